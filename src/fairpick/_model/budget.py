@@ -1,0 +1,67 @@
+"""The deadline and the stop signal that everything that loops looks at."""
+
+import threading
+import time
+
+
+class Stopped(Exception):
+    """Unwinds a method whose budget is over. What it found is already with the tracker."""
+
+
+class _CompileClock:
+    """Adds up the time spent compiling kernels, which no time limit is charged for."""
+
+    def __init__(self) -> None:
+        self._depth = 0  # Numba compiles under one lock, so calls nest and never interleave
+        self._state: tuple[float, float | None] = (0.0, None)  # seconds so far, running since
+
+    @property
+    def running(self) -> bool:
+        return self._depth > 0
+
+    def seconds(self) -> float:
+        seconds, since = self._state
+        return seconds if since is None else seconds + time.perf_counter() - since
+
+    def enter(self) -> None:
+        self._state = self.seconds(), time.perf_counter()
+        self._depth += 1
+
+    def leave(self) -> None:
+        self._depth -= 1
+        self._state = self.seconds(), time.perf_counter() if self._depth else None
+
+
+compile_clock = _CompileClock()
+
+
+class Budget:
+    """How long a run may go on, and why it stopped.
+
+    With no time limit no decision reads the clock. Methods then count their work, in units of
+    roughly a nanosecond, and the run repeats exactly.
+    """
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        self.time_limit = time_limit
+        self.stopped_by: str | None = None
+        self._lock = threading.Lock()
+        self._started = time.perf_counter() - compile_clock.seconds()
+
+    def elapsed(self) -> float:
+        return max(time.perf_counter() - compile_clock.seconds() - self._started, 0)
+
+    def stop(self, reason: str) -> None:
+        """Ask everything to stop. The first reason stands."""
+        with self._lock:
+            self.stopped_by = self.stopped_by or reason
+
+    def over(self) -> bool:
+        if self.time_limit is not None and self.elapsed() >= self.time_limit:
+            self.stop("time")
+        return self.stopped_by is not None
+
+    def check(self) -> None:
+        """Raise `Stopped` if the budget is over."""
+        if self.over():
+            raise Stopped

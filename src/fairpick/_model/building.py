@@ -1,0 +1,163 @@
+"""From Python's own containers and from matrices to the parts of an instance."""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._model.arrays import Floats, Matrix
+from fairpick._model.errors import InputError, listing, quote
+from fairpick._model.pairs import Pairs, check_amounts, check_size, matrix_of
+
+
+class Parts(NamedTuple):
+    agents: Sequence[Hashable]
+    candidates: Sequence[Hashable]
+    amounts: Matrix
+    notes: tuple[str, ...] = ()
+
+
+def from_mapping(mapping: Mapping[Any, Any], weights: Mapping[Any, float] | None) -> Parts:
+    if not isinstance(mapping, Mapping):
+        raise InputError(f"Expected a mapping of candidates, got a {type(mapping).__name__}.")
+    rows: list[tuple[Any, Any, Any]] = []
+    for candidate, agents in mapping.items():
+        if isinstance(agents, Mapping):
+            rows += [(agent, candidate, amount) for agent, amount in agents.items()]
+        elif isinstance(agents, set | frozenset):  # a set's order changes from run to run
+            rows += [(agent, candidate, 1) for agent in sorted(agents, key=repr)]
+        elif isinstance(agents, Iterable) and not isinstance(agents, str | bytes):
+            rows += [(agent, candidate, 1) for agent in agents]
+        else:
+            raise InputError(
+                f"Candidate {quote(candidate)}: expected a list of agents or a mapping of agents "
+                f"to amounts, got {agents!r}. Put a single agent in a list."
+            )
+    parts = from_pairs(rows, mapping)
+    if weights is not None:
+        parts.amounts.data *= _factors(weights, parts.candidates)[parts.amounts.indices]
+        parts.amounts.eliminate_zeros()
+        check_amounts(parts.amounts.data, lambda _: "With the weights applied")
+    return parts
+
+
+def from_pairs(pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = ()) -> Parts:
+    agent_at: dict[Hashable, int] = {}
+    candidate_at = {candidate: at for at, candidate in enumerate(candidates)}
+    places, amounts = [], []
+    for number, pair in enumerate(pairs):
+        try:
+            agent, candidate, amount = (*pair, 1) if len(pair) == 2 else pair
+            if isinstance(pair, str | Mapping) or agent is None or agent != agent:
+                raise TypeError
+            row = agent_at.setdefault(agent, len(agent_at))
+            places.append((row, candidate_at.setdefault(candidate, len(candidate_at))))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"Pair {number}: expected an agent's id, a candidate's id and perhaps an amount, "
+                f"got {pair!r}."
+            ) from None
+        amounts.append(amount)
+    agents, ids = _distinct(agent_at, "agent"), _distinct(candidate_at, "candidate")
+
+    def where(row: int) -> str:
+        return f"Agent {quote(agents[places[row][0]])}, candidate {quote(ids[places[row][1]])}"
+
+    rows, columns = np.array(places, np.int32).reshape(-1, 2).T
+    table = Pairs(rows, columns, _numbers(amounts, where), (len(agents), len(ids)), where)
+    return Parts(agents, ids, *matrix_of(table))
+
+
+def from_matrix(
+    matrix: Any,
+    agents: Iterable[Hashable] | None = None,
+    candidates: Iterable[Hashable] | None = None,
+    *,
+    copy: bool = True,
+) -> Parts:
+    amounts = _canonical(matrix, copy)
+
+    def where(entry: int) -> str:
+        row = np.searchsorted(amounts.indptr, entry, side="right") - 1
+        return f"Matrix row {row}, column {amounts.indices[entry]} (counted from 0)"
+
+    if amounts.nnz and not amounts.data.min() > 0:
+        amounts.eliminate_zeros()
+    check_amounts(amounts.data, where)
+    rows, columns = amounts.shape
+    return Parts(_ids(agents, rows, "agent"), _ids(candidates, columns, "candidate"), amounts)
+
+
+def _canonical(matrix: Any, copy: bool) -> Matrix:
+    """Return the matrix as float64 CSR with sorted int32 indices."""
+    if np.ma.is_masked(matrix):
+        raise InputError("The matrix has masked cells. Fill them first, as with .filled(0).")
+    try:
+        matrix = matrix if sparse.issparse(matrix) else np.asarray(matrix)
+    except ValueError:
+        raise InputError(
+            "The matrix's rows differ in length. Give each a cell a candidate."
+        ) from None
+    if matrix.ndim != 2 or matrix.dtype.kind not in "biuf":
+        raise InputError(
+            "Expected a matrix of real numbers with a row per agent and a column per candidate, "
+            f"got a {matrix.ndim}-dimensional array of {matrix.dtype}."
+        )
+    check_size(matrix.shape, matrix.nnz if sparse.issparse(matrix) else 0)
+    if matrix.dtype != np.float64:  # first, so that repeated entries cannot overflow as they add
+        matrix, copy = matrix.astype(np.float64), False
+    rows = sparse.csr_array(matrix)
+    copy = copy and getattr(matrix, "format", None) == "csr"
+    indices = (array.astype(np.int32, copy=copy) for array in (rows.indices, rows.indptr))
+    data = rows.data.copy() if copy else np.ascontiguousarray(rows.data)
+    amounts = sparse.csr_array((data, *indices), rows.shape)
+    amounts.sum_duplicates()
+    return amounts
+
+
+def _ids(ids: Iterable[Hashable] | None, count: int, what: str) -> Sequence[Hashable]:
+    if ids is None:
+        return range(count)
+    distinct = _distinct(ids, what)
+    if len(distinct) != count:
+        raise InputError(f"The matrix has {count:,} {what}s, but {len(distinct):,} ids were given.")
+    return distinct
+
+
+def _distinct(ids: Iterable[Hashable], what: str) -> tuple[Hashable, ...]:
+    """Return the ids, if no two have the same text: saved results could not tell those apart."""
+    ids = tuple(ids)
+    if len(set(map(str, ids))) < len(ids):
+        twice = [text for text, times in Counter(map(str, ids)).items() if times > 1]
+        raise InputError(f"Two {what}s have the id {listing(twice)}. Give each an id of its own.")
+    return ids
+
+
+def _factors(weights: Mapping[Any, float], candidates: Sequence[Hashable]) -> Floats:
+    if not isinstance(weights, Mapping):
+        raise InputError("weights must be a mapping from each candidate to its weight.")
+    if odd := sorted(set(weights) ^ set(candidates), key=str):
+        raise InputError(
+            f"weights and the candidates differ in {listing(odd)}. Give one weight a candidate."
+        )
+
+    def where(at: int) -> str:
+        return f"Candidate {quote(candidates[at])}"
+
+    factors = _numbers([weights[candidate] for candidate in candidates], where)
+    check_amounts(factors, where, "weight")
+    return factors
+
+
+def _numbers(values: list[Any], where: Callable[[int], str]) -> Floats:
+    numbers = np.empty(len(values))
+    for at, value in enumerate(values):
+        try:
+            if isinstance(value, str | bytes):
+                raise TypeError
+            numbers[at] = float(value)
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{where(at)}: expected a number, got {value!r}.") from None
+    return numbers

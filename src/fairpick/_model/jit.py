@@ -1,0 +1,57 @@
+"""How kernels are compiled. Importing this loads Numba, so tiny inputs never reach it.
+
+Numba's cache does not notice a change to a callee in another file. A kernel therefore calls only
+kernels of its own module.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from fairpick._model.budget import compile_clock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function, **options: Any) -> Function:
+    """Compile a function that Python calls, on first use, and cache it on disk."""
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+    except RuntimeError:  # no folder is writable, so each process compiles for itself
+        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+
+
+def helper(function: Function, **options: Any) -> Function:
+    """Compile a function that only kernels call, and that allocates nothing.
+
+    Without Numba's runtime it does no reference counting on the arrays that it is passed, which
+    would otherwise cost more than a short function's own work.
+    """
+    quick = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, numba.njit(**_OPTIONS, **quick, **options)(function))
+
+
+def vector_helper(function: Function) -> Function:
+    """As `helper`, with leave to reorder floating-point sums so that they can be vectorised."""
+    return helper(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
+
+
+class _Listener(event.Listener):  # type: ignore[misc]
+    def on_start(self, compiling: Any) -> None:
+        if _is_ours(compiling):
+            compile_clock.enter()
+
+    def on_end(self, compiling: Any) -> None:
+        if _is_ours(compiling):
+            compile_clock.leave()
+
+
+def _is_ours(compiling: Any) -> bool:
+    return str(compiling.data["dispatcher"].py_func.__module__).startswith("fairpick.")
+
+
+event.register("numba:compile", _Listener())

@@ -1,0 +1,92 @@
+"""From a list of pairs to a matrix: the checks that every source of input goes through."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._model.arrays import Floats, Ints, Matrix
+from fairpick._model.errors import InputError, listing
+
+MOST_AMOUNT = 1e18
+LEAST_AMOUNT = 1e-200
+MOST_SIDE = 100_000_000  # agents, and candidates
+MOST_PAIRS = 2**31 - 1
+REPEATS = ("sum", "max", "last")
+
+
+class Pairs(NamedTuple):
+    """A row per pair. A row of amount 0 only declares its agent and its candidate."""
+
+    agent: Ints
+    candidate: Ints
+    amount: Floats
+    shape: tuple[int, int]
+    where: Callable[[int], str]  # names a row in a message
+
+
+def check_size(shape: tuple[int, ...], pairs: int = 0) -> None:
+    """Refuse an instance that is empty or past the limits, before any memory is spent on it."""
+    if shape[1] == 0:
+        raise InputError("The input has no candidates. Give at least one.")
+    sizes = zip((*shape, pairs), (MOST_SIDE, MOST_SIDE, MOST_PAIRS), strict=True)
+    for (size, most), what in zip(sizes, ("agents", "candidates", "pairs"), strict=True):
+        if size > most:
+            raise InputError(f"The input has {size:,} {what}, and the limit is {most:,}.")
+
+
+def check_amounts(amounts: Floats, where: Callable[[int], str], what: str = "amount") -> None:
+    """Refuse the first amount that is negative, not finite or out of range."""
+    if not amounts.size or LEAST_AMOUNT <= amounts.min() <= amounts.max() <= MOST_AMOUNT:
+        return
+    bad = ~((amounts >= LEAST_AMOUNT) & (amounts <= MOST_AMOUNT)) & (amounts != 0)
+    if bad.any():
+        row = int(bad.argmax())
+        amount = amounts[row]
+        if amount < 0:
+            fault = "is negative. Burdens are 0 or more: correct it, or leave the pair out"
+        elif not np.isfinite(amount):
+            fault = "is not a finite number. Correct it, or leave the pair out"
+        else:
+            fault = f"is outside {LEAST_AMOUNT:g} to {MOST_AMOUNT:g}. Round it, or use another unit"
+        raise InputError(f"{where(row)}: the {what} {amount:g} {fault}.")
+
+
+def matrix_of(pairs: Pairs, repeats: str | None = None) -> tuple[Matrix, tuple[str, ...]]:
+    """Return the checked matrix of amounts, and notes on how it was made."""
+    if repeats is not None and repeats not in REPEATS:
+        raise InputError(f"--repeats takes one of {listing(REPEATS)}, not {repeats!r}.")
+    check_size(pairs.shape, len(pairs.amount))
+    check_amounts(pairs.amount, pairs.where)
+    places = tuple(np.asarray(side, np.int32) for side in (pairs.agent, pairs.candidate))
+    matrix = sparse.csr_array((pairs.amount, places), pairs.shape)  # sums repeated pairs
+    notes: tuple[str, ...] = ()
+    if extra := len(pairs.amount) - matrix.nnz:
+        if repeats != "sum":
+            matrix.data = _one_amount_each(pairs, repeats)
+        rule = {"sum": "amounts were added", "max": "largest counts", "last": "last counts"}
+        outcome = f"the {rule[repeats]}" if repeats else "each pair counts once"
+        notes = (f"{extra:,} of the rows repeat an earlier pair; {outcome}.",)
+    matrix.eliminate_zeros()
+    return matrix, notes
+
+
+def _one_amount_each(pairs: Pairs, repeats: str | None) -> Floats:
+    """Return the amount of each distinct pair, by agent and then by candidate."""
+    keys = pairs.agent.astype(np.int64) * pairs.shape[1] + pairs.candidate
+    if pairs.amount.min() == pairs.amount.max():
+        return np.full(1 + np.count_nonzero(np.diff(np.sort(keys))), pairs.amount[0])
+    order = np.argsort(keys, kind="stable")
+    amounts, again = pairs.amount[order], np.diff(keys[order]) == 0
+    differing = np.flatnonzero(again & (np.diff(amounts) != 0))
+    if repeats is None and differing.size:
+        at = differing[order[differing + 1].argmin()]
+        raise InputError(
+            f"{pairs.where(order[at + 1])}: the amount is {amounts[at + 1]:g}, but the same pair "
+            f"has {amounts[at]:g} at {pairs.where(order[at])}. "
+            "Say which counts with --repeats sum, max or last."
+        )
+    if repeats == "last":
+        return amounts[np.r_[~again, True]]
+    return np.maximum.reduceat(amounts, np.flatnonzero(np.r_[True, ~again]))
