@@ -1,0 +1,1 @@
+"""Models for HiGHS, and the child process that solves them."""

@@ -1,0 +1,104 @@
+"""Runs a model in the child process.
+
+HiGHS can overrun its time limit by minutes and ignore a cancel. A process can always be ended.
+"""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Generator
+from pathlib import Path
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from fairpick._highs.model import Model
+from fairpick._model.arrays import Floats
+from fairpick._model.budget import Budget
+from fairpick._model.errors import SolverError
+
+_CHILD = Path(__file__).with_name("child.py")
+
+
+class Message(NamedTuple):
+    """News from HiGHS. Only the last has a status."""
+
+    tick: bool = False
+    bound: float = -np.inf
+    nodes: int = 0
+    x: Floats | None = None
+    duals: Floats | None = None
+    status: str | None = None
+
+
+def messages(model: Model, budget: Budget) -> Generator[Message]:
+    """Solve a model, and yield the news. HiGHS pauses at a tick until the next is asked for.
+
+    Raises `Stopped` when the budget is over, and `SolverError` if the child dies.
+    """
+    # The child must find the libraries that this process found, however its path was set.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    environment["OPENBLAS_NUM_THREADS"] = "1"
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    try:
+        child = subprocess.Popen(
+            [sys.executable, "-P", _CHILD], env=environment, stderr=subprocess.DEVNULL, **pipes
+        )
+    except OSError as error:
+        raise SolverError(f"The process for HiGHS could not be started: {error}.") from None
+    assert child.stdin and child.stdout
+    inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+    request = _request(model, timed=budget.time_limit is not None)
+    courier = threading.Thread(target=_carry, args=(request, child.stdin, child.stdout, inbox))
+    courier.daemon = True
+    courier.start()
+    try:
+        while (message := _next(inbox, budget)) is not None:
+            yield message
+            if message.status:
+                return
+            if message.tick:
+                with contextlib.suppress(OSError):  # a dead child shows as the end of its output
+                    os.write(child.stdin.fileno(), b".")
+        raise SolverError(f"The process for HiGHS ended early, with exit status {child.wait()}.")
+    finally:
+        child.kill()
+        child.wait()
+        courier.join()
+        child.stdout.close()
+        with contextlib.suppress(OSError):
+            child.stdin.close()
+
+
+def _next(inbox: queue.SimpleQueue[Message | None], budget: Budget) -> Message | None:
+    while True:
+        budget.check()
+        with contextlib.suppress(queue.Empty):
+            return inbox.get(timeout=0.01)
+
+
+def _carry(
+    request: dict[str, Any],
+    to_child: IO[bytes],
+    from_child: IO[bytes],
+    inbox: queue.SimpleQueue[Message | None],
+) -> None:
+    try:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            pickle.dump(request, to_child, pickle.HIGHEST_PROTOCOL)
+            to_child.flush()
+            while True:
+                inbox.put(Message(**pickle.load(from_child)))
+    finally:
+        inbox.put(None)
+
+
+def _request(model: Model, timed: bool) -> dict[str, Any]:
+    request = model._asdict() | {"timed": timed, "integer": model.integer.astype(np.int32)}
+    rows = request.pop("rows")
+    start, index = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
+    return request | {"start": start, "index": index, "value": rows.data}
