@@ -1,0 +1,1 @@
+"""Lower bounds on the max load, and the evidence for them."""

@@ -1,0 +1,144 @@
+"""The relaxation at a target load: how many candidates fit, in fractions, with loads under it?
+
+If fewer than k do, the prices that show it prove the target out of reach. Few agents bind, so the
+program holds a working set of them, and a pass over the rest adds those who overflow. A bound from
+some of the agents holds for all.
+"""
+
+from collections.abc import Generator
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._bounds.cuts import CutPool
+from fairpick._bounds.pdhg import Packing, worst_rows
+from fairpick._bounds.prices import MARGIN, certificate_step, price_bound, shortened
+from fairpick._model.arrays import Floats, Ints, per_entry, rows_of
+from fairpick._model.burdens import ROUNDING
+from fairpick._model.evidence import Cuts, Evidence
+from fairpick._model.problem import Problem
+
+_SLICE = 3e6  # work between two looks at the budget
+_IDLE = 0.9  # an unpriced row that is less full than this leaves the working set
+
+
+class Relaxation:
+    """The working program of one problem. It keeps its point and its prices as the target moves."""
+
+    def __init__(self, problem: Problem, target: float) -> None:
+        self.problem = problem
+        burdens = problem.burdens
+        self.cuts = CutPool(burdens)
+        self.agents: Ints = np.arange(burdens.num_agents)
+        self.lp: Packing | None = None
+        self._x = problem.cheapest(burdens.totals).astype(float)
+        self._prices = np.zeros(burdens.num_agents)  # for each unit, on the working agents
+        self._scale = np.zeros(0)  # what each row of the program was divided by
+        self._balance = 1.0
+        self.aim(target)
+        if burdens.num_agents > 2 * burdens.num_candidates:
+            self.agents, self._prices = self.agents[:0], self._prices[:0]
+            self._x[:] = 1
+            self.renew_agents()
+            self._x[:] = 0
+
+    @property
+    def x(self) -> Floats:
+        return self._x
+
+    def aim(self, target: float) -> None:
+        """Ask for every load to be strictly under `target`."""
+        burdens = self.problem.burdens
+        self.target, self.room = target, burdens.room_below(target)
+        allowed = burdens.alone < target * (1 - ROUNDING)
+        same_rows = self.lp is not None and not self.cuts.size and (allowed == self.allowed).all()
+        self.allowed = allowed
+        self.cuts.aim(self.room, allowed, self._x)
+        if self.lp is not None and same_rows:
+            self.lp.limit[:] = self._limits() / self._scale
+        else:
+            self.lp = None
+
+    def iterate(self, iterations: int) -> Generator[float]:
+        """Run that many iterations and restart, yielding the work as it is done."""
+        if self.lp is None:
+            self.lp = self._program()
+            yield 12 * self.lp.cost + 2e5
+        lp = self.lp
+        while iterations > 0:
+            now = min(iterations, 1 + int(_SLICE / lp.cost))
+            lp.iterate(now)
+            iterations -= now
+            yield now * lp.cost
+        lp.restart()
+        self._x, self._balance = lp.x, lp.balance
+        self._prices, self.cuts.prices = np.split(lp.y / self._scale, [len(self.agents)])
+
+    def renew_agents(self) -> int:
+        """Bring in each candidate's most overloaded agent, and let idle agents go.
+
+        Returns how many came in. On a map, taking every overloaded agent would bring in whole
+        neighbourhoods of near twins.
+        """
+        units = self.problem.burdens.units
+        fullness = units @ (self._x * self.allowed) / np.maximum(self.room, 1e-300)
+        stay = (self._prices > 0) | (fullness[self.agents] > _IDLE)
+        fullness[self.agents] = 0
+        worst = worst_rows(rows_of(units), fullness / (1 + 1e-6), len(self._x))[1]
+        new = np.unique(worst[(worst >= 0) & (self._x > 0) & self.allowed])
+        if new.size:
+            self.agents = np.r_[self.agents[stay], new]
+            self._prices = np.r_[self._prices[stay], np.zeros(len(new))]
+            self.lp = None
+        return len(new)
+
+    def renew_cuts(self) -> int:
+        """Add cuts that the point violates, and return how many."""
+        added = self.cuts.separate(self._x)
+        if added:
+            self.lp = None
+        return added
+
+    def evidence(self) -> Evidence:
+        """Return what the present prices prove."""
+        if not self.cuts.prices.any():
+            horizon = self.target * (1 - ROUNDING)
+            return price_bound(self.problem, self.agents, self._prices, horizon)
+        problem, cuts = self.problem, self.cuts
+        prices = np.r_[self._prices, cuts.prices]
+        prices[prices > 0] = shortened(prices[prices > 0])
+        on_agents, on_cuts = np.split(prices, [len(self.agents)])
+        agents, on_agents, used = self.agents[on_agents > 0], on_agents[on_agents > 0], on_cuts > 0
+        cost = on_agents @ problem.burdens.units[agents] + on_cuts @ cuts.counts
+        cost[~self.allowed] = np.inf
+        room = np.sum(on_agents * self.room[agents]) + np.sum(on_cuts * cuts.limit)
+        if cost[problem.cheapest(cost)].sum() <= room * (1 + MARGIN):
+            return Evidence("prices", 0)
+        sources = np.where(cuts.agent >= 0, problem.agents[cuts.agent], -1)
+        proof = Cuts(
+            cuts.counts[used], problem.candidates, cuts.limit[used], sources[used], on_cuts[used]
+        )
+        bound, step = (
+            problem.lift_bound(self.target),
+            certificate_step(problem.burdens, self.target),
+        )
+        # The checker prices a step, so without a grid a price for each amount must be scaled to it.
+        on_agents = on_agents * (step if problem.burdens.step is None else 1)
+        return Evidence("prices", bound, None, step, problem.agents[agents], on_agents, proof)
+
+    def _limits(self) -> Floats:
+        return np.maximum(np.r_[self.room[self.agents], self.cuts.limit], 1e-300)
+
+    def _program(self) -> Packing:
+        matrix = self.problem.burdens.units[self.agents]
+        if self.cuts.size:
+            matrix = sparse.vstack([matrix, self.cuts.counts], format="csr")
+        if not self.allowed.all():
+            matrix.data *= self.allowed[matrix.indices]
+            matrix.eliminate_zeros()
+        self._scale = self._limits()
+        matrix.data /= per_entry(self._scale, matrix)
+        start = self._x * self.allowed, np.r_[self._prices, self.cuts.prices] * self._scale
+        lp = Packing(matrix, np.ones(matrix.shape[0]), self.allowed.astype(float), start)
+        lp.balance = self._balance
+        return lp
