@@ -1,0 +1,1 @@
+"""Local search, and the threads that run it beside the bounds."""

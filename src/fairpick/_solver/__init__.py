@@ -1,0 +1,1 @@
+"""From a problem to a result: method choice, reductions, and the final recomputation."""

@@ -1,0 +1,68 @@
+"""Reductions that keep the least max load, given bounds on it, and that a certificate survives.
+
+A checker needs to know nothing of them: a bound from some agents holds for all, a free candidate
+costs nothing under any prices, and the checker rules out heavy candidates by itself.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fairpick._model.arrays import Ints, Mask
+from fairpick._model.budget import Budget
+from fairpick._model.burdens import ROUNDING
+from fairpick._model.problem import Problem
+from fairpick._model.run import Run
+from fairpick._solver.covering import uncovered
+
+_WORTHWHILE = 0.8  # of a large matrix, a copy that keeps more of the pairs than this is not made
+_LARGE = 500_000
+
+
+def reduce(problem: Problem, run: Run) -> Problem:
+    """Return a smaller problem with the same optimum, unless the best so far is that optimum."""
+    lower, upper = run.tracker.lower, run.tracker.upper
+    problem = without_candidates(problem, too_heavy(problem, upper), upper)
+    run.budget.check()
+    agents = _uncovered_if_worthwhile(problem, can_bind(problem, lower), run.budget)
+    degrees, pairs = problem.burdens.agent_degrees, problem.burdens.num_pairs
+    if pairs <= _LARGE or degrees[agents].sum() < _WORTHWHILE * pairs:
+        problem = problem.with_agents(agents)
+    return with_free_taken(problem)
+
+
+def too_heavy(problem: Problem, upper: float) -> Mask:
+    """Mark the candidates that alone reach the best max load so far."""
+    return problem.burdens.alone >= upper * (1 - ROUNDING)
+
+
+def can_bind(problem: Problem, lower: float) -> Ints:
+    """Return the agents whose load can exceed the bound."""
+    return np.flatnonzero(problem.burdens.full_loads > lower)
+
+
+def without_candidates(problem: Problem, out: Mask, upper: float) -> Problem:
+    """Drop candidates that are in no selection with a max load under `upper`."""
+    if not out.any() or len(out) - out.sum() < problem.k:
+        return problem
+    return replace(problem.with_candidates(~out), ceiling=min(problem.ceiling, upper))
+
+
+def with_free_taken(problem: Problem) -> Problem:
+    """Pick first the candidates that burden nobody."""
+    free = problem.burdens.totals == 0
+    return problem.taking(free & (np.cumsum(free) <= problem.k)) if free.any() else problem
+
+
+def _uncovered_if_worthwhile(problem: Problem, agents: Ints, budget: Budget) -> Ints:
+    """Drop covered agents, unless a sample of a large problem shows that few are."""
+    burdens = problem.burdens
+    if burdens.num_pairs > _LARGE:
+        # Whoever covers an agent shares all its candidates, so whole columns are a fair sample.
+        probes = np.zeros(burdens.num_candidates)
+        probes[:: max(burdens.num_candidates // 8, 1) + 1] = 1
+        sample = agents[(burdens.amounts @ probes)[agents] > 0]
+        kept, degrees = uncovered(burdens, sample, budget), burdens.agent_degrees
+        if degrees[kept].sum() > _WORTHWHILE * degrees[sample].sum():
+            return agents
+    return uncovered(burdens, agents, budget)

@@ -1,0 +1,31 @@
+"""From a problem and a run to a result."""
+
+import pkgutil
+from collections.abc import Callable
+
+from fairpick._bounds.prices import counting_bound, single_agent_bound
+from fairpick._model.problem import Problem
+from fairpick._model.result import Result
+from fairpick._model.run import Progress, Run
+from fairpick._model.tracker import offer_of
+from fairpick._solver.result import result_of
+from fairpick._solver.supervise import supervise
+from fairpick._solver.table import METHODS
+
+
+def solve(problem: Problem, run: Run, progress: Callable[[Progress], None] | None = None) -> Result:
+    run.tracker.method = run.method
+    open_with(problem, run)
+    function = METHODS[run.method].function
+    supervise(lambda: pkgutil.resolve_name(function)(problem, run), run, progress)
+    return result_of(problem, run)
+
+
+def open_with(problem: Problem, run: Run) -> None:
+    """Report a first selection and the bounds that take one pass, so that every run has an answer."""
+    burdens, report = problem.burdens, run.tracker.report
+    report(offer_of(problem, problem.cheapest(burdens.totals)))
+    report(counting_bound(problem))
+    report(single_agent_bound(problem))
+    if not burdens.is_uniform:  # this one is never more than an agent's degree times the optimum
+        report(offer_of(problem, problem.cheapest(burdens.alone)))
