@@ -1,0 +1,52 @@
+"""Pick k candidates so that the heaviest load on any agent is light, and prove how light it can be.
+
+>>> import fairpick
+>>> result = fairpick.solve({"north": ["ann", "bo"], "east": ["bo"], "west": ["cy"]}, k=2)
+>>> result.max_load, result.status
+(1, 'optimal')
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from fairpick._model.errors import FairpickError, InputError, SolverError
+from fairpick._model.version import __version__
+
+if TYPE_CHECKING:
+    from fairpick._api.reading import read
+    from fairpick._api.solving import solve
+    from fairpick._model.instance import Instance
+    from fairpick._model.result import Result
+    from fairpick._model.run import Progress
+
+__all__ = [
+    "FairpickError",
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "SolverError",
+    "__version__",
+    "read",
+    "solve",
+]
+
+# Imported on first use, so that `import fairpick` and `fairpick --help` load no heavy library.
+_HOMES = {
+    "Instance": "_model.instance",
+    "Progress": "_model.run",
+    "Result": "_model.result",
+    "read": "_api.reading",
+    "solve": "_api.solving",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'fairpick' has no attribute {name!r}")
+        return getattr(_import_module(f"fairpick.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

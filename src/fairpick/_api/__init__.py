@@ -1,0 +1,1 @@
+"""The public functions: from keywords to a problem and a run."""

@@ -1,0 +1,83 @@
+"""What the command prints. Standard output holds the answer alone."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import fairpick
+
+if TYPE_CHECKING:
+    from fairpick import Instance, Progress
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal would obey, so that a user's text stays text."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def figure(number: float) -> str:
+    return f"{int(number):,}" if number % 1 == 0 and number < 1e15 else f"{number:,.7g}"
+
+
+def tell(message: str) -> None:
+    with contextlib.suppress(OSError):
+        print(printable(message), file=sys.stderr, flush=True)
+
+
+def notes(lines: Iterable[str]) -> None:
+    for line in lines:
+        tell(f"Note: {line}")
+
+
+def answer(text: str) -> None:
+    try:
+        print(text.rstrip("\n"), flush=True)
+    except BrokenPipeError:  # the reader has what it wanted; files are still to be saved
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def read(source: str, options: dict[str, Any]) -> "Instance":
+    """Read the input, and say what was in it."""
+    instance = fairpick.read(source, **options)
+    origin = instance._origin
+    sides = (
+        f"{count(instance.num_agents, 'agent')} and {count(instance.num_candidates, 'candidate')}"
+    )
+    if origin.rows is None:
+        tell(f"Read {origin.name}: {sides}, with {count(instance.num_pairs, 'burden')}.")
+    else:
+        rows, burdens = origin.rows
+        tell(f"Read {origin.name}: {count(rows, 'row')}, {burdens:,} of them a burden; {sides}.")
+    notes(instance.notes)
+    return instance
+
+
+@contextlib.contextmanager
+def live_progress() -> Iterator[Callable[["Progress"], None]]:
+    """Yield a callback that announces compiling and, on a terminal, keeps one line up to date."""
+    announced, live = False, None
+
+    def show(progress: "Progress") -> None:
+        nonlocal announced, live
+        if progress.compiling and not announced:
+            announced = True
+            tell("Compiling for this machine. That happens once, and is not counted in the time.")
+        if sys.stderr.isatty() and progress.max_load < float("inf"):
+            if live is None:
+                from rich.console import Console
+
+                live = stack.enter_context(Console(stderr=True, highlight=False).status(""))
+            loads = f"max load {figure(progress.max_load)}, bound {figure(progress.lower_bound)}"
+            doing = "compiling" if progress.compiling else f"{progress.seconds:.1f} s"
+            live.update(f"{doing}: {loads}. Ctrl-C stops with the best so far.")
+
+    with contextlib.ExitStack() as stack:
+        yield show

@@ -1,0 +1,1 @@
+"""Files and frames to instances, and results to files."""

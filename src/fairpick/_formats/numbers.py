@@ -1,0 +1,87 @@
+"""Numbers and truth values in text cells, as people write them."""
+
+import polars as pl
+
+from fairpick._formats.table import Table
+from fairpick._model.errors import InputError, quote
+
+_TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+_GROUPED = r"^[+-]?[1-9]\d{{0,2}}(?:[{0} ']\d{{3}})+(?:[{1}]\d*)?$"  # 1,234,567.8 and the like
+_PLAIN = r"^[+-]?\d*[{0}]\d*(?:[eE][+-]?\d+)?$"
+
+
+def looks_numeric(cells: pl.Series) -> bool:
+    """Whether most of a text column's first cells are numbers or truth values."""
+    sample = _tidy(cells.drop_nulls().head(1000))
+    sample = sample.filter(sample != "")
+    numeric = sample.str.contains(r"^[+-]?[\d.,' ]*\d\.?(?:[eE][+-]?\d+)?$")
+    return 2 * int((numeric | sample.str.to_lowercase().is_in(list(_TRUTH))).sum()) >= len(sample)
+
+
+def numbers(table: Table, column: str) -> pl.Series:
+    """Return a column as floats, with null for a blank. Any other cell is an error."""
+    cells = table.frame[column]
+    if cells.dtype != pl.String:
+        return cells.cast(pl.Float64)
+    if table.decimal != "," and table.delimiter != ";":
+        plain = cells.cast(pl.Float64, strict=False)
+        if plain.null_count() == cells.null_count():
+            return _without_nan(table, column, plain)
+    text = _tidy(cells)
+    mark = table.decimal or _decimal_mark(table, column, text)
+    other = "," if mark == "." else "."
+    grouped = text.str.contains(_GROUPED.format(other, mark))
+    bare = text.zip_with(~grouped, text.str.replace_all(f"[{other} ']", ""))
+    values = bare.str.replace(other, "?", literal=True).str.replace(",", ".", literal=True)
+    truths = text.str.to_lowercase().replace_strict(_TRUTH, default=None, return_dtype=pl.Float64)
+    parsed = values.cast(pl.Float64, strict=False).fill_null(truths)
+    _refuse(table, column, parsed.is_null() & (text != ""))
+    return _without_nan(table, column, parsed)
+
+
+def _tidy(cells: pl.Series) -> pl.Series:
+    odd = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'"}
+    return cells.str.replace_many(odd).str.strip_chars()
+
+
+def _decimal_mark(table: Table, column: str, text: pl.Series) -> str:
+    """Infer the mark from cells that only one mark explains."""
+    as_point, as_comma = (
+        text.str.contains(_GROUPED.format(other, mark)) | text.str.contains(_PLAIN.format(mark))
+        for mark, other in (".,", ",.")
+    )
+    only_point, only_comma = (as_point & ~as_comma).arg_true(), (as_comma & ~as_point).arg_true()
+    if len(only_point) and len(only_comma):
+        first, second = sorted([only_point[0], only_comma[0]])
+        raise InputError(
+            f"{table.where(second, column)}: {quote(text[second])} has another decimal mark than "
+            f"{quote(text[first])} in row {table.row_numbers[first]}. Use one mark throughout."
+        )
+    if len(only_point) or len(only_comma):
+        return "." if len(only_point) else ","
+    # A lone point is a decimal point, except among the semicolons of decimal-comma countries.
+    open_cells = (
+        as_point & text.str.contains("[.,]" if table.delimiter == ";" else ",")
+    ).arg_true()
+    if len(open_cells):
+        cell = text[open_cells[0]]
+        raise InputError(
+            f"{table.where(open_cells[0], column)}: {quote(cell)} could be "
+            f"{cell.replace(',', '').replace('.', '')} or {cell.replace(',', '.')}. "
+            "Name the decimal mark with --decimal . or --decimal ,"
+        )
+    return "."
+
+
+def _without_nan(table: Table, column: str, values: pl.Series) -> pl.Series:
+    _refuse(table, column, values.is_nan())
+    return values
+
+
+def _refuse(table: Table, column: str, bad: pl.Series) -> None:
+    if bad.any():
+        row = bad.arg_true()[0]
+        raise InputError(
+            f"{table.where(row, column)}: expected a number, got {quote(table.frame[column][row])}. "
+            "Correct the cell, or remove the row."
+        )
