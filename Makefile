@@ -1,0 +1,32 @@
+# Each target sets up what it needs in .venv. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+.PRECIOUS: .venv/with-%
+
+demo: .venv/with-fairpick
+	$(BIN)/fairpick solve examples/depots.csv --agent-col village --candidate-col site \
+		--amount 'km <= 6' -k 4
+
+test: .venv/with-test
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: .venv/with-test .venv/with-lint
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/with-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+.venv/with-fairpick: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet 'pip>=25.1'
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/with-%: .venv/with-fairpick
+	$(BIN)/python -m pip install --quiet --group $*
+	touch $@

@@ -1,0 +1,99 @@
+"""One bank of small problems, for every method."""
+
+from dataclasses import replace
+
+import numpy as np
+from hypothesis import strategies as st
+
+import fairpick
+from fairpick._model.budget import Budget
+from fairpick._model.burdens import Burdens
+from fairpick._model.problem import Problem
+from fairpick._model.run import Run
+from fairpick._model.tracker import Tracker
+
+# How the amounts of a random matrix are drawn.
+AMOUNTS = {
+    "unweighted": lambda rng, shape: np.ones(shape),
+    "weighted": lambda rng, shape: np.ones(shape) * rng.integers(0, 9, shape[1]),
+    "whole": lambda rng, shape: rng.integers(1, 30, shape).astype(float),
+    "fives": lambda rng, shape: 5.0 * rng.integers(1, 6, shape),
+    "tenths": lambda rng, shape: rng.integers(1, 12, shape) / 10,
+    "thirds": lambda rng, shape: rng.integers(1, 7, shape) / 3,
+    "real": lambda rng, shape: rng.random(shape),
+    "minute": lambda rng, shape: rng.integers(1, 9, shape) * 1e-12,
+    "vast": lambda rng, shape: rng.integers(10**11, 10**12, shape).astype(float),
+    "spread": lambda rng, shape: 10.0 ** rng.uniform(-12, 12, shape),
+    "close": lambda rng, shape: 1 + rng.random(shape) * 1e-4,
+}
+
+
+def random_matrix(seed, kind, agents=10, candidates=11, density=0.4):
+    rng = np.random.default_rng([seed, list(AMOUNTS).index(kind)])
+    shape = agents, candidates
+    return AMOUNTS[kind](rng, shape) * (rng.random(shape) < density)
+
+
+def _cycle(length):
+    return np.eye(length) + np.roll(np.eye(length), 1, axis=1)
+
+
+BANK = {
+    "optimum-0": ([[1, 0, 0, 1], [1, 0, 0, 0]], 2),
+    "nobody-burdened": (np.zeros((2, 3)), 2),
+    "k-is-m": ([[1, 2, 0], [0, 2, 5]], 3),
+    "k-is-1": ([[3, 2, 0], [0, 2, 5]], 1),
+    "one-candidate": ([[4]], 1),
+    "zero-weight": ([[0, 2, 2], [0, 2, 0]], 2),
+    "duplicate-candidates-both-needed": ([[1, 1, 0, 0], [0, 0, 3, 3]], 2),
+    "duplicate-and-idle-agents": ([[1, 1, 0], [1, 1, 0], [0, 0, 0], [0, 1, 1]], 2),
+    "odd-cycle": (_cycle(7), 4),
+    "even-cycle": (_cycle(8), 4),
+    "matching": (np.eye(6), 1),
+    "lightest-are-not-fairest": ([[2, 2, 0, 0], [0, 0, 3, 0], [0, 0, 0, 3]], 3),
+    "extremes": ([[1e-12, 1e12, 1e-12, 0], [1e12, 1e-12, 2e-12, 3e-12]], 2),
+    "no-agents": (np.zeros((0, 3)), 1),
+    **{kind: (random_matrix(0, kind), 5) for kind in AMOUNTS},
+    **{
+        f"{kind}-dense": (random_matrix(1, kind, 6, 12, 1), 6)
+        for kind in ("whole", "real", "spread")
+    },
+}
+BANK = {name: (np.array(matrix, float), k) for name, (matrix, k) in BANK.items()}
+
+
+@st.composite
+def problems(draw, most_candidates=11):
+    """A matrix and a k."""
+    shape = draw(st.integers(1, 14)), draw(st.integers(2, most_candidates))
+    kind, density = draw(st.sampled_from(list(AMOUNTS))), draw(st.sampled_from([0.15, 0.35, 1]))
+    matrix = random_matrix(draw(st.integers(0, 10**6)), kind, *shape, density)
+    return matrix, draw(st.integers(1, shape[1]))
+
+
+def random_agents(seed, count):
+    """Bases and tolerances."""
+    rng = np.random.default_rng(seed)
+    base = rng.choice([0, 0, 1, 2.5], count)
+    return {"base": base, "tolerance": rng.choice([1, 1, 2, 3, 0.7], count)}
+
+
+def instance_of(matrix, base=None, tolerance=None):
+    instance = fairpick.Instance.from_matrix(matrix)
+    plain = instance._burdens
+    base, tolerance = (
+        plain.base if base is None else base,
+        plain.tolerance if tolerance is None else tolerance,
+    )
+    return replace(
+        instance, _burdens=Burdens(plain.amounts, np.array(base, float), np.array(tolerance, float))
+    )
+
+
+def problem_of(matrix, k, **agents):
+    return Problem.of(instance_of(matrix, **agents), k)
+
+
+def new_run(threads=1, time_limit=None):
+    budget = Budget(time_limit)
+    return Run("test", 0, threads, budget, Tracker(budget))

@@ -1,0 +1,93 @@
+"""The relaxation, its rounding to a grid, and the cuts that lift it."""
+
+import math
+from fractions import Fraction
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fairpick._bounds.climb import Climb
+from fairpick._bounds.prices import counting_bound, price_bound
+from fairpick._model.evidence import Evidence
+from tests.bank import problem_of, problems, random_agents, random_matrix
+from tests.oracle import brute_force, plain_model
+
+
+def climbed(problem, cuts):
+    """Return the climb at its end, and all its evidence."""
+    climb = Climb(problem, counting_bound(problem).bound)
+    steps = [*climb.plain(), *(climb.with_cuts() if cuts else ())]
+    return climb, [step for step in steps if isinstance(step, Evidence)]
+
+
+@given(problems(), st.booleans(), st.floats(0.1, 2))
+def test_any_prices_give_a_valid_bound(problem, unequal, horizon):
+    matrix, k = problem
+    agents = random_agents(k, len(matrix)) if unequal else {}
+    optimum = brute_force(matrix, k, **agents)
+    prices = np.random.default_rng(k).random(len(matrix)) ** 4
+    evidence = price_bound(
+        problem_of(matrix, k, **agents), np.arange(len(matrix)), prices, horizon * float(optimum)
+    )
+    assert Fraction(evidence.bound) <= optimum
+
+
+@pytest.mark.parametrize("agents", [40, 400])
+def test_the_climb_reaches_the_optimum_of_the_relaxation(agents):
+    """With 400 agents it does so on a working set."""
+    matrix = random_matrix(0, "real", agents, 60, 0.3)
+    climb, _ = climbed(problem_of(matrix, 25), cuts=False)
+    relaxed = plain_model(matrix, 25, integer=False)
+    assert relaxed * (1 - 3e-4) < climb.lower <= relaxed
+    assert len(climb.relaxation.agents) <= 200
+
+
+@pytest.mark.parametrize(
+    ("kind", "step"),
+    [("unweighted", 1), ("fives", 5), ("tenths", 0.1), ("thirds", 1 / 3), ("minute", 1e-12)],
+)
+def test_the_bound_is_rounded_up_to_the_grid(kind, step):
+    matrix = random_matrix(0, kind, 40, 60, 0.3)
+    steps = plain_model(np.rint(matrix / step), 25, integer=False)
+    climb, _ = climbed(problem_of(matrix, 25), cuts=False)
+    assert climb.lower == pytest.approx(math.ceil(steps) * step, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("amounts", [[1, 2**0.5], [1, 1 + 1e-12], [3, 1e12], [0.1, 0.2 + 1e-13]])
+def test_amounts_that_are_only_near_a_grid_have_none(amounts):
+    assert problem_of([amounts], 1).burdens.step is None
+
+
+@pytest.mark.parametrize("kind", ["unweighted", "weighted", "tenths", "real"])
+def test_cuts_hold_for_every_selection_under_the_target(kind):
+    cuts_seen = lifted = 0
+    subsets = np.array(list(product([0.0, 1.0], repeat=12)))
+    for seed in range(12):
+        matrix, k = random_matrix(seed, kind, 22, 12, 0.25), 3 + seed % 4
+        if kind == "unweighted":  # a graph, where cliques count
+            matrix = np.random.default_rng(seed).permuted(
+                np.eye(12)[[0] * 22] + np.eye(12)[1], axis=1
+            )
+            k += 2
+        agents = random_agents(seed, 22) if seed % 4 == 3 else {}
+        problem, optimum = problem_of(matrix, k, **agents), brute_force(matrix, k, **agents)
+        climb, evidence = climbed(problem, cuts=True)
+        assert all(Fraction(piece.bound) <= optimum for piece in evidence)
+        lifted += any(piece.cuts for piece in evidence)
+        pool, burdens = climb.relaxation.cuts, problem.burdens
+        loads = ((subsets @ matrix.T + burdens.base) / burdens.tolerance).max(axis=1)
+        fitting = subsets[loads < climb.relaxation.target * (1 - 1e-11)]
+        assert ((pool.counts @ fitting.T).T <= pool.limit).all()
+        cuts_seen += pool.size
+    assert cuts_seen > 0
+    assert lifted > 0
+
+
+def test_cliques_prove_what_the_relaxation_cannot():
+    """Four triangles hold four independent vertices, yet halves give six."""
+    triangles = np.kron(np.eye(4), 1 - np.eye(3))
+    assert climbed(problem_of(triangles, 5), cuts=False)[0].lower == 1
+    assert climbed(problem_of(triangles, 5), cuts=True)[0].lower == 2
