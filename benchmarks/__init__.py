@@ -1,0 +1,1 @@
+"""Measurements of fairpick beside general solvers. docs/performance.md has the results."""

@@ -1,0 +1,114 @@
+"""The benchmark's instances: seeded families, and SciPy files from a folder."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+
+class Case(NamedTuple):
+    """One instance on disk: agents in rows, candidates in columns."""
+
+    name: str
+    path: Path
+    k: int
+
+
+def _pattern(agents, candidates, shape) -> sparse.csr_array:
+    counts = sparse.coo_array((np.ones(agents.size), (agents.ravel(), candidates.ravel())), shape)
+    return counts.tocsr().sign()
+
+
+def uniform(rng, size: int) -> sparse.csr_array:
+    """As many agents as candidates; each candidate burdens 20 agents at random."""
+    return _pattern(rng.integers(size, size=(size, 20)), np.indices((size, 20))[0], (size, size))
+
+
+def weighted(rng, size: int) -> sparse.csr_array:
+    """`uniform`, with a weight from 20 to 100 on each candidate."""
+    matrix = uniform(rng, size)
+    matrix.data = rng.integers(20, 100, size, endpoint=True)[matrix.indices].astype(float)
+    return matrix
+
+
+def ads(rng, shape: tuple[int, int], blocks: int) -> sparse.csr_array:
+    """A log with `blocks` entries a user on average, log-normal over both users and ads."""
+
+    def draws(count: int, sigma: float):
+        share = np.exp(sigma * rng.standard_normal(count))
+        times = rng.multinomial(shape[0] * blocks, share / share.sum())
+        return rng.permutation(np.repeat(np.arange(count), times))
+
+    return _pattern(draws(shape[0], 0.7), draws(shape[1], 0.5), shape)
+
+
+def siting(rng, shape: tuple[int, int], decay: bool = False) -> sparse.csr_array:
+    """Homes and sites on a square, 60% of them in towns. A site reaches 2.5 mean site spacings."""
+    towns = rng.uniform(size=(max(shape[1] // 200, 4), 2))
+
+    def places(count: int) -> KDTree:
+        urban = rng.binomial(count, 0.6)
+        in_town = rng.normal(rng.choice(towns, urban), 0.25 * len(towns) ** -0.5)
+        return KDTree(rng.permutation(np.r_[in_town % 1, rng.uniform(size=(count - urban, 2))]))
+
+    reach = 2.5 * shape[1] ** -0.5
+    near = places(shape[0]).sparse_distance_matrix(
+        places(shape[1]), reach, output_type="coo_matrix"
+    )
+    near.data = np.ceil(100 * np.square(1 - near.data / reach)) if decay else np.ones(near.nnz)
+    return sparse.csr_array(near)
+
+
+def scenarios(rng, size: int) -> sparse.csr_array:
+    """A full square table of costs from 1 to 100."""
+    return sparse.csr_array(np.floor(rng.uniform(1, 101, (size, size))))
+
+
+FAMILIES: dict[str, tuple[Callable[..., sparse.csr_array], int]] = {
+    "uniform-s": (partial(uniform, size=1_000), 200),
+    "uniform-m": (partial(uniform, size=10_000), 2_400),
+    "uniform-l": (partial(uniform, size=100_000), 24_000),
+    "weighted-s": (partial(weighted, size=1_000), 200),
+    "weighted-m": (partial(weighted, size=10_000), 2_400),
+    "weighted-l": (partial(weighted, size=100_000), 24_000),
+    "ads-s": (partial(ads, shape=(5_000, 300), blocks=15), 60),
+    "ads-m": (partial(ads, shape=(100_000, 1_000), blocks=20), 200),
+    "ads-l": (partial(ads, shape=(1_000_000, 5_000), blocks=10), 500),
+    "siting-s": (partial(siting, shape=(5_000, 500)), 150),
+    "siting-m": (partial(siting, shape=(100_000, 5_000)), 1_500),
+    "siting-l": (partial(siting, shape=(500_000, 50_000)), 15_000),
+    "decay-s": (partial(siting, shape=(5_000, 500), decay=True), 150),
+    "decay-m": (partial(siting, shape=(100_000, 5_000), decay=True), 1_500),
+    "scenarios-s": (partial(scenarios, size=50), 25),
+    "scenarios-m": (partial(scenarios, size=500), 100),
+}
+
+# Instances made from public data, which docs/performance.md describes. They come from a folder.
+PUBLIC_K = {"us-radius": 9_000, "us-decay": 9_000, "jester": 30, "scpnrg1": 1_000}
+
+
+def generated(name: str, folder: Path, seed: int) -> Case:
+    """Return a family's instance, writing it to `folder` unless it is there."""
+    build, k = FAMILIES[name]
+    path = folder / f"{name}-seed{seed}.npz"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        unfinished = path.with_suffix(".part.npz")
+        sparse.save_npz(unfinished, build(np.random.default_rng(seed)), compressed=False)
+        unfinished.replace(path)
+    return Case(name, path, k)
+
+
+def in_folder(folder: Path, given_k: dict[str, int]) -> list[Case]:
+    """Return the folder's .npz files. A file named after a known instance takes that one's k."""
+    ks = {name: k for name, (_, k) in FAMILIES.items()} | PUBLIC_K | given_k
+    paths = sorted(folder.glob("*.npz"))
+    if not paths:
+        raise SystemExit(f"{folder} holds no .npz file.")
+    if unknown := [path.stem for path in paths if path.stem not in ks]:
+        raise SystemExit(f"No k is known for {', '.join(unknown)}. Add --k {unknown[0]}=K.")
+    return [Case(path.stem, path, ks[path.stem]) for path in paths]

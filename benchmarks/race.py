@@ -1,0 +1,123 @@
+"""Runs contestants one at a time under time and memory caps, and keeps what they reached."""
+
+import contextlib
+import json
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+from scipy import sparse
+
+from benchmarks.contestant import Task
+
+MEMORY_CAP = 16 * 2**30
+BUILD_SECONDS = 180  # to load the matrix and build the model, which is not timed
+GRACE_SECONDS = 2
+
+
+class Results:
+    """Finished runs, in a file of JSON lines. A run that is in it is not made again."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        lines = path.read_text().splitlines() if path.exists() else []
+        self._runs = {Task(*run["task"]): run for run in map(json.loads, lines)}
+
+    def of(self, task: Task) -> dict:
+        """Return the record of a run, making the run first if need be."""
+        if task not in self._runs:
+            run = self._runs[task] = race(task)
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            with self._path.open("a") as file:
+                print(json.dumps(run), file=file)
+            load, bound = reached(run, math.inf)
+            print(f"{task.name:12} {task.solver:9} load {load:g}, bound {bound:g}", flush=True)
+        return self._runs[task]
+
+
+def reached(run: dict, seconds: float) -> tuple[float, float]:
+    """Return the best load and bound that a run had at a given time."""
+    rows = [row for row in run["history"] if row[0] <= seconds]
+    load, bound = rows[-1][1:] if rows else (None, 0)
+    return math.inf if load is None else load, bound
+
+
+def time_to(run: dict, load: float) -> float:
+    """Return when a run first had this load or a lower one."""
+    return next((at for at, had, _ in run["history"] if had is not None and had <= load), math.inf)
+
+
+def time_to_proof(run: dict) -> float:
+    """Return when a run's bound met its load."""
+    rows = (row for row in run["history"] if row[1] is not None)
+    return next((at for at, load, bound in rows if bound >= load * (1 - 1e-6)), math.inf)
+
+
+def race(task: Task) -> dict:
+    """Make one run, and return its record."""
+    with tempfile.TemporaryFile() as output:
+        command = [sys.executable, "-m", "benchmarks.contestant", json.dumps(task)]
+        process = psutil.Popen(command, stdout=output, cwd=Path(__file__).parent.parent)
+        ending, peak = _watch(process, output, task.seconds)
+        output.seek(0)
+        events = [json.loads(line) for line in output if line.endswith(b"}\n")]
+    overrun = next((event["overrun"] for event in events if "overrun" in event), None)
+    history = _history(task, events)
+    return {"task": task, "ending": ending, "peak": peak, "overrun": overrun, "history": history}
+
+
+def memory_of(process: psutil.Process) -> int:
+    """Return the resident bytes of a process and its children."""
+    total = 0
+    with contextlib.suppress(psutil.Error):
+        for member in [process, *process.children(recursive=True)]:
+            total += member.memory_info().rss
+    return total
+
+
+def _watch(process: psutil.Popen, output, seconds: float) -> tuple[str, int]:
+    deadline, solving, peak = time.monotonic() + BUILD_SECONDS, False, 0
+    try:
+        while True:
+            with contextlib.suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
+                return "crashed" if process.wait(0.1) else "ended", peak
+            peak = max(peak, memory_of(process))
+            if not solving and output.tell():
+                deadline, solving = time.monotonic() + seconds + GRACE_SECONDS, True
+            if peak > MEMORY_CAP:
+                return "memory cap", peak
+            if time.monotonic() > deadline:
+                return "time cap", peak
+    finally:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
+
+
+def _history(task: Task, events: list[dict]) -> list[list]:
+    """Return [seconds, load, bound] at each change, with every selection's load recomputed."""
+    matrix = sparse.csr_array(sparse.load_npz(task.path))
+    whole = not np.any(matrix.data % 1)
+    history, load, bound, claimed = [], math.inf, 0.0, None
+    for event in events:
+        before = load, bound
+        if "claimed" in event:
+            load = claimed = event["claimed"]
+        if "selected" in event:
+            x = np.zeros(matrix.shape[1])
+            x[event["selected"]] = 1
+            true_load = float((matrix @ x).max())
+            if x.sum() != task.k or not math.isclose(true_load, claimed or true_load):
+                raise SystemExit(f"{task.solver} gave a false answer on {task.name}.")
+            load = min(load, true_load)
+        if "bound" in event:  # every solver gets the rounding that whole loads allow
+            bound = max(bound, math.ceil(event["bound"] - 1e-6) if whole else event["bound"])
+        if (load, bound) != before:
+            history.append([round(event["at"], 4), None if math.isinf(load) else load, bound])
+    if bound > load * (1 + 1e-6):
+        raise SystemExit(f"{task.solver} gave a bound above its own load on {task.name}.")
+    return history
