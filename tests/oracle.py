@@ -1,11 +1,14 @@
-"""The judges of small instances. They share no code with the package."""
+"""The judges of small instances, which compute without the package."""
 
+import json
 from fractions import Fraction
 from itertools import combinations
 
 import highspy
 import numpy as np
 import pytest
+
+import fairpick
 
 
 def exact_load(matrix, picks, base=None, tolerance=None):
@@ -46,6 +49,16 @@ def plain_model(matrix, k, integer=True):
     return highs.getObjectiveValue()
 
 
+def has_degree_2(matrix):
+    return all((matrix > 0).sum(axis=axis).max(initial=0) <= 2 for axis in (0, 1))
+
+
+def is_laminar(matrix):
+    sets = [set(np.flatnonzero(column)) for column in matrix.T]
+    weighted = all(len(set(column[column > 0])) <= 1 for column in matrix.T)
+    return weighted and all(a <= b or b <= a or not a & b for a, b in combinations(sets, 2))
+
+
 def assert_sound(result, matrix, k, optimum, **agents):
     """What must hold of every result, whichever method made it."""
     assert result.selected == sorted(set(result.selected))
@@ -55,5 +68,6 @@ def assert_sound(result, matrix, k, optimum, **agents):
     assert Fraction(result.lower_bound) <= optimum
     assert all(Fraction(bound) <= optimum for _, _, bound in result.history)
     assert result.history[-1][1:] == (result.max_load, result.lower_bound)
+    assert fairpick.check(result._instance, json.loads(json.dumps(result.to_dict()))).faults == []
     if result.status == "optimal":
         assert load <= optimum * (1 + Fraction(11, 10**7))

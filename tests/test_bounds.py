@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from fairpick._bounds.climb import Climb
 from fairpick._bounds.prices import counting_bound, price_bound
+from fairpick._checker.certificate import Data, verify
 from fairpick._model.evidence import Evidence
 from tests.bank import problem_of, problems, random_agents, random_matrix
 from tests.oracle import brute_force, plain_model
@@ -76,8 +77,11 @@ def test_cuts_hold_for_every_selection_under_the_target(kind):
         problem, optimum = problem_of(matrix, k, **agents), brute_force(matrix, k, **agents)
         climb, evidence = climbed(problem, cuts=True)
         assert all(Fraction(piece.bound) <= optimum for piece in evidence)
+        burdens = problem.burdens
+        for piece in evidence:
+            verify(Data(burdens.amounts, burdens.base, burdens.tolerance, k), piece.to_dict())
         lifted += any(piece.cuts for piece in evidence)
-        pool, burdens = climb.relaxation.cuts, problem.burdens
+        pool = climb.relaxation.cuts
         loads = ((subsets @ matrix.T + burdens.base) / burdens.tolerance).max(axis=1)
         fitting = subsets[loads < climb.relaxation.target * (1 - 1e-11)]
         assert ((pool.counts @ fitting.T).T <= pool.limit).all()

@@ -9,9 +9,17 @@ import fairpick
 from fairpick._methods.exact import enumeration
 from fairpick._solver.table import METHODS
 from tests.bank import AMOUNTS, BANK, instance_of, problems, random_agents, random_matrix
-from tests.oracle import assert_sound, brute_force, exact_load, plain_model
+from tests.oracle import (
+    assert_sound,
+    brute_force,
+    exact_load,
+    has_degree_2,
+    is_laminar,
+    plain_model,
+)
 
-PROVING = {"auto", "mip"}
+PROVING = {"auto", "mip", "degree2", "laminar"}
+FITS = {"degree2": has_degree_2, "laminar": is_laminar}
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -20,6 +28,10 @@ def test_bank(name, method):
     """No method beats brute force or bounds above it, and the exact ones prove its optimum."""
     matrix, k = BANK[name]
     optimum = brute_force(matrix, k)
+    if not FITS.get(method, lambda _: True)(matrix):
+        with pytest.raises(fairpick.InputError, match=method):
+            fairpick.solve(matrix, k, method=method)
+        return
     result = fairpick.solve(matrix, k, method=method)
     assert_sound(result, matrix, k, optimum)
     if method in PROVING:

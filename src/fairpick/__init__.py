@@ -13,6 +13,8 @@ from fairpick._model.errors import FairpickError, InputError, SolverError
 from fairpick._model.version import __version__
 
 if TYPE_CHECKING:
+    from fairpick._api.checking import Check, check
+    from fairpick._api.generating import generate
     from fairpick._api.reading import read
     from fairpick._api.solving import solve
     from fairpick._model.instance import Instance
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from fairpick._model.run import Progress
 
 __all__ = [
+    "Check",
     "FairpickError",
     "InputError",
     "Instance",
@@ -27,15 +30,20 @@ __all__ = [
     "Result",
     "SolverError",
     "__version__",
+    "check",
+    "generate",
     "read",
     "solve",
 ]
 
 # Imported on first use, so that `import fairpick` and `fairpick --help` load no heavy library.
 _HOMES = {
+    "Check": "_api.checking",
     "Instance": "_model.instance",
     "Progress": "_model.run",
     "Result": "_model.result",
+    "check": "_api.checking",
+    "generate": "_api.generating",
     "read": "_api.reading",
     "solve": "_api.solving",
 }

@@ -42,13 +42,18 @@ def read(
     return read_source(source, options)
 
 
+def is_source(data: Any) -> bool:
+    """Whether this is something for `read`."""
+    return isinstance(data, str | os.PathLike) or is_frame(data)
+
+
 def as_instance(data: Any) -> Instance:
     """Return the instance that an argument stands for."""
     if isinstance(data, Instance):
         return data
     if isinstance(data, Mapping):
         return Instance.from_mapping(data)
-    if isinstance(data, str | os.PathLike) or is_frame(data):
+    if is_source(data):
         return read(data)
     if not hasattr(data, "shape") and not isinstance(data, list | tuple):
         raise InputError(

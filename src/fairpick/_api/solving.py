@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fairpick._api.reading import as_instance
+from fairpick._formats.options import flag
 from fairpick._model.budget import Budget
 from fairpick._model.errors import InputError, listing, positive_number, suggestion, whole_number
 from fairpick._model.problem import Problem
@@ -22,6 +23,8 @@ def solve(
     k: int,
     *,
     method: str = "auto",
+    polish: bool = False,
+    lll_factor: float | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -38,6 +41,10 @@ def solve(
         How many candidates to pick.
     method
         ``auto`` suits nearly every input. docs/methods.md describes the others.
+    polish
+        After a rounding method, run the search from its selection.
+    lll_factor
+        For ``lll``: what probabilities are scaled by, in place of the paper's 4 ln(2eΔ²).
     time_limit
         In seconds, not counting first-run compiling. Without it the run stops on proof or on a
         work budget, and the same input, seed and threads give the same selection.
@@ -51,19 +58,29 @@ def solve(
     if not isinstance(method, str) or method not in METHODS:
         hint = suggestion(method, METHODS)
         raise InputError(f"There is no method {method!r}; choose from {listing(METHODS)}.{hint}")
+    for option, given in {"polish": bool(polish), "lll_factor": lll_factor is not None}.items():
+        if given and option not in METHODS[method].options:
+            others = [name for name, other in METHODS.items() if option in other.options]
+            raise InputError(
+                f"{flag(option)} would have no effect on {method}. It goes with {listing(others)}."
+            )
+    if lll_factor is not None:
+        lll_factor = positive_number("--lll-factor", lll_factor)
     if time_limit is not None:
         time_limit = positive_number("The time limit", time_limit)
     seed = whole_number("The seed", seed, 0)
     threads = _usable_cores() if threads is None else threads
     threads = whole_number("The number of threads", threads, 1, _MOST_THREADS)
+    problem, budget = problem_of(instance, k), Budget(time_limit)
+    run = Run(method, seed, threads, budget, Tracker(budget), bool(polish), lll_factor)
+    return solver.solve(problem, run, progress)
+
+
+def problem_of(instance: Any, k: int) -> Problem:
     data = as_instance(instance)
     source = f"{data._origin.name} has" if data._origin.name else "There are"
-    k = whole_number(
-        f"{source} {data.num_candidates:,} candidates, so k", k, 1, data.num_candidates
-    )
-    budget = Budget(time_limit)
-    run = Run(method, seed, threads, budget, Tracker(budget))
-    return solver.solve(Problem.of(data, k), run, progress)
+    size = data.num_candidates
+    return Problem.of(data, whole_number(f"{source} {size:,} candidates, so k", k, 1, size))
 
 
 def _usable_cores() -> int:

@@ -62,6 +62,13 @@ def price_bound(
     return Evidence(kind, problem.lift_bound(bound), None, step, problem.agents[agents], prices)
 
 
+def price_value(problem: Problem, prices: Floats) -> float:
+    """Return the bound on the relaxation that a price for every agent gives, with no rounding up."""
+    burdens, cost = problem.burdens, prices @ problem.burdens.amounts
+    least = np.sum(prices * burdens.base) + cost[problem.cheapest(cost)].sum()
+    return float(least / np.sum(prices * burdens.tolerance)) * (1 - MARGIN) if prices.any() else 0
+
+
 def certificate_step(priced: Burdens, bound: float) -> float:
     """Return the step in which the checker is to count the amounts on these agents."""
     if priced.step is None:  # so fine that rounding down loses far less than the margin

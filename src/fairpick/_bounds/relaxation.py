@@ -25,8 +25,9 @@ _IDLE = 0.9  # an unpriced row that is less full than this leaves the working se
 class Relaxation:
     """The working program of one problem. It keeps its point and its prices as the target moves."""
 
-    def __init__(self, problem: Problem, target: float) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, target: float, whole: bool = True) -> None:
+        """`whole` uses that selections are whole: room is rounded down, and heavy candidates go."""
+        self.problem, self._whole = problem, whole
         burdens = problem.burdens
         self.cuts = CutPool(burdens)
         self.agents: Ints = np.arange(burdens.num_agents)
@@ -43,14 +44,18 @@ class Relaxation:
             self._x[:] = 0
 
     @property
-    def x(self) -> Floats:
-        return self._x
+    def prices(self) -> Floats:
+        """A price for every agent."""
+        return np.bincount(self.agents, self._prices, self.problem.burdens.num_agents).astype(float)
 
     def aim(self, target: float) -> None:
         """Ask for every load to be strictly under `target`."""
         burdens = self.problem.burdens
         self.target, self.room = target, burdens.room_below(target)
         allowed = burdens.alone < target * (1 - ROUNDING)
+        if not self._whole:
+            self.room = (target * burdens.tolerance - burdens.base) / (burdens.step or 1)
+            allowed[:] = True
         same_rows = self.lp is not None and not self.cuts.size and (allowed == self.allowed).all()
         self.allowed = allowed
         self.cuts.aim(self.room, allowed, self._x)
@@ -81,7 +86,7 @@ class Relaxation:
         neighbourhoods of near twins.
         """
         units = self.problem.burdens.units
-        fullness = units @ (self._x * self.allowed) / np.maximum(self.room, 1e-300)
+        fullness = units @ (self._x * self.allowed) / np.where(self.room > 0, self.room, 1)
         stay = (self._prices > 0) | (fullness[self.agents] > _IDLE)
         fullness[self.agents] = 0
         worst = worst_rows(rows_of(units), fullness / (1 + 1e-6), len(self._x))[1]
@@ -127,7 +132,9 @@ class Relaxation:
         return Evidence("prices", bound, None, step, problem.agents[agents], on_agents, proof)
 
     def _limits(self) -> Floats:
-        return np.maximum(np.r_[self.room[self.agents], self.cuts.limit], 1e-300)
+        """An agent with no room has no allowed candidate, so any limit will do for its empty row."""
+        limits = np.r_[self.room[self.agents], self.cuts.limit]
+        return np.where(limits > 0, limits, 1)
 
     def _program(self) -> Packing:
         matrix = self.problem.burdens.units[self.agents]

@@ -11,6 +11,8 @@ from typing import NoReturn
 import click
 
 from fairpick._cli import terminal
+from fairpick._cli.check import check
+from fairpick._cli.generate import generate
 from fairpick._cli.solve import solve
 from fairpick._model.errors import FairpickError, InputError
 from fairpick._model.version import __version__
@@ -18,7 +20,9 @@ from fairpick._model.version import __version__
 BAD_INPUT, FAILED, INTERRUPTED = 2, 70, 130
 
 
-@click.group(commands=[solve], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[solve, check, generate], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(__version__, prog_name="fairpick")
 def fairpick() -> None:
     """Pick k candidates so that the heaviest load on any agent is as light as it can be."""

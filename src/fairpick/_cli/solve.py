@@ -25,6 +25,13 @@ Examples:
 @click.option("-k", type=int, required=True, metavar="K", help="How many candidates to pick.")
 @input_flags
 @click.option("--method", type=click.Choice(list(METHODS)), default="auto", help="Default: auto.")
+@click.option("--polish", is_flag=True, help="After a rounding method, run the search.")
+@click.option(
+    "--lll-factor",
+    type=float,
+    metavar="F",
+    help="For lll: scale probabilities by F, in place of the paper's constant.",
+)
 @click.option(
     "--time-limit",
     type=float,

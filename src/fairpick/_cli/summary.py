@@ -24,6 +24,7 @@ def result_summary(result: Result) -> str:
         f"Picked {result.k:,} of {count(result._instance.num_candidates, 'candidate')}: {shown}",
         f"Max load: {figure(result.max_load)}{borne}.",
         _verdict(result),
+        *_rounding(result),
         _ENDINGS.get(result.stopped_by, ""),
         f"Took {result.seconds:.2f} s (method: {result.method}).",
     ]
@@ -44,3 +45,21 @@ def _verdict(result: Result) -> str:
         f"No selection of {result.k:,} has a max load under {figure(result.lower_bound)}, "
         f"so the best is at most {gap:g}% lower."
     )
+
+
+def _rounding(result: Result) -> list[str]:
+    """What a rounding method guarantees, and what happened."""
+    details = result.details
+    if "guaranteed_factor" not in details:
+        return []
+    failures = 1 - details["probability"]
+    chance = f"in all but 1 in {1 / failures:,.0f} runs" if failures else "always"
+    happened = [count(details["draws"], "draw")] if "draws" in details else []
+    if "phase" in details:
+        resamplings = details["performance_resamplings"] + details["feasibility_resamplings"]
+        happened += [f"phase {details['phase']}", count(resamplings, "resampling")]
+    happened.append(f"{count(details['size_before_trimming'], 'candidate')} before trimming")
+    return [
+        f"Guarantee: within {details['guaranteed_factor']:,.1f} times the optimum, {chance}.",
+        f"Rounding: {', '.join(happened)}; max load {figure(details['rounded_max_load'])}.",
+    ]

@@ -44,18 +44,23 @@ def answer(text: str) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def sides(instance: "Instance") -> str:
+    return (
+        f"{count(instance.num_agents, 'agent')} and {count(instance.num_candidates, 'candidate')}"
+    )
+
+
 def read(source: str, options: dict[str, Any]) -> "Instance":
     """Read the input, and say what was in it."""
     instance = fairpick.read(source, **options)
     origin = instance._origin
-    sides = (
-        f"{count(instance.num_agents, 'agent')} and {count(instance.num_candidates, 'candidate')}"
-    )
     if origin.rows is None:
-        tell(f"Read {origin.name}: {sides}, with {count(instance.num_pairs, 'burden')}.")
+        tell(f"Read {origin.name}: {sides(instance)}, with {count(instance.num_pairs, 'burden')}.")
     else:
         rows, burdens = origin.rows
-        tell(f"Read {origin.name}: {count(rows, 'row')}, {burdens:,} of them a burden; {sides}.")
+        tell(
+            f"Read {origin.name}: {count(rows, 'row')}, {burdens:,} of them a burden; {sides(instance)}."
+        )
     notes(instance.notes)
     return instance
 

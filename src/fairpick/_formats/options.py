@@ -26,4 +26,4 @@ class ReadOptions:
 
 
 def flag(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
+    return "-" * min(len(keyword), 2) + keyword.replace("_", "-")

@@ -27,7 +27,7 @@ def json_lines(document: dict[str, Any]) -> str:
 
 
 def as_csv(result: Result) -> str:
-    return csv_text([["candidate"], *([_inert(str(pick))] for pick in result.selected)])
+    return csv_text([["candidate"], *([inert(str(pick))] for pick in result.selected)])
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
@@ -36,7 +36,7 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     return text.getvalue()
 
 
-def _inert(cell: str) -> str:
+def inert(cell: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     formula = re.match(r"\s*[=+\-@]|[\t\r]", cell) and not re.fullmatch(r"[+-]?\d+(\.\d+)?", cell)
     return f"'{cell}" if formula else cell

@@ -42,14 +42,19 @@ class Budget:
     roughly a nanosecond, and the run repeats exactly.
     """
 
-    def __init__(self, time_limit: float | None = None) -> None:
-        self.time_limit = time_limit
+    def __init__(self, time_limit: float | None = None, whole: "Budget | None" = None) -> None:
+        self.time_limit, self._whole = time_limit, whole
         self.stopped_by: str | None = None
         self._lock = threading.Lock()
         self._started = time.perf_counter() - compile_clock.seconds()
 
     def elapsed(self) -> float:
         return max(time.perf_counter() - compile_clock.seconds() - self._started, 0)
+
+    def share(self, share: float) -> "Budget":
+        """Return a budget for one stage, with that share of the time left. It ends with this one."""
+        left = None if self.time_limit is None else (self.time_limit - self.elapsed()) * share
+        return Budget(left, self)
 
     def stop(self, reason: str) -> None:
         """Ask everything to stop. The first reason stands."""
@@ -59,7 +64,7 @@ class Budget:
     def over(self) -> bool:
         if self.time_limit is not None and self.elapsed() >= self.time_limit:
             self.stop("time")
-        return self.stopped_by is not None
+        return self.stopped_by is not None or (self._whole is not None and self._whole.over())
 
     def check(self) -> None:
         """Raise `Stopped` if the budget is over."""

@@ -105,6 +105,12 @@ class Burdens:
         return np.diff(self.amounts.indptr)
 
     @cached_property
+    def candidate_degrees(self) -> Ints:
+        degrees = np.zeros(self.num_candidates, np.int64)
+        np.add.at(degrees, self.amounts.indices, 1)
+        return degrees
+
+    @cached_property
     def totals(self) -> Floats:
         """The load that each candidate adds, summed over agents."""
         totals: Floats = (1 / self.tolerance) @ self.amounts

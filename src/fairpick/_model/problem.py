@@ -59,6 +59,11 @@ class Problem:
         taken = np.r_[self.taken, self.candidates[chosen]]
         return replace(self.with_candidates(~chosen), k=self.k - int(chosen.sum()), taken=taken)
 
+    def with_free_taken(self) -> Self:
+        """Pick first the candidates that burden nobody."""
+        free = self.burdens.totals == 0
+        return self.taking(free & (np.cumsum(free) <= self.k)) if free.any() else self
+
     def lift_bound(self, bound: float) -> float:
         """Return a bound on this problem as one on the instance.
 

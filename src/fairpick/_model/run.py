@@ -27,6 +27,8 @@ class Run:
     threads: int
     budget: Budget
     tracker: Tracker
+    polish: bool = False
+    lll_factor: float | None = None
 
     def generator(self, stream: int = 0) -> np.random.Generator:
         """Return one of the run's independent random streams."""

@@ -68,6 +68,13 @@ class Tracker:
             if (self.upper, self.lower) != before and self.selection.size:
                 self.history.append((self._budget.elapsed(), self.upper, self.lower))
 
+    def start_from(self, offer: Offer, details: dict[str, Any]) -> None:
+        """Make this the run's first selection, even if an earlier one was better."""
+        with self._lock:
+            if not self._closed:
+                self.selection, self.upper, self.details = offer.selection, offer.load, details
+                self.history = [(self._budget.elapsed(), self.upper, self.lower)]
+
     def _left_out(self, offer: Offer) -> float:
         return self.lower if offer.load < self.lower * (1 - ROUNDING) else 0
 

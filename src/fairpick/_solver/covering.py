@@ -42,7 +42,7 @@ def uncovered(burdens: Burdens, agents: Ints, budget: Budget) -> Ints:
         return agents[uncovered(burdens.with_agents(agents), np.arange(len(agents)), budget)]
     amounts = burdens.amounts
     agents = agents[np.argsort(-burdens.full_loads[agents], kind="stable")].astype(np.int64)
-    degrees = np.bincount(amounts.indices, minlength=burdens.num_candidates)
+    degrees = burdens.candidate_degrees
     kept = _Kept(
         np.cumsum(degrees, dtype=np.int64) - degrees,
         np.zeros(len(degrees), np.int64),

@@ -50,7 +50,7 @@ def narrow(problem: Problem, lower: float, upper: float, prices: Evidence | None
     ):
         smaller = reductions.without_candidates(problem, out, upper)
         smaller = smaller.with_agents(reductions.can_bind(smaller, lower))
-        problem = _if_open(reductions.with_free_taken(smaller), problem)
+        problem = _if_open(smaller.with_free_taken(), problem)
     return _if_open(with_small_components_settled(problem, lower, upper), problem)
 
 

@@ -1,6 +1,6 @@
 """The methods that reduce a problem before they work on it."""
 
-from fairpick._methods.exact import enumeration, mip
+from fairpick._methods.exact import degree2, enumeration, laminar, mip
 from fairpick._methods.search.portfolio import race
 from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
@@ -11,14 +11,20 @@ from fairpick._solver.reductions import reduce
 
 
 def reduce_and_choose(problem: Problem, run: Run) -> None:
-    """Answer exactly if what is left allows it; else search, bound and branch."""
+    """Answer exactly if the structure allows it, before or after reducing; else search and bound."""
     run.tracker.method = "search"
-    if reduced := _reduced(problem, run):
+    if not _by_structure(problem, run) and (reduced := _reduced(problem, run)):
         if enumeration.is_tiny(reduced):
-            run.tracker.method = "enumerate"
             enumeration.enumerate_all(reduced, run)
-        else:
+        elif not _by_structure(reduced, run):
             race(reduced, Narrowing(reduced, run.tracker), run, use_mip=True)
+
+
+def _by_structure(problem: Problem, run: Run) -> bool:
+    if degree2.misfit(problem):
+        return laminar.attempt(problem, run)
+    degree2.solve(problem, run)
+    return True
 
 
 def reduce_and_search(problem: Problem, run: Run) -> None:

@@ -28,7 +28,7 @@ def reduce(problem: Problem, run: Run) -> Problem:
     degrees, pairs = problem.burdens.agent_degrees, problem.burdens.num_pairs
     if pairs <= _LARGE or degrees[agents].sum() < _WORTHWHILE * pairs:
         problem = problem.with_agents(agents)
-    return with_free_taken(problem)
+    return problem.with_free_taken()
 
 
 def too_heavy(problem: Problem, upper: float) -> Mask:
@@ -46,12 +46,6 @@ def without_candidates(problem: Problem, out: Mask, upper: float) -> Problem:
     if not out.any() or len(out) - out.sum() < problem.k:
         return problem
     return replace(problem.with_candidates(~out), ceiling=min(problem.ceiling, upper))
-
-
-def with_free_taken(problem: Problem) -> Problem:
-    """Pick first the candidates that burden nobody."""
-    free = problem.burdens.totals == 0
-    return problem.taking(free & (np.cumsum(free) <= problem.k)) if free.any() else problem
 
 
 def _uncovered_if_worthwhile(problem: Problem, agents: Ints, budget: Budget) -> Ints:

@@ -62,7 +62,12 @@ def result_of(problem: Problem, run: Run) -> Result:
         _instance=instance,
         _loads=loads,
         _evidence=tuple(replace(e, bound=min(e.bound, cap)) for e in kept),
-        _options={"method": run.method, "time_limit": run.budget.time_limit},
+        _options={
+            "method": run.method,
+            "polish": run.polish,
+            "lll_factor": run.lll_factor,
+            "time_limit": run.budget.time_limit,
+        },
     )
 
 

@@ -16,8 +16,18 @@ from fairpick._solver.table import METHODS
 def solve(problem: Problem, run: Run, progress: Callable[[Progress], None] | None = None) -> Result:
     run.tracker.method = run.method
     open_with(problem, run)
-    function = METHODS[run.method].function
-    supervise(lambda: pkgutil.resolve_name(function)(problem, run), run, progress)
+    stages = [METHODS[run.method].function] + [METHODS["search"].function] * run.polish
+
+    def work() -> None:
+        for stage in stages:
+            pkgutil.resolve_name(stage)(problem, run)
+
+    supervise(work, run, progress)
+    if "polish" in METHODS[run.method].options and not run.tracker.details:
+        run.tracker.notes.append(
+            "The run stopped before it could round, so these are simply the lightest candidates, "
+            "with no guarantee. Allow more time."
+        )
     return result_of(problem, run)
 
 

@@ -43,7 +43,8 @@ def supervise(
     except KeyboardInterrupt:
         budget.stop("interrupt")
     finally:
-        budget.stop("finished")
+        if not budget.over():
+            budget.stop("finished")
         done.wait(_GRACE_SECONDS)
         tracker.close()
     if errors:

@@ -5,10 +5,9 @@ from itertools import chain, combinations, islice
 
 import numpy as np
 
-from fairpick._model.evidence import Evidence
+from fairpick._methods.exact.outcome import report_optimum
 from fairpick._model.problem import Problem
 from fairpick._model.run import Run
-from fairpick._model.tracker import offer_of
 
 _MOST_WORK = 1e9  # multiplications, with each selection's making counted as 200 agents' worth
 
@@ -37,6 +36,4 @@ def enumerate_all(problem: Problem, run: Run) -> None:
         loads = ((x @ amounts + burdens.base) / burdens.tolerance).max(axis=1, initial=0)
         if loads.min() < least:
             best, least = x[loads.argmin()] > 0, loads.min()
-    offer = offer_of(problem, best)
-    run.tracker.report(offer)
-    run.tracker.report(Evidence("exact", problem.lift_bound(offer.load), "enumerate"))
+    report_optimum(problem, best, run, "enumerate")

@@ -12,7 +12,7 @@ from fairpick._model.burdens import Burdens
 
 _DENSE_SHARE = 0.4
 _DENSE_CELLS = 4e6
-P = {"sparse": [1, 1, 2, 3, 1], "dense": [8, 1, 3, 1, 2, 0.01, 0.1, 0.0, 0]}
+P = {"sparse": [1, 1, 2, 3, 1, 0, 0], "dense": [8, 1, 3, 1, 2, 0.01, 0.1, 0.0, 0]}
 
 _tables: WeakKeyDictionary[Burdens, Any] = WeakKeyDictionary()  # threads share one table
 

@@ -300,8 +300,13 @@ def _flip_general(table: Table, state: State, candidate: int, sign: float) -> No
 
 @helper
 def _raise_weight(table: Table, state: State, agent: int) -> None:
-    state.weight[agent] += table.raise_by[agent]
-    _charge(table.by_agent, state, agent, table.raise_by[agent])
+    more = table.raise_by[agent]
+    if state.params[5] > 0:
+        more *= np.ceil(min(state.params[5] * table.heaviest[agent] / -state.slack[agent], 1e6))
+    if state.params[6] > 0:
+        more += state.weight[agent] * state.params[6]
+    state.weight[agent] += more
+    _charge(table.by_agent, state, agent, more)
 
 
 @helper

@@ -1,0 +1,88 @@
+"""`fairpick.generate`."""
+
+import inspect
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fairpick._formats import graphs
+from fairpick._formats.options import flag
+from fairpick._formats.sources import unreadable
+from fairpick._model import building, constructions
+from fairpick._model.errors import InputError, listing, whole_number
+from fairpick._model.instance import Instance
+from fairpick._model.pairs import MOST_SIDE
+
+
+def _hardness(graph: Any) -> Instance:
+    if not isinstance(graph, str | os.PathLike):
+        edges = graph.edges() if hasattr(graph, "edges") else graph
+        return Instance._of(graphs.from_edges(edges, getattr(graph, "nodes", ())))
+    try:
+        return graphs.read_graph(Path(graph))
+    except OSError as error:
+        raise unreadable(Path(graph), error) from None
+
+
+# What a kind takes is read from its function's parameters.
+KINDS: dict[str, Callable[..., Any]] = {
+    "gap": constructions.gap,
+    "matching": constructions.matching,
+    "hardness": _hardness,
+    "random": constructions.general,
+    "bounded": constructions.bounded,
+    "degree2": constructions.degree2,
+    "laminar": constructions.laminar,
+}
+
+
+def generate(
+    kind: str,
+    *,
+    k: int | None = None,
+    graph: Any = None,
+    num_candidates: int | None = None,
+    num_agents: int | None = None,
+    degree: int | None = None,
+    max_weight: int | None = None,
+    seed: int | None = None,
+) -> Instance:
+    """Build one of the paper's constructions, or a seeded random instance.
+
+    Parameters
+    ----------
+    kind
+        ``gap`` takes `k`. ``hardness`` takes `graph`: a list of edges, a NetworkX graph, or the
+        path of a DIMACS file or edge list. ``matching``, ``degree2`` and ``laminar`` take
+        `num_candidates`. ``random`` and ``bounded`` also take `num_agents` (default: as many) and
+        `degree` (default 5).
+    max_weight
+        For the random kinds: give each candidate a whole weight from 1 to this.
+    seed
+        For the random kinds. Default: 0.
+    """
+    if kind not in KINDS:
+        raise InputError(f"There is no kind {kind!r}; choose from {listing(KINDS)}.")
+    needed = list(inspect.signature(KINDS[kind]).parameters)
+    sizes = {"k": k, "num_candidates": num_candidates, "num_agents": num_agents, "degree": degree}
+    options = sizes | {"graph": graph, "max_weight": max_weight, "seed": seed}
+    taken = needed + ["max_weight", "seed"] * ("generator" in needed)
+    if idle := [name for name, value in options.items() if value is not None and name not in taken]:
+        raise InputError(f"{flag(idle[0])} would have no effect on the kind {kind}. Leave it out.")
+    generator = np.random.default_rng(whole_number("The seed", 0 if seed is None else seed, 0))
+    values = {"num_agents": num_candidates, "degree": 5, "graph": graph, "generator": generator}
+    for name, size in sizes.items():
+        if size is not None:
+            values[name] = whole_number(flag(name), size, 1, MOST_SIDE)
+    if missing := [name for name in needed if values.get(name) is None]:
+        raise InputError(f"The kind {kind} needs {flag(missing[0])}.")
+    made = KINDS[kind](**{name: values[name] for name in needed})
+    if isinstance(made, Instance):
+        return made
+    if max_weight is not None:
+        most = whole_number("--max-weight", max_weight, 1, 10**12)
+        made.data *= generator.integers(1, most, made.shape[1], endpoint=True)[made.indices]
+    return Instance._of(building.from_matrix(made, copy=False))

@@ -1,0 +1,1 @@
+"""Verifies certificates in exact arithmetic. It imports nothing else of fairpick."""

@@ -1,0 +1,144 @@
+"""Verifies that no selection has a max load under a certificate's bound.
+
+Suppose one has. Then each agent bears less than its room, and so at most a whole number of steps
+(amounts are rounded down to steps, which only helps the selection). No candidate that alone fills
+someone's room is in it, and it obeys every cut. Price the agents and the cuts: the selection costs
+at most the priced room. If even the cheapest k candidates cost more, it does not exist.
+
+Floats only point at a witness. Every decision is made on integers and fractions.
+"""
+
+import math
+from fractions import Fraction
+from functools import cache
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Data(NamedTuple):
+    amounts: Any  # a SciPy CSR array, with a row per agent
+    base: Any
+    tolerance: Any
+    k: int
+
+
+class Refused(Exception):
+    """The certificate does not prove its bound."""
+
+
+def verify(data: Data, certificate: dict[str, Any]) -> None:
+    """Return if the certificate proves its bound, else raise `Refused`."""
+    try:
+        _Check(data, certificate).run()
+    except (KeyError, TypeError, ValueError, IndexError, ArithmeticError) as error:
+        raise Refused(f"it is malformed ({type(error).__name__}: {error})") from None
+
+
+class _Check:
+    def __init__(self, data: Data, certificate: dict[str, Any]) -> None:
+        self.data, self.certificate = data, certificate
+        self.bound, self.step = _exact(certificate["bound"]), _exact(certificate["step"] or 1)
+        self.columns = data.amounts.tocsc()
+        self.steps = cache(lambda amount: Fraction(amount) // self.step)
+        self._room = cache(
+            lambda base, tolerance: self.bound * Fraction(tolerance) - Fraction(base)
+        )
+
+    def room(self, agent: int) -> Fraction:
+        """What the agent must bear strictly less than."""
+        return self._room(float(self.data.base[agent]), float(self.data.tolerance[agent]))
+
+    def room_in_steps(self, agent: int) -> int:
+        return math.ceil(self.room(agent) / self.step) - 1
+
+    def row(self, agent: int) -> dict[int, int]:
+        """The steps that each candidate puts on the agent."""
+        candidates, amounts = _line(self.data.amounts, agent)
+        return dict(zip(candidates.tolist(), map(self.steps, amounts.tolist()), strict=True))
+
+    def run(self) -> None:
+        data, cuts = self.data, self.certificate["cuts"]
+        if self.bound == 0 or (
+            len(data.base) and self.room((data.base / data.tolerance).argmax()) <= 0
+        ):
+            return
+        agents = _places(self.certificate["agents"], len(data.base))
+        rows = [(self.row(agent), self.room_in_steps(agent)) for agent in agents]
+        rows += [self.checked_cut(cut) for cut in cuts]
+        prices = [_exact(p) for p in [*self.certificate["prices"], *(cut["price"] for cut in cuts)]]
+        scale = math.lcm(*(price.denominator for price in prices))
+        cost, priced_room = [0] * data.amounts.shape[1], 0
+        for (row, limit), price in zip(rows, (int(p * scale) for p in prices), strict=True):
+            priced_room += price * limit
+            for candidate, count in row.items():
+                cost[candidate] += price * count
+        costs = sorted(
+            cost[candidate] for candidate in range(len(cost)) if self.fits_alone(candidate)
+        )
+        if len(costs) >= data.k and sum(costs[: data.k]) <= priced_room:
+            raise Refused("the cheapest selection fits in the priced room")
+
+    def fits_alone(self, candidate: int) -> bool:
+        return not self.overflows(*_line(self.columns, candidate))
+
+    def overflows(self, agents: Any, *amounts: Any) -> bool:
+        """Whether these amounts, added up, fill the room of the agent whom they load most."""
+        if not len(agents):
+            return False
+        worst = ((self.data.base[agents] + sum(amounts)) / self.data.tolerance[agents]).argmax()
+        return sum(Fraction(amount[worst]) for amount in amounts) >= self.room(agents[worst])
+
+    def checked_cut(self, cut: dict[str, Any]) -> tuple[dict[int, int], int]:
+        members = _places(cut["candidates"], self.data.amounts.shape[1])
+        counts = dict(zip(members, _places(cut["counts"], 10_000), strict=True))
+        (limit,) = _places([cut["limit"]], 10_000)
+        if cut["agent"] is None:
+            holds = max(counts.values(), default=0) <= limit and all(
+                self.conflict(*pair) for pair in combinations(sorted(counts), 2)
+            )
+        else:
+            holds = (
+                self.highest_count(_places([cut["agent"]], len(self.data.base))[0], counts, limit)
+                <= limit
+            )
+        if not holds:
+            raise Refused(f"its cut on the candidates at places {members[:8]} does not hold")
+        return counts, limit
+
+    @cache  # noqa: B019
+    def conflict(self, one: int, other: int) -> bool:
+        (ours, our_amounts), (theirs, their_amounts) = (
+            _line(self.columns, one),
+            _line(self.columns, other),
+        )
+        shared, here, there = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
+        return self.overflows(shared, our_amounts[here], their_amounts[there])
+
+    def highest_count(self, agent: int, counts: dict[int, int], limit: int) -> int:
+        """Solve the agent's knapsack. `lightest[c]` is the fewest steps that reach a count of c."""
+        row, room, lightest = self.row(agent), self.room_in_steps(agent), {0: 0}
+        for candidate, count in counts.items():
+            for reached, steps in list(lightest.items()):
+                more, heavier = min(reached + count, limit + 1), steps + row.get(candidate, 0)
+                if heavier < lightest.get(more, room + 1):
+                    lightest[more] = heavier
+        return max(lightest)
+
+
+def _line(matrix: Any, at: int) -> tuple[Any, Any]:
+    span = slice(matrix.indptr[at], matrix.indptr[at + 1])
+    return matrix.indices[span], matrix.data[span]
+
+
+def _exact(number: Any) -> Fraction:
+    if type(number) not in (int, float) or number < 0:
+        raise ValueError(f"{number!r} is not a number of at least 0")
+    return Fraction(number)
+
+
+def _places(numbers: list[Any], end: int) -> list[int]:
+    if any(type(number) is not int or not 0 <= number < end for number in numbers):
+        raise ValueError(f"expected whole numbers from 0 to {end - 1}")
+    return numbers

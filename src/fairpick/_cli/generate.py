@@ -1,0 +1,54 @@
+"""`fairpick generate`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import fairpick
+from fairpick._cli import terminal
+
+_KINDS = """\b
+KIND is one of:
+  gap       -k K: K*K candidates; the relaxation gives 1, the optimum is K
+  matching  an agent for each candidate
+  hardness  --graph FILE: max load 1 means an independent set
+  random    each candidate burdens --degree random agents
+  bounded   no degree on either side exceeds --degree
+  degree2   paths and cycles
+  laminar   nested candidates, from a random tree
+
+\b
+Examples:
+  fairpick generate gap -k 3 -o gap.csv
+  fairpick generate random --num-candidates 1000 --max-weight 9 -o random.npz
+"""
+
+
+@click.command(
+    epilog=_KINDS, short_help="Write the paper's constructions and seeded random instances."
+)
+@click.argument("kind")
+@click.option("-k", type=int, metavar="K", help="For gap: the number to be picked.")
+@click.option(
+    "--graph", type=Path, metavar="FILE", help="For hardness: a DIMACS file or an edge list."
+)
+@click.option("--num-candidates", type=int, metavar="M", help="For every other kind.")
+@click.option("--num-agents", type=int, metavar="N", help="For random and bounded. Default: M.")
+@click.option("--degree", type=int, metavar="D", help="For random and bounded. Default: 5.")
+@click.option("--max-weight", type=int, metavar="W", help="Give random weights from 1 to W.")
+@click.option("--seed", type=int, metavar="N", help="Default: 0.")
+@click.option(
+    "-o", "--output", type=Path, required=True, metavar="FILE", help="A .csv or .npz file."
+)
+def generate(kind: str, output: Path, **flags: Any) -> None:
+    """Write one of the paper's constructions, or a seeded random instance."""
+    from fairpick._formats import instances, saving
+
+    saving.check_output(output, instances.SUFFIXES, [flags["graph"]] if flags["graph"] else [])
+    instance = fairpick.generate(kind, **flags)
+    terminal.notes(instance.notes)
+    instances.save_instance(instance, output)
+    terminal.tell(
+        f"Saved {output}: {terminal.sides(instance)}, with {terminal.count(instance.num_pairs, 'burden')}."
+    )

@@ -1,0 +1,69 @@
+"""Graphs, by the paper's hardness reduction: an agent for each edge, a candidate for each vertex.
+
+Then k candidates have a max load of at most 1 exactly when they are an independent set.
+"""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
+
+from fairpick._formats.encodings import as_utf8
+from fairpick._formats.sources import bytes_of, name_of
+from fairpick._model import building
+from fairpick._model.errors import InputError, quote
+from fairpick._model.instance import Instance, Origin
+from fairpick._model.pairs import check_size
+
+_HEADERS = {("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("src", "dst")}
+
+
+def from_edges(
+    edges: Iterable[Sequence[Hashable]], vertices: Iterable[Hashable] = ()
+) -> building.Parts:
+    """An edge counts once in either direction. An edge's id is its two ends, joined by a hyphen."""
+    seen: dict[frozenset[Hashable], Sequence[Hashable]] = {}
+    for edge in edges:
+        if isinstance(edge, str) or len(edge) != 2 or edge[0] == edge[1]:
+            raise InputError(
+                f"An edge joins two different vertices, but one is {edge!r}. Remove it."
+            )
+        seen.setdefault(frozenset(edge), edge)
+    names = [
+        "-".join(quote(end) if "-" in str(end) else str(end) for end in e) for e in seen.values()
+    ]
+    pairs = ((name, end) for name, edge in zip(names, seen.values(), strict=True) for end in edge)
+    return building.from_pairs(pairs, vertices)
+
+
+def read_graph(path: Path) -> Instance:
+    """Read a DIMACS graph, or a plain list with the two ends of an edge on each line."""
+    name = name_of(path)
+    data, notes = as_utf8(bytes_of(path), name)
+    edges: list[list[str]] = []
+    vertices: dict[str, None] | None = None
+    lines = data.decode().splitlines()
+    dimacs = any(re.match(r"\s*p\s+\w+\s+\d+\s+\d+", line) for line in lines)
+    for number, line in enumerate(lines, 1):
+        words = re.findall(r"[^\s,;]+", line)
+        if not words or words[0][0] in "#%" or (dimacs and words[0] in ("c", "n")):
+            continue
+        if dimacs and words[0] == "p" and len(words) == 4 and "".join(words[2:]).isdecimal():
+            check_size((int(words[3]), int(words[2])))
+            vertices = dict.fromkeys(map(str, range(1, int(words[2]) + 1)))
+            continue
+        ends = words[1:] if dimacs and words[0] == "e" else words
+        if not dimacs and not edges and tuple(map(str.lower, ends)) in _HEADERS:
+            notes.append(f"Line {number} of {name} was taken as a header.")
+        elif (
+            len(ends) != 2
+            or ends[0] == ends[1]
+            or (dimacs and not all(e in (vertices or ()) for e in ends))
+        ):
+            declared = ", both among those that the p line declares" * dimacs
+            raise InputError(
+                f"{name}, line {number}: expected an edge between two different vertices{declared}, "
+                f"got {quote(line)}. Correct the line, or remove it."
+            )
+        else:
+            edges.append(ends)
+    return Instance._of(from_edges(edges, vertices or ()), Origin(name, notes=tuple(notes)))

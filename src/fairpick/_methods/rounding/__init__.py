@@ -1,0 +1,1 @@
+"""The paper's randomised roundings of a fractional point."""
