@@ -13,7 +13,7 @@ def _stepping(kind, density, agents, unequal):
     matrix = random_matrix(2, kind, agents, 300, density)
     problem = problem_of(matrix, 90, **(random_agents(0, agents) if unequal else {}))
     burdens, fit = problem.burdens, Fit(problem.burdens, np.random.default_rng(0))
-    fit.selected[:] = problem.cheapest(burdens.totals)
+    fit.start_from(problem.cheapest(burdens.totals))
     room = burdens.room_below(max(0.3 * burdens.max_load(fit.selected), 3.6 * unequal))
     fit.aim(room)
     start = fit.selected.copy()

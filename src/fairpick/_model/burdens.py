@@ -156,6 +156,8 @@ class Burdens:
     @cached_property
     def heaviest_units(self) -> Floats:
         """Each agent's largest amount, in units."""
+        if self.is_uniform:
+            return np.sign(self.agent_degrees) * self.units.data[:1].sum()
         return reduce_rows(np.maximum, self.units)
 
     def loads_of(self, units: Floats) -> Floats:

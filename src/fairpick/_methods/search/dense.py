@@ -1,8 +1,11 @@
-"""The swap search for dense tables, which rates swaps exactly.
+"""The swap search for dense tables: a tabu search that rates swaps exactly.
 
 Where every candidate burdens every agent, the best drop depends on what is added, so dropping and
 adding separately is too blind. Here each promising drop is rated against every candidate at once,
 in loops over contiguous float32 rows that compile to vector instructions.
+
+The penalty is the squared excess over a line somewhat under each agent's room. That also presses
+down those who are nearly full, and on dense tables it ends about 1% lower than the plain excess.
 """
 
 from typing import NamedTuple
@@ -10,44 +13,56 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairpick._model.arrays import Floats, Mask, Rows
+from fairpick._model.arrays import Floats, Mask
 from fairpick._model.jit import helper, kernel, vector_helper
 
 Singles = NDArray[np.float32]
 
 LANES = 32  # rows are padded to a multiple of this
-STEP, OVERLOADED, WORK, RANDOM = range(4)  # places in State.counters
+STEP, OVERLOADED, WORK = range(3)  # places in State.counters
+_DROPS = 12  # rated in each step
+_MARGIN = 0.75  # how far under the room the penalty starts, in spreads
+_RAISE, _FADE = 0.01, 0.003  # of a weight, in each step
+_BARRED = 1e30
 
 
 class Table(NamedTuple):
-    by_agent: Singles  # (agents, candidates padded) for rating; approximate
-    by_candidate: Floats  # (candidates, agents) for the slacks; exact
-    heaviest: Floats  # (agents,)
-    raise_by: Floats  # (agents,)
+    """k is fixed, so a row can be measured from its least amount, in spreads from least to largest."""
+
+    by_agent: Singles  # (agents, candidates padded) from 0 to 1; for rating only
+    per_spread: Floats  # (agents,) 1 / spread
+    by_candidate: Floats  # (candidates, agents) in units; for the slacks
 
 
 class State(NamedTuple):
     selected: Mask  # (candidates,)
-    slack: Floats  # (agents,)
+    slack: Floats  # (agents,) room less units borne
     weight: Floats  # (agents,)
     free_at: NDArray[np.int64]  # (candidates,) the step from which each may flip again
-    near: NDArray[np.uint32]  # (agents,) scratch: those whom a swap could overload
+    rests: NDArray[np.int64]  # random numbers, for how long a flipped candidate rests
+    near: NDArray[np.uint32]  # (agents,) scratch: those whom a swap could push over the line
     scores: Singles  # (3, candidates padded) scratch
     counters: NDArray[np.int64]
-    params: Floats
 
 
-def new_state(table: Table, seed: int, params: Floats) -> State:
+def new_table(units: Floats) -> Table:
+    above = units - units.min(axis=1, keepdims=True)
+    per_spread = 1 / np.where(above.any(axis=1), above.max(axis=1), 1)
+    rated = (above * per_spread[:, None]).astype(np.float32)
+    return Table(np.pad(rated, [(0, 0), (0, -units.shape[1] % LANES)]), per_spread, units.T.copy())
+
+
+def new_state(table: Table, generator: np.random.Generator) -> State:
     candidates, agents = table.by_candidate.shape
     return State(
         selected=np.zeros(candidates, np.bool_),
         slack=np.zeros(agents),
-        weight=np.zeros(agents),
+        weight=np.ones(agents),
         free_at=np.zeros(candidates, np.int64),
+        rests=generator.integers(32, size=65_521),
         near=np.zeros(agents, np.uint32),
         scores=np.zeros((3, table.by_agent.shape[1]), np.float32),
-        counters=np.array([0, 0, 0, seed], np.int64),
-        params=params,
+        counters=np.zeros(3, np.int64),
     )
 
 
@@ -63,130 +78,92 @@ def swap_until_fit(table: Table, state: State, work: float) -> float:
     while counters[OVERLOADED] > 0 and counters[WORK] < work:
         counters[STEP] += 1
         leaving, entering = _best_swap(table, state)
-        if leaving < 0:  # everything is resting
+        if leaving < 0:  # all are resting
             continue
         state.selected[leaving], state.selected[entering] = False, True
-        state.free_at[leaving] = (
-            counters[STEP] + 1 + int(state.params[1]) + _random(state, int(state.params[2]))
-        )
-        state.free_at[entering] = (
-            counters[STEP] + 1 + int(state.params[3]) + _random(state, int(state.params[4]))
-        )
-        counters[OVERLOADED] = 0
+        rest = state.rests[counters[STEP] % len(state.rests)]
+        state.free_at[leaving] = counters[STEP] + 3 + rest // 4
+        state.free_at[entering] = counters[STEP] + 2 + rest % 4
+        overloaded = 0
         for agent in range(len(slack)):
             slack[agent] += table.by_candidate[leaving, agent] - table.by_candidate[entering, agent]
-            over = slack[agent] < 0
-            counters[OVERLOADED] += over
-            weight[agent] += (1 - weight[agent] / table.raise_by[agent]) * table.raise_by[
-                agent
-            ] * state.params[5] + over * table.raise_by[agent] * state.params[6]
+            overloaded += slack[agent] < 0
+            weight[agent] += _RAISE * (slack[agent] < 0) - _FADE * (weight[agent] - 1)
+        counters[OVERLOADED] = overloaded
     return float(counters[WORK])
 
 
 @helper
 def _best_swap(table: Table, state: State) -> tuple[int, int]:
-    gain, barred, penalty = state.scores[0], state.scores[1], state.scores[2]
-    step, width, count = state.counters[STEP], len(gain), 0
-    margin = state.params[7]
-    for candidate in range(width):
-        gain[candidate] = 0
-        real = candidate < len(state.selected)
-        free = real and not state.selected[candidate] and state.free_at[candidate] <= step
-        barred[candidate] = 0 if free else 1e30
-    for agent in range(len(state.slack)):
-        if state.slack[agent] < table.heaviest[agent] * (1 + margin):
-            state.near[count] = agent
-            count += 1
-            if state.slack[agent] < table.heaviest[agent] * margin + table.heaviest[agent] * 0.2:
-                _add_row(
-                    gain,
-                    table.by_agent[agent],
-                    state.weight[agent]
-                    * (table.heaviest[agent] * (margin + 0.2) - state.slack[agent]),
-                )
-    for candidate in range(width):
-        real = candidate < len(state.selected)
-        if not (real and state.selected[candidate] and state.free_at[candidate] <= step):
-            gain[candidate] = -1
-    best, lowest, rows = (-1, -1), np.float32(1e29), count
-    for _ in range(int(state.params[0])):
-        leaving = _position_of(gain, _highest(gain))
-        if gain[leaving] < 0:
+    promise, barred, penalty = state.scores[0], state.scores[1], state.scores[2]
+    count = _survey(table, state)
+    best, lowest, rows = (-1, -1), np.float32(_BARRED / 2), count
+    for _ in range(_DROPS):
+        leaving = _place_of_least(promise)
+        if promise[leaving] == np.float32(_BARRED):
             break
-        gain[leaving] = -1
-        for candidate in range(width):
+        promise[leaving] = _BARRED
+        for candidate in range(len(penalty)):
             penalty[candidate] = barred[candidate]
         for agent in state.near[:count]:
-            spare = (
-                state.slack[agent] + table.by_agent[agent, leaving] - margin * table.heaviest[agent]
-            )
-            if spare < table.heaviest[agent]:
+            spare = _spare(table, state, agent) + table.by_agent[agent, leaving]
+            if spare < 1:
                 rows += 1
-                if state.params[8]:
-                    _add_square(penalty, table.by_agent[agent], spare, state.weight[agent])
-                else:
-                    _add_excess(penalty, table.by_agent[agent], spare, state.weight[agent])
-        least = _lowest(penalty)
-        if least < lowest:
-            best, lowest = (leaving, _position_of(penalty, least)), least
-    state.counters[WORK] += (
-        100 + 3 * len(state.slack) + rows * (3 + width // 32) + width * int(state.params[0]) // 2
-    )
+                add_penalties(penalty, table.by_agent[agent], spare, state.weight[agent])
+        entering = _place_of_least(penalty)
+        if penalty[entering] < lowest:
+            best, lowest = (leaving, entering), penalty[entering]
+    state.counters[WORK] += 3 * len(state.slack) + rows * (4 + len(barred) // 24) + 8 * len(barred)
     return best
 
 
+@helper
+def _survey(table: Table, state: State) -> int:
+    """List the near agents, bar the candidates that may not enter, and rank those that may leave."""
+    promise, barred, count = state.scores[0], state.scores[1], 0
+    for candidate in range(len(promise)):
+        real = candidate < len(state.selected)
+        free = real and state.free_at[candidate] <= state.counters[STEP]
+        barred[candidate] = 0 if free and not state.selected[candidate] else _BARRED
+        promise[candidate] = 0 if free and state.selected[candidate] else _BARRED
+    for agent in range(len(state.slack)):
+        spare = _spare(table, state, agent)
+        if spare < 1:
+            state.near[count] = agent
+            count += 1
+        if spare < 0.2:  # what stays on this agent if each candidate leaves, to first order
+            _add_remainders(promise, table.by_agent[agent], state.weight[agent] * (0.2 - spare))
+    return count
+
+
+@helper
+def _spare(table: Table, state: State, agent: int) -> float:
+    return float(max(state.slack[agent] * table.per_spread[agent] - _MARGIN, -1e4))
+
+
 @vector_helper
-def _add_row(total: Singles, row: Singles, weight: float) -> None:
+def _add_remainders(total: Singles, row: Singles, weight: float) -> None:
     factor = np.float32(weight)
     for at in range(len(total)):
-        total[at] += factor * row[at]
+        total[at] += factor * (np.float32(1) - row[at])
 
 
 @vector_helper
-def _add_excess(total: Singles, row: Singles, spare: float, weight: float) -> None:
-    factor, room = np.float32(weight), np.float32(spare)
+def add_penalties(total: Singles, row: Singles, spare: float, weight: float) -> None:
+    factor, line = np.float32(weight), np.float32(spare)
     for at in range(len(total)):
-        total[at] += factor * max(row[at] - room, np.float32(0))
-
-
-@vector_helper
-def _add_square(total: Singles, row: Singles, spare: float, weight: float) -> None:
-    factor, room = np.float32(weight), np.float32(spare)
-    for at in range(len(total)):
-        excess = max(row[at] - room, np.float32(0))
+        excess = max(row[at] - line, np.float32(0))
         total[at] += factor * excess * excess
 
 
-@vector_helper
-def _lowest(values: Singles) -> np.float32:
+@helper
+def _place_of_least(values: Singles) -> int:
+    """Floats of 0 or more are ordered as their bits are, and a least integer vectorises."""
     bits = values.view(np.int32)
-    least = np.int32(0x7F000000)
+    least = bits[0]
     for at in range(len(bits)):
         least = min(least, bits[at])
-    return np.int32(least).view(np.float32)
-
-
-@vector_helper
-def _highest(values: Singles) -> np.float32:
-    bits = values.view(np.int32)
-    most = bits[0]
-    for at in range(len(bits)):
-        most = max(most, bits[at])
-    return np.int32(most).view(np.float32)
-
-
-@helper
-def _position_of(values: Singles, value: np.float32) -> int:
-    at = 0
-    while values[at] != value:
-        at += 1
-    return at
-
-
-@helper
-def _random(state: State, below: int) -> int:
-    seed = np.uint64(state.counters[RANDOM]) * np.uint64(6364136223846793005) + np.uint64(
-        1442695040888963407
-    )
-    state.counters[RANDOM] = np.int64(seed)
-    return int(np.int64(((seed >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32)))
+    place = 0
+    while bits[place] != least:
+        place += 1
+    return place

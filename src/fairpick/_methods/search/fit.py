@@ -1,6 +1,7 @@
 """Fitting k candidates into given room, with whichever kernel suits the amounts."""
 
 import math
+import threading
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -12,30 +13,33 @@ from fairpick._model.burdens import Burdens
 
 _DENSE_SHARE = 0.4
 _DENSE_CELLS = 4e6
-P = {"sparse": [1, 1, 2, 3, 1, 0, 0], "dense": [8, 1, 3, 1, 2, 0.01, 0.1, 0.0, 0]}
 
-_tables: WeakKeyDictionary[Burdens, Any] = WeakKeyDictionary()  # threads share one table
+
+class _Shared:
+    """One problem's table, built by the first thread that asks for it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.table: Any = None
+
+
+_shared: WeakKeyDictionary[Burdens, _Shared] = WeakKeyDictionary()
 
 
 class Fit:
     """A selection that moves by swaps. Its penalty weights carry over from one room to the next."""
 
     def __init__(self, burdens: Burdens, generator: np.random.Generator) -> None:
-        self._burdens = burdens
-        seed = int(generator.integers(2**63))
-        self._kernels: Any = dense if _is_dense(burdens) else swaps
-        if burdens not in _tables:
-            _tables[burdens] = (_dense_table if self._kernels is dense else _sparse_table)(burdens)
-        self.table = _tables[burdens]
-        if self._kernels is dense:
-            self.state: Any = dense.new_state(self.table, seed, np.array(P["dense"], float))
-        else:
-            self.state = swaps.new_state(
-                burdens.num_agents, burdens.num_candidates, seed, np.array(P["sparse"], float)
-            )
-        # Where agents far outnumber candidates, few of them ever bind: the rest stay at weight 0.
-        if self._kernels is dense or burdens.num_agents <= 2 * burdens.num_candidates:
-            self.state.weight[:] = self.table.raise_by
+        self._burdens, self._room = burdens, np.zeros(burdens.num_agents)
+        cells = burdens.num_agents * burdens.num_candidates
+        is_dense = _DENSE_SHARE * cells <= burdens.num_pairs and cells <= _DENSE_CELLS
+        shared = _shared.setdefault(burdens, _Shared())
+        with shared.lock:
+            if shared.table is None:
+                shared.table = dense.new_table(burdens.units.toarray()) if is_dense else _table(burdens)
+        self._kernels: Any = dense if is_dense else swaps
+        self.table = shared.table
+        self.state = self._kernels.new_state(self.table, generator)
 
     @property
     def selected(self) -> Mask:
@@ -46,9 +50,23 @@ class Fit:
     def overloaded(self) -> int:
         return int(self.state.counters[self._kernels.OVERLOADED])
 
+    @property
+    def max_load(self) -> float:
+        if self._burdens.step is None:
+            return self._burdens.max_load(self.selected)
+        return float(self._burdens.loads_of(self._room - self.state.slack).max())
+
+    def start_from(self, selection: Mask) -> None:
+        """Replace the selection. Call `aim` next."""
+        self.selected[:], self._room = selection, 0 * self._room
+        self.state.slack[:] = -(self._burdens.units @ selection.astype(float))
+
     def aim(self, room: Floats) -> None:
-        """Start on a new room. Call this too after changing `selected`."""
-        np.subtract(room, self._burdens.units @ self.selected.astype(float), out=self.state.slack)
+        """Go on from the present selection, towards a new room."""
+        if self._burdens.step is None:  # off a grid, slacks drift
+            self.start_from(self.selected)
+        self.state.slack[:] += room - self._room
+        self._room = room
         self._kernels.rescore(self.table, self.state)
 
     def advance(self, work: float) -> float:
@@ -56,29 +74,13 @@ class Fit:
         return float(self._kernels.swap_until_fit(self.table, self.state, work))
 
 
-def _is_dense(burdens: Burdens) -> bool:
-    cells = burdens.num_agents * burdens.num_candidates
-    return _DENSE_SHARE * cells <= burdens.num_pairs and cells <= _DENSE_CELLS
-
-
-def _raise_by(burdens: Burdens) -> Floats:
-    """Weights count load and not amount, scaled by a power of 2 so that whole scores stay exact."""
-    heaviest = float((burdens.heaviest_units / burdens.tolerance).max())
-    return math.ldexp(1, 1 - math.frexp(heaviest)[1]) / burdens.tolerance
-
-
-def _sparse_table(burdens: Burdens) -> swaps.Table:
+def _table(burdens: Burdens) -> swaps.Table:
     by_agent = rows_of(burdens.units if burdens.is_uniform else burdens.units.copy())
     if not burdens.is_uniform:
         swaps.sort_rows(by_agent)
-    is_binary = burdens.step is not None and bool(burdens.heaviest_units.max() == 1)
+    heaviest = burdens.heaviest_units
+    # Weights count load and not amount. A power of 2 as their scale keeps whole scores exact.
+    scale = math.ldexp(1, 1 - math.frexp((heaviest / burdens.tolerance).max())[1])
+    is_binary = burdens.step is not None and bool(heaviest.max() == 1)
     by_candidate = rows_of(burdens.units_by_candidate)
-    return swaps.Table(
-        by_agent, by_candidate, burdens.heaviest_units, _raise_by(burdens), is_binary
-    )
-
-
-def _dense_table(burdens: Burdens) -> dense.Table:
-    units = burdens.units.toarray()
-    padded = np.pad(units.astype(np.float32), [(0, 0), (0, -units.shape[1] % dense.LANES)])
-    return dense.Table(padded, units.T.copy(), burdens.heaviest_units, _raise_by(burdens))
+    return swaps.Table(by_agent, by_candidate, heaviest, scale / burdens.tolerance, is_binary)

@@ -1,8 +1,9 @@
 """The kernels of the swap search: fit k candidates into each agent's room.
 
 Each agent has a penalty weight, and the search lowers the weighted excess over room. One step
-takes an overloaded agent, drops its selected candidate with the highest gain, adds the candidate
-with the lowest cost, and raises the weights of some agents who are still overloaded.
+takes an overloaded agent, perhaps raises its weight, drops its selected candidate with the highest
+gain, and adds the candidate with the lowest cost. Raising only that one weight keeps a step's cost
+the same however many agents are overloaded.
 
 Scores are kept up to date as loads change. Only an agent within one amount of its room can change
 a score, and an agent of weight 0 changes none. Most agents of a large instance never overflow, so
@@ -15,11 +16,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fairpick._model.arrays import Floats, Mask, Rows
-from fairpick._model.jit import helper, kernel, vector_helper
+from fairpick._model.jit import helper, kernel
 
 FAN = 16  # children of a node in the tree of least costs
 TABU_SLOTS = 64
 _AGE = 1e-10  # added to a cost for each step of youth, so that ties go to the oldest
+_RAISE_PERCENT = 35  # of the steps
+_RIVALS = 16
+_MOST_TIMES = 1e5
 
 STEP, OVERLOADED, WORK, RANDOM = range(4)  # places in State.counters
 
@@ -48,18 +52,20 @@ class State(NamedTuple):
     overloaded_at: NDArray[np.uint32]  # (agents,) each one's place in that list
     resting: NDArray[np.int64]  # (TABU_SLOTS,) the dropped candidate that returns at each step
     counters: NDArray[np.int64]
-    params: Floats
 
 
-def new_state(num_agents: int, num_candidates: int, seed: int, params: Floats) -> State:
-    """Allocate a state. Set `selected`, `slack` and `weight`, then call `rescore`."""
+def new_state(table: Table, generator: np.random.Generator) -> State:
+    """Allocate a state. Set `selected` and `slack`, then call `rescore`."""
+    num_agents, num_candidates = len(table.heaviest), len(table.by_candidate.start) - 1
+    # Weights start at 0 where few of the agents will bind, and where their rows are worth skipping.
+    lazy = num_agents > 2 * num_candidates and len(table.by_agent.at) > 4 * num_agents
     widths = [-(-num_candidates // FAN) * FAN]
     while widths[-1] > FAN or len(widths) == 1:
         widths.append(-(-widths[-1] // FAN**2) * FAN)
     return State(
         selected=np.zeros(num_candidates, np.bool_),
         slack=np.zeros(num_agents),
-        weight=np.zeros(num_agents),
+        weight=table.raise_by * (not lazy),
         cost=np.zeros(widths[0]),
         gain=np.zeros(num_candidates),
         flipped_at=np.zeros(num_candidates, np.int64),
@@ -69,8 +75,7 @@ def new_state(num_agents: int, num_candidates: int, seed: int, params: Floats) -
         overloaded=np.zeros(num_agents, np.uint32),
         overloaded_at=np.zeros(num_agents, np.uint32),
         resting=np.full(TABU_SLOTS, -1, np.int64),
-        counters=np.array([TABU_SLOTS, 0, 0, seed], np.int64),
-        params=params,
+        counters=np.array([TABU_SLOTS, 0, 0, generator.integers(2**63)], np.int64),
     )
 
 
@@ -104,8 +109,8 @@ def swap_until_fit(table: Table, state: State, work: float) -> float:
         counters[STEP] += 1
         counters[WORK] += 60
         _wake(state, counters[STEP] % TABU_SLOTS)
-        agent = state.overloaded[_random(state, counters[OVERLOADED])]
-        if state.weight[agent] == 0:
+        agent = _pick_overloaded(state)
+        if state.weight[agent] == 0 or _random(state, 100) < _RAISE_PERCENT:
             _raise_weight(table, state, agent)
         leaving = _best_to_drop(table.by_agent, state, agent)
         if leaving < 0:  # the agent bears nothing, and its slack is negative only by rounding
@@ -115,13 +120,19 @@ def swap_until_fit(table: Table, state: State, work: float) -> float:
         _flip(table, state, leaving, -1.0)
         _rest(state, leaving)
         _flip(table, state, _best_to_add(state), 1.0)
-        crowd = counters[OVERLOADED]
-        most = int(state.params[0])
-        if state.params[4] >= 1 or _random(state, 1024) < state.params[4] * 1024:
-            for turn in range(min(crowd, most)):
-                place = turn if crowd <= most else _random(state, crowd)
-                _raise_weight(table, state, state.overloaded[place])
     return float(counters[WORK])
+
+
+@helper
+def _pick_overloaded(state: State) -> int:
+    """Pick at random. Before weighting a new agent, look for a worse one, who may speak for both."""
+    agent = state.overloaded[_random(state, state.counters[OVERLOADED])]
+    if state.weight[agent] == 0:
+        for _ in range(_RIVALS):
+            other = state.overloaded[_random(state, state.counters[OVERLOADED])]
+            if state.slack[other] < state.slack[agent]:
+                agent = other
+    return int(agent)
 
 
 @helper
@@ -131,7 +142,7 @@ def _best_to_drop(by_agent: Rows, state: State, agent: int) -> int:
         candidate = by_agent.at[entry]
         if state.selected[candidate]:
             age = state.counters[STEP] - state.flipped_at[candidate]
-            score = state.gain[candidate] + age * _AGE if age > state.params[1] else -1.0 / age
+            score = state.gain[candidate] + age * _AGE if age > 1 else -1.0 / age
             if score > highest:
                 best, highest = candidate, score
     state.counters[WORK] += 2 * (by_agent.start[agent + 1] - by_agent.start[agent])
@@ -191,9 +202,7 @@ def _lower_tree(state: State, candidate: int) -> None:
 @helper
 def _rest(state: State, candidate: int) -> None:
     """Keep a dropped candidate out for a few steps."""
-    slot = (
-        state.counters[STEP] + int(state.params[2]) + _random(state, int(state.params[3]))
-    ) % TABU_SLOTS
+    slot = (state.counters[STEP] + 2 + _random(state, 3)) % TABU_SLOTS
     while state.resting[slot] >= 0:
         slot = (slot + 1) % TABU_SLOTS
     state.resting[slot] = candidate
@@ -300,11 +309,9 @@ def _flip_general(table: Table, state: State, candidate: int, sign: float) -> No
 
 @helper
 def _raise_weight(table: Table, state: State, agent: int) -> None:
-    more = table.raise_by[agent]
-    if state.params[5] > 0:
-        more *= np.ceil(min(state.params[5] * table.heaviest[agent] / -state.slack[agent], 1e6))
-    if state.params[6] > 0:
-        more += state.weight[agent] * state.params[6]
+    """Raise it by more where the excess is slight, or that excess would hardly show in the scores."""
+    times = np.ceil(min(table.heaviest[agent] / (-2 * state.slack[agent]), _MOST_TIMES))
+    more = times * table.raise_by[agent]
     state.weight[agent] += more
     _charge(table.by_agent, state, agent, more)
 
