@@ -84,7 +84,7 @@ def test_cuts_hold_for_every_selection_under_the_target(kind):
         pool = climb.relaxation.cuts
         loads = ((subsets @ matrix.T + burdens.base) / burdens.tolerance).max(axis=1)
         fitting = subsets[loads < climb.relaxation.target * (1 - 1e-11)]
-        assert ((pool.counts @ fitting.T).T <= pool.limit).all()
+        assert (pool.limit >= (pool.counts @ fitting.T).T).all()
         cuts_seen += pool.size
     assert cuts_seen > 0
     assert lifted > 0

@@ -64,8 +64,8 @@ class Climb:
                 assert relaxation.lp is not None
                 excesses.append(min([*excesses[-1:], relaxation.lp.dual_value() - k]))
                 if (
-                    len(excesses) > 8
-                    and excesses[-1] > 0.93 * excesses[-8] > 0
+                    (len(excesses) > 8
+                    and excesses[-1] > 0.93 * excesses[-8] > 0)
                     or len(excesses) > 200
                 ):
                     break

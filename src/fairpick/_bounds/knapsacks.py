@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from fairpick._bounds.pdhg import worst_rows
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, Rows, rows_of

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairpick._model.arrays import Floats, Matrix, Rows, rows_of
-from fairpick._model.jit import helper, kernel, vector_helper
+from fairpick._model.jit import helper, kernel
 
 
 class _Side(NamedTuple):
@@ -51,7 +51,11 @@ class Packing:
     @property
     def cost(self) -> float:
         """The work of one iteration."""
-        return float(0.7 * self.matrix.nnz + 10 * len(self.y) + 2 * len(self.x))
+        return float(
+            (0.7 + min(self.matrix.nnz / 2e6, 0.8)) * self.matrix.nnz
+            + 10 * len(self.y)
+            + 2 * len(self.x)
+        )
 
     def iterate(self, iterations: int) -> None:
         span = self._since_restart, self._since_restart + iterations

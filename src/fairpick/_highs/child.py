@@ -17,7 +17,7 @@ import highspy
 import numpy as np
 
 _TICK_SECONDS = 0.02
-_TICK_CALLS = 16
+_TICK_CALLS = 4
 
 
 class _Parent:
@@ -58,11 +58,7 @@ def _solve(model: dict[str, Any], parent: _Parent) -> None:
     if highs.passModel(*sizes, *limits, *entries) == highspy.HighsStatus.kError:
         raise ValueError("HiGHS refuses the model")
     highs.cbMipImprovingSolution += lambda e: parent.send(x=np.array(e.data_out.mip_solution))
-    highs.cbMipInterrupt += lambda e: parent.tick(
-        bound=e.data_out.mip_dual_bound, nodes=e.data_out.mip_node_count
-    )
-    if model["guess"] is not None:
-        highs.setSolution(columns, np.arange(columns, dtype=np.int32), model["guess"])
+    highs.cbMipInterrupt += lambda e: parent.tick(bound=e.data_out.mip_dual_bound)
     highs.run()
     info, solution = highs.getInfo(), highs.getSolution()
     parent.send(

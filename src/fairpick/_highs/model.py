@@ -20,7 +20,6 @@ class Model(NamedTuple):
     row_lower: Floats
     row_upper: Floats
     options: dict[str, Any]
-    guess: Floats | None = None
 
 
 def min_max(problem: Problem, unit: float) -> Model:

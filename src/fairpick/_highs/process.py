@@ -10,6 +10,7 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Generator
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -22,6 +23,9 @@ from fairpick._model.budget import Budget
 from fairpick._model.errors import SolverError
 
 _CHILD = Path(__file__).with_name("child.py")
+# A MIP reports no work from inside one LP, and takes no iteration limit for it. Only here does a
+# run with no time limit read the clock, since it might otherwise go on for hours.
+_LONGEST_SILENCE = 120
 
 
 class Message(NamedTuple):
@@ -29,7 +33,6 @@ class Message(NamedTuple):
 
     tick: bool = False
     bound: float = -np.inf
-    nodes: int = 0
     x: Floats | None = None
     duals: Floats | None = None
     status: str | None = None
@@ -75,8 +78,13 @@ def messages(model: Model, budget: Budget) -> Generator[Message]:
 
 
 def _next(inbox: queue.SimpleQueue[Message | None], budget: Budget) -> Message | None:
+    since = time.monotonic()
     while True:
         budget.check()
+        if budget.time_limit is None and time.monotonic() - since > _LONGEST_SILENCE:
+            raise SolverError(
+                f"HiGHS was stopped after {_LONGEST_SILENCE} s in one step. Give --time-limit to wait longer."
+            )
         with contextlib.suppress(queue.Empty):
             return inbox.get(timeout=0.01)
 

@@ -11,14 +11,21 @@ import threading
 import time
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from fairpick._model.budget import Stopped, compile_clock
 from fairpick._model.evidence import Evidence
 from fairpick._model.run import Run
 from fairpick._model.tracker import Offer
 
-Steps: TypeAlias = Generator[float | Offer | Evidence]
+
+class Pause(NamedTuple):
+    """Lets each of the thread's other workers do this much work first."""
+
+    work: float
+
+
+Steps: TypeAlias = Generator[float | Pause | Offer | Evidence]
 
 _FIRST_EPOCH = 4e6
 _LONGEST_EPOCH = 1e8
@@ -28,7 +35,7 @@ _LONGEST_EPOCH = 1e8
 class Worker:
     steps: Steps
     share: Callable[[], float] = lambda: 1.0  # its claim on a thread, against the others there
-    used: float = 0.0  # work or time so far, each part divided by the share that it had then
+    used: float = 0.0  # work or nanoseconds so far, each part divided by the share that it had then
 
 
 def run_workers(lanes: Sequence[list[Worker]], run: Run, most_work: float) -> None:
@@ -84,6 +91,8 @@ class _Crew:
         work = 0.0
         if step is None:
             self._lanes[lane].remove(worker)
+        elif isinstance(step, Pause):
+            worker.used += step.work
         elif not isinstance(step, Offer | Evidence):
             work = step
         elif self._timed:
@@ -91,7 +100,7 @@ class _Crew:
         else:
             self._findings[lane].append(step)
         seconds = max(time.perf_counter() - compile_clock.seconds() - started, 0)
-        worker.used += (seconds if self._timed else work) / worker.share()
+        worker.used += (1e9 * seconds if self._timed else work) / worker.share()
         return work
 
     def _report(self, finding: Offer | Evidence) -> None:

@@ -17,7 +17,7 @@ def reduce_and_choose(problem: Problem, run: Run) -> None:
         if enumeration.is_tiny(reduced):
             enumeration.enumerate_all(reduced, run)
         elif not _by_structure(reduced, run):
-            race(reduced, Narrowing(reduced, run.tracker), run, use_mip=True)
+            race(reduced, Narrowing(reduced, run.tracker), run, branch=True)
 
 
 def _by_structure(problem: Problem, run: Run) -> bool:
@@ -29,7 +29,7 @@ def _by_structure(problem: Problem, run: Run) -> bool:
 
 def reduce_and_search(problem: Problem, run: Run) -> None:
     if reduced := _reduced(problem, run):
-        race(reduced, Narrowing(reduced, run.tracker), run, use_mip=False)
+        race(reduced, Narrowing(reduced, run.tracker), run, branch=False)
 
 
 def reduce_and_branch(problem: Problem, run: Run) -> None:

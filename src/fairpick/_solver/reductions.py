@@ -27,8 +27,8 @@ def reduce(problem: Problem, run: Run) -> Problem:
     agents = _uncovered_if_worthwhile(problem, can_bind(problem, lower), run.budget)
     degrees, pairs = problem.burdens.agent_degrees, problem.burdens.num_pairs
     if pairs <= _LARGE or degrees[agents].sum() < _WORTHWHILE * pairs:
-        problem = problem.with_agents(agents)
-    return problem.with_free_taken()
+        return problem.with_agents(agents).with_free_taken()
+    return problem
 
 
 def too_heavy(problem: Problem, upper: float) -> Mask:

@@ -3,6 +3,8 @@
 import pkgutil
 from collections.abc import Callable
 
+import numpy as np
+
 from fairpick._bounds.prices import counting_bound, single_agent_bound
 from fairpick._model.problem import Problem
 from fairpick._model.result import Result
@@ -34,8 +36,11 @@ def solve(problem: Problem, run: Run, progress: Callable[[Progress], None] | Non
 def open_with(problem: Problem, run: Run) -> None:
     """Report a first selection and the bounds that take one pass, so that every run has an answer."""
     burdens, report = problem.burdens, run.tracker.report
-    report(offer_of(problem, problem.cheapest(burdens.totals)))
+    full = burdens.full_loads / (burdens.full_loads.max(initial=0) or 1)
+    crowding = np.square(np.square(full)) / burdens.tolerance  # spare those who have most to bear
+    report(offer_of(problem, problem.cheapest(crowding @ burdens.amounts)))
     report(counting_bound(problem))
     report(single_agent_bound(problem))
-    if not burdens.is_uniform:  # this one is never more than an agent's degree times the optimum
+    # This one is never more than an agent's degree times the optimum, and 0 if that is.
+    if not burdens.is_uniform or run.tracker.lower == 0:
         report(offer_of(problem, problem.cheapest(burdens.alone)))

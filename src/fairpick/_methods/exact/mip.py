@@ -20,20 +20,28 @@ _MOST_STEPS = 1e5  # up to here, a max load on a grid is modelled as a whole num
 _SCALE = 1e3  # otherwise the best load so far is modelled as this
 _DOUBT = 1e-7  # HiGHS's bound is lowered by this share of the best load, for its tolerances
 _YOUNG = 1e9  # a run that has done less work than this starts again when the search gains on it
+_WORK_A_TICK, _WORK_A_PAIR = 3e6, 1e3
+# Beside our own search, HiGHS's heuristics only take time from its bound.
+_PROOF_ONLY = {"mip_heuristic_effort": 0.0} | {
+    f"mip_heuristic_run_{name}": False
+    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+}
 
 
 def solve(problem: Problem, run: Run) -> None:
-    run_workers([[Worker(branch_and_bound(lambda: problem, run))]], run, WORK)
+    run_workers([[Worker(branch_and_bound(lambda: problem, run, heuristics=True))]], run, WORK)
 
 
-def branch_and_bound(current: Callable[[], Problem], run: Run) -> Steps:
+def branch_and_bound(current: Callable[[], Problem], run: Run, heuristics: bool) -> Steps:
     """Solve to the end. If HiGHS fails, that costs only its proof."""
     upper = math.inf
     try:
         # A selection far under the cutoff leaves the model badly scaled for the proof: go again.
         while True:
             upper = cutoff = min(upper, run.tracker.upper)
-            upper, lower = yield from _attempt(current(), cutoff, run)
+            upper, lower = yield from _attempt(
+                current(), cutoff, run, {} if heuristics else _PROOF_ONLY
+            )
             if is_proved(upper, lower) or upper >= cutoff:
                 return
     except SolverError as error:
@@ -41,11 +49,12 @@ def branch_and_bound(current: Callable[[], Problem], run: Run) -> Steps:
 
 
 def _attempt(
-    problem: Problem, cutoff: float, run: Run
+    problem: Problem, cutoff: float, run: Run, options: dict[str, float]
 ) -> Generator[float | Offer | Evidence, None, tuple[float, float]]:
     """Look for a max load under `cutoff`. Returns the best load and bound known at the end."""
     model, unit = _model(problem, run.tracker.lower, cutoff)
-    upper, lower, spent, nodes = cutoff, 0.0, 0.0, 0
+    model.options.update(options)
+    upper, lower, spent = cutoff, 0.0, 0.0
     with contextlib.closing(messages(model, run.budget)) as news:
         for message in news:
             if message.x is not None:
@@ -60,8 +69,8 @@ def _attempt(
             if (bound := _bound(problem, model, unit, proved, cutoff)) > lower:
                 lower = bound
                 yield Evidence("highs", problem.lift_bound(min(bound, upper)))
-            work = _work(model, max(message.nodes - nodes, 0)) if message.tick else 0
-            spent, nodes = spent + work, max(nodes, message.nodes)
+            work = message.tick * (_WORK_A_TICK + _WORK_A_PAIR * model.rows.nnz)
+            spent += work
             yield work
             if run.tracker.upper < upper * (1 - _DOUBT) and spent < _YOUNG:
                 return run.tracker.upper, lower
@@ -100,9 +109,3 @@ def _bound(problem: Problem, model: Model, unit: float, proved: float, cutoff: f
         return float(math.ceil(min(proved, top + 1) - 0.01) * unit)
     bound = (min(proved, top) - (_DOUBT * _SCALE if proved < top else 0)) * unit
     return min(problem.burdens.level_from(bound), cutoff)
-
-
-def _work(model: Model, nodes: int) -> float:
-    """Estimate the work behind a tick, from the model's size and the nodes since the last."""
-    pairs = model.rows.nnz
-    return float(2e6 + 300 * pairs + nodes * (2e4 + 40 * pairs))

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from fairpick._methods.search import dense, swaps
+from fairpick._methods.search.sorting import heaviest_first
 from fairpick._model.arrays import Floats, Mask, rows_of
 from fairpick._model.burdens import Burdens
 
@@ -36,7 +37,9 @@ class Fit:
         shared = _shared.setdefault(burdens, _Shared())
         with shared.lock:
             if shared.table is None:
-                shared.table = dense.new_table(burdens.units.toarray()) if is_dense else _table(burdens)
+                shared.table = (
+                    dense.new_table(burdens.units.toarray()) if is_dense else _table(burdens)
+                )
         self._kernels: Any = dense if is_dense else swaps
         self.table = shared.table
         self.state = self._kernels.new_state(self.table, generator)
@@ -71,13 +74,15 @@ class Fit:
 
     def advance(self, work: float) -> float:
         """Swap until the selection fits or about `work` is done. Returns the work done."""
-        return float(self._kernels.swap_until_fit(self.table, self.state, work))
+        slowness = 1 + min(self._burdens.num_pairs / 1e6, 2)  # a large table is not in the cache
+        return (
+            float(self._kernels.swap_until_fit(self.table, self.state, work / slowness)) * slowness
+        )
 
 
 def _table(burdens: Burdens) -> swaps.Table:
-    by_agent = rows_of(burdens.units if burdens.is_uniform else burdens.units.copy())
-    if not burdens.is_uniform:
-        swaps.sort_rows(by_agent)
+    by_agent = rows_of(burdens.units)
+    by_agent = by_agent if burdens.is_uniform else heaviest_first(by_agent)
     heaviest = burdens.heaviest_units
     # Weights count load and not amount. A power of 2 as their scale keeps whole scores exact.
     scale = math.ldexp(1, 1 - math.frexp((heaviest / burdens.tolerance).max())[1])

@@ -1,45 +1,47 @@
-"""The search and the bound side by side, with the MIP where it can close the gap."""
+"""The search and the bound side by side, with branching where it can close the gap."""
 
 import math
 from collections.abc import Callable
 
 from fairpick._bounds.climb import Climb
-from fairpick._methods.exact import mip
+from fairpick._methods.exact import branching, mip
 from fairpick._methods.search.descent import descend
-from fairpick._methods.workers import Steps, Worker, run_workers
+from fairpick._methods.workers import Pause, Steps, Worker, run_workers
 from fairpick._model.problem import Problem
 from fairpick._model.run import Run
 
 # The budget of each thread where there is no time limit: some seconds, and more for a large input.
-_WORK, _WORK_A_PAIR = 4e9, 300
-_MIP_PAIRS = 300_000
-_UNTIMED_MIP_PAIRS = 15_000  # on more, HiGHS goes for seconds between two counts of its work
+_WORK, _WORK_A_PAIR = 2.5e9, 300
 _FEW_CANDIDATES = 100  # up to here branching is the likeliest way to a proof
 _SURE_CANDIDATES = 32  # and up to here it is given the time to reach one
+_SMALL_GAP = 0.02
+_PAUSE = Pause(2e7)
+# On a larger model HiGHS goes for seconds without a pause, so it needs a clock and a spare thread.
+_NIMBLE_MIP_PAIRS, _MIP_PAIRS = 5_000, 150_000
 
 
-def race(problem: Problem, current: Callable[[], Problem], run: Run, use_mip: bool) -> None:
+def race(problem: Problem, current: Callable[[], Problem], run: Run, branch: bool) -> None:
     """Work until proof or the budget's end.
 
-    The bound works on `problem`, since its certificate must hold by itself. The search and the MIP
-    work on `current()`, which may have been narrowed further.
+    The bound works on `problem`, since its certificate must hold by itself. The search and the
+    branching work on `current()`, which may have been narrowed further.
     """
-    stage = _Proof(problem, current, run)
+    proof = _Proof(problem, current, run)
     lanes = [[Worker(descend(current, run, stream))] for stream in range(run.threads)]
-    lanes[-1].insert(0, Worker(stage.steps(use_mip), stage.share))
-    run_workers(lanes, run, _default_work(problem, use_mip))
+    lanes[-1].insert(0, Worker(proof.steps(branch), proof.share))
+    run_workers(lanes, run, _default_work(problem, branch))
 
 
-def _default_work(problem: Problem, use_mip: bool) -> float:
+def _default_work(problem: Problem, branch: bool) -> float:
     candidates = problem.burdens.num_candidates
     work = _WORK + _WORK_A_PAIR * problem.burdens.num_pairs
     if candidates > _SURE_CANDIDATES:
         return work
-    return 4 * mip.WORK if use_mip else min(work, 3e7 + 2e4 * math.comb(candidates, problem.k))
+    return 4 * mip.WORK if branch else min(work, 3e7 + 2e4 * math.comb(candidates, problem.k))
 
 
 class _Proof:
-    """The stages of raising the bound, each with its claim on a thread that it shares with a search."""
+    """The stages of raising the bound, each with its claim on a thread that a search is on too."""
 
     def __init__(self, problem: Problem, current: Callable[[], Problem], run: Run) -> None:
         self._problem, self._current, self._run = problem, current, run
@@ -48,13 +50,26 @@ class _Proof:
     def share(self) -> float:
         return self._share * (1 if self._run.threads == 1 else 8)
 
-    def steps(self, use_mip: bool) -> Steps:
+    def steps(self, branch: bool) -> Steps:
         climb = Climb(self._problem, self._run.tracker.lower)
         yield from climb.plain()
         yield from climb.with_cuts()
         burdens = self._current().burdens
-        patient = self._run.budget.time_limit or burdens.num_candidates <= _SURE_CANDIDATES
-        if use_mip and burdens.num_pairs <= (_MIP_PAIRS if patient else _UNTIMED_MIP_PAIRS):
-            self._share = 3 if burdens.num_candidates <= _FEW_CANDIDATES else 1 / 8
-            yield 5e7 * self.share()  # the search goes first: a better cutoff saves more than this
-            yield from mip.branch_and_bound(self._current, self._run)
+        self._share = 3 if burdens.num_candidates <= _FEW_CANDIDATES else 1 / 4
+        if branch and branching.suits(burdens):
+            yield from branching.refute_targets(self._current, self._run, climb.lower)
+        elif branch:
+            # The search goes first, since a better cutoff saves more than it costs.
+            yield _PAUSE
+            while not self._mip_may_help():
+                yield _PAUSE
+            yield from mip.branch_and_bound(self._current, self._run, heuristics=False)
+
+    def _mip_may_help(self) -> bool:
+        run, burdens = self._run, self._current().burdens
+        if burdens.num_candidates <= _SURE_CANDIDATES:
+            return True
+        patient = run.budget.time_limit is not None and run.threads > 1
+        near = burdens.level_above(run.tracker.lower, _SMALL_GAP) >= run.tracker.upper * (1 - 1e-9)
+        small = burdens.num_pairs <= (_MIP_PAIRS if patient else _NIMBLE_MIP_PAIRS)
+        return small and (near or burdens.num_candidates <= _FEW_CANDIDATES)

@@ -353,21 +353,3 @@ def _random(state: State, below: int) -> int:
     )
     state.counters[RANDOM] = np.int64(seed)
     return int(np.int64(((seed >> np.uint64(32)) * np.uint64(below)) >> np.uint64(32)))
-
-
-@kernel
-def sort_rows(rows: Rows) -> None:
-    """Put each row in order of falling amount, in place, by Shell's method."""
-    for row in range(len(rows.start) - 1):
-        first, end = np.int64(rows.start[row]), np.int64(rows.start[row + 1])
-        gap = 1
-        while gap < (end - first) // 9:
-            gap = 3 * gap + 1
-        while gap > 0:
-            for entry in range(first + gap, end):
-                at, amount, hole = rows.at[entry], rows.amount[entry], entry
-                while hole >= first + gap and rows.amount[hole - gap] < amount:
-                    rows.at[hole], rows.amount[hole] = rows.at[hole - gap], rows.amount[hole - gap]
-                    hole -= gap
-                rows.at[hole], rows.amount[hole] = at, amount
-            gap //= 3
