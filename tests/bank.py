@@ -1,16 +1,13 @@
 """One bank of small problems, for every method."""
 
-from dataclasses import replace
 
 import numpy as np
 from hypothesis import strategies as st
 
 import fairpick
-from fairpick._model.budget import Budget
-from fairpick._model.burdens import Burdens
+from fairpick._api.asking import question_of, run_of
 from fairpick._model.problem import Problem
-from fairpick._model.run import Run
-from fairpick._model.tracker import Tracker
+from fairpick._solver.opening import open_with
 
 # How the amounts of a random matrix are drawn.
 AMOUNTS = {
@@ -78,22 +75,16 @@ def random_agents(seed, count):
     return {"base": base, "tolerance": rng.choice([1, 1, 2, 3, 0.7], count)}
 
 
-def instance_of(matrix, base=None, tolerance=None):
-    instance = fairpick.Instance.from_matrix(matrix)
-    plain = instance._burdens
-    base, tolerance = (
-        plain.base if base is None else base,
-        plain.tolerance if tolerance is None else tolerance,
-    )
-    return replace(
-        instance, _burdens=Burdens(plain.amounts, np.array(base, float), np.array(tolerance, float))
-    )
+def instance_of(matrix, **columns):
+    return fairpick.Instance.from_matrix(matrix).with_columns(**columns)
 
 
 def problem_of(matrix, k, **agents):
     return Problem.of(instance_of(matrix, **agents), k)
 
 
-def new_run(threads=1, time_limit=None):
-    budget = Budget(time_limit)
-    return Run("test", 0, threads, budget, Tracker(budget))
+def opened(problem):
+    """A run that has made its first selection and bounds."""
+    run = run_of(question_of(problem.instance, problem.k), threads=1)
+    open_with(problem, run)
+    return run

@@ -32,7 +32,7 @@ def test_a_result_is_verified_under_its_stored_options(cli, write, saved):
     ran = checked(cli, write, saved)
     assert ran.status == 0
     assert (
-        "exact arithmetic: no selection has a max load under 2.\nSo the selection is optimal."
+        "exact arithmetic: no selection has a max load under 2.\nSo the max load is optimal."
         in ran.out
     )
     assert fairpick.check("pairs.csv", "plan.json").verified_bound == 2

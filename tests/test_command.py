@@ -15,7 +15,7 @@ def test_the_summary_says_what_was_read_picked_and_proved(cli, write):
     ran = cli("solve", write(PAIRS).name, "-k", 2)
     assert ran.status == 0
     assert ran.err == "Read pairs.csv: 5 rows, 5 of them a burden; 3 agents and 3 candidates.\n"
-    assert "Picked 2 of 3 candidates: east, 007\nMax load: 1, borne by 2 agents.\n" in ran.out
+    assert "Picked 2 of 3 candidates: east, 007\nMax load: 1, borne by 2 agents." in ran.out
     assert "proved optimal" in ran.out
 
 
@@ -57,7 +57,7 @@ def test_ids_stay_text_in_a_terminal_and_a_spreadsheet(cli, write, tmp_path):
         ("pairs.csv -k 4", "from 1 to 3, not 4"),
         ("pairs.csv", "Missing option '-k'"),
         ("pair.csv -k 1", 'no such file. Did you mean "pairs.csv"?'),
-        (". -k 1", "cannot be read"),
+        (". -k 1", "is a folder"),
         ("pairs.csv -k 1 --agent-col who", 'no column "who". Its columns are "agent", "candidate"'),
         ("pairs.csv -k 1 --agent-col candidate", "Name two columns"),
         ("pairs.csv -k 1 -o pairs.csv", "is an input"),
@@ -68,7 +68,7 @@ def test_ids_stay_text_in_a_terminal_and_a_spreadsheet(cli, write, tmp_path):
         ("wild.npz -k 1", "scipy.sparse.save_npz"),
         ("huge.npz -k 1", "and the limit is"),
         ("minus.npz -k 1", "minus.npz: Matrix row 0, column 1"),
-        ("minus.npz -k 1 --amount x", "--amount would have no effect"),
+        ("fine.npz -k 1 --wide", "--wide would have no effect"),
     ],
 )
 def test_bad_input_exits_with_2(arguments, message, cli, write, tmp_path):
@@ -77,6 +77,7 @@ def test_bad_input_exits_with_2(arguments, message, cli, write, tmp_path):
     np.savez("dense.npz", np.ones((2, 2)))
     np.savez("wild.npz", format="csr", shape=[1, 2], data=[1.0], indices=[7], indptr=[0, 1])
     np.savez("huge.npz", format="coo", shape=[10**11, 2], data=[1.0], row=[0], col=[0])
+    sparse.save_npz("fine.npz", sparse.csr_array([[1, 1]]))
     sparse.save_npz("minus.npz", sparse.csr_array([[1, -1]]))
     ran = cli("solve", *arguments.split())
     assert (ran.status, ran.out) == (2, "")

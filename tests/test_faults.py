@@ -85,12 +85,12 @@ def test_a_crash_of_highs_costs_only_the_proof(monkeypatch, write):
 @pytest.mark.parametrize(
     ("finding", "message"),
     [
-        (Offer(np.array([True, False, False]), 3), "picked 1 candidates, not 2"),
+        (Offer(np.array([True, False, False]), 3), "It has 1 candidates, not 2"),
         (Offer(np.array([True, False, True]), 3), "claimed a max load of 3"),
         (Evidence("exact", 5), "claimed a bound of 5"),
     ],
 )
 def test_a_wrong_method_fails_loudly(finding, message, monkeypatch):
-    monkeypatch.setattr(enumeration, "enumerate_all", lambda _, run: run.tracker.report(finding))
+    monkeypatch.setattr(enumeration, "answer", lambda _, run: run.tracker.report(finding))
     with pytest.raises(fairpick.SolverError, match=message):
         fairpick.solve([[2, 2, 0], [2, 0, 2], [0, 2, 2]], 2)

@@ -86,7 +86,7 @@ def test_bad_data_is_named(data, message):
     [
         ({"n": 1}, 'differ in "e"'),
         ({"n": 1, "e": -2}, 'Candidate "e": the weight -2'),
-        ([1, 2], "mapping"),
+        ([1, 2, 3], "3 entries for 2"),
     ],
 )
 def test_bad_weights_are_named(weights, message):

@@ -248,7 +248,7 @@ def test_only_polish_adds_the_search(method):
 
 @pytest.mark.parametrize("options", [{"polish": True}, {"method": "pipage", "lll_factor": 2}])
 def test_an_option_without_effect_is_refused(options):
-    with pytest.raises(InputError, match="would have no effect"):
+    with pytest.raises(InputError, match="cannot honour"):
         fairpick.solve([[1]], 1, **options)
 
 

@@ -13,8 +13,7 @@ from fairpick._model.budget import Budget
 from fairpick._solver import narrowing, reductions
 from fairpick._solver.components import with_small_components_settled
 from fairpick._solver.covering import uncovered
-from fairpick._solver.solve import open_with
-from tests.bank import new_run, problem_of, problems, random_agents, random_matrix
+from tests.bank import opened, problem_of, problems, random_agents, random_matrix
 from tests.oracle import brute_force, exact_load
 
 
@@ -31,8 +30,8 @@ def best_lifted(reduced, matrix, **agents):
 def test_reducing_keeps_the_optimum(problem, unequal):
     matrix, k = problem
     agents = random_agents(k, len(matrix)) if unequal else {}
-    whole, run = problem_of(matrix, k, **agents), new_run()
-    open_with(whole, run)
+    whole = problem_of(matrix, k, **agents)
+    run = opened(whole)
     reduced = reductions.reduce(whole, run)
     found = min(best_lifted(reduced, matrix, **agents), run.tracker.upper)
     assert found == pytest.approx(float(brute_force(matrix, k, **agents)), rel=1e-11, abs=0)
@@ -51,8 +50,8 @@ def test_a_large_map_loses_its_covered_agents(monkeypatch):
     monkeypatch.setattr(reductions, "_LARGE", 100)
     starts, lengths = np.repeat(np.arange(35), 5), np.tile(np.arange(2, 7), 35)
     matrix = (np.arange(40) >= starts[:, None]) & (np.arange(40) < (starts + lengths)[:, None])
-    whole, run = problem_of(matrix, 20), new_run()
-    open_with(whole, run)
+    whole = problem_of(matrix, 20)
+    run = opened(whole)
     assert list(reductions.reduce(whole, run).agents) == list(np.flatnonzero(lengths == 6))
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from fairpick._methods.search import dense, swaps
+from fairpick._methods.search import dense
 from fairpick._methods.search.fit import Fit
+from fairpick._methods.search.state import FAN, OVERLOADED
 from tests.bank import problem_of, random_agents, random_matrix
 
 
@@ -12,7 +13,7 @@ def _stepping(kind, density, agents, unequal):
     """Yield a search after each few steps at a room that it cannot fit."""
     matrix = random_matrix(2, kind, agents, 300, density)
     problem = problem_of(matrix, 90, **(random_agents(0, agents) if unequal else {}))
-    burdens, fit = problem.burdens, Fit(problem.burdens, np.random.default_rng(0))
+    burdens, fit = problem.burdens, Fit(problem, np.random.default_rng(0))
     fit.start_from(problem.cheapest(burdens.totals))
     room = burdens.room_below(max(0.3 * burdens.max_load(fit.selected), 3.6 * unequal))
     fit.aim(room)
@@ -36,13 +37,15 @@ def test_sparse_scores_equal_a_recomputation(kind, agents, unequal):
         np.testing.assert_allclose(
             state.cost[:300], state.weight @ np.maximum(units - spare, 0), atol=1e-6
         )
-        np.testing.assert_allclose(state.gain, state.weight @ np.minimum(units, excess), atol=1e-6)
-        listed = state.overloaded[: state.counters[swaps.OVERLOADED]]
+        np.testing.assert_allclose(
+            state.gain[:300], state.weight @ np.minimum(units, excess), atol=1e-6
+        )
+        listed = state.overloaded[: state.counters[OVERLOADED]]
         assert sorted(listed) == list(np.flatnonzero(state.slack < 0))
         # The tree may understate a block's least cost, but never hides a cheaper candidate.
-        blocks = (state.cost + state.handicap).reshape(-1, swaps.FAN).min(axis=1)
+        blocks = (state.cost + state.handicap).reshape(-1, FAN).min(axis=1)
         assert (state.least[: len(blocks)] <= blocks + 1e-9).all()
-        assert np.isinf(state.handicap[:300][state.selected]).all()
+        assert np.isinf(state.handicap[state.selected]).all()
 
 
 @pytest.mark.parametrize("unequal", [False, True])

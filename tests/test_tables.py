@@ -7,7 +7,7 @@ import pytest
 
 import fairpick
 from fairpick import InputError
-from fairpick._formats import delimited
+from fairpick._formats.tables import delimited
 
 CLEAN = "agent,candidate,amount\n007,Zoë,1.5\nNA,Zoë,2\nNA,1e3,0.25\nnull,x y,1200\n"
 PAIRS = {("007", "Zoë"): 1.5, ("NA", "Zoë"): 2, ("NA", "1e3"): 0.25, ("null", "x y"): 1200}
@@ -66,7 +66,7 @@ def test_quotes_inside_cells_stay_text(write):
         ("", "is empty"),
         ("\n \n", "is empty"),
         ("agent,candidate\n", "no rows"),
-        (b"PK\x03\x04....", "not a text table"),
+        (b"PK\x03\x04....", "cannot be unpacked"),
         ("who,what\na,b\n", "add: --agent-col who --candidate-col what"),
         ("agent,candidate,Agent\na,b,c\n".replace("agent", "AGENT"), "2 columns that could be"),
         ("agent,candidate,amount,amount\na,b,1,2\n", "2 columns that could be"),

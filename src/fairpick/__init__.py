@@ -9,43 +9,67 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from fairpick._model.errors import FairpickError, InputError, SolverError
+from fairpick._model.errors import (
+    FairpickError,
+    ImpossibleError,
+    InputError,
+    NotFoundError,
+    SolverError,
+)
 from fairpick._model.version import __version__
 
 if TYPE_CHECKING:
     from fairpick._api.checking import Check, check
+    from fairpick._api.describing import Description, describe
+    from fairpick._api.exporting import export
     from fairpick._api.generating import generate
     from fairpick._api.reading import read
-    from fairpick._api.solving import solve
+    from fairpick._api.solving import capacity, lottery, solve, tradeoff
     from fairpick._model.instance import Instance
-    from fairpick._model.result import Result
+    from fairpick._model.result import Result, Tradeoff
     from fairpick._model.run import Progress
 
 __all__ = [
     "Check",
+    "Description",
     "FairpickError",
+    "ImpossibleError",
     "InputError",
     "Instance",
+    "NotFoundError",
     "Progress",
     "Result",
     "SolverError",
+    "Tradeoff",
     "__version__",
+    "capacity",
     "check",
+    "describe",
+    "export",
     "generate",
+    "lottery",
     "read",
     "solve",
+    "tradeoff",
 ]
 
 # Imported on first use, so that `import fairpick` and `fairpick --help` load no heavy library.
 _HOMES = {
+    "Description": "_api.describing",
     "Check": "_api.checking",
     "Instance": "_model.instance",
     "Progress": "_model.run",
     "Result": "_model.result",
+    "Tradeoff": "_model.result",
+    "capacity": "_api.solving",
     "check": "_api.checking",
+    "describe": "_api.describing",
+    "export": "_api.exporting",
     "generate": "_api.generating",
+    "lottery": "_api.solving",
     "read": "_api.reading",
     "solve": "_api.solving",
+    "tradeoff": "_api.solving",
 }
 
 if not TYPE_CHECKING:

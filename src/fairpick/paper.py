@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairpick._api.solving import problem_of
+from fairpick._api.asking import question_of
+from fairpick._api.reading import as_instance
 from fairpick._bounds import fractional
 from fairpick._methods.rounding import independent, lll, methods, pipage
 from fairpick._methods.rounding.independent import IndependentDraw
 from fairpick._methods.rounding.lll import LocalLemmaDraw
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.budget import Budget
-from fairpick._model.errors import InputError, positive_number, whole_number
+from fairpick._model.errors import InputError, number_in, whole_number
 from fairpick._model.problem import Problem
 
 __all__ = [
@@ -55,7 +56,7 @@ class Relaxed(NamedTuple):
 
 def intuitive_lp(instance: Any, k: int) -> Relaxed:
     """Solve Intu-LP. Its optimum lies between `lower_bound` and `load`."""
-    point = fractional.intuitive(problem_of(instance, k), Budget())
+    point = fractional.intuitive(_problem(instance, k), Budget())
     return Relaxed(point.x, point.load, point.value)
 
 
@@ -64,24 +65,21 @@ def feasibility_lp(instance: Any, k: int, guess: float) -> Floats | None:
 
     Candidates heavier than the guess are cut.
     """
-    problem, guess = (
-        problem_of(instance, k),
-        0 if guess == 0 else positive_number("The guess", guess),
-    )
+    problem, guess = _problem(instance, k), number_in("The guess", guess, 0)
     point = fractional.feasible(problem, guess, _solver(problem))
     return None if point is None else point.x
 
 
 def doubling(instance: Any, k: int) -> Relaxed:
     """Run the doubling algorithm. `load` is its T*, of which only half is a lower bound."""
-    problem = problem_of(instance, k)
+    problem = _problem(instance, k)
     point = fractional.doubling(problem, _solver(problem))
     return Relaxed(point.x, point.load, point.value)
 
 
 def tight_relaxation(instance: Any, k: int) -> Relaxed:
     """Return the point that the rounding methods use. Without weights, `lower_bound` is T*."""
-    point = fractional.tight(problem_of(instance, k), Budget())
+    point = fractional.tight(_problem(instance, k), Budget())
     return Relaxed(point.x, max(point.load, point.evidence.bound), point.evidence.bound)
 
 
@@ -116,15 +114,22 @@ def local_lemma_rounding(
     is rounded up.
     """
     point, k = _checked(x, k)
-    burdens = problem_of(instance, k).burdens
+    burdens = _problem(instance, k).burdens
     if len(point) != burdens.num_candidates:
         raise InputError(f"x has {len(point):,} entries for {burdens.num_candidates:,} candidates.")
     load = max(burdens.max_load(point), float(burdens.alone[point > 0].max()))
     load = max(load, burdens.level_from(load * (1 - 1e-9))) if burdens.is_uniform else load
-    factor = None if factor is None else positive_number("The factor", factor)
+    factor = None if factor is None else number_in("The factor", factor, 0, above=True)
     setting, kept, _ = methods.local_lemma_setting(burdens, k, load, factor)
     draw = lll.round_by_local_lemma(point[kept], setting, generator, Budget().check)
     return draw._replace(picks=kept[draw.picks])
+
+
+def _problem(instance: Any, k: int) -> Problem:
+    question = question_of(as_instance(instance), k)
+    if question.vetoing.any():
+        raise InputError("The paper's programs have no veto. Give every agent a tolerance above 0.")
+    return Problem.of(question.instance, k)
 
 
 def _solver(problem: Problem) -> Any:

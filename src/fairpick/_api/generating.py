@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._formats import graphs
-from fairpick._formats.options import flag
-from fairpick._formats.sources import unreadable
+from fairpick._formats.content import opened
+from fairpick._formats.options import ReadOptions, flag
+from fairpick._formats.readers import graphs
 from fairpick._model import building, constructions
 from fairpick._model.errors import InputError, listing, whole_number
 from fairpick._model.instance import Instance
@@ -21,10 +21,7 @@ def _hardness(graph: Any) -> Instance:
     if not isinstance(graph, str | os.PathLike):
         edges = graph.edges() if hasattr(graph, "edges") else graph
         return Instance._of(graphs.from_edges(edges, getattr(graph, "nodes", ())))
-    try:
-        return graphs.read_graph(Path(graph))
-    except OSError as error:
-        raise unreadable(Path(graph), error) from None
+    return Instance._of(graphs.read_graph(opened(Path(graph)), ReadOptions()))
 
 
 # What a kind takes is read from its function's parameters.

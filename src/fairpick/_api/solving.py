@@ -1,34 +1,50 @@
-"""`fairpick.solve`."""
+"""`fairpick.solve`, and the other functions that pick candidates."""
 
-import os
-from collections.abc import Callable
-from typing import Any
+import math
+import numbers
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, TypeAlias
 
+import numpy as np
+
+from fairpick._api.asking import question_of, run_of
 from fairpick._api.reading import as_instance
-from fairpick._formats.options import flag
-from fairpick._model.budget import Budget
-from fairpick._model.errors import InputError, listing, positive_number, suggestion, whole_number
-from fairpick._model.problem import Problem
-from fairpick._model.result import Result
-from fairpick._model.run import Progress, Run
-from fairpick._model.tracker import Tracker
+from fairpick._model.errors import InputError, whole_number
+from fairpick._model.question import Question
+from fairpick._model.result import Result, Tradeoff
+from fairpick._model.run import Progress
 from fairpick._solver import solve as solver
-from fairpick._solver.table import METHODS
+from fairpick._solver.lottery import lottery as fill_lottery
+from fairpick._solver.requirements import folded
+from fairpick._solver.tradeoff import curve
 
-_MOST_THREADS = 256
+Ids: TypeAlias = Iterable[Hashable] | None
+Quota: TypeAlias = Mapping[Any, tuple[int | None, int | None]] | None
+OnProgress: TypeAlias = Callable[[Progress], None] | None
+
+_POINTS, _MOST_POINTS, _MOST_DRAWS = 10, 1_000, 10_000
 
 
 def solve(
     instance: Any,
     k: int,
     *,
+    objective: str | None = None,
+    max_load: float | None = None,
+    q: float | None = None,
+    include: Ids = None,
+    exclude: Ids = None,
+    exempt: Ids = None,
+    quota: Quota = None,
     method: str = "auto",
+    tie_break: bool = True,
     polish: bool = False,
     lll_factor: float | None = None,
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    progress: OnProgress = None,
 ) -> Result:
     """Pick k candidates so that the heaviest load on any agent is as light as it can be.
 
@@ -39,8 +55,23 @@ def solve(
         sparse matrix with a row per agent.
     k
         How many candidates to pick.
+    objective
+        ``minmax``, ``leximax``, ``value``, ``norm``, ``nash`` or ``maximin``. Default: ``value`` if
+        the candidates have values and `max_load` is given, else ``minmax``.
+    max_load
+        No load may exceed this.
+    q
+        The power of ``norm``. Default: 2.
+    include, exclude
+        Ids of candidates that must, or must not, be picked. Included ones count toward k.
+    exempt
+        Ids of agents to leave out of the objective.
+    quota
+        ``{group: (least, most)}``. Either end may be None, and ``"*"`` stands for each other group.
     method
         ``auto`` suits nearly every input. docs/methods.md describes the others.
+    tie_break
+        After the max load, look for the fewest people at it, and then the lowest total.
     polish
         After a rounding method, run the search from its selection.
     lll_factor
@@ -53,36 +84,177 @@ def solve(
     progress
         Called about ten times a second, on the caller's thread.
 
+    Raises
+    ------
+    ImpossibleError
+        The requirements were proved impossible.
+    NotFoundError
+        No selection under `max_load` was found in the time given.
+
     Ctrl-C ends the run with the best selection so far, and ``stopped_by == "interrupt"``.
     """
-    if not isinstance(method, str) or method not in METHODS:
-        hint = suggestion(method, METHODS)
-        raise InputError(f"There is no method {method!r}; choose from {listing(METHODS)}.{hint}")
-    for option, given in {"polish": bool(polish), "lll_factor": lll_factor is not None}.items():
-        if given and option not in METHODS[method].options:
-            others = [name for name, other in METHODS.items() if option in other.options]
-            raise InputError(
-                f"{flag(option)} would have no effect on {method}. It goes with {listing(others)}."
-            )
-    if lll_factor is not None:
-        lll_factor = positive_number("--lll-factor", lll_factor)
-    if time_limit is not None:
-        time_limit = positive_number("The time limit", time_limit)
-    seed = whole_number("The seed", seed, 0)
-    threads = _usable_cores() if threads is None else threads
-    threads = whole_number("The number of threads", threads, 1, _MOST_THREADS)
-    problem, budget = problem_of(instance, k), Budget(time_limit)
-    run = Run(method, seed, threads, budget, Tracker(budget), bool(polish), lll_factor)
-    return solver.solve(problem, run, progress)
+    pins = {"include": include, "exclude": exclude, "exempt": exempt, "quota": quota}
+    question = question_of(
+        as_instance(instance), 0 if k is None else k, objective, max_load=max_load, q=q, **pins
+    )
+    how = {"time_limit": time_limit, "seed": seed, "threads": threads, "progress": progress}
+    return solver.solve(
+        run_of(question, method, tie_break=tie_break, polish=polish, lll_factor=lll_factor, **how)
+    )
 
 
-def problem_of(instance: Any, k: int) -> Problem:
+def capacity(
+    instance: Any,
+    max_load: float | None = None,
+    *,
+    include: Ids = None,
+    exclude: Ids = None,
+    exempt: Ids = None,
+    quota: Quota = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress = None,
+) -> Result:
+    """Pick the most candidates that keep every load at or under `max_load`.
+
+    Where agents have tolerances, `max_load` defaults to 1: each agent's own limit. The other
+    keywords are those of `solve`.
+    """
     data = as_instance(instance)
-    source = f"{data._origin.name} has" if data._origin.name else "There are"
-    size = data.num_candidates
-    return Problem.of(data, whole_number(f"{source} {size:,} candidates, so k", k, 1, size))
+    cap = 1 if max_load is None and data._columns.has_tolerances else max_load
+    question = question_of(
+        data,
+        None,
+        "capacity",
+        max_load=cap,
+        include=include,
+        exclude=exclude,
+        exempt=exempt,
+        quota=quota,
+    )
+    return solver.solve(
+        run_of(
+            question, method, time_limit=time_limit, seed=seed, threads=threads, progress=progress
+        )
+    )
 
 
-def _usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+def lottery(
+    instance: Any,
+    k: int,
+    *,
+    draws: int = 50,
+    draw_seed: int | None = None,
+    max_load: float | None = None,
+    include: Ids = None,
+    exclude: Ids = None,
+    exempt: Ids = None,
+    quota: Quota = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress = None,
+) -> Result:
+    """Return at most `draws` selections of k, with probabilities that make the worst expected load low.
+
+    `max_load` holds for every draw. The result's `selected` is the one that `draw_seed` (default:
+    `seed`) draws, and `Result.draw` draws by any other seed. The other keywords are those of `solve`.
+    """
+    pins = {"include": include, "exclude": exclude, "exempt": exempt, "quota": quota}
+    question = question_of(as_instance(instance), k, "minmax", max_load=max_load, **pins)
+    run = run_of(
+        question,
+        tie_break=False,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+    )
+    draw_seed = run.seed if draw_seed is None else whole_number("--draw-seed", draw_seed, 0)
+    return fill_lottery(run, whole_number("--draws", draws, 1, _MOST_DRAWS), draw_seed)
+
+
+def tradeoff(
+    instance: Any,
+    k: int | Iterable[int] | None = None,
+    *,
+    max_load: Iterable[float] | None = None,
+    include: Ids = None,
+    exclude: Ids = None,
+    exempt: Ids = None,
+    quota: Quota = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: OnProgress = None,
+) -> Tradeoff:
+    """Trace the max load against k, or the total value of one k against the cap on loads.
+
+    With several k, or with none (ten, evenly spread), it is the first. With one k it is the second,
+    over the caps in `max_load` (default: up to ten, from the least possible to where it no longer
+    binds). All points share `time_limit`. The other keywords are those of `solve`.
+    """
+    data = as_instance(instance)
+    pins = {"include": include, "exclude": exclude, "exempt": exempt, "quota": quota}
+    spread = np.ceil(np.arange(1, _POINTS + 1) * data.num_candidates / _POINTS).astype(int).tolist()
+    ks = spread if k is None else _points("k", k)
+    first = question_of(data, ks[0], "minmax", **pins)
+    run = run_of(
+        first,
+        method,
+        tie_break=False,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        progress=progress,
+    )
+    if k is not None and len(ks) == 1 and (max_load is not None or data._columns.value is not None):
+        caps = _points("max_load", max_load) if max_load is not None else _caps(first, run)
+        questions = [question_of(data, ks[0], "value", max_load=cap, **pins) for cap in caps]
+        run_of(questions[0], method)  # the method must honour this objective too
+    elif max_load is not None:
+        raise InputError(
+            "A curve over --max-load needs a single -k. Give one k, or leave the caps out."
+        )
+    else:
+        questions = [question_of(data, each, "minmax", **pins) for each in ks]
+    points, missing = curve(
+        sorted(
+            {(each.k, each.cap): each for each in questions}.values(), key=lambda q: (q.k, q.cap)
+        ),
+        run,
+    )
+    over = "k" if questions[0].objective == "minmax" else "max_load"
+    return Tradeoff(
+        over=over, points=points, missing=missing, interrupted=run.budget.stopped_by == "interrupt"
+    )
+
+
+def _points(name: str, given: Any) -> list[Any]:
+    if isinstance(given, numbers.Real | str) or not isinstance(given, Iterable):
+        return [given]
+    points = [point for point, _ in zip(given, range(_MOST_POINTS + 1), strict=False)]
+    if not 0 < len(points) <= _MOST_POINTS:
+        raise InputError(
+            f"A curve takes from 1 to {_MOST_POINTS:,} values of {name}. Give fewer, or a longer step."
+        )
+    return points
+
+
+def _caps(question: Question, run: Any) -> list[float]:
+    """From the least max load that a short run finds, to that of the most valuable selection."""
+    problem = folded(question)
+    highest = problem.burdens.max_load(problem.cheapest(-question.worth[problem.candidates]))
+    limit = run.budget.time_limit
+    brief = replace(run, budget=type(run.budget)(limit and limit / _POINTS, effort=1 / _POINTS))
+    lowest = min(solver.solve(brief).max_load, highest)
+    caps = np.linspace(lowest, highest, _POINTS)
+    return sorted(
+        {
+            math.ceil(cap) if problem.burdens.step == 1 and problem.burdens.is_plain else float(cap)
+            for cap in caps
+        }
+    )

@@ -6,6 +6,7 @@ from typing import TypeAlias
 import numpy as np
 
 from fairpick._bounds.relaxation import Relaxation
+from fairpick._model.arrays import Floats
 from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
 
@@ -41,7 +42,7 @@ class Climb:
             if self.lower >= relaxation.target * (1 - precision / 2):
                 relaxation.aim(self._above(self.lower, precision))
                 barren = 0
-            fits = np.sum(lp.feasible_x()) if barren else 0
+            fits = _within_quotas(self._problem, lp.feasible_x()) if barren else 0
             settled = barren and fits >= min(k, lp.dual_value() * (1 - precision / 20))
             yield 2.0 * self._problem.burdens.num_pairs
             if not relaxation.renew_agents() and settled:
@@ -56,18 +57,17 @@ class Climb:
             yield 10.0 * burdens.num_pairs
             excesses: list[float] = []
             while self.lower < target * (1 - 1e-9):
-                added = relaxation.renew_cuts() + relaxation.renew_agents()
+                relaxation.renew_cuts()
+                relaxation.renew_agents()
                 yield relaxation.cuts.work + 2.0 * burdens.num_pairs
                 if not relaxation.cuts.size:
                     return
                 yield from self._round(5 * _ITERATIONS + 10 * len(excesses))
                 assert relaxation.lp is not None
                 excesses.append(min([*excesses[-1:], relaxation.lp.dual_value() - k]))
-                if (
-                    (len(excesses) > 8
-                    and excesses[-1] > 0.93 * excesses[-8] > 0)
-                    or len(excesses) > 200
-                ):
+                if (len(excesses) > 8 and excesses[-1] > 0.93 * excesses[-8] > 0) or len(
+                    excesses
+                ) > 200:
                     break
             if self.lower >= target * (1 - 1e-9):
                 leap *= 1.5 if len(excesses) <= 3 else 1
@@ -87,3 +87,12 @@ class Climb:
 
     def _above(self, load: float, margin: float) -> float:
         return self._problem.burdens.level_above(load, max(margin, 1e-7))
+
+
+def _within_quotas(problem: Problem, x: Floats) -> float:
+    """Return how much of a point the quotas let count: nothing, if a group is clearly short."""
+    groups = problem.groups
+    sums = np.bincount(groups.group, x, len(groups.low))
+    return (
+        float(np.minimum(sums, groups.high).sum()) if (sums >= groups.low * (1 - 1e-4)).all() else 0
+    )

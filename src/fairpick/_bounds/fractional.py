@@ -34,6 +34,7 @@ class Point(NamedTuple):
     value: float  # the program's optimum is at least this
     evidence: Evidence  # a bound on the max load of whole selections
     solver: str
+    prices: Floats  # for each agent
 
 
 def intuitive(problem: Problem, budget: Budget, heaviest: float = math.inf) -> Point:
@@ -60,7 +61,7 @@ def intuitive(problem: Problem, budget: Budget, heaviest: float = math.inf) -> P
     whole[allowed] = x
     agents = np.arange(len(prices))
     evidence = price_bound(problem, agents, prices, horizon)
-    return Point(whole, cut.burdens.max_load(x), price_value(cut, prices), evidence, solver)
+    return Point(whole, cut.burdens.max_load(x), price_value(cut, prices), evidence, solver, prices)
 
 
 def tight(problem: Problem, budget: Budget) -> Point:
@@ -122,7 +123,21 @@ def doubling(problem: Problem, solved: Callable[[float], Point]) -> Point:
     return point._replace(value=half)
 
 
-def summing_to(x: Floats, k: int) -> Floats:
+def as_selection(problem: Problem, x: Floats) -> Floats:
+    """Return the point scaled to sum to k, with each group's sum within its quota."""
+    x, quotas = summing_to(x, problem.k), problem.quotas
+    if quotas is None:
+        return x
+    high = np.minimum(quotas.high, quotas.counts(np.ones(len(x), np.bool_)))
+    sums = np.clip(np.bincount(quotas.group, x, len(high)), quotas.low, high)
+    spare = high - sums if sums.sum() < problem.k else sums - quotas.low
+    sums += spare * (problem.k - sums.sum()) / (spare.sum() or 1)
+    for members, total in zip(quotas.members(), sums, strict=True):
+        x[members] = summing_to(x[members], total)
+    return x
+
+
+def summing_to(x: Floats, k: float) -> Floats:
     """Scale a point to sum to k. What scaling up would push past 1 is spread over the rest."""
     x = np.clip(x, 0, 1)
     if x.sum() >= k:
@@ -140,7 +155,7 @@ def _by_highs(problem: Problem, start: Floats, budget: Budget) -> tuple[Floats, 
     if last.status != "kOptimal" or last.x is None or last.duals is None:
         raise SolverError(f"HiGHS stopped with the status {last.status}.")
     prices = np.maximum(-last.duals[: problem.burdens.num_agents], 0) / problem.burdens.tolerance
-    return summing_to(last.x[:-1], problem.k), prices
+    return as_selection(problem, last.x[:-1]), prices
 
 
 def _by_first_order(problem: Problem, x: Floats, budget: Budget) -> tuple[Floats, Floats]:
@@ -159,7 +174,7 @@ def _by_first_order(problem: Problem, x: Floats, budget: Budget) -> tuple[Floats
             if budget.over():
                 return x, prices
         assert relaxation.lp is not None
-        point = summing_to(relaxation.lp.feasible_x(), problem.k)
+        point = as_selection(problem, relaxation.lp.feasible_x())
         if (lower_load := burdens.max_load(point)) < load:
             x, load = point, lower_load
         if (higher_value := price_value(problem, relaxation.prices)) > value:

@@ -1,4 +1,4 @@
-"""A first-order solver for packing programs: maximise sum(x), with Kx <= limit and 0 <= x <= top.
+"""A first-order solver for packing programs: maximise worth . x, with Kx <= limit and 0 <= x <= top.
 
 It is the primal-dual hybrid gradient method with the diagonal steps of Pock and Chambolle, and the
 reflected Halpern iteration and restarts of Lu and Yang. It can be stopped at any moment.
@@ -23,17 +23,27 @@ class _Side(NamedTuple):
     limit: Floats  # top for x; the right-hand side for y
 
 
+class Program(NamedTuple):
+    """Rows are best scaled so that their limits are near 1. Rows of counts may be negated."""
+
+    matrix: Matrix
+    limit: Floats
+    top: Floats
+    worth: Floats
+    burden_rows: int  # the first rows are burdens; the rest count candidates
+
+
 class Packing:
     """One program, and the state of its solution."""
 
-    def __init__(self, matrix: Matrix, limit: Floats, top: Floats, start: tuple[Floats, Floats]):
-        """`start` is a first x and y. The matrix is best scaled so that the limits are near 1."""
-        self.matrix = matrix
+    def __init__(self, program: Program, x: Floats, y: Floats) -> None:
+        self.matrix = matrix = program.matrix
         self.balance = 1.0  # how much longer dual steps are than primal ones
-        self._rows = rows_of(matrix)
-        self._primal = _side(start[0], np.ones(matrix.shape[0]) @ matrix, top)
-        self._dual = _side(start[1], matrix @ top, limit)
-        self._scratch = np.empty((2, len(top)))
+        self._program, self._rows = program, rows_of(matrix)
+        signs = np.where(matrix @ np.ones(len(x)) < 0, -1.0, 1.0)
+        self._primal = _side(x, signs @ matrix, program.top)
+        self._dual = _side(y, signs * (matrix @ program.top), program.limit)
+        self._scratch = np.array([x, x, program.worth])
         self._since_restart = 0
 
     @property
@@ -76,12 +86,14 @@ class Packing:
         self._since_restart = 0
 
     def feasible_x(self) -> Floats:
-        """Return x, with each entry scaled down by the worst excess of its rows."""
-        return self.x / worst_rows(self._rows, self.matrix @ self.x / self.limit, len(self.x))[0]
+        """Return x, with each entry scaled down by the worst excess of its burdens."""
+        burdens = self._program.burden_rows
+        ratios = (self.matrix @ self.x)[:burdens] / self.limit[:burdens]
+        return self.x / worst_rows(self._rows, ratios, len(self.x))[0]
 
     def dual_value(self) -> float:
         """Return an upper bound on the optimum."""
-        unpaid = np.maximum(1 - self.y @ self.matrix, 0)
+        unpaid = np.maximum(self._program.worth - self.y @ self.matrix, 0)
         return float(np.sum(self.y * self.limit) + np.sum(unpaid * self._primal.limit))
 
 
@@ -94,7 +106,7 @@ def _iterate(
     rows: Rows, x: _Side, y: _Side, scratch: Floats, balance: float, span: tuple[int, int]
 ) -> None:
     """One pass over the rows serves both products, and a row priced 0 skips the second."""
-    cost, reflected = scratch[0], scratch[1]
+    cost, reflected, worth = scratch[0], scratch[1], scratch[2]
     for column in range(len(cost)):
         cost[column] = 0
     for row in range(len(y.value)):
@@ -102,7 +114,7 @@ def _iterate(
     for iteration in range(*span):
         pull, shorter = 1 / (iteration + 2), 1 / balance
         for column in range(len(cost)):
-            moved = x.moving[column] + x.step[column] * shorter * (1 - cost[column])
+            moved = x.moving[column] + x.step[column] * shorter * (worth[column] - cost[column])
             x.value[column] = min(max(moved, 0), x.limit[column])
             reflected[column] = 2 * x.value[column] - x.moving[column]
             x.moving[column] = (1 - pull) * reflected[column] + pull * x.anchor[column]

@@ -11,9 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._bounds.cuts import CutPool
-from fairpick._bounds.pdhg import Packing, worst_rows
+from fairpick._bounds.pdhg import Packing, Program, worst_rows
 from fairpick._bounds.prices import MARGIN, certificate_step, price_bound, shortened
-from fairpick._model.arrays import Floats, Ints, per_entry, rows_of
+from fairpick._highs.model import count_rows
+from fairpick._model.arrays import Floats, Ints, Matrix, per_entry, rows_of
 from fairpick._model.burdens import ROUNDING
 from fairpick._model.evidence import Cuts, Evidence
 from fairpick._model.problem import Problem
@@ -25,8 +26,13 @@ _IDLE = 0.9  # an unpriced row that is less full than this leaves the working se
 class Relaxation:
     """The working program of one problem. It keeps its point and its prices as the target moves."""
 
-    def __init__(self, problem: Problem, target: float, whole: bool = True) -> None:
-        """`whole` uses that selections are whole: room is rounded down, and heavy candidates go."""
+    def __init__(
+        self, problem: Problem, target: float, whole: bool = True, worth: Floats | None = None
+    ) -> None:
+        """`whole` uses that selections are whole: room is rounded down, and heavy candidates go.
+
+        With `worth`, the question is not how many fit but how much k of them can be worth.
+        """
         self.problem, self._whole = problem, whole
         burdens = problem.burdens
         self.cuts = CutPool(burdens)
@@ -36,6 +42,9 @@ class Relaxation:
         self._prices = np.zeros(burdens.num_agents)  # for each unit, on the working agents
         self._scale = np.zeros(0)  # what each row of the program was divided by
         self._balance = 1.0
+        self._worth = np.ones(burdens.num_candidates) if worth is None else worth
+        self._counts, self._count_limits = _count_rows(problem, any_k=worth is None)
+        self._count_prices = np.zeros(len(self._count_limits))
         self.aim(target)
         if burdens.num_agents > 2 * burdens.num_candidates:
             self.agents, self._prices = self.agents[:0], self._prices[:0]
@@ -77,7 +86,8 @@ class Relaxation:
             yield now * lp.cost
         lp.restart()
         self._x, self._balance = lp.x, lp.balance
-        self._prices, self.cuts.prices = np.split(lp.y / self._scale, [len(self.agents)])
+        parts = np.split(lp.y / self._scale, np.cumsum([len(self.agents), self.cuts.size]))
+        self._prices, self.cuts.prices, self._count_prices = parts
 
     def renew_agents(self) -> int:
         """Bring in each candidate's most overloaded agent, and let idle agents go.
@@ -103,6 +113,13 @@ class Relaxation:
         if added:
             self.lp = None
         return added
+
+    def priced(self) -> tuple[Floats, float]:
+        """Return each candidate's cost under the present prices, and the priced room."""
+        cuts = self.cuts
+        cost = self._prices @ self.problem.burdens.units[self.agents] + cuts.prices @ cuts.counts
+        room = np.sum(self._prices * self.room[self.agents]) + np.sum(cuts.prices * cuts.limit)
+        return np.where(self.allowed, cost, np.inf), float(room)
 
     def evidence(self) -> Evidence:
         """Return what the present prices prove."""
@@ -134,18 +151,36 @@ class Relaxation:
     def _limits(self) -> Floats:
         """An agent with no room has no allowed candidate, so any limit will do for its empty row."""
         limits = np.r_[self.room[self.agents], self.cuts.limit]
-        return np.where(limits > 0, limits, 1)
+        return np.r_[np.where(limits > 0, limits, 1), self._count_limits]
 
     def _program(self) -> Packing:
         matrix = self.problem.burdens.units[self.agents]
-        if self.cuts.size:
-            matrix = sparse.vstack([matrix, self.cuts.counts], format="csr")
+        burden_rows = len(self.agents) + self.cuts.size
+        if self.cuts.size or self._count_prices.size:
+            matrix = sparse.vstack([matrix, self.cuts.counts, self._counts], format="csr")
         if not self.allowed.all():
             matrix.data *= self.allowed[matrix.indices]
             matrix.eliminate_zeros()
-        self._scale = self._limits()
+        limits = self._limits()
+        # A row of counts is scaled to weigh about as much in each column as the burdens together.
+        burdens = np.sum(
+            (matrix @ np.ones(len(self._x)))[:burden_rows] / limits[:burden_rows]
+        ) / len(self._x)
+        self._scale = np.r_[
+            limits[:burden_rows], np.full(len(self._count_prices), 4 / max(burdens, 1e-3))
+        ]
         matrix.data /= per_entry(self._scale, matrix)
-        start = self._x * self.allowed, np.r_[self._prices, self.cuts.prices] * self._scale
-        lp = Packing(matrix, np.ones(matrix.shape[0]), self.allowed.astype(float), start)
+        program = Program(
+            matrix, limits / self._scale, self.allowed.astype(float), self._worth, burden_rows
+        )
+        prices = np.r_[self._prices, self.cuts.prices, self._count_prices]
+        lp = Packing(program, self._x * self.allowed, prices * self._scale)
         lp.balance = self._balance
         return lp
+
+
+def _count_rows(problem: Problem, any_k: bool) -> tuple[Matrix, Floats]:
+    """Return the ends of the quotas, and of k, that can bind, each as a row that is at most its limit."""
+    rows, low, high = count_rows(problem, any_k)
+    upper, lower = high < np.diff(rows.indptr), low > 0
+    return sparse.vstack([rows[upper], -rows[lower]], format="csr"), np.r_[high[upper], -low[lower]]

@@ -3,7 +3,7 @@
 Suppose one has. Then each agent bears less than its room, and so at most a whole number of steps
 (amounts are rounded down to steps, which only helps the selection). No candidate that alone fills
 someone's room is in it, and it obeys every cut. Price the agents and the cuts: the selection costs
-at most the priced room. If even the cheapest k candidates cost more, it does not exist.
+at most the priced room. If even the cheapest k that the requirements allow cost more, it does not exist.
 
 Floats only point at a witness. Every decision is made on integers and fractions.
 """
@@ -22,6 +22,10 @@ class Data(NamedTuple):
     base: Any
     tolerance: Any
     k: int
+    included: Any = ()  # places of candidates
+    excluded: Any = ()
+    exempt: Any = ()  # places of agents
+    quotas: Any = None  # each candidate's group, then each group's lower and upper end
 
 
 class Refused(Exception):
@@ -40,6 +44,13 @@ class _Check:
     def __init__(self, data: Data, certificate: dict[str, Any]) -> None:
         self.data, self.certificate = data, certificate
         self.bound, self.step = _exact(certificate["bound"]), _exact(certificate["step"] or 1)
+        agents, candidates = data.amounts.shape
+        self.heeded = np.isin(np.arange(agents), data.exempt, invert=True)
+        self.counted = self.heeded & (data.tolerance > 0)
+        self.included = np.isin(np.arange(candidates), data.included)
+        self.floor = data.base + data.amounts @ self.included.astype(
+            float
+        )  # only to find witnesses
         self.columns = data.amounts.tocsc()
         self.steps = cache(lambda amount: Fraction(amount) // self.step)
         self._room = cache(
@@ -47,8 +58,14 @@ class _Check:
         )
 
     def room(self, agent: int) -> Fraction:
-        """What the agent must bear strictly less than."""
-        return self._room(float(self.data.base[agent]), float(self.data.tolerance[agent]))
+        """What the agent must bear strictly less than, beside the included candidates."""
+        if not self.counted[agent]:
+            raise ValueError(f"the agent at place {agent} is not in the objective")
+        room = self._room(float(self.data.base[agent]), float(self.data.tolerance[agent]))
+        if not len(self.data.included):
+            return room
+        candidates, amounts = _line(self.data.amounts, agent)
+        return room - sum(map(Fraction, amounts[self.included[candidates]].tolist()))
 
     def room_in_steps(self, agent: int) -> int:
         return math.ceil(self.room(agent) / self.step) - 1
@@ -60,9 +77,7 @@ class _Check:
 
     def run(self) -> None:
         data, cuts = self.data, self.certificate["cuts"]
-        if self.bound == 0 or (
-            len(data.base) and self.room((data.base / data.tolerance).argmax()) <= 0
-        ):
+        if self.bound == 0 or self.overflows(np.arange(len(data.base)), np.zeros(len(data.base))):
             return
         agents = _places(self.certificate["agents"], len(data.base))
         rows = [(self.row(agent), self.room_in_steps(agent)) for agent in agents]
@@ -74,25 +89,52 @@ class _Check:
             priced_room += price * limit
             for candidate, count in row.items():
                 cost[candidate] += price * count
-        costs = sorted(
-            cost[candidate] for candidate in range(len(cost)) if self.fits_alone(candidate)
-        )
-        if len(costs) >= data.k and sum(costs[: data.k]) <= priced_room:
+        least = self.cheapest(cost)
+        if least is not None and least <= priced_room:
             raise Refused("the cheapest selection fits in the priced room")
 
+    def cheapest(self, cost: list[int]) -> int | None:
+        """The least cost of the picks beside the included ones, or None if no selection is left."""
+        data = self.data
+        group, low, high = data.quotas or ([0] * len(cost), [0], [len(cost)])
+        out = self.included | np.isin(np.arange(len(cost)), data.excluded)
+        costs: list[list[int]] = [[] for _ in low]
+        for candidate in np.flatnonzero(~out).tolist():
+            if self.fits_alone(candidate):
+                costs[group[candidate]].append(cost[candidate])
+        taken = np.bincount(np.asarray(group)[self.included], minlength=len(low))
+        needed, optional = [], []
+        for own, least, most in zip(
+            map(sorted, costs), np.maximum(low - taken, 0), high - taken, strict=True
+        ):
+            if not least <= min(len(own), most):
+                return None
+            needed += own[:least]
+            optional += own[least:most]
+        more = data.k - int(taken.sum()) - len(needed)
+        return sum(needed) + sum(sorted(optional)[:more]) if 0 <= more <= len(optional) else None
+
     def fits_alone(self, candidate: int) -> bool:
-        return not self.overflows(*_line(self.columns, candidate))
+        agents, amounts = _line(self.columns, candidate)
+        vetoed = (self.heeded[agents] & ~self.counted[agents]).any()
+        return not vetoed and not self.overflows(agents, amounts)
 
     def overflows(self, agents: Any, *amounts: Any) -> bool:
         """Whether these amounts, added up, fill the room of the agent whom they load most."""
-        if not len(agents):
+        counted = self.counted[agents]
+        if not counted.any():
             return False
-        worst = ((self.data.base[agents] + sum(amounts)) / self.data.tolerance[agents]).argmax()
-        return sum(Fraction(amount[worst]) for amount in amounts) >= self.room(agents[worst])
+        loads = (self.floor[agents] + sum(amounts)) / np.where(
+            counted, self.data.tolerance[agents], 1
+        )
+        worst = np.where(counted, loads, -1).argmax()
+        return bool(sum(Fraction(amount[worst]) for amount in amounts) >= self.room(agents[worst]))
 
     def checked_cut(self, cut: dict[str, Any]) -> tuple[dict[int, int], int]:
         members = _places(cut["candidates"], self.data.amounts.shape[1])
         counts = dict(zip(members, _places(cut["counts"], 10_000), strict=True))
+        if self.included[members].any():
+            raise ValueError("a cut counts an included candidate")
         (limit,) = _places([cut["limit"]], 10_000)
         if cut["agent"] is None:
             holds = max(counts.values(), default=0) <= limit and all(

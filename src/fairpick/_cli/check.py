@@ -5,58 +5,74 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairpick
-from fairpick._cli import terminal
-from fairpick._cli.flags import input_flags, json_flag
+from fairpick._cli import flags, terminal
 from fairpick._cli.terminal import figure, printable
 
 if TYPE_CHECKING:
     from fairpick import Check
 
-_EXAMPLES = """\b
-Example:
-  fairpick check pairs.csv plan.json
-"""
 
+@click.command(
+    cls=flags.Command, short_help="Verify a saved result, or rate a list of candidate ids."
+)
+@click.argument(
+    "paths",
+    metavar="[INPUT] PLAN",
+    nargs=-1,
+    required=True,
+    type=click.Path(readable=False, allow_dash=True),
+)
+@flags.flag(flags.ASKING, "--rate", "Only rate a result's selection, as on next month's data.")
+@flags.together(flags.objective, flags.cap, flags.q, flags.pins, flags.reading, flags.json)
+def check(paths: tuple[str, ...], as_json: bool, **given: Any) -> int:
+    """Verify the saved result PLAN: its loads, its requirements and the evidence for its bound.
 
-@click.command(epilog=_EXAMPLES, short_help="Verify a saved result against its input.")
-@click.argument("source", metavar="INPUT")
-@click.argument("plan", metavar="PLAN")
-@input_flags
-@json_flag
-def check(source: str, plan: str, as_json: bool, **flags: Any) -> int:
-    """Recompute the loads of the saved result PLAN, and verify the evidence for its bound.
+    The input is read with the options stored in the result, unless a flag overrides one. The exit
+    status is 1 if a claim is false or the input differs. If PLAN is a list of ids, it is only rated.
 
-    INPUT is read with the options stored in the result, unless a flag overrides one. The exit status
-    is 1 if a claim is false or the input differs.
+    \b
+    Examples:
+      fairpick check pairs.csv plan.json
+      fairpick check next-month.csv plan.json --rate
+      fairpick check pairs.csv our-plan.txt
     """
-    from fairpick._api.checking import as_saved
-    from fairpick._formats.saving import json_lines
+    from fairpick._api.checking import opened_plan, stored_options
+    from fairpick._formats.writers.outputs import as_json as json_of
 
-    saved = as_saved(plan)
-    given = {name: value for name, value in flags.items() if value is not None}
-    outcome = fairpick.check(terminal.read(source, saved["input"]["options"] | given), saved)
-    terminal.answer(json_lines(outcome.to_dict()) if as_json else _summary(outcome))
+    if len(paths) > 2:
+        raise click.UsageError(f"Expected INPUT and PLAN, but got {len(paths)} files.")
+    plan, saved = opened_plan(paths[-1])
+    given["source"] = paths[0] if len(paths) == 2 else None
+    instance = terminal.read(given, stored_options(saved))
+    outcome = fairpick.check(instance, saved or plan, **given)
+    terminal.notes(outcome.notes[len(instance.notes) :])
+    terminal.answer(json_of(outcome) if as_json else "\n".join(map(printable, _summary(outcome))))
     return 0 if outcome.ok else 1
 
 
-def _summary(outcome: "Check") -> str:
+def _summary(outcome: "Check") -> list[str]:
+    from fairpick._cli.summary import figures
+
     if not outcome.ok:
-        return "\n".join(
-            ["The result does not hold:", *(f"- {printable(f)}" for f in outcome.faults)]
-        )
-    lines = [
-        f"The result holds. The input is the same, and the max load is {figure(outcome.max_load)}.",
-        f"Verified in exact arithmetic: no selection has a max load under {figure(outcome.verified_bound)}.",
-    ]
+        return ["The result does not hold:", *(f"- {fault}" for fault in outcome.faults)]
+    if outcome.rated:
+        return [
+            f"The plan has {terminal.count(outcome.k, 'candidate')}.",
+            *figures(outcome),
+            *outcome.unmet,
+        ]
+    bound = outcome.verified_bound or 0
+    lines = ["The result holds, and the input is the same.", *figures(outcome)]
+    lines.append(
+        f"Verified in exact arithmetic: no selection has a max load under {figure(bound)}."
+    )
     if outcome.trusted:
-        who = (
-            "HiGHS"
-            if outcome.trusted == "highs"
-            else f"the exact method {printable(outcome.trusted)}"
-        )
+        who = "HiGHS" if outcome.trusted == "highs" else f"the exact method {outcome.trusted}"
         lines.append(
-            f"Taken on trust: the bound of {figure(outcome.lower_bound)}, on the word of {who}."
+            f"Taken on trust: the bound of {figure(outcome.lower_bound or 0)}, on the word of {who}."
         )
-    elif outcome.verified_bound >= outcome.max_load * (1 - 1e-6):
-        lines.append("So the selection is optimal.")
-    return "\n".join(lines)
+    if outcome.score is not None or outcome.objective == "lottery":
+        lines.append("Taken on trust: the bound on the score.")
+    elif not outcome.trusted and bound >= outcome.max_load * (1 - 1e-6):
+        lines.append("So the max load is optimal.")
+    return lines

@@ -1,18 +1,49 @@
-"""The flags that several commands share."""
+"""The flags that several commands share, in the sections that their help shows."""
 
-from collections.abc import Callable
-from dataclasses import fields
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
 
 import click
 
-from fairpick._formats.options import ReadOptions
+from fairpick._solver.table import METHODS, OBJECTIVES
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Any], Any]
 
 
-def group(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def apply(command: Command) -> Command:
+class Flag(click.Option):
+    def __init__(self, *arguments: Any, section: str, **more: Any) -> None:
+        super().__init__(*arguments, **more)
+        self.section = section
+
+
+class Command(click.Command):
+    """Lists its flags by section."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        sections: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                sections.setdefault(getattr(parameter, "section", "Output"), []).append(record)
+        for title, records in sections.items():
+            with formatter.section(title):
+                formatter.write_dl(records)
+
+
+def flag(section: str, declaration: str, help: str, **more: Any) -> Decorator:
+    """`declaration` is the flag's names, then its metavar. Without a metavar it is a switch."""
+    names = [
+        word
+        for word in declaration.split()
+        if word.startswith("-") or (word.isidentifier() and word.islower())
+    ]
+    metavar = next((word for word in declaration.split() if word not in names), None)
+    kind = {"metavar": metavar} if metavar or "type" in more else {"is_flag": True}
+    return click.option(*names, cls=Flag, section=section, help=help, **kind, **more)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
         for decorator in reversed(decorators):
             command = decorator(command)
         return command
@@ -20,30 +51,181 @@ def group(*decorators: Callable[[Command], Command]) -> Callable[[Command], Comm
     return apply
 
 
-input_flags: Callable[[Any], Any] = group(
-    click.option("--agent-col", metavar="COL", help="The column of agents, if not named agent."),
-    click.option(
-        "--candidate-col", metavar="COL", help="The column of candidates, if not named candidate."
+def _quotas(
+    _context: click.Context, _flag: click.Parameter, texts: Iterable[str]
+) -> dict[str, Any]:
+    quotas = {}
+    for text in texts:
+        group, equals, ends = text.rpartition("=")
+        least, colon, most = (end.strip() for end in ends.partition(":"))
+        if not (equals and colon and (least + most).isdecimal()) or len(ends) > 40:
+            raise click.BadParameter(
+                f"write GROUP=MIN:MAX, as in north=1:5 or '*=:2', not {text!r}."
+            )
+        if group in quotas:
+            raise click.BadParameter(f"the group {group!r} has two quotas. Give it one.")
+        quotas[group] = tuple(int(end) if end else None for end in (least, most))
+    return quotas
+
+
+def numbers(kind: type) -> Callable[[click.Context, click.Parameter, str | None], Any]:
+    """Return a parser of `5`, `5,10,20`, `5:20` and `5:50:5`."""
+
+    def parse(_context: click.Context, _flag: click.Parameter, text: str | None) -> Any:
+        try:
+            if text is None or ":" not in text:
+                return text and [kind(part) for part in text.split(",")]
+            first, last, step = (*map(kind, text.split(":")), 1)[:3]
+            if text.count(":") > 2 or step <= 0 or last < first:
+                raise ValueError
+            return (
+                round(first + at * step, 12) for at in range(int((last - first) / step + 1e-9) + 1)
+            )
+        except (ValueError, OverflowError):
+            raise click.BadParameter(
+                f"write a list such as 5,10,20 or a range such as 5:50:5, not {text!r}."
+            ) from None
+
+    return parse
+
+
+_PAIRS, _SIDES = "Reading the pairs", "Agents and candidates"
+ASKING, _RUNNING = "The question", "The run"
+
+source = click.argument(
+    "source", metavar="[INPUT]", required=False, type=click.Path(readable=False, allow_dash=True)
+)
+reading = together(
+    flag(_PAIRS, "--agent-col COL", "The column of agents, if it is not named agent."),
+    flag(_PAIRS, "--candidate-col COL", "The column of candidates, if it is not named candidate."),
+    flag(
+        _PAIRS, "--amount EXPR", "A column or a SQL expression. Default: the column amount, else 1."
     ),
-    click.option(
-        "--amount",
-        metavar="EXPR",
-        help="A column or SQL expression. Default: the column amount, else 1.",
-    ),
-    click.option("--where", metavar="EXPR", help="Keep only the rows that this is true of."),
-    click.option(
+    flag(_PAIRS, "--where EXPR", "Keep only the rows that this is true of."),
+    flag(
+        _PAIRS,
         "--repeats",
+        "What counts where a pair has several amounts.",
         type=click.Choice(["sum", "max", "last"]),
-        help="What counts where a pair has several amounts.",
     ),
-    click.option("--decimal", metavar=".|,", help="The decimal mark, where 1,234 leaves it open."),
+    flag(_PAIRS, "--wide", "A row per agent and a column per candidate. A cell is called cell."),
+    flag(_PAIRS, "--no-header", "Columns are 1, 2, ..., with the agent first."),
+    flag(_PAIRS, "--skip COL", "Leave this column out. May be repeated.", multiple=True),
+    flag(
+        _PAIRS,
+        "--missing TEXT",
+        "A cell with this text makes no pair. May be repeated.",
+        multiple=True,
+    ),
+    flag(_PAIRS, "--sheet NAME", "The sheet of a workbook."),
+    flag(_PAIRS, "--decimal .|,", "The decimal mark, where 1,234 leaves it open."),
+    flag(
+        _PAIRS,
+        "--undirected",
+        "INPUT lists neighbours in either order; the two files say who is which.",
+    ),
+    flag(
+        _PAIRS,
+        "--within DISTANCE",
+        "No INPUT: pair the two files' points within, say, 25km. Gives the column distance.",
+    ),
+    flag(_PAIRS, "--lat COL", "The column of latitudes, if its name is unusual."),
+    flag(_PAIRS, "--lon COL", "The column of longitudes, if its name is unusual."),
+    flag(_SIDES, "--agents FILE", "A row for each agent.", type=click.Path(readable=False)),
+    flag(_SIDES, "--candidates FILE", "A row for each candidate.", type=click.Path(readable=False)),
+    flag(
+        _SIDES,
+        "--agent-id COLS",
+        "The id in that file or a wide table: A, or A,B,C, or # for the row number.",
+    ),
+    flag(_SIDES, "--candidate-id COLS", "The same, for candidates."),
+    flag(_SIDES, "--base EXPR", "What an agent bears already. Default: 0."),
+    flag(_SIDES, "--tolerance EXPR", "What an agent can bear; 0 is a veto. Default: 1."),
+    flag(_SIDES, "--population EXPR", "How many people an agent stands for. Default: 1."),
+    flag(_SIDES, "--weight EXPR", "A factor on a candidate's amounts."),
+    flag(_SIDES, "--value EXPR", "What a candidate is worth. On pairs it is summed."),
+    flag(_SIDES, "--group EXPR", "Which quota a candidate counts toward."),
+    flag(_SIDES, "--label EXPR", "Shown beside a candidate's id."),
+    flag(_SIDES, "--only-agents EXPR", "The other agents leave the problem."),
+    flag(_SIDES, "--only-candidates EXPR", "The other candidates leave the problem."),
+    flag(_SIDES, "--min-evidence N", "So do candidates with fewer than N rows in INPUT.", type=int),
+    flag(_SIDES, "--existing EXPR", "These candidates are there already, and become base load."),
 )
-
-json_flag = click.option(
-    "--json", "as_json", is_flag=True, help="Print JSON in place of the summary."
+k = flag(ASKING, "-k K", "How many candidates to pick.", type=int, required=True)
+cap = flag(ASKING, "--max-load T", "No load may exceed this.", type=float)
+objective = flag(
+    ASKING,
+    "--objective",
+    "Default: value with --value and --max-load, else minmax.",
+    type=click.Choice([name for name in OBJECTIVES if name != "capacity"]),
 )
+q = flag(ASKING, "--q Q", "The power of norm. Default: 2.", type=float)
+pins = together(
+    flag(ASKING, "--include ID", "This candidate must be picked. May be repeated.", multiple=True),
+    flag(ASKING, "--exclude ID", "This candidate must not be. May be repeated.", multiple=True),
+    flag(
+        ASKING,
+        "--exempt ID",
+        "Leave this agent out of the objective. May be repeated.",
+        multiple=True,
+    ),
+    flag(
+        ASKING,
+        "--quota GROUP=MIN:MAX",
+        "Either end may be empty; * is each other group. May be repeated.",
+        multiple=True,
+        callback=_quotas,
+    ),
+)
+method = flag(
+    _RUNNING, "--method", "Default: auto.", type=click.Choice(list(METHODS)), default="auto"
+)
+refinements = together(
+    flag(
+        _RUNNING,
+        "--no-tie-break tie_break",
+        "Stop at the max load.",
+        flag_value=False,
+        default=True,
+    ),
+    flag(_RUNNING, "--polish", "After a rounding method, run the search."),
+    flag(
+        _RUNNING,
+        "--lll-factor F",
+        "For lll: scale probabilities by F, in place of the paper's constant.",
+        type=float,
+    ),
+)
+running = together(
+    flag(
+        _RUNNING,
+        "--time-limit S",
+        "Without it, a run stops on proof or on a work budget, and repeats exactly.",
+        type=float,
+    ),
+    flag(_RUNNING, "--seed N", "Default: 0.", type=int, default=0),
+    flag(_RUNNING, "--threads N", "Default: all usable cores.", type=int),
+)
+json = flag("Output", "--json as_json", "Print JSON in place of the summary.")
 
 
-def take_input_flags(flags: dict[str, Any]) -> dict[str, Any]:
-    """Remove the input flags from a command's own, and return them."""
-    return {field.name: flags.pop(field.name) for field in fields(ReadOptions)}
+def outputs(kinds: str) -> Decorator:
+    return flag(
+        "Output",
+        "-o --output outputs FILE",
+        f"Save {kinds}. May be repeated.",
+        type=click.Path(path_type=Path),
+        multiple=True,
+    )
+
+
+result_outputs = together(
+    json,
+    outputs("a .json result, or the selection as .csv or .geojson"),
+    flag(
+        "Output",
+        "--loads FILE",
+        "Save every agent's load as .csv.",
+        type=click.Path(path_type=Path),
+    ),
+)

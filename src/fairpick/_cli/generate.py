@@ -43,9 +43,9 @@ Examples:
 )
 def generate(kind: str, output: Path, **flags: Any) -> None:
     """Write one of the paper's constructions, or a seeded random instance."""
-    from fairpick._formats import instances, saving
+    from fairpick._formats.writers import files, instances
 
-    saving.check_output(output, instances.SUFFIXES, [flags["graph"]] if flags["graph"] else [])
+    files.check_output(output, instances.SUFFIXES, [flags["graph"]] if flags["graph"] else [])
     instance = fairpick.generate(kind, **flags)
     terminal.notes(instance.notes)
     instances.save_instance(instance, output)

@@ -13,15 +13,18 @@ import click
 from fairpick._cli import terminal
 from fairpick._cli.check import check
 from fairpick._cli.generate import generate
-from fairpick._cli.solve import solve
-from fairpick._model.errors import FairpickError, InputError
+from fairpick._cli.inspecting import describe, export
+from fairpick._cli.picking import capacity, lottery, solve, tradeoff
+from fairpick._model.errors import FairpickError, ImpossibleError, InputError, NotFoundError
 from fairpick._model.version import __version__
 
-BAD_INPUT, FAILED, INTERRUPTED = 2, 70, 130
+FAILED, INTERRUPTED = 70, 130
+_STATUSES = {InputError: 2, ImpossibleError: 3, NotFoundError: 4}
 
 
 @click.group(
-    commands=[solve, check, generate], context_settings={"help_option_names": ["-h", "--help"]}
+    commands=[solve, check, capacity, tradeoff, lottery, describe, export, generate],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="fairpick")
 def fairpick() -> None:
@@ -40,7 +43,7 @@ def run(arguments: list[str]) -> int:
         return INTERRUPTED
     except FairpickError as error:
         terminal.tell(f"Error: {error}")
-        return BAD_INPUT if isinstance(error, InputError) else FAILED
+        return _STATUSES.get(type(error), FAILED)
     except MemoryError:
         terminal.tell(
             "Error: there is not enough memory. Use a smaller input, or a larger machine."

@@ -4,6 +4,7 @@ import contextlib
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import fairpick
@@ -19,12 +20,12 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def count(number: int, noun: str) -> str:
+def count(number: float, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def figure(number: float) -> str:
-    return f"{int(number):,}" if number % 1 == 0 and number < 1e15 else f"{number:,.7g}"
+    return f"{int(number):,}" if number % 1 == 0 and abs(number) < 1e15 else f"{number:,.7g}"
 
 
 def tell(message: str) -> None:
@@ -50,17 +51,24 @@ def sides(instance: "Instance") -> str:
     )
 
 
-def read(source: str, options: dict[str, Any]) -> "Instance":
-    """Read the input, and say what was in it."""
-    instance = fairpick.read(source, **options)
+def read(given: dict[str, Any], stored: dict[str, Any] | None = None) -> "Instance":
+    """Take the input and its flags out of a command's own, read it, and say what was in it."""
+    from fairpick._formats.options import ReadOptions
+
+    options = ReadOptions(**{field.name: given.pop(field.name) for field in fields(ReadOptions)})
+    instance = fairpick.read(given.pop("source"), **(stored or {}) | options.given())
     origin = instance._origin
     if origin.rows is None:
         tell(f"Read {origin.name}: {sides(instance)}, with {count(instance.num_pairs, 'burden')}.")
     else:
         rows, burdens = origin.rows
-        tell(
-            f"Read {origin.name}: {count(rows, 'row')}, {burdens:,} of them a burden; {sides(instance)}."
+        within, noun = origin.options.get("within"), "cell" if origin.options.get("wide") else "row"
+        what = (
+            f"Found {count(rows, 'pair')} within {within}"
+            if within
+            else f"Read {origin.name}: {count(rows, noun)}"
         )
+        tell(f"{what}, {burdens:,} of them a burden; {sides(instance)}.")
     notes(instance.notes)
     return instance
 
@@ -81,6 +89,8 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
 
                 live = stack.enter_context(Console(stderr=True, highlight=False).status(""))
             loads = f"max load {figure(progress.max_load)}, bound {figure(progress.lower_bound)}"
+            if progress.score is not None:
+                loads = f"score {figure(progress.score)}, bound {figure(progress.score_bound or 0)}"
             doing = "compiling" if progress.compiling else f"{progress.seconds:.1f} s"
             live.update(f"{doing}: {loads}. Ctrl-C stops with the best so far.")
 

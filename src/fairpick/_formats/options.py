@@ -1,29 +1,108 @@
 """The input options: the keywords of `read`, and the flags of the same names."""
 
-from dataclasses import asdict, dataclass
+import numbers
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import Any
 
-from fairpick._model.errors import InputError
+from fairpick._model.errors import InputError, whole_number
+
+_SWITCHES, _LISTS, _SOURCES = (
+    ("wide", "no_header", "undirected"),
+    ("skip", "missing"),
+    ("agents", "candidates"),
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ReadOptions:
     agent_col: str | None = None
     candidate_col: str | None = None
     amount: str | None = None
     where: str | None = None
-    repeats: str | None = None
+    wide: bool = False
+    no_header: bool = False
+    skip: tuple[str, ...] = ()
+    missing: tuple[str, ...] = ()
+    sheet: str | None = None
     decimal: str | None = None
+    repeats: str | None = None
+    agents: Any = None  # a path or a frame
+    candidates: Any = None
+    agent_id: str | None = None
+    candidate_id: str | None = None
+    base: str | None = None
+    tolerance: str | None = None
+    population: str | None = None
+    weight: str | None = None
+    value: str | None = None
+    group: str | None = None
+    label: str | None = None
+    only_agents: str | None = None
+    only_candidates: str | None = None
+    min_evidence: int | None = None
+    existing: str | None = None
+    within: str | None = None
+    lat: str | None = None
+    lon: str | None = None
+    undirected: bool = False
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
-            if not isinstance(value, str):
-                raise InputError(f"{flag(name)} takes text, not {value!r}.")
+            if name in _LISTS:
+                several = isinstance(value, Iterable) and not isinstance(value, str)
+                value = tuple(_text(name, one) for one in (value if several else [value]))
+            elif name == "min_evidence":
+                value = whole_number(flag(name), value, 1)
+            elif name not in _SWITCHES + _SOURCES:
+                value = _text(name, value)
+            object.__setattr__(self, name, value)
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal takes '.' or ',', not {self.decimal!r}.")
 
-    def given(self) -> dict[str, str]:
-        return {name: value for name, value in asdict(self).items() if value is not None}
+    def given(self) -> dict[str, Any]:
+        values = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return {
+            name: value
+            for name, value in values
+            if value is not None
+            and value is not False
+            and not (isinstance(value, list | tuple) and not value)
+        }
+
+    def saved(self) -> dict[str, Any]:
+        """Return them as JSON holds them. A frame cannot be saved, and is left out."""
+        saved = {
+            name: list(v) if name in _LISTS else v
+            for name, v in self.given().items()
+            if name not in _SOURCES
+        }
+        return saved | {
+            name: os.fspath(path) for name in _SOURCES if is_path(path := getattr(self, name))
+        }
+
+    def refuse(self, names: Iterable[str], reason: str) -> None:
+        """A flag that would have no effect is an error."""
+        if idle := [flag(name) for name in names if name in self.given()]:
+            raise InputError(
+                f"{' and '.join(idle)} would have no effect, since {reason}. Leave that out."
+            )
 
 
 def flag(keyword: str) -> str:
     return "-" * min(len(keyword), 2) + keyword.replace("_", "-")
+
+
+def is_path(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike)
+
+
+def is_frame(source: Any) -> bool:
+    return hasattr(source, "collect_schema") or hasattr(source, "columns")
+
+
+def _text(name: str, value: Any) -> str:
+    if not isinstance(value, str | numbers.Real) or isinstance(value, bool):
+        raise InputError(f"{flag(name)} takes text, not {value!r}.")
+    return str(value)

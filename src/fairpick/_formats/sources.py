@@ -1,54 +1,86 @@
 """Chooses the reader for a source. Readers are imported on use, since their libraries are heavy."""
 
-import os
 import pkgutil
-import sys
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fairpick._formats.options import ReadOptions
-from fairpick._model.errors import InputError, suggestion
-from fairpick._model.instance import Instance
+from fairpick._formats.content import file_of, opened
+from fairpick._formats.options import ReadOptions, is_frame, is_path
+from fairpick._model import building
+from fairpick._model.errors import InputError
+from fairpick._model.instance import Instance, Origin
 
-# By a file's suffix: a function of its path and the options. Any other file is a text table.
-READERS = {".npz": "fairpick._formats.matrices:read_npz"}
-_TEXT = "fairpick._formats.delimited:read_pairs"
+# By format: a function of the content and the options, which gives `Parts` or a `Raw`. Any other
+# file is a table, whose own formats are in `tables.loading`.
+READERS = {
+    ".npz": "matrices:read_npz",
+    ".mtx": "matrices:read_matrix_market",
+    ".json": "sets:read_json",
+    ".hif": "sets:read_json",
+    ".cat": "ballots:read_ballots",
+    **dict.fromkeys([".dimacs", ".mis", ".gph", ".clq", ".col"], "graphs:read_graph"),
+}
+_TABLE_OPTIONS = (
+    "agent_col",
+    "candidate_col",
+    "wide",
+    "no_header",
+    "skip",
+    "missing",
+    "sheet",
+    "undirected",
+)
 
 
 def read_source(source: Any, options: ReadOptions) -> Instance:
-    if is_frame(source):
-        from fairpick._formats.frames import read_frame
+    paths = [Path(each) for each in (source, options.agents, options.candidates) if is_path(each)]
+    if paths.count(Path("-")) > 1:
+        raise InputError("Only one file can come from standard input. Name the others.")
+    name, read = _read(source, options)
+    if isinstance(read, building.Parts) and not options.given():
+        instance = Instance._of(read)
+    else:
+        from fairpick._formats import assemble, raw  # loads Polars
 
-        return read_frame(source, options)
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(f"Expected a path or a frame, got a {type(source).__name__}.")
-    path = Path(source)
-    reader = pkgutil.resolve_name(READERS.get(path.suffix.lower(), _TEXT))
-    try:
-        instance: Instance = reader(path, options)
-    except OSError as error:
-        raise unreadable(path, error) from None
-    return instance
-
-
-def is_frame(source: Any) -> bool:
-    return hasattr(source, "columns") or hasattr(source, "collect_schema")
-
-
-def name_of(path: Path) -> str:
-    return "standard input" if str(path) == "-" else str(path)
-
-
-def bytes_of(path: Path) -> bytes:
-    return sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
-
-
-def unreadable(path: Path, error: OSError) -> InputError:
-    if not isinstance(error, FileNotFoundError):
-        return InputError(
-            f"{path} cannot be read: {error.strerror}. Give the path of a readable file."
+        parts = isinstance(read, building.Parts)
+        instance = assemble.instance_of(
+            raw.of_parts(read, name or "the matrix") if parts else read, options
         )
-    siblings = path.parent.glob("*") if path.parent.is_dir() else ()
-    return InputError(
-        f"{path}: there is no such file.{suggestion(path, siblings) or ' Check the path.'}"
-    )
+    files = tuple(file_of(path)[0].absolute() for path in paths)
+    origin = Origin(name, instance._origin.rows, options.saved(), instance.notes, files)
+    return replace(instance, _origin=origin)
+
+
+def _read(source: Any, options: ReadOptions) -> tuple[str | None, Any]:
+    """Return the source's name if it is a file, and what its reader gives."""
+    if (source is None) != (options.within is not None):
+        raise InputError(
+            "Give either INPUT, or --agents and --candidates with --within, which makes the pairs."
+        )
+    if source is None:
+        options.refuse(
+            set(_TABLE_OPTIONS) - {"missing", "sheet"}, "the pairs come from coordinates"
+        )
+        return None, _reader("points:read_points")(options)
+    if is_frame(source):
+        return None, _reader("pairs:read_table")(source, options)
+    if not is_path(source):
+        options.refuse(_TABLE_OPTIONS, "the input is not a table")
+        if hasattr(source, "adj"):
+            return None, _reader("networks:read_network")(source)
+        return None, building.from_mapping(source) if isinstance(
+            source, Mapping
+        ) else building.from_matrix(source)
+    content = opened(Path(source))
+    if content.suffix not in READERS:
+        return content.name, _reader("pairs:read_table")(content, options)
+    read = _reader(READERS[content.suffix])(content, options)
+    if not getattr(read, "is_table", False):
+        options.refuse(_TABLE_OPTIONS, f"{content.name} is not a table")
+    return content.name, read
+
+
+def _reader(name: str) -> Any:
+    return pkgutil.resolve_name(f"fairpick._formats.readers.{name}")

@@ -59,6 +59,8 @@ def _solve(model: dict[str, Any], parent: _Parent) -> None:
         raise ValueError("HiGHS refuses the model")
     highs.cbMipImprovingSolution += lambda e: parent.send(x=np.array(e.data_out.mip_solution))
     highs.cbMipInterrupt += lambda e: parent.tick(bound=e.data_out.mip_dual_bound)
+    if model["guess"] is not None:
+        highs.setSolution(columns, np.arange(columns, dtype=np.int32), model["guess"])
     highs.run()
     info, solution = highs.getInfo(), highs.getSolution()
     parent.send(

@@ -20,6 +20,7 @@ class Model(NamedTuple):
     row_lower: Floats
     row_upper: Floats
     options: dict[str, Any]
+    guess: Floats | None = None  # a solution to start from
 
 
 def min_max(problem: Problem, unit: float) -> Model:
@@ -34,14 +35,35 @@ def min_max(problem: Problem, unit: float) -> Model:
     loads = burdens.amounts.copy()
     loads.data /= per_entry(scale, loads)
     blocks = [[loads, sparse.csr_array(-np.ones((agents, 1)))]]
-    blocks += [[sparse.csr_array(np.ones((1, candidates))), sparse.csr_array((1, 1))]]
+    counts, low, high = count_rows(problem)
+    blocks += [[counts, None]]
     return Model(
         cost=np.r_[np.zeros(candidates), 1],
         lower=np.zeros(candidates + 1),
         upper=np.r_[np.ones(candidates), np.inf],
         integer=np.zeros(candidates + 1, np.bool_),
         rows=sparse.block_array(blocks, format="csr"),
-        row_lower=np.r_[np.full(agents, -np.inf), problem.k],
-        row_upper=np.r_[-burdens.base / scale, problem.k],
+        row_lower=np.r_[np.full(agents, -np.inf), low],
+        row_upper=np.r_[-burdens.base / scale, high],
         options={},
+    )
+
+
+def count_rows(problem: Problem, any_k: bool = False) -> tuple[Matrix, Floats, Floats]:
+    """Return the rows that count the selection and its groups, with their lower and upper ends."""
+    size, quotas = len(problem.candidates), problem.quotas
+    rows = sparse.csr_array(np.ones((1, size)))
+    low, high = (
+        np.array([0.0 if any_k else problem.k]),
+        np.array([size if any_k else problem.k], float),
+    )
+    if quotas is None:
+        return rows, low, high
+    members = sparse.csr_array(
+        (np.ones(size), (quotas.group, np.arange(size))), (len(quotas.low), size)
+    )
+    return (
+        sparse.vstack([rows, members], format="csr"),
+        np.r_[low, quotas.low],
+        np.r_[high, quotas.high],
     )

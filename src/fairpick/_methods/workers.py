@@ -7,6 +7,7 @@ Under a time limit the threads run freely. Without one they do epochs of counted
 their findings at a barrier, in a fixed order, so that the run repeats exactly.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
@@ -14,9 +15,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 from fairpick._model.budget import Stopped, compile_clock
-from fairpick._model.evidence import Evidence
 from fairpick._model.run import Run
-from fairpick._model.tracker import Offer
+from fairpick._model.tracker import Finding
 
 
 class Pause(NamedTuple):
@@ -25,7 +25,7 @@ class Pause(NamedTuple):
     work: float
 
 
-Steps: TypeAlias = Generator[float | Pause | Offer | Evidence]
+Steps: TypeAlias = Generator[float | Pause | Finding]
 
 _FIRST_EPOCH = 4e6
 _LONGEST_EPOCH = 1e8
@@ -38,12 +38,18 @@ class Worker:
     used: float = 0.0  # work or nanoseconds so far, each part divided by the share that it had then
 
 
-def run_workers(lanes: Sequence[list[Worker]], run: Run, most_work: float) -> None:
+def run_workers(
+    lanes: Sequence[list[Worker]], run: Run, most_work: float, bounded: bool = False
+) -> None:
     """Run each list of workers on a thread, until proof, the budget's end, or they all finish.
 
-    `most_work` is the budget of each thread where there is no time limit.
+    `most_work` is the budget of each thread where there is no time limit, or, if `bounded`, always.
     """
-    crew = _Crew(lanes, run, most_work)
+    crew = _Crew(
+        lanes,
+        run,
+        most_work * run.budget.effort if bounded or run.budget.time_limit is None else math.inf,
+    )
     threads = [
         threading.Thread(target=crew.work, args=(i,), daemon=True) for i in range(1, len(lanes))
     ]
@@ -60,7 +66,7 @@ class _Crew:
     def __init__(self, lanes: Sequence[list[Worker]], run: Run, most_work: float) -> None:
         self.errors: list[Exception] = []
         self._lanes, self._run, self._most_work = lanes, run, most_work
-        self._findings: list[list[Offer | Evidence]] = [[] for _ in lanes]
+        self._findings: list[list[Finding]] = [[] for _ in lanes]
         self._barrier = threading.Barrier(len(lanes), self._end_epoch)
         self._epoch_end = _FIRST_EPOCH
         self._timed = run.budget.time_limit is not None
@@ -68,7 +74,7 @@ class _Crew:
     def work(self, lane: int) -> None:
         budget, workers, done = self._run.budget, self._lanes[lane], 0.0
         try:
-            while not budget.over() and (workers or not self._timed):
+            while not budget.over() and (not self._timed or (workers and done < self._most_work)):
                 if self._timed or (workers and done < self._epoch_end):
                     done += self._step(lane)
                 else:
@@ -93,7 +99,7 @@ class _Crew:
             self._lanes[lane].remove(worker)
         elif isinstance(step, Pause):
             worker.used += step.work
-        elif not isinstance(step, Offer | Evidence):
+        elif not isinstance(step, Finding):
             work = step
         elif self._timed:
             self._report(step)
@@ -103,9 +109,9 @@ class _Crew:
         worker.used += (1e9 * seconds if self._timed else work) / worker.share()
         return work
 
-    def _report(self, finding: Offer | Evidence) -> None:
+    def _report(self, finding: Finding) -> None:
         self._run.tracker.report(finding)
-        if self._run.tracker.proved:
+        if self._run.tracker.done:
             self._run.budget.stop("proof")
 
     def _end_epoch(self) -> None:

@@ -1,7 +1,9 @@
 """The deadline and the stop signal that everything that loops looks at."""
 
+import contextlib
 import threading
 import time
+from collections.abc import Iterator
 
 
 class Stopped(Exception):
@@ -42,9 +44,13 @@ class Budget:
     roughly a nanosecond, and the run repeats exactly.
     """
 
-    def __init__(self, time_limit: float | None = None, whole: "Budget | None" = None) -> None:
+    def __init__(
+        self, time_limit: float | None = None, whole: "Budget | None" = None, effort: float = 1
+    ) -> None:
         self.time_limit, self._whole = time_limit, whole
+        self.effort = effort  # a factor on the work that methods allow themselves
         self.stopped_by: str | None = None
+        self.stage_stopped_by: str | None = None  # what first cut one of its stages short
         self._lock = threading.Lock()
         self._started = time.perf_counter() - compile_clock.seconds()
 
@@ -54,12 +60,21 @@ class Budget:
     def share(self, share: float) -> "Budget":
         """Return a budget for one stage, with that share of the time left. It ends with this one."""
         left = None if self.time_limit is None else (self.time_limit - self.elapsed()) * share
-        return Budget(left, self)
+        return Budget(left, self, self.effort)
 
     def stop(self, reason: str) -> None:
         """Ask everything to stop. The first reason stands."""
         with self._lock:
             self.stopped_by = self.stopped_by or reason
+        if self._whole is not None and self.stopped_by in ("time", "work"):
+            self._whole.stage_stopped_by = self._whole.stage_stopped_by or self.stopped_by
+
+    @contextlib.contextmanager
+    def surviving(self) -> Iterator[None]:
+        """Go on after a stage whose own budget ran out, unless this one has too."""
+        with contextlib.suppress(Stopped):
+            yield
+        self.check()
 
     def over(self) -> bool:
         if self.time_limit is not None and self.elapsed() >= self.time_limit:

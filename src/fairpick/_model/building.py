@@ -19,7 +19,7 @@ class Parts(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def from_mapping(mapping: Mapping[Any, Any], weights: Mapping[Any, float] | None) -> Parts:
+def from_mapping(mapping: Mapping[Any, Any]) -> Parts:
     if not isinstance(mapping, Mapping):
         raise InputError(f"Expected a mapping of candidates, got a {type(mapping).__name__}.")
     rows: list[tuple[Any, Any, Any]] = []
@@ -35,12 +35,7 @@ def from_mapping(mapping: Mapping[Any, Any], weights: Mapping[Any, float] | None
                 f"Candidate {quote(candidate)}: expected a list of agents or a mapping of agents "
                 f"to amounts, got {agents!r}. Put a single agent in a list."
             )
-    parts = from_pairs(rows, mapping)
-    if weights is not None:
-        parts.amounts.data *= _factors(weights, parts.candidates)[parts.amounts.indices]
-        parts.amounts.eliminate_zeros()
-        check_amounts(parts.amounts.data, lambda _: "With the weights applied")
-    return parts
+    return from_pairs(rows, mapping)
 
 
 def from_pairs(pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = ()) -> Parts:
@@ -60,13 +55,13 @@ def from_pairs(pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = 
                 f"got {pair!r}."
             ) from None
         amounts.append(amount)
-    agents, ids = _distinct(agent_at, "agent"), _distinct(candidate_at, "candidate")
+    agents, ids = distinct(agent_at, "agent"), distinct(candidate_at, "candidate")
 
     def where(row: int) -> str:
         return f"Agent {quote(agents[places[row][0]])}, candidate {quote(ids[places[row][1]])}"
 
     rows, columns = np.array(places, np.int32).reshape(-1, 2).T
-    table = Pairs(rows, columns, _numbers(amounts, where), (len(agents), len(ids)), where)
+    table = Pairs(rows, columns, numbers_of(amounts, where), (len(agents), len(ids)), where)
     return Parts(agents, ids, *matrix_of(table))
 
 
@@ -120,13 +115,13 @@ def _canonical(matrix: Any, copy: bool) -> Matrix:
 def _ids(ids: Iterable[Hashable] | None, count: int, what: str) -> Sequence[Hashable]:
     if ids is None:
         return range(count)
-    distinct = _distinct(ids, what)
-    if len(distinct) != count:
-        raise InputError(f"The matrix has {count:,} {what}s, but {len(distinct):,} ids were given.")
-    return distinct
+    given = distinct(ids, what)
+    if len(given) != count:
+        raise InputError(f"The matrix has {count:,} {what}s, but {len(given):,} ids were given.")
+    return given
 
 
-def _distinct(ids: Iterable[Hashable], what: str) -> tuple[Hashable, ...]:
+def distinct(ids: Iterable[Hashable], what: str) -> tuple[Hashable, ...]:
     """Return the ids, if no two have the same text: saved results could not tell those apart."""
     ids = tuple(ids)
     if len(set(map(str, ids))) < len(ids):
@@ -135,23 +130,9 @@ def _distinct(ids: Iterable[Hashable], what: str) -> tuple[Hashable, ...]:
     return ids
 
 
-def _factors(weights: Mapping[Any, float], candidates: Sequence[Hashable]) -> Floats:
-    if not isinstance(weights, Mapping):
-        raise InputError("weights must be a mapping from each candidate to its weight.")
-    if odd := sorted(set(weights) ^ set(candidates), key=str):
-        raise InputError(
-            f"weights and the candidates differ in {listing(odd)}. Give one weight a candidate."
-        )
-
-    def where(at: int) -> str:
-        return f"Candidate {quote(candidates[at])}"
-
-    factors = _numbers([weights[candidate] for candidate in candidates], where)
-    check_amounts(factors, where, "weight")
-    return factors
-
-
-def _numbers(values: list[Any], where: Callable[[int], str]) -> Floats:
+def numbers_of(values: Sequence[Any], where: Callable[[int], str]) -> Floats:
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "biuf":
+        return values.astype(np.float64)
     numbers = np.empty(len(values))
     for at, value in enumerate(values):
         try:

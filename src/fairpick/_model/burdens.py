@@ -13,7 +13,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 from scipy import sparse
@@ -25,6 +25,8 @@ ROUNDING = 1e-12
 # How far from a multiple of the step an amount on the grid may lie, relatively.
 GRID_SLACK = 2.0**-48
 _MOST_STEPS = 1e9
+
+Load = TypeVar("Load", float, Floats)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,9 @@ class Burdens:
 
     def loads(self, x: Mask | Floats) -> Floats:
         """Return every agent's load under a selection, or under a fractional point."""
-        loads: Floats = (self.base + self.amounts @ np.asarray(x, np.float64)) / self.tolerance
-        return loads
+        borne: Floats = self.base + self.amounts @ np.asarray(x, np.float64)
+        with np.errstate(divide="ignore"):  # a tolerance of 0 is a veto, and 0 / 0 is 0
+            return np.divide(borne, self.tolerance, out=borne, where=borne > 0)
 
     def max_load(self, x: Mask | Floats) -> float:
         return float(self.loads(x).max(initial=0))
@@ -95,10 +98,16 @@ class Burdens:
 
     @cached_property
     def is_whole(self) -> bool:
-        """Whether every load is a whole number."""
+        """Whether all amounts, bases and tolerances are whole."""
+        if (self.base % 1).any() or (self.tolerance % 1).any():
+            return False
         if self.step is not None:
-            return self.is_plain and self.step % 1 == 0
-        return self.is_plain and bool((np.rint(self.amounts.data) == self.amounts.data).all())
+            return self.step % 1 == 0
+        return bool((np.rint(self.amounts.data) == self.amounts.data).all())
+
+    def is_dense(self, most_cells: float) -> bool:
+        cells = self.num_agents * self.num_candidates
+        return 0 < 0.4 * cells <= self.num_pairs and cells <= most_cells
 
     @cached_property
     def agent_degrees(self) -> Ints:
@@ -164,7 +173,7 @@ class Burdens:
         """Return the loads of agents who bear these units."""
         return (self.base + units * (self.step or 1)) / self.tolerance
 
-    def room_below(self, load: float) -> Floats:
+    def room_below(self, load: float | Floats) -> Floats:
         """Return the most units that each agent can bear with a load strictly under `load`."""
         room = load * (1 - ROUNDING) * self.tolerance - self.base
         return room if self.step is None else np.ceil(room / self.step) - 1
@@ -178,6 +187,11 @@ class Burdens:
     def level_above(self, load: float, margin: float) -> float:
         """Return the least possible load that exceeds `load` by a relative margin."""
         return self.level_from(max(load * (1 + margin), math.ulp(0) * 2**60))
+
+
+def just_over(load: Load) -> Load:
+    """Return the target that a load is strictly under exactly when it is at most `load`."""
+    return load * (1 + 2 * ROUNDING) + 1e-290
 
 
 def _common_step(amounts: Floats) -> float | None:

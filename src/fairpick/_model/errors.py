@@ -6,6 +6,7 @@ import math
 import numbers
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any
 
 
 class FairpickError(Exception):
@@ -14,6 +15,14 @@ class FairpickError(Exception):
 
 class InputError(FairpickError, ValueError):
     """The data or an option cannot be used. The message says where, what and what to do."""
+
+
+class ImpossibleError(FairpickError):
+    """The requirements were proved impossible."""
+
+
+class NotFoundError(FairpickError):
+    """No selection met the requirements in the time given, though one may exist."""
 
 
 class SolverError(FairpickError):
@@ -38,21 +47,25 @@ def suggestion(name: object, names: Iterable[object]) -> str:
     return f" Did you mean {quote(nearest[0])}?" if nearest else ""
 
 
-def whole_number(name: str, value: object, least: int, most: float = math.inf) -> int:
+def whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
     """Return an option's value, if it is a whole number in the range."""
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if not whole or not least <= int(value) <= most:  # type: ignore[call-overload]
+    if not whole or not least <= int(value) <= most:
         limits = f"from {least} to {most:,}" if math.isfinite(most) else f"of at least {least}"
         raise InputError(f"{name} must be a whole number {limits}, not {value!r}.")
-    return int(value)  # type: ignore[call-overload,no-any-return]
+    return int(value)
 
 
-def positive_number(name: str, value: object) -> float:
-    """Return an option's value, if it is a finite number above 0."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not 0 < float(value) < 1e300
-    ):
-        raise InputError(f"{name} must be a finite number above 0, not {value!r}.")
+def number_in(
+    name: str, value: Any, least: float, most: float = 1e300, above: bool = False
+) -> float:
+    """Return an option's value, if it is a number in the range. `above` leaves out the least."""
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not least <= value <= most or (above and value == least):
+        limits = (
+            f"from {least:g} to {most:g}"
+            if most < 1e100
+            else f"{'above' if above else 'of at least'} {least:g}"
+        )
+        raise InputError(f"{name} must be a finite number {limits}, not {value!r}.")
     return float(value)

@@ -3,8 +3,9 @@
 import hashlib
 import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from fairpick._model import building
 from fairpick._model.arrays import Matrix
 from fairpick._model.burdens import Burdens
+from fairpick._model.columns import ON_AGENTS, Columns, aligned, applied
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Origin:
     rows: tuple[int, int] | None = None  # how many were read, and how many are a burden
     options: Mapping[str, Any] = field(default_factory=dict)  # the keywords of `read`
     notes: tuple[str, ...] = ()
+    files: tuple[Path, ...] = ()  # which no output may overwrite
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +43,7 @@ class Instance:
     candidates: Sequence[Hashable]
     _burdens: Burdens
     _origin: Origin = field(default_factory=Origin)
+    _columns: Columns = field(default_factory=Columns)
 
     @classmethod
     def from_mapping(
@@ -51,7 +55,8 @@ class Instance:
 
         `weights`, if given, holds a factor on the amounts of every candidate.
         """
-        return cls._of(building.from_mapping(mapping, weights))
+        instance = cls._of(building.from_mapping(mapping))
+        return instance if weights is None else instance.with_columns(weight=weights)
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[Sequence[Any]]) -> Self:
@@ -75,6 +80,36 @@ class Instance:
     def _of(cls, parts: building.Parts, origin: Origin | None = None) -> Self:
         burdens = Burdens.plain(parts.amounts)
         return cls(parts.agents, parts.candidates, burdens, origin or Origin(notes=parts.notes))
+
+    def with_columns(
+        self,
+        *,
+        base: Any = None,
+        tolerance: Any = None,
+        population: Any = None,
+        weight: Any = None,
+        value: Any = None,
+        group: Any = None,
+        label: Any = None,
+    ) -> Self:
+        """Return a copy with these columns on its agents and candidates.
+
+        Each is one value for all, a sequence in the order of the ids, or a mapping by id. `weight`
+        multiplies the present amounts; the others replace what was there.
+        """
+        named = {"base": base, "tolerance": tolerance, "population": population, "weight": weight}
+        named |= {"value": value, "group": group, "label": label}
+        given = {
+            name: aligned(name, column, self.agents if name in ON_AGENTS else self.candidates)
+            for name, column in named.items()
+            if column is not None
+        }
+        burdens, columns = applied(self._burdens, self._columns, given)
+        return replace(self, _burdens=burdens, _columns=columns)
+
+    @cached_property
+    def _group_names(self) -> list[str]:
+        return [name for name in dict.fromkeys(self._columns.group or ()) if name is not None]
 
     @property
     def num_agents(self) -> int:
@@ -111,6 +146,11 @@ class Instance:
         numbers = [amounts.data[:1] if burdens.is_uniform else amounts.data]
         for array in numbers + [burdens.base, burdens.tolerance] * (not burdens.is_plain):
             digest.update(np.ascontiguousarray(array, "<f8").data)
+        for name in ("population", "value"):
+            if (column := getattr(self._columns, name)) is not None:
+                digest.update(name.encode() + column.astype("<f8").tobytes())
+        if self._columns.group is not None:
+            digest.update(json.dumps(list(self._columns.group)).encode())
         return f"sha256:{digest.hexdigest()}"
 
     def __repr__(self) -> str:

@@ -1,10 +1,13 @@
 """How kernels are compiled. Importing this loads Numba, so tiny inputs never reach it.
 
 Numba's cache does not notice a change to a callee in another file. A kernel therefore calls only
-kernels of its own module.
+helpers of its own folder, and its cache is named after the contents of that folder.
 """
 
+import functools
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -19,6 +22,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls, on first use, and cache it on disk."""
+    function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # no folder is writable, so each process compiles for itself
@@ -38,6 +42,12 @@ def helper(function: Function, **options: Any) -> Function:
 def vector_helper(function: Function) -> Function:
     """As `helper`, with leave to reorder floating-point sums so that they can be vectorised."""
     return helper(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
+
+
+@functools.cache
+def _fingerprint(folder: Path) -> str:
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return hashlib.sha256(sources).hexdigest()[:8]
 
 
 class _Listener(event.Listener):  # type: ignore[misc]

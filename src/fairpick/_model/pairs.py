@@ -45,9 +45,9 @@ def check_amounts(amounts: Floats, where: Callable[[int], str], what: str = "amo
         row = int(bad.argmax())
         amount = amounts[row]
         if amount < 0:
-            fault = "is negative. Burdens are 0 or more: correct it, or leave the pair out"
+            fault = "is negative. It must be 0 or more: correct it, or leave that row out"
         elif not np.isfinite(amount):
-            fault = "is not a finite number. Correct it, or leave the pair out"
+            fault = "is not a finite number. Correct it, or leave that row out"
         else:
             fault = f"is outside {LEAST_AMOUNT:g} to {MOST_AMOUNT:g}. Round it, or use another unit"
         raise InputError(f"{where(row)}: the {what} {amount:g} {fault}.")
@@ -59,12 +59,9 @@ def matrix_of(pairs: Pairs, repeats: str | None = None) -> tuple[Matrix, tuple[s
         raise InputError(f"--repeats takes one of {listing(REPEATS)}, not {repeats!r}.")
     check_size(pairs.shape, len(pairs.amount))
     check_amounts(pairs.amount, pairs.where)
-    places = tuple(np.asarray(side, np.int32) for side in (pairs.agent, pairs.candidate))
-    matrix = sparse.csr_array((pairs.amount, places), pairs.shape)  # sums repeated pairs
+    matrix = collapsed(pairs, repeats)
     notes: tuple[str, ...] = ()
     if extra := len(pairs.amount) - matrix.nnz:
-        if repeats != "sum":
-            matrix.data = _one_amount_each(pairs, repeats)
         rule = {"sum": "amounts were added", "max": "largest counts", "last": "last counts"}
         outcome = f"the {rule[repeats]}" if repeats else "each pair counts once"
         notes = (f"{extra:,} of the rows repeat an earlier pair; {outcome}.",)
@@ -72,18 +69,27 @@ def matrix_of(pairs: Pairs, repeats: str | None = None) -> tuple[Matrix, tuple[s
     return matrix, notes
 
 
-def _one_amount_each(pairs: Pairs, repeats: str | None) -> Floats:
+def collapsed(pairs: Pairs, repeats: str | None, what: str = "amount") -> Matrix:
+    """Return a matrix with one entry for each distinct pair, zeros too."""
+    places = tuple(np.asarray(side, np.int32) for side in (pairs.agent, pairs.candidate))
+    matrix = sparse.csr_array((pairs.amount, places), pairs.shape)  # sums repeated pairs
+    if matrix.nnz < len(pairs.amount) and repeats != "sum":
+        matrix.data = _one_amount_each(pairs, repeats, matrix.nnz, what)
+    return matrix
+
+
+def _one_amount_each(pairs: Pairs, repeats: str | None, distinct: int, what: str) -> Floats:
     """Return the amount of each distinct pair, by agent and then by candidate."""
-    keys = pairs.agent.astype(np.int64) * pairs.shape[1] + pairs.candidate
     if pairs.amount.min() == pairs.amount.max():
-        return np.full(1 + np.count_nonzero(np.diff(np.sort(keys))), pairs.amount[0])
+        return np.full(distinct, pairs.amount[0])
+    keys = pairs.agent.astype(np.int64) * pairs.shape[1] + pairs.candidate
     order = np.argsort(keys, kind="stable")
     amounts, again = pairs.amount[order], np.diff(keys[order]) == 0
     differing = np.flatnonzero(again & (np.diff(amounts) != 0))
     if repeats is None and differing.size:
         at = differing[order[differing + 1].argmin()]
         raise InputError(
-            f"{pairs.where(order[at + 1])}: the amount is {amounts[at + 1]:g}, but the same pair "
+            f"{pairs.where(order[at + 1])}: the {what} is {amounts[at + 1]:g}, but the same pair "
             f"has {amounts[at]:g} at {pairs.where(order[at])}. "
             "Say which counts with --repeats sum, max or last."
         )

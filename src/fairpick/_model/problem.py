@@ -10,6 +10,7 @@ import numpy as np
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of
 from fairpick._model.burdens import ROUNDING, Burdens
 from fairpick._model.instance import Instance
+from fairpick._model.quotas import Quotas
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +28,38 @@ class Problem:
     candidates: Ints  # (candidates,) places in the instance, rising
     taken: Ints  # places of candidates that were picked beforehand, outside k
     ceiling: float = math.inf  # selections with this max load or more may have been ruled out
+    quotas: Quotas | None = None
+    people: Floats | None = None  # (agents,) where merging has changed their populations
 
     @classmethod
     def of(cls, instance: Instance, k: int) -> Self:
         everyone = np.arange(instance.num_agents), np.arange(instance.num_candidates)
         return cls(instance, instance._burdens, k, *everyone, np.zeros(0, np.int64))
 
+    @property
+    def population(self) -> Floats:
+        if self.people is not None:
+            return self.people
+        population = self.instance._columns.population
+        return np.ones(len(self.agents)) if population is None else population[self.agents]
+
+    @property
+    def groups(self) -> Quotas:
+        """The quotas, or one group without any."""
+        size = len(self.candidates)
+        return self.quotas or Quotas(
+            np.zeros(size, np.int64), np.zeros(1, np.int64), np.array([size])
+        )
+
+    @property
+    def most(self) -> int:
+        """The size of the largest selection that the quotas allow."""
+        return self.groups.most(np.ones(len(self.candidates), np.bool_))
+
     def cheapest(self, cost: Floats) -> Mask:
         """Return a selection of the least total cost. Ties go to the earlier candidate."""
+        if self.quotas is not None:
+            return self.quotas.cheapest(cost, self.k)
         if self.k == 0:
             return np.zeros(len(cost), np.bool_)
         last = np.partition(cost, self.k - 1)[self.k - 1]
@@ -44,7 +69,13 @@ class Problem:
 
     def with_agents(self, agents: Ints) -> Self:
         """Return the relaxation in which only these agents count."""
-        return replace(self, burdens=self.burdens.with_agents(agents), agents=self.agents[agents])
+        people = None if self.people is None else self.people[agents]
+        return replace(
+            self,
+            burdens=self.burdens.with_agents(agents),
+            agents=self.agents[agents],
+            people=people,
+        )
 
     def with_candidates(self, keep: Mask) -> Self:
         """Return the problem without the other candidates."""
@@ -52,16 +83,20 @@ class Problem:
             return self
         kept = np.flatnonzero(keep)
         burdens = self.burdens.with_candidates(kept)
-        return replace(self, burdens=burdens, candidates=self.candidates[kept])
+        quotas = self.quotas and self.quotas._replace(group=self.quotas.group[kept])
+        return replace(self, burdens=burdens, candidates=self.candidates[kept], quotas=quotas)
 
     def taking(self, chosen: Mask) -> Self:
-        """Return what is left to decide, having picked candidates that burden none of the agents."""
+        """Return what is left to decide, having picked these. Their burdens are not added to the bases."""
         taken = np.r_[self.taken, self.candidates[chosen]]
-        return replace(self.with_candidates(~chosen), k=self.k - int(chosen.sum()), taken=taken)
+        rest = replace(
+            self, quotas=self.quotas and self.quotas.after_taking(chosen)
+        ).with_candidates(~chosen)
+        return replace(rest, k=self.k - int(chosen.sum()), taken=taken)
 
     def with_free_taken(self) -> Self:
-        """Pick first the candidates that burden nobody."""
-        free = self.burdens.totals == 0
+        """Pick first the candidates that burden nobody, unless quotas may want others."""
+        free = (self.burdens.totals == 0) & (self.quotas is None)
         return self.taking(free & (np.cumsum(free) <= self.k)) if free.any() else self
 
     def lift_bound(self, bound: float) -> float:
@@ -70,7 +105,10 @@ class Problem:
         Unless loads are whole, it is lowered by more than rounding can have added.
         """
         bound = float(min(bound, self.ceiling))
-        exact = bound % 1 == 0 and bound < 1e11 and self.instance._burdens.is_whole
+        burdens = self.instance._burdens
+        exact = (
+            bound % 1 == 0 and bound * burdens.tolerance.max(initial=1) < 1e11 and burdens.is_whole
+        )
         return bound if exact else bound * (1 - 4 * ROUNDING)
 
     def lift(self, chosen: Mask) -> Mask:

@@ -1,4 +1,4 @@
-"""The answer to a problem."""
+"""The answers that the public functions give."""
 
 import copy
 import os
@@ -6,17 +6,21 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
-from fairpick._model.arrays import Floats
+import numpy as np
+
+from fairpick._model.arrays import Floats, Mask
+from fairpick._model.errors import InputError, whole_number
 from fairpick._model.evidence import Evidence
 from fairpick._model.instance import Instance
+from fairpick._model.question import Question
 from fairpick._model.version import __version__
 
 FORMAT = 1
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A selection, its max load, and a bound on how much fairer any selection could be.
+    """A selection, its max load, and a bound on how much better any selection could be.
 
     Attributes
     ----------
@@ -25,11 +29,21 @@ class Result:
     max_load
         The heaviest load, recomputed from the input.
     lower_bound
-        No selection of k has a lower max load.
+        No allowed selection of k has a lower max load.
     status
-        ``optimal`` if the bound meets the max load to a relative 1e-6, else ``feasible``.
+        ``optimal`` if the bound meets the max load (or the score's bound the score) to a relative
+        1e-6, else ``feasible``.
     stopped_by
         ``proof``, ``time``, ``work``, ``interrupt`` or ``finished``.
+    score, score_bound
+        For objectives other than ``minmax`` and ``leximax``. No allowed selection beats the bound.
+    levels_proved
+        How far the ties are proved. For ``minmax``: 1 if no fewer people can be at the max load,
+        2 if the total is the lowest too. For ``leximax``: how many load levels, from the top.
+    total_load, total_value
+        The loads summed over people, and the values of the selection if there are any.
+    draws, max_expected_load
+        For a lottery: ``{"probability", "selected"}`` for each selection, and the worst mean load.
     history
         ``(seconds, max_load, lower_bound)`` at each improvement.
     details
@@ -38,40 +52,71 @@ class Result:
 
     k: int
     selected: list[Hashable]
-    objective: str = field(repr=False)
+    objective: str
     max_load: float
     lower_bound: float
     status: str
     stopped_by: str
+    score: float | None = None
+    score_bound: float | None = None
+    levels_proved: int | None
+    people_at_max_load: float
+    total_load: float
+    total_value: float | None
+    draws: list[dict[str, Any]] | None = None
+    max_expected_load: float | None = None
+    exempt: list[Hashable]
     method: str
-    seed: int = field(repr=False)
-    threads: int = field(repr=False)
-    seconds: float = field(repr=False)
-    history: list[tuple[float, float, float]] = field(repr=False)
-    details: dict[str, Any] = field(repr=False)
-    notes: tuple[str, ...] = field(repr=False)
-    _instance: Instance = field(repr=False)
-    _loads: Floats = field(repr=False)
-    _evidence: tuple[Evidence, ...] = field(repr=False)
-    _options: dict[str, Any] = field(repr=False)
+    seed: int
+    threads: int
+    seconds: float
+    history: list[tuple[float, float, float]]
+    details: dict[str, Any]
+    notes: tuple[str, ...]
+    _question: Question
+    _selection: Mask
+    _loads: Floats
+    _evidence: tuple[Evidence, ...]
+    _options: dict[str, Any]
+
+    @property
+    def _instance(self) -> Instance:
+        return self._question.instance
 
     @property
     def loads(self) -> dict[Hashable, float]:
         """Every agent's load."""
         return dict(zip(self._instance.agents, self._loads.tolist(), strict=True))
 
+    def draw(self, seed: int) -> list[Hashable]:
+        """Draw one selection of a lottery. The same seed always draws the same one."""
+        if self.draws is None:
+            raise InputError("Only the result of fairpick.lottery has selections to draw from.")
+        generator = np.random.default_rng(whole_number("The seed", seed, 0))
+        at = generator.choice(len(self.draws), p=[draw["probability"] for draw in self.draws])
+        return list(self.draws[at]["selected"])
+
     def to_dict(self) -> dict[str, Any]:
         """Return the result as it is saved in JSON, with ids as text."""
         instance = self._instance
+        draws = self.draws and [
+            draw | {"selected": list(map(str, draw["selected"]))} for draw in self.draws
+        ]
+        some = ["score", "score_bound", "max_expected_load", "levels_proved", "total_value"]
         return {
             "format": FORMAT,
             "k": self.k,
-            "selected": [str(candidate) for candidate in self.selected],
+            "selected": list(map(str, self.selected)),
             "objective": self.objective,
             "max_load": self.max_load,
             "lower_bound": self.lower_bound,
             "status": self.status,
             "stopped_by": self.stopped_by,
+            **{name: getattr(self, name) for name in some if getattr(self, name) is not None},
+            "people_at_max_load": self.people_at_max_load,
+            "total_load": self.total_load,
+            "exempt": list(map(str, self.exempt)),
+            **({"draws": draws} if draws else {}),
             "method": self.method,
             "seed": self.seed,
             "threads": self.threads,
@@ -79,10 +124,10 @@ class Result:
             "history": [list(row) for row in self.history],
             "details": copy.deepcopy(self.details),
             "notes": list(self.notes),
-            "options": dict(self._options),
+            "options": copy.deepcopy(self._options),
             "input": {
                 "name": instance._origin.name,
-                "options": dict(instance._origin.options),
+                "options": copy.deepcopy(dict(instance._origin.options)),
                 "agents": instance.num_agents,
                 "candidates": instance.num_candidates,
                 "pairs": instance.num_pairs,
@@ -93,7 +138,65 @@ class Result:
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole result to a ``.json`` file, or the selection to a ``.csv`` file."""
-        from fairpick._formats.saving import save_result
+        """Write the whole result as ``.json``, or the selection as ``.csv`` or ``.geojson``."""
+        from fairpick._formats.writers.outputs import RESULT_WRITERS, save
 
-        save_result(self, path)
+        save(self, path, RESULT_WRITERS)
+
+    def save_loads(self, path: str | os.PathLike[str]) -> None:
+        """Write every agent's load to a ``.csv`` file."""
+        from fairpick._formats.writers.outputs import LOADS_WRITERS, save
+
+        save(self, path, LOADS_WRITERS)
+
+    def __repr__(self) -> str:
+        shown = ", ".join([*map(repr, self.selected[:5]), "..."][: min(self.k, 6)])
+        score = (
+            ""
+            if self.score is None
+            else f"{self.objective} {self.score:.7g} (bound {self.score_bound:.7g}), "
+        )
+        loads = f"max load {self.max_load:.7g} (bound {self.lower_bound:.7g})"
+        return f"<Result: {self.status}, {score}{loads}, {self.k:,} selected: [{shown}]>"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Tradeoff:
+    """A curve of results.
+
+    Attributes
+    ----------
+    over
+        ``k`` for the max load against k, or ``max_load`` for the total value against the cap.
+    points
+        A result for each k or cap, rising.
+    missing
+        For each point with no selection: its ``k`` and ``max_load``, a ``status`` of
+        ``impossible`` or ``not found``, and the ``reason``.
+    """
+
+    over: str
+    points: list[Result]
+    missing: list[dict[str, Any]] = field(repr=False)
+    interrupted: bool = field(repr=False)
+
+    @property
+    def _instance(self) -> Instance:
+        return self.points[0]._instance
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the curve as it is saved in JSON. Each point is a whole result."""
+        points = [point.to_dict() for point in self.points]
+        return {
+            "format": FORMAT,
+            "over": self.over,
+            "interrupted": self.interrupted,
+            "missing": copy.deepcopy(self.missing),
+            "points": points,
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole curve as ``.json``, or its table as ``.csv``."""
+        from fairpick._formats.writers.outputs import CURVE_WRITERS, save
+
+        save(self, path, CURVE_WRITERS)

@@ -1,7 +1,8 @@
 """How a problem is to be solved."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +17,8 @@ class Progress(NamedTuple):
     max_load: float
     lower_bound: float
     compiling: bool
+    score: float | None = None
+    score_bound: float | None = None
 
 
 @dataclass(frozen=True)
@@ -27,8 +30,14 @@ class Run:
     threads: int
     budget: Budget
     tracker: Tracker
+    tie_break: bool = False
     polish: bool = False
     lll_factor: float | None = None
+    progress: Callable[[Progress], None] | None = None
+
+    def stage(self, share: float) -> Self:
+        """Return the run for one stage, which may stop without ending this one."""
+        return replace(self, budget=self.budget.share(share))
 
     def generator(self, stream: int = 0) -> np.random.Generator:
         """Return one of the run's independent random streams."""

@@ -1,16 +1,17 @@
-"""The best selection and the best bound so far, shared by all the threads of a run."""
+"""The best selection and the best bounds so far, shared by all the threads of a run."""
 
 import math
 import threading
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fairpick._model.arrays import Mask
+from fairpick._model.arrays import Floats, Mask
 from fairpick._model.budget import Budget
 from fairpick._model.burdens import ROUNDING
 from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
+from fairpick._model.question import SIGNS, Question
 
 OPTIMAL_GAP = 1e-6
 
@@ -19,7 +20,16 @@ class Offer(NamedTuple):
     """A selection of the instance, and its max load over the agents that its finder looked at."""
 
     selection: Mask
-    load: float
+    load: float = math.inf  # not needed once the tracker judges for itself
+
+
+class ScoreBound(NamedTuple):
+    """No allowed selection has a better score than this."""
+
+    score: float
+
+
+Finding: TypeAlias = Offer | Evidence | ScoreBound
 
 
 def offer_of(problem: Problem, chosen: Mask) -> Offer:
@@ -31,42 +41,58 @@ def is_proved(load: float, bound: float) -> bool:
     return bound >= load * (1 - OPTIMAL_GAP)
 
 
-class Tracker:
-    """Collects a run's findings, in terms of the instance."""
+def is_closed(score: float, bound: float) -> bool:
+    return abs(score - bound) <= OPTIMAL_GAP * abs(score)
 
-    def __init__(self, budget: Budget) -> None:
+
+class Tracker:
+    """Collects a run's findings, in terms of the instance.
+
+    At first it keeps the selection with the least max load. After `judge`, it rates every offer
+    itself, by the question's whole objective.
+    """
+
+    def __init__(self, question: Question, budget: Budget) -> None:
+        self.question = question
         self.selection: Mask = np.zeros(0, np.bool_)
-        self.upper = math.inf
-        self.lower = 0.0
+        self.upper, self.lower = math.inf, 0.0  # the selection's max load, and the bound on any
+        self.score = math.nan
+        self.score_bound = -math.inf * SIGNS.get(question.objective, 1)
+        self.levels_proved = 0
         self.evidence: dict[str, Evidence] = {}  # the best of each kind
         self.history: list[tuple[float, float, float]] = []
         self.method = ""  # the method at work
         self.details: dict[str, Any] = {}  # what it says about its run
         self.notes: list[str] = []
+        self.loads: Floats | None = None  # of the counted agents, once it judges
         self._budget = budget
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
         self._closed = False
 
     @property
     def proved(self) -> bool:
         return is_proved(self.upper, self.lower)
 
-    def report(self, finding: Offer | Evidence) -> None:
+    @property
+    def done(self) -> bool:
+        """Whether the present stage has nothing left to find."""
+        question = self.question
+        if self.loads is not None:
+            return is_closed(self.score, self.score_bound)
+        fit_is_enough = question.objective in SIGNS and question.within_cap(self.upper)
+        return self.proved or fit_is_enough or not question.within_cap(self.lower)
+
+    def report(self, finding: Finding) -> None:
         """Keep a finding if it is the best so far."""
         with self._lock:
-            before = self.upper, self.lower
-            if self._closed:
-                return
-            if isinstance(finding, Evidence):
-                best = self.evidence.get(finding.kind)
-                if finding.bound > (best.bound if best else 0):
-                    self.evidence[finding.kind] = finding
-                    self.lower = max(self.lower, finding.bound)
-            # Agents whom a reduction left out cannot exceed the bound, but may reach it.
-            elif (load := max(finding.load, self._left_out(finding))) < self.upper:
-                self.selection, self.upper = finding.selection, load
-            if (self.upper, self.lower) != before and self.selection.size:
+            if not self._closed and self._keep(finding) and self.selection.size:
                 self.history.append((self._budget.elapsed(), self.upper, self.lower))
+
+    def judge(self) -> None:
+        """From now on, rate offers by the whole objective."""
+        with self._lock:
+            if self.loads is None and not self._closed:
+                self._adopt(self.selection, self.question.loads(self.selection))
 
     def start_from(self, offer: Offer, details: dict[str, Any]) -> None:
         """Make this the run's first selection, even if an earlier one was better."""
@@ -75,10 +101,42 @@ class Tracker:
                 self.selection, self.upper, self.details = offer.selection, offer.load, details
                 self.history = [(self._budget.elapsed(), self.upper, self.lower)]
 
-    def _left_out(self, offer: Offer) -> float:
-        return self.lower if offer.load < self.lower * (1 - ROUNDING) else 0
-
     def close(self) -> None:
         """Ignore whatever a thread that is still winding down may report."""
         with self._lock:
             self._closed = True
+
+    def _keep(self, finding: Finding) -> bool:
+        """Returns whether the load, the bound on it or the selection changed."""
+        if isinstance(finding, ScoreBound):
+            tighter = max if SIGNS[self.question.objective] > 0 else min
+            self.score_bound = tighter(self.score_bound, finding.score)
+            return False
+        if isinstance(finding, Evidence):
+            best, before = self.evidence.get(finding.kind), self.lower
+            if finding.bound > (best.bound if best else 0):
+                self.evidence[finding.kind] = finding
+                self.lower = max(self.lower, finding.bound)
+            return self.lower > before
+        if self.loads is not None:
+            return self._keep_if_better(finding.selection, self.loads)
+        # Agents whom a reduction left out cannot exceed the bound, but may reach it.
+        load = self.lower if finding.load < self.lower * (1 - ROUNDING) else finding.load
+        if better := load < self.upper:
+            self.selection, self.upper = finding.selection, load
+        return better
+
+    def _keep_if_better(self, selection: Mask, held: Floats) -> bool:
+        question, loads = self.question, self.question.loads(selection)
+        worth = np.array([question.worth[each].sum() for each in (self.selection, selection)])
+        if better := question.best(np.array([held, loads]), worth) == 1:
+            self._adopt(selection, loads)
+        return better
+
+    def _adopt(self, selection: Mask, loads: Floats) -> None:
+        question = self.question
+        self.selection, self.loads, self.upper = selection, loads, float(loads.max(initial=0))
+        if question.objective in SIGNS:
+            self.score = float(
+                question.scores(loads[None], question.worth[selection].sum()[None])[0]
+            )

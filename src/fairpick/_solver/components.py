@@ -31,6 +31,8 @@ class _Groups(NamedTuple):
 
 def with_small_components_settled(problem: Problem, lower: float, upper: float) -> Problem:
     burdens, amounts = problem.burdens, problem.burdens.amounts
+    if problem.quotas is not None:
+        return problem
     if not 0 < burdens.num_pairs <= _MOST_PAIRS or burdens.agent_degrees.min() > _MOST_CANDIDATES:
         return problem
     first = amounts.indices[np.minimum(amounts.indptr[:-1], amounts.nnz - 1)]

@@ -57,7 +57,7 @@ def narrow(problem: Problem, lower: float, upper: float, prices: Evidence | None
 def priced_out(problem: Problem, prices: Evidence, upper: float) -> Mask:
     """Mark the candidates so dear that picking one lifts the price bound to `upper`."""
     priced = problem.instance._burdens.with_agents(prices.agents)
-    everywhere = prices.prices @ priced.units
+    everywhere = prices.prices @ priced.units  # what was taken beforehand counts too
     cost = everywhere[problem.candidates]
     cheapest = cost[problem.cheapest(cost)]
     room = np.sum(prices.prices * priced.room_below(upper)) * (1 + MARGIN)

@@ -15,12 +15,14 @@ def reduce_and_choose(problem: Problem, run: Run) -> None:
     run.tracker.method = "search"
     if not _by_structure(problem, run) and (reduced := _reduced(problem, run)):
         if enumeration.is_tiny(reduced):
-            enumeration.enumerate_all(reduced, run)
+            enumeration.least_max_load(reduced, run)
         elif not _by_structure(reduced, run):
             race(reduced, Narrowing(reduced, run.tracker), run, branch=True)
 
 
 def _by_structure(problem: Problem, run: Run) -> bool:
+    if problem.quotas is not None:
+        return False
     if degree2.misfit(problem):
         return laminar.attempt(problem, run)
     degree2.solve(problem, run)
@@ -40,7 +42,7 @@ def reduce_and_branch(problem: Problem, run: Run) -> None:
 def _reduced(problem: Problem, run: Run) -> Problem | None:
     """Return the reduced problem, or nothing if no choice is left to make."""
     tracker = run.tracker
-    if tracker.proved:
+    if tracker.done:
         return None
     reduced = reduce(problem, run)
     run.budget.check()
@@ -48,4 +50,4 @@ def _reduced(problem: Problem, run: Run) -> Problem | None:
     tracker.report(offer)
     if reduced.k in (0, reduced.burdens.num_candidates):
         tracker.report(Evidence("exact", reduced.lift_bound(offer.load), "enumerate"))
-    return None if tracker.proved else reduced
+    return None if tracker.done else reduced

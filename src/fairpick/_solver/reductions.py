@@ -31,6 +31,19 @@ def reduce(problem: Problem, run: Run) -> Problem:
     return problem
 
 
+def under_cap(problem: Problem, target: float, budget: Budget) -> Problem:
+    """Return a smaller problem with the same selections whose loads are all under the target."""
+    problem = problem.with_candidates(~too_heavy(problem, target))
+    binding = can_bind(problem, target * (1 - ROUNDING))
+    return problem.with_agents(_uncovered_if_worthwhile(problem, binding, budget))
+
+
+def for_expectation(problem: Problem, target: float, budget: Budget) -> Problem:
+    """As `under_cap`, but it keeps the max load of every fractional point too."""
+    problem = problem.with_candidates(~too_heavy(problem, target))
+    return problem.with_agents(_uncovered_if_worthwhile(problem, can_bind(problem, 0), budget))
+
+
 def too_heavy(problem: Problem, upper: float) -> Mask:
     """Mark the candidates that alone reach the best max load so far."""
     return problem.burdens.alone >= upper * (1 - ROUNDING)
@@ -43,7 +56,7 @@ def can_bind(problem: Problem, lower: float) -> Ints:
 
 def without_candidates(problem: Problem, out: Mask, upper: float) -> Problem:
     """Drop candidates that are in no selection with a max load under `upper`."""
-    if not out.any() or len(out) - out.sum() < problem.k:
+    if not out.any() or problem.groups.most(~out) < problem.k:
         return problem
     return replace(problem.with_candidates(~out), ceiling=min(problem.ceiling, upper))
 

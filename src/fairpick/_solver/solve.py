@@ -1,46 +1,47 @@
-"""From a problem and a run to a result."""
+"""From a question and a run to a result."""
 
 import pkgutil
-from collections.abc import Callable
 
-import numpy as np
-
-from fairpick._bounds.prices import counting_bound, single_agent_bound
+from fairpick._methods.exact import enumeration
+from fairpick._model.arrays import Mask
 from fairpick._model.problem import Problem
 from fairpick._model.result import Result
-from fairpick._model.run import Progress, Run
+from fairpick._model.run import Run
 from fairpick._model.tracker import offer_of
+from fairpick._solver.opening import open_with
+from fairpick._solver.requirements import folded
 from fairpick._solver.result import result_of
 from fairpick._solver.supervise import supervise
-from fairpick._solver.table import METHODS
+from fairpick._solver.table import METHODS, OBJECTIVES
 
 
-def solve(problem: Problem, run: Run, progress: Callable[[Progress], None] | None = None) -> Result:
-    run.tracker.method = run.method
+def solve(run: Run, start: Mask | None = None) -> Result:
+    """Answer the question of the run's tracker."""
+    return result_of(work_on(run, start), run)
+
+
+def work_on(run: Run, start: Mask | None = None) -> Problem:
+    """Leave the answer with the tracker. `start` is a selection to begin near, of any size."""
+    tracker = run.tracker
+    question, problem = tracker.question, folded(tracker.question)
+    tracker.method = "search" if run.method == "auto" else run.method
     open_with(problem, run)
-    stages = [METHODS[run.method].function] + [METHODS["search"].function] * run.polish
+    if start is not None:
+        offer = offer_of(problem, problem.nearest(start))
+        if question.objective == "value" and question.within_cap(offer.load):
+            tracker.start_from(offer, {})
+        tracker.report(offer)
 
     def work() -> None:
-        for stage in stages:
-            pkgutil.resolve_name(stage)(problem, run)
+        if run.method == "auto" and enumeration.is_tiny(problem, any_k=question.k is None):
+            enumeration.answer(problem, run)
+        else:
+            pkgutil.resolve_name(OBJECTIVES[question.objective])(problem, run)
 
-    supervise(work, run, progress)
-    if "polish" in METHODS[run.method].options and not run.tracker.details:
-        run.tracker.notes.append(
+    supervise(work, run)
+    if "polish" in METHODS[run.method].options and not tracker.details:
+        tracker.notes.append(
             "The run stopped before it could round, so these are simply the lightest candidates, "
             "with no guarantee. Allow more time."
         )
-    return result_of(problem, run)
-
-
-def open_with(problem: Problem, run: Run) -> None:
-    """Report a first selection and the bounds that take one pass, so that every run has an answer."""
-    burdens, report = problem.burdens, run.tracker.report
-    full = burdens.full_loads / (burdens.full_loads.max(initial=0) or 1)
-    crowding = np.square(np.square(full)) / burdens.tolerance  # spare those who have most to bear
-    report(offer_of(problem, problem.cheapest(crowding @ burdens.amounts)))
-    report(counting_bound(problem))
-    report(single_agent_bound(problem))
-    # This one is never more than an agent's degree times the optimum, and 0 if that is.
-    if not burdens.is_uniform or run.tracker.lower == 0:
-        report(offer_of(problem, problem.cheapest(burdens.alone)))
+    return problem

@@ -1,5 +1,6 @@
 """Runs a method on a thread of its own, and keeps the deadline whatever the method is doing."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -13,9 +14,7 @@ _PROGRESS_SECONDS = 0.1
 _GRACE_SECONDS = 0.2
 
 
-def supervise(
-    method: Callable[[], None], run: Run, progress: Callable[[Progress], None] | None
-) -> None:
+def supervise(method: Callable[[], None], run: Run) -> None:
     """Return when the method has, or soon after the budget is over. Ctrl-C ends the budget."""
     budget, tracker = run.budget, run.tracker
     errors: list[BaseException] = []
@@ -35,10 +34,17 @@ def supervise(
         threading.Thread(target=work, name="fairpick", daemon=True).start()
         shown = 0.0
         while not done.wait(_POLL_SECONDS) and not budget.over():
-            if progress and time.monotonic() - shown >= _PROGRESS_SECONDS:
+            if run.progress and time.monotonic() - shown >= _PROGRESS_SECONDS:
                 shown = time.monotonic()
-                progress(
-                    Progress(budget.elapsed(), tracker.upper, tracker.lower, compile_clock.running)
+                scores = () if math.isnan(tracker.score) else (tracker.score, tracker.score_bound)
+                run.progress(
+                    Progress(
+                        budget.elapsed(),
+                        tracker.upper,
+                        tracker.lower,
+                        compile_clock.running,
+                        *scores,
+                    )
                 )
     except KeyboardInterrupt:
         budget.stop("interrupt")

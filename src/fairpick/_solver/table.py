@@ -1,20 +1,37 @@
-"""The table of methods. The command line, the API and the tests all read it."""
+"""The tables of methods and of objectives. The command line, the API and the tests all read them.
+
+Functions take a problem and a run. They are given by name, so that each is imported only when used.
+"""
 
 from typing import NamedTuple
 
+OBJECTIVES = {
+    "minmax": "fairpick._solver.minmax:solve",
+    "leximax": "fairpick._solver.minmax:solve",
+    "value": "fairpick._solver.objectives.scored:most_worth",
+    "capacity": "fairpick._solver.objectives.scored:most_worth",
+    "norm": "fairpick._solver.objectives.scored:least_convex",
+    "nash": "fairpick._solver.objectives.scored:least_convex",
+    "maximin": "fairpick._solver.objectives.maximin:highest_least_load",
+}
+
 
 class Method(NamedTuple):
-    function: str  # of a problem and a run; named, so that it is imported only when used
+    function: str  # lowers the max load
     options: tuple[str, ...] = ()  # those that it honours, of the ones that not all methods do
+    objectives: tuple[str, ...] = ("minmax",)
 
+
+_GENERAL = ("quota", "tie_break")
+_LINEAR = tuple(name for name in OBJECTIVES if name not in ("norm", "nash"))
 
 METHODS = {
-    "auto": Method("fairpick._solver.auto:solve"),
-    "search": Method("fairpick._solver.pipelines:reduce_and_search"),
-    "mip": Method("fairpick._solver.pipelines:reduce_and_branch"),
+    "auto": Method("fairpick._solver.pipelines:reduce_and_choose", _GENERAL, tuple(OBJECTIVES)),
+    "search": Method("fairpick._solver.pipelines:reduce_and_search", _GENERAL, tuple(OBJECTIVES)),
+    "mip": Method("fairpick._solver.pipelines:reduce_and_branch", _GENERAL, _LINEAR),
     "degree2": Method("fairpick._methods.exact.degree2:solve"),
     "laminar": Method("fairpick._methods.exact.laminar:solve"),
     "independent": Method("fairpick._methods.rounding.methods:independent", ("polish",)),
-    "pipage": Method("fairpick._methods.rounding.methods:pipage", ("polish",)),
+    "pipage": Method("fairpick._methods.rounding.methods:pipage", ("polish", "quota")),
     "lll": Method("fairpick._methods.rounding.methods:local_lemma", ("polish", "lll_factor")),
 }

@@ -7,21 +7,19 @@ from collections.abc import Callable
 
 from fairpick._methods.exact import tableau
 from fairpick._methods.workers import Steps
-from fairpick._model.burdens import Burdens
 from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
 from fairpick._model.run import Run
 from fairpick._model.tracker import is_proved, offer_of
 
-_DENSE_SHARE, _MOST_CELLS = 0.4, 400_000
+_MOST_CELLS = 400_000
 _SLICE = 2e6
 _FIRST_STRIDE = 1e-4
 _GROWTH = 3  # each target should take about this many times the work of the last
 
 
-def suits(burdens: Burdens) -> bool:
-    cells = burdens.num_agents * burdens.num_candidates
-    return _DENSE_SHARE * cells <= burdens.num_pairs and cells <= _MOST_CELLS
+def suits(problem: Problem) -> bool:
+    return problem.quotas is None and problem.burdens.is_dense(_MOST_CELLS)
 
 
 def refute_targets(current: Callable[[], Problem], run: Run, lower: float) -> Steps:

@@ -48,6 +48,11 @@ def branch_and_bound(current: Callable[[], Problem], run: Run, heuristics: bool)
         run.tracker.notes.append(f"{error} The result stands without its help.")
 
 
+def tick_work(model: Model) -> float:
+    """Estimate the work that HiGHS does between two ticks."""
+    return float(_WORK_A_TICK + _WORK_A_PAIR * model.rows.nnz)
+
+
 def _attempt(
     problem: Problem, cutoff: float, run: Run, options: dict[str, float]
 ) -> Generator[float | Offer | Evidence, None, tuple[float, float]]:
@@ -69,7 +74,7 @@ def _attempt(
             if (bound := _bound(problem, model, unit, proved, cutoff)) > lower:
                 lower = bound
                 yield Evidence("highs", problem.lift_bound(min(bound, upper)))
-            work = message.tick * (_WORK_A_TICK + _WORK_A_PAIR * model.rows.nnz)
+            work = message.tick * tick_work(model)
             spent += work
             yield work
             if run.tracker.upper < upper * (1 - _DOUBT) and spent < _YOUNG:
@@ -80,7 +85,10 @@ def _attempt(
 def _model(problem: Problem, lower: float, cutoff: float) -> tuple[Model, float]:
     """Return the model, and the load that 1 stands for in its objective."""
     burdens = problem.burdens
-    step = burdens.step if burdens.is_plain else None
+    on_grid = (
+        burdens.step and (burdens.tolerance == 1).all() and not (burdens.base % burdens.step).any()
+    )
+    step = burdens.step if on_grid else None
     whole = step is not None and cutoff / step <= _MOST_STEPS
     unit = step if step and whole else cutoff / _SCALE
     model = min_max(problem, unit)
@@ -90,7 +98,8 @@ def _model(problem: Problem, lower: float, cutoff: float) -> tuple[Model, float]
     model.upper[:-1] = burdens.alone < cutoff
     if whole:
         model.rows.data[:] = np.rint(model.rows.data)
-        model.upper[-1] = burdens.room_below(cutoff).max(initial=0)
+        model.row_upper[:] = np.rint(model.row_upper)
+        model.upper[-1] = math.ceil(cutoff / unit - 1e-6) - 1
         model.lower[-1] = min(math.floor(lower / unit + 1e-6), model.upper[-1])
         model.options.update(mip_rel_gap=0.0, mip_abs_gap=0.5)
     else:

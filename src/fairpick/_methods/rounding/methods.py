@@ -51,7 +51,12 @@ def _independent(problem: Problem, x: Floats, load: float, run: Run) -> _Rounded
 
 def _pipage(problem: Problem, x: Floats, load: float, run: Run) -> _Rounded:
     n = _vertices(problem)
-    return _Rounded(round_by_pipage(x, problem.k, run.generator()), alpha(n) * load, 1 - 1 / n, {})
+    return _Rounded(
+        round_by_pipage(x, problem.k, run.generator(), problem.quotas),
+        alpha(n) * load,
+        1 - 1 / n,
+        {},
+    )
 
 
 def _local_lemma(problem: Problem, x: Floats, load: float, run: Run) -> _Rounded:
@@ -92,10 +97,10 @@ def _relax_and_round(
     point = fractional.tight(problem, run.budget.share(_RELAXING_SHARE))
     tracker.report(point.evidence)
     load = max(point.load, point.evidence.bound)
-    if problem.k:
+    if problem.k and burdens.num_pairs:
         rounded = rounding(problem, point.x, load, run)
-    else:  # the candidates that burden nobody were enough
-        rounded = _Rounded(np.zeros(0, np.int64), load, 1, {})
+    else:  # nothing that is left to pick burdens anyone
+        rounded = _Rounded(np.flatnonzero(point.x > 0.5), load, 1, {})
     chosen = mask_of(rounded.picks, burdens.num_candidates)
     untrimmed = burdens.max_load(chosen)
     if rounded.probability == 1 and untrimmed > rounded.promised * (1 + 1e-9):

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.jit import helper, kernel, vector_helper
+from fairpick._model.problem import Problem
+from fairpick._model.quotas import Quotas
 
 Singles = NDArray[np.float32]
 
@@ -32,6 +34,7 @@ class Table(NamedTuple):
     by_agent: Singles  # (agents, candidates padded) from 0 to 1; for rating only
     per_spread: Floats  # (agents,) 1 / spread
     by_candidate: Floats  # (candidates, agents) in units; for the slacks
+    quotas: Quotas
 
 
 class State(NamedTuple):
@@ -40,16 +43,23 @@ class State(NamedTuple):
     weight: Floats  # (agents,)
     free_at: NDArray[np.int64]  # (candidates,) the step from which each may flip again
     rests: NDArray[np.int64]  # random numbers, for how long a flipped candidate rests
+    count: NDArray[np.int64]  # (groups,) how many are selected
     near: NDArray[np.uint32]  # (agents,) scratch: those whom a swap could push over the line
     scores: Singles  # (3, candidates padded) scratch
     counters: NDArray[np.int64]
 
 
-def new_table(units: Floats) -> Table:
+def new_table(problem: Problem) -> Table:
+    units = problem.burdens.units.toarray()
     above = units - units.min(axis=1, keepdims=True)
     per_spread = 1 / np.where(above.any(axis=1), above.max(axis=1), 1)
     rated = (above * per_spread[:, None]).astype(np.float32)
-    return Table(np.pad(rated, [(0, 0), (0, -units.shape[1] % LANES)]), per_spread, units.T.copy())
+    return Table(
+        np.pad(rated, [(0, 0), (0, -units.shape[1] % LANES)]),
+        per_spread,
+        units.T.copy(),
+        problem.groups,
+    )
 
 
 def new_state(table: Table, generator: np.random.Generator) -> State:
@@ -60,6 +70,7 @@ def new_state(table: Table, generator: np.random.Generator) -> State:
         weight=np.ones(agents),
         free_at=np.zeros(candidates, np.int64),
         rests=generator.integers(32, size=65_521),
+        count=np.zeros(len(table.quotas.low), np.int64),
         near=np.zeros(agents, np.uint32),
         scores=np.zeros((3, table.by_agent.shape[1]), np.float32),
         counters=np.zeros(3, np.int64),
@@ -67,6 +78,7 @@ def new_state(table: Table, generator: np.random.Generator) -> State:
 
 
 def rescore(table: Table, state: State) -> None:
+    state.count[:] = table.quotas.counts(state.selected)
     state.counters[OVERLOADED] = np.count_nonzero(state.slack < 0)
 
 
@@ -81,6 +93,8 @@ def swap_until_fit(table: Table, state: State, work: float) -> float:
         if leaving < 0:  # all are resting
             continue
         state.selected[leaving], state.selected[entering] = False, True
+        state.count[table.quotas.group[leaving]] -= 1
+        state.count[table.quotas.group[entering]] += 1
         rest = state.rests[counters[STEP] % len(state.rests)]
         state.free_at[leaving] = counters[STEP] + 3 + rest // 4
         state.free_at[entering] = counters[STEP] + 2 + rest % 4
@@ -105,6 +119,8 @@ def _best_swap(table: Table, state: State) -> tuple[int, int]:
         promise[leaving] = _BARRED
         for candidate in range(len(penalty)):
             penalty[candidate] = barred[candidate]
+        if len(state.count) > 1:
+            _bar_by_quotas(table.quotas, state, leaving, penalty)
         for agent in state.near[:count]:
             spare = _spare(table, state, agent) + table.by_agent[agent, leaving]
             if spare < 1:
@@ -115,6 +131,15 @@ def _best_swap(table: Table, state: State) -> tuple[int, int]:
             best, lowest = (leaving, entering), penalty[entering]
     state.counters[WORK] += 3 * len(state.slack) + rows * (4 + len(barred) // 24) + 8 * len(barred)
     return best
+
+
+@helper
+def _bar_by_quotas(quotas: Quotas, state: State, leaving: int, penalty: Singles) -> None:
+    home = quotas.group[leaving]
+    stay = state.count[home] <= quotas.low[home]
+    for candidate, group in enumerate(quotas.group):
+        if group != home and (stay or state.count[group] >= quotas.high[group]):
+            penalty[candidate] = _BARRED
 
 
 @helper

@@ -21,10 +21,9 @@ def descend(current: Callable[[], Problem], run: Run, stream: int) -> Steps:
     problem, best, stride, total = None, tracker.upper, _LONGEST_STRIDE, 0.0
     while best > tracker.lower:
         if problem is not (problem := current()):
-            burdens, fit = problem.burdens, Fit(problem.burdens, generator)
+            burdens, fit = problem.burdens, Fit(problem, generator)
             fit.start_from(problem.nearest(tracker.selection))
-            aiming = 2.0 * burdens.num_pairs + 10.0 * burdens.num_agents + 1e5
-            yield 3 * aiming
+            yield 3 * fit.aiming
         elif tracker.upper < best:
             fit.start_from(problem.nearest(tracker.selection))
         best = min(best, tracker.upper)
@@ -32,8 +31,8 @@ def descend(current: Callable[[], Problem], run: Run, stream: int) -> Steps:
         target = min(burdens.level_from(best * (1 - stride)), best)
         is_nearest = stride == _LEAST_STRIDE or target > best * (1 - _LEAST_STRIDE / 2)
         fit.aim(burdens.room_below(target))
-        yield aiming / 2
-        spent, patience = 0.0, max(_PATIENCE * aiming, total / 4)
+        yield fit.aiming / 2
+        spent, patience = 0.0, max(_PATIENCE * fit.aiming, total / 4)
         while fit.overloaded and tracker.upper >= target:
             if spent > patience:
                 if not is_nearest or problem is not current():
@@ -46,7 +45,7 @@ def descend(current: Callable[[], Problem], run: Run, stream: int) -> Steps:
         if (load := fit.max_load) < best:
             best = load
             yield Offer(problem.lift(fit.selected), load)
-        if spent > _SLOW * aiming:
+        if spent > _SLOW * fit.aiming:
             stride /= 2 if burdens.step else 4
-        elif spent < _QUICK * aiming:
+        elif spent < _QUICK * fit.aiming:
             stride = min(2 * stride, _LONGEST_STRIDE)

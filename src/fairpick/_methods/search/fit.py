@@ -1,52 +1,39 @@
 """Fitting k candidates into given room, with whichever kernel suits the amounts."""
 
-import math
-import threading
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fairpick._methods.search import dense, swaps
-from fairpick._methods.search.sorting import heaviest_first
-from fairpick._model.arrays import Floats, Mask, rows_of
-from fairpick._model.burdens import Burdens
+from fairpick._methods.search import dense, state, swaps, tables
+from fairpick._model.arrays import Floats, Mask
+from fairpick._model.problem import Problem
 
-_DENSE_SHARE = 0.4
 _DENSE_CELLS = 4e6
-
-
-class _Shared:
-    """One problem's table, built by the first thread that asks for it."""
-
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.table: Any = None
-
-
-_shared: WeakKeyDictionary[Burdens, _Shared] = WeakKeyDictionary()
 
 
 class Fit:
     """A selection that moves by swaps. Its penalty weights carry over from one room to the next."""
 
-    def __init__(self, burdens: Burdens, generator: np.random.Generator) -> None:
-        self._burdens, self._room = burdens, np.zeros(burdens.num_agents)
-        cells = burdens.num_agents * burdens.num_candidates
-        is_dense = _DENSE_SHARE * cells <= burdens.num_pairs and cells <= _DENSE_CELLS
-        shared = _shared.setdefault(burdens, _Shared())
-        with shared.lock:
-            if shared.table is None:
-                shared.table = (
-                    dense.new_table(burdens.units.toarray()) if is_dense else _table(burdens)
-                )
-        self._kernels: Any = dense if is_dense else swaps
-        self.table = shared.table
-        self.state = self._kernels.new_state(self.table, generator)
+    def __init__(self, problem: Problem, generator: np.random.Generator) -> None:
+        burdens = self._burdens = problem.burdens
+        self._room, self._slowness = np.zeros(burdens.num_agents), tables.slowness(problem)
+        self._kernels: Any
+        self.table: Any
+        self.state: Any
+        if burdens.is_dense(_DENSE_CELLS):
+            self._kernels, self.table = dense, tables.shared(problem, dense.new_table)
+            self.state, self._slot = (
+                dense.new_state(self.table, generator),
+                np.arange(burdens.num_candidates),
+            )
+        else:
+            self._kernels, self.table = swaps, tables.shared(problem, tables.sparse_table)
+            self.state, self._slot = state.new_state(self.table, generator), self.table.layout.slot
+        self.aiming = 2.0 * burdens.num_pairs + 10.0 * burdens.num_agents + 1e5  # the work of `aim`
 
     @property
     def selected(self) -> Mask:
-        selected: Mask = self.state.selected
+        selected: Mask = self.state.selected[self._slot]
         return selected
 
     @property
@@ -57,11 +44,11 @@ class Fit:
     def max_load(self) -> float:
         if self._burdens.step is None:
             return self._burdens.max_load(self.selected)
-        return float(self._burdens.loads_of(self._room - self.state.slack).max())
+        return float(self._burdens.loads_of(self._room - self.state.slack).max(initial=0))
 
     def start_from(self, selection: Mask) -> None:
-        """Replace the selection. Call `aim` next."""
-        self.selected[:], self._room = selection, 0 * self._room
+        """Replace the selection, by one of any size that meets the quotas. Call `aim` next."""
+        self.state.selected[self._slot], self._room = selection, 0 * self._room
         self.state.slack[:] = -(self._burdens.units @ selection.astype(float))
 
     def aim(self, room: Floats) -> None:
@@ -74,18 +61,5 @@ class Fit:
 
     def advance(self, work: float) -> float:
         """Swap until the selection fits or about `work` is done. Returns the work done."""
-        slowness = 1 + min(self._burdens.num_pairs / 1e6, 2)  # a large table is not in the cache
-        return (
-            float(self._kernels.swap_until_fit(self.table, self.state, work / slowness)) * slowness
-        )
-
-
-def _table(burdens: Burdens) -> swaps.Table:
-    by_agent = rows_of(burdens.units)
-    by_agent = by_agent if burdens.is_uniform else heaviest_first(by_agent)
-    heaviest = burdens.heaviest_units
-    # Weights count load and not amount. A power of 2 as their scale keeps whole scores exact.
-    scale = math.ldexp(1, 1 - math.frexp((heaviest / burdens.tolerance).max())[1])
-    is_binary = burdens.step is not None and bool(heaviest.max() == 1)
-    by_candidate = rows_of(burdens.units_by_candidate)
-    return swaps.Table(by_agent, by_candidate, heaviest, scale / burdens.tolerance, is_binary)
+        done = self._kernels.swap_until_fit(self.table, self.state, work / self._slowness)
+        return float(done) * self._slowness

@@ -29,10 +29,11 @@ def race(problem: Problem, current: Callable[[], Problem], run: Run, branch: boo
     proof = _Proof(problem, current, run)
     lanes = [[Worker(descend(current, run, stream))] for stream in range(run.threads)]
     lanes[-1].insert(0, Worker(proof.steps(branch), proof.share))
-    run_workers(lanes, run, _default_work(problem, branch))
+    run_workers(lanes, run, default_work(problem, branch))
 
 
-def _default_work(problem: Problem, branch: bool) -> float:
+def default_work(problem: Problem, branch: bool) -> float:
+    """Return the budget of each thread where there is no time limit."""
     candidates = problem.burdens.num_candidates
     work = _WORK + _WORK_A_PAIR * problem.burdens.num_pairs
     if candidates > _SURE_CANDIDATES:
@@ -56,7 +57,7 @@ class _Proof:
         yield from climb.with_cuts()
         burdens = self._current().burdens
         self._share = 3 if burdens.num_candidates <= _FEW_CANDIDATES else 1 / 4
-        if branch and branching.suits(burdens):
+        if branch and branching.suits(self._current()):
             yield from branching.refute_targets(self._current, self._run, climb.lower)
         elif branch:
             # The search goes first, since a better cutoff saves more than it costs.

@@ -4,13 +4,13 @@ import json
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import fields
-from pathlib import Path
 from typing import Any
 
-from fairpick._formats.encodings import as_utf8
+from fairpick._formats.content import Content
 from fairpick._formats.options import ReadOptions
-from fairpick._formats.sources import bytes_of, name_of, unreadable
+from fairpick._formats.tables.encodings import as_utf8
 from fairpick._model.errors import InputError, listing
+from fairpick._model.question import SIGNS
 from fairpick._model.result import FORMAT
 
 
@@ -34,30 +34,55 @@ def _is_input(value: Any) -> bool:
     return isinstance(value, dict) and isinstance(value.get("options"), dict) and "digest" in value
 
 
+def _is_options(value: Any) -> bool:
+    if not isinstance(value, dict) or not isinstance(value.get("quota") or {}, dict):
+        return False
+    return all(_is_ids(value.get(name) or []) for name in ("include", "exclude", "exempt"))
+
+
+def _is_draw(value: Any) -> bool:
+    probability = value.get("probability") if isinstance(value, dict) else None
+    return _is_number(probability) and value["probability"] >= 0 and _is_ids(value.get("selected"))
+
+
+_is_ids = _is_list_of(lambda one: isinstance(one, str))
+_NUMBER = "a number", _is_number
 _KEYS: dict[str, tuple[str, Callable[[Any], bool]]] = {
-    "k": ("a whole number above 0", lambda value: type(value) is int and value > 0),
-    "selected": ("a list of ids in quotes", _is_list_of(lambda pick: isinstance(pick, str))),
-    "objective": ('"minmax"', lambda value: value == "minmax"),
-    "max_load": ("a number", _is_number),
-    "lower_bound": ("a number", _is_number),
+    "k": ("a whole number", lambda value: type(value) is int and value >= 0),
+    "selected": ("a list of ids in quotes", _is_ids),
+    "objective": (
+        "the name of an objective",
+        lambda value: value in ("minmax", "leximax", "lottery", *SIGNS),
+    ),
+    "max_load": _NUMBER,
+    "lower_bound": _NUMBER,
     "status": ('"optimal" or "feasible"', lambda value: value in ("optimal", "feasible")),
+    "options": ("an object with the requirements", _is_options),
     "input": ("an object with options and a digest", _is_input),
     "evidence": ("a list of objects with a kind and a bound", _is_list_of(_is_evidence)),
 }
+_FIGURES = (
+    "people_at_max_load",
+    "total_load",
+    "total_value",
+    "score",
+    "score_bound",
+    "max_expected_load",
+)
 
 
-def load_saved(path: Path) -> Mapping[str, Any]:
-    name = name_of(path)
+def saved_in(content: Content) -> Mapping[str, Any] | None:
+    """Return the result in a file, or nothing if the file is a list or a table."""
+    if content.suffix != ".json":
+        return None
+    text = as_utf8(content.data, content.name)[0]
     try:
-        saved = json.loads(as_utf8(bytes_of(path), name)[0])
-    except OSError as error:
-        raise unreadable(path, error) from None
+        saved = json.loads(text)
     except (ValueError, RecursionError) as error:
-        reason = "it is not text" if isinstance(error, InputError) else error
         raise InputError(
-            f"{name} is not JSON: {reason}. Give a file saved by -o FILE.json."
+            f"{content.name} is not JSON: {error}. Give a file saved by -o FILE.json."
         ) from None
-    return validated(saved, name)
+    return None if isinstance(saved, list) else validated(saved, content.name)
 
 
 def validated(saved: Any, name: str) -> Mapping[str, Any]:
@@ -67,7 +92,15 @@ def validated(saved: Any, name: str) -> Mapping[str, Any]:
         raise InputError(
             f"{name} has format {saved['format']}, and this fairpick reads {FORMAT}. Upgrade it."
         )
-    for key, (expected, holds) in _KEYS.items():
+    if "points" in saved:
+        raise InputError(f"{name} is a curve. Check one of its points, each of which is a result.")
+    scored = saved.get("objective") in ("lottery", *SIGNS)
+    keys = _KEYS | {
+        key: _NUMBER for key in _FIGURES if key in saved or (scored and key.startswith("score"))
+    }
+    if saved.get("objective") == "lottery":
+        keys["draws"] = "a list of selections with probabilities", _is_list_of(_is_draw)
+    for key, (expected, holds) in keys.items():
         if not holds(saved.get(key)):
             raise InputError(
                 f'{name}: "{key}" should be {expected}. Give the file as it was saved.'

@@ -5,13 +5,12 @@ Then k candidates have a max load of at most 1 exactly when they are an independ
 
 import re
 from collections.abc import Hashable, Iterable, Sequence
-from pathlib import Path
 
-from fairpick._formats.encodings import as_utf8
-from fairpick._formats.sources import bytes_of, name_of
+from fairpick._formats.content import Content
+from fairpick._formats.options import ReadOptions
+from fairpick._formats.tables.encodings import as_utf8
 from fairpick._model import building
 from fairpick._model.errors import InputError, quote
-from fairpick._model.instance import Instance, Origin
 from fairpick._model.pairs import check_size
 
 _HEADERS = {("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("src", "dst")}
@@ -35,10 +34,10 @@ def from_edges(
     return building.from_pairs(pairs, vertices)
 
 
-def read_graph(path: Path) -> Instance:
+def read_graph(content: Content, options: ReadOptions) -> building.Parts:
     """Read a DIMACS graph, or a plain list with the two ends of an edge on each line."""
-    name = name_of(path)
-    data, notes = as_utf8(bytes_of(path), name)
+    name = content.name
+    data, notes = as_utf8(content.data, name)
     edges: list[list[str]] = []
     vertices: dict[str, None] | None = None
     lines = data.decode().splitlines()
@@ -66,4 +65,4 @@ def read_graph(path: Path) -> Instance:
             )
         else:
             edges.append(ends)
-    return Instance._of(from_edges(edges, vertices or ()), Origin(name, notes=tuple(notes)))
+    return from_edges(edges, vertices or ())._replace(notes=tuple(notes))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
-from fairpick._formats.saving import inert, write_bytes
+from fairpick._formats.writers.files import inert, write
 from fairpick._model.instance import Instance
 
 SUFFIXES = (".csv", ".npz")
@@ -18,7 +18,7 @@ def save_instance(instance: Instance, path: Path) -> None:
         sparse.save_npz(content, instance._burdens.amounts)
     else:
         _write_pairs(instance, content)
-    write_bytes(path, content.getvalue())
+    write(path, content.getvalue())
 
 
 def _write_pairs(instance: Instance, content: io.BytesIO) -> None:

@@ -1,8 +1,10 @@
 """Numbers and truth values in text cells, as people write them."""
 
+from dataclasses import replace
+
 import polars as pl
 
-from fairpick._formats.table import Table
+from fairpick._formats.tables.table import Table
 from fairpick._model.errors import InputError, quote
 
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
@@ -18,11 +20,24 @@ def looks_numeric(cells: pl.Series) -> bool:
     return 2 * int((numeric | sample.str.to_lowercase().is_in(list(_TRUTH))).sum()) >= len(sample)
 
 
-def numbers(table: Table, column: str) -> pl.Series:
-    """Return a column as floats, with null for a blank. Any other cell is an error."""
+def numbers(table: Table, column: str, ungrouped: bool = False) -> pl.Series:
+    """Return a column as floats, with null for a blank. Any other cell is an error.
+
+    `ungrouped` is for numbers that are too small to have thousands, so that any mark is a decimal one.
+    """
     cells = table.frame[column]
     if cells.dtype != pl.String:
-        return cells.cast(pl.Float64)
+        try:
+            return cells.cast(pl.Float64)
+        except pl.exceptions.PolarsError:
+            raise InputError(
+                f"{table.name}, column {quote(column)}: expected numbers, got {cells.dtype}. Convert it."
+            ) from None
+    if ungrouped:
+        table = replace(
+            table, frame=cells.str.replace(",", ".").to_frame(), decimal=".", delimiter=None
+        )
+        cells = table.frame[column]
     if table.decimal != "," and table.delimiter != ";":
         plain = cells.cast(pl.Float64, strict=False)
         if plain.null_count() == cells.null_count():
@@ -55,7 +70,7 @@ def _decimal_mark(table: Table, column: str, text: pl.Series) -> str:
         first, second = sorted([only_point[0], only_comma[0]])
         raise InputError(
             f"{table.where(second, column)}: {quote(text[second])} has another decimal mark than "
-            f"{quote(text[first])} in row {table.row_numbers[first]}. Use one mark throughout."
+            f"{quote(text[first])} at {table.where(first, column)}. Use one mark throughout."
         )
     if len(only_point) or len(only_comma):
         return "." if len(only_point) else ","

@@ -1,0 +1,201 @@
+"""From keywords to a question and a run."""
+
+import numbers
+import os
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from fairpick._formats.options import flag
+from fairpick._model.arrays import Ints
+from fairpick._model.budget import Budget
+from fairpick._model.errors import InputError, listing, number_in, quote, suggestion, whole_number
+from fairpick._model.evidence import plain
+from fairpick._model.instance import Instance
+from fairpick._model.question import Question
+from fairpick._model.quotas import Quotas
+from fairpick._model.run import Run
+from fairpick._model.tracker import Tracker
+from fairpick._solver.table import METHODS, OBJECTIVES
+
+REQUIREMENTS = ("max_load", "q", "include", "exclude", "exempt", "quota")
+_MOST_THREADS, _MOST_Q = 256, 64
+
+
+def question_of(instance: Instance, k: Any, objective: str | None = None, **asked: Any) -> Question:
+    """`asked` holds any of `REQUIREMENTS`. k is None for `capacity` alone."""
+    cap, q = asked.get("max_load"), asked.get("q")
+    if objective is None:
+        objective = "value" if cap is not None and instance._columns.value is not None else "minmax"
+    if objective != "capacity" or k is not None:
+        choices = [name for name in OBJECTIVES if name != "capacity"]
+        if objective not in choices:
+            raise InputError(
+                f"There is no objective {objective!r}; choose from {listing(choices)}."
+            )
+        source, size = (
+            f"{instance._origin.name} has" if instance._origin.name else "There are",
+            instance.num_candidates,
+        )
+        k = whole_number(f"{source} {size:,} candidates, so k", k, 1, size)
+    cap = None if cap is None else number_in("--max-load", cap, 0, 1e250)
+    if q is not None and objective != "norm":
+        raise InputError("--q would have no effect. It goes with --objective norm.")
+    q = 2 if q is None else number_in("--q (for a higher one, use leximax)", q, 1, _MOST_Q)
+    places = {
+        name: _places(
+            name, asked.get(name), instance.agents if name == "exempt" else instance.candidates
+        )
+        for name in ("include", "exclude", "exempt")
+    }
+    quotas, ends = _quotas(instance, asked.get("quota"))
+    keywords = {
+        name: [
+            str((instance.agents if name == "exempt" else instance.candidates)[at])
+            for at in found.tolist()
+        ]
+        for name, found in places.items()
+    }
+    saved = {
+        "max_load": cap and plain(cap),
+        "q": plain(q) if objective == "norm" else None,
+        **keywords,
+        "quota": ends,
+    }
+    question = Question(instance, k, objective, cap, q, **places, quotas=quotas, keywords=saved)
+    _check_objective(question)
+    return question
+
+
+def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
+    """`how` holds the other keywords of `solve`."""
+    if not isinstance(method, str) or method not in METHODS:
+        raise InputError(
+            f"There is no method {method!r}; choose from {listing(METHODS)}.{suggestion(method, METHODS)}"
+        )
+    honoured, lll_factor, time_limit = (
+        METHODS[method].options,
+        how.get("lll_factor"),
+        how.get("time_limit"),
+    )
+    if question.objective not in METHODS[method].objectives:
+        raise InputError(
+            f"The method {method} cannot honour the objective {question.objective}. Use auto."
+        )
+    given = {
+        "polish": how.get("polish"),
+        "lll_factor": lll_factor is not None,
+        "quota": question.quotas,
+    }
+    for option in (option for option, value in given.items() if value and option not in honoured):
+        others = [name for name, other in METHODS.items() if option in other.options]
+        raise InputError(
+            f"The method {method} cannot honour {flag(option)}. These can: {listing(others)}."
+        )
+    if not how.get("tie_break", True) and question.objective != "minmax":
+        raise InputError(
+            f"--no-tie-break would have no effect on the objective {question.objective}. Leave it out."
+        )
+    threads = _usable_cores() if how.get("threads") is None else how["threads"]
+    budget = Budget(
+        None if time_limit is None else number_in("The time limit", time_limit, 0, above=True)
+    )
+    return Run(
+        method=method,
+        seed=whole_number("The seed", how.get("seed", 0), 0),
+        threads=whole_number("The number of threads", threads, 1, _MOST_THREADS),
+        budget=budget,
+        tracker=Tracker(question, budget),
+        tie_break=bool(how.get("tie_break", True))
+        and "tie_break" in honoured
+        and question.objective in ("minmax", "leximax"),
+        polish=bool(how.get("polish")),
+        lll_factor=None
+        if lll_factor is None
+        else number_in("--lll-factor", lll_factor, 0, above=True),
+        progress=how.get("progress"),
+    )
+
+
+def _check_objective(question: Question) -> None:
+    instance, objective = question.instance, question.objective
+    if objective == "value" and instance._columns.value is None:
+        raise InputError("The objective value needs a value for each candidate. Give --value.")
+    if objective in ("value", "capacity") and question.cap is None:
+        raise InputError(f"The objective {objective} needs a cap on the loads. Give --max-load.")
+    if objective == "maximin" and question.cap is not None:
+        raise InputError(
+            "--max-load would work against maximin, whose loads are benefits. Leave it out."
+        )
+    if objective == "maximin" and question.vetoing.any():
+        agent = quote(instance.agents[int(question.vetoing.argmax())])
+        raise InputError(
+            f"maximin cannot honour a tolerance of 0, which agent {agent} has. Raise it, or --exempt the agent."
+        )
+    if objective in ("norm", "nash") and instance.num_agents and not question.population.any():
+        raise InputError(
+            f"The objective {objective} counts people, but no agent in it has any. Check --population."
+        )
+
+
+def _places(name: str, wanted: Any, ids: Sequence[Hashable]) -> Ints:
+    """Find ids by their text. One id may be given by itself."""
+    if wanted is None:
+        wanted = ()
+    texts = (
+        [str(wanted)]
+        if isinstance(wanted, str) or not isinstance(wanted, Iterable)
+        else list(map(str, wanted))
+    )
+    if not texts:
+        return np.zeros(0, np.int64)
+    sought = set(texts)
+    found = {text: at for at, text in enumerate(map(str, ids)) if text in sought}
+    if unknown := [text for text in texts if text not in found]:
+        side = "agent" if name == "exempt" else "candidate"
+        hint = suggestion(unknown[0], ids) or f" Its {side}s begin with {listing(ids, 5)}."
+        raise InputError(f"{flag(name)}: the problem has no {side} {listing(unknown)}.{hint}")
+    return np.array(sorted(found.values()), np.int64)
+
+
+def _quotas(instance: Instance, quota: Any) -> tuple[Quotas | None, dict[str, list[int | None]]]:
+    """Return the quotas, and their ends as they are saved. Candidates in no group make a last, free one."""
+    if not quota:
+        return None, {}
+    if not isinstance(quota, Mapping):
+        raise InputError(
+            "quota must map each group to its (least, most), either of which may be None."
+        )
+    if instance._columns.group is None:
+        raise InputError("--quota needs to know each candidate's group. Give --group.")
+    names, ends = instance._group_names, {}
+    for group, given in quota.items():
+        if str(group) not in (*names, "*"):
+            raise InputError(
+                f"--quota: there is no group {quote(group)}. The groups are {listing(names, 30)}.{suggestion(group, names)}"
+            )
+        pair = (given, given) if isinstance(given, numbers.Integral) else given
+        if not isinstance(pair, list | tuple) or len(pair) != 2:
+            raise InputError(f"The quota for {quote(group)} must be (least, most), not {given!r}.")
+        ends[str(group)] = [
+            end and whole_number(f"Each end of the quota for {quote(group)}", end, 0, 10**9)
+            for end in pair
+        ]
+    limits = [ends.get(name, ends.get("*", [None, None])) for name in names] + [[None, None]]
+    low = np.array([least or 0 for least, _ in limits], np.int64)
+    high = np.array(
+        [
+            max(instance.num_candidates, least or 0) if most is None else most
+            for least, most in limits
+        ],
+        np.int64,
+    )
+    place = {name: at for at, name in enumerate(names)}
+    groups = np.array([place.get(group, len(names)) for group in instance._columns.group], np.int64)  # type: ignore[arg-type]
+    return Quotas(groups, low, high), ends
+
+
+def _usable_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)

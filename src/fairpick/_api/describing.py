@@ -1,0 +1,141 @@
+"""`fairpick.describe`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from fairpick._api.reading import as_instance
+from fairpick._methods.exact.laminar_tree import forest_of
+from fairpick._model.arrays import per_entry
+from fairpick._model.errors import listing, quote
+from fairpick._model.evidence import plain
+from fairpick._model.instance import Instance
+from fairpick._model.problem import Problem
+
+_SURVEY_CODES = (99, 999, 9999, 99999)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """What an instance holds, and what looks wrong in it.
+
+    Attributes
+    ----------
+    agent_degrees, candidate_degrees, amounts
+        Each has the ``least``, the ``median`` and the ``most``.
+    columns
+        The same for each numeric column that is set, and the size of each group.
+    structure
+        Any of ``unweighted``, ``weighted``, ``degree2`` and ``laminar``.
+    components
+        How many sets of candidates share no agent with each other.
+    """
+
+    agents: int
+    candidates: int
+    pairs: int
+    agent_degrees: dict[str, float]
+    candidate_degrees: dict[str, float]
+    amounts: dict[str, float]
+    columns: dict[str, dict[str, float]]
+    structure: list[str]
+    components: int
+    warnings: list[str]
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def describe(instance: Any) -> Description:
+    """Sum up an instance, without solving it."""
+    data = as_instance(instance)
+    burdens, known = data._burdens, data._columns
+    columns = {
+        "base": burdens.base if burdens.base.any() else None,
+        "tolerance": burdens.tolerance if known.has_tolerances else None,
+    }
+    columns |= {"population": known.population, "value": known.value}
+    spreads = {name: _spread(column) for name, column in columns.items() if column is not None}
+    if known.group is not None:
+        names, sizes = np.unique(
+            [name for name in known.group if name is not None], return_counts=True
+        )
+        spreads["group"] = dict(zip(names.tolist(), sizes.tolist(), strict=True))
+    return Description(
+        agents=data.num_agents,
+        candidates=data.num_candidates,
+        pairs=data.num_pairs,
+        agent_degrees=_spread(burdens.agent_degrees),
+        candidate_degrees=_spread(burdens.candidate_degrees),
+        amounts=_spread(burdens.amounts.data),
+        columns=spreads,
+        structure=_structure(data),
+        components=_components(data),
+        warnings=list(_warnings(data)),
+        notes=list(data.notes),
+    )
+
+
+def _spread(values: Any) -> dict[str, float]:
+    figures = np.quantile(values, [0, 0.5, 1]) if len(values) else np.zeros(3)
+    return dict(zip(("least", "median", "most"), map(plain, figures.tolist()), strict=True))
+
+
+def _structure(instance: Instance) -> list[str]:
+    burdens, amounts = instance._burdens, instance._burdens.amounts
+    weights = np.zeros(burdens.num_candidates)
+    weights[amounts.indices] = amounts.data
+    found = {
+        "unweighted": burdens.is_uniform,
+        "weighted": not burdens.is_uniform and (weights[amounts.indices] == amounts.data).all(),
+        "degree2": max(burdens.agent_degrees.max(initial=0), burdens.candidate_degrees.max()) <= 2,
+        "laminar": not isinstance(forest_of(Problem.of(instance, 1)), str),
+    }
+    return [name for name, holds in found.items() if holds]
+
+
+def _components(instance: Instance) -> int:
+    amounts = instance._burdens.amounts
+    if not amounts.nnz:
+        return instance.num_candidates
+    first = amounts.indices[np.minimum(amounts.indptr[:-1], amounts.nnz - 1)]
+    links = np.ones(amounts.nnz, np.bool_), (per_entry(first, amounts), amounts.indices)
+    return int(
+        csgraph.connected_components(
+            sparse.coo_array(links, shape=(instance.num_candidates,) * 2), directed=False
+        )[0]
+    )
+
+
+def _warnings(instance: Instance) -> Iterator[str]:
+    burdens, columns = instance._burdens, instance._columns
+    if (free := burdens.candidate_degrees == 0).any():
+        examples = listing((instance.candidates[at] for at in np.flatnonzero(free)), 3)
+        yield f"{free.sum():,} of the candidates burden nobody, and will be picked first: {examples}."
+    if (
+        columns.evidence is not None
+        and (thin := (free & (columns.evidence < 3)).sum())
+        and columns.evidence.mean() > 3
+    ):
+        yield f"{thin:,} of those have under 3 rows, so they may be harmless only for lack of evidence. See --min-evidence."
+    if idle := np.count_nonzero(burdens.agent_degrees == 0):
+        yield f"{idle:,} of the agents are burdened by no candidate."
+    full = burdens.full_loads[burdens.tolerance > 0]
+    if len(full) >= 10 and full.max() > 2 * np.partition(full, -2)[-2] > 0:
+        agent = quote(instance.agents[np.flatnonzero(burdens.tolerance > 0)[full.argmax()]])
+        yield f"Agent {agent} can bear over twice the load of any other, and may set the optimum alone. See --exempt."
+    if vetoes := np.count_nonzero(burdens.tolerance == 0):
+        yield f"{vetoes:,} of the agents have tolerance 0, and so veto every candidate that burdens them."
+    if columns.population is not None and (nobody := np.count_nonzero(columns.population == 0)):
+        yield f"{nobody:,} of the agents have population 0, yet their loads count. See --only-agents."
+    amounts = burdens.amounts.data
+    top = amounts.max(initial=0)
+    if top in _SURVEY_CODES and top > 4 * amounts.max(where=amounts < top, initial=0) > 0:
+        yield f"The amount {top:g} is far above the rest. If it stands for no answer, add --missing {top:g}."
+    elif amounts.size and top > 1e9 * amounts.min():
+        yield f"Amounts run from {amounts.min():g} to {top:g}. Check that they are all in one unit."

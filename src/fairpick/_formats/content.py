@@ -1,0 +1,135 @@
+"""Opens a file or standard input, unpacks it, and tells its format."""
+
+import gzip
+import io
+import re
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePath
+from typing import IO, NamedTuple
+
+from fairpick._model.errors import InputError, listing, suggestion
+
+_MOST_UNPACKED = 2**32
+_READ_IN_PLACE = (".parquet", ".pq", ".npz", ".shp", ".gpkg", ".fgb")
+_SIGNATURES = {
+    rb"PAR1": ".parquet",
+    rb"\xd0\xcf\x11\xe0": ".xls",
+    rb"(\xef\xbb\xbf)?%%MatrixMarket": ".mtx",
+    rb"(\xef\xbb\xbf)?# FILE NAME: .*\.cat": ".cat",
+    rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*\{)': ".json",
+    rb"(c\b.*\n|\s)*p +(edge|col) +\d": ".dimacs",
+}
+
+
+class Content(NamedTuple):
+    name: str  # for messages
+    suffix: str  # of the format, under any packing
+    source: bytes | Path  # a path only where the format's library reads it in place
+    sheet: str | None = None
+
+    @property
+    def data(self) -> bytes:
+        with reading(self.name):
+            return self.source if isinstance(self.source, bytes) else self.source.read_bytes()
+
+    @property
+    def file(self) -> io.BytesIO | Path:
+        return io.BytesIO(self.source) if isinstance(self.source, bytes) else self.source
+
+
+def file_of(path: Path) -> tuple[Path, str | None]:
+    """Split `book.xlsx#Sheet` into the file and the sheet."""
+    book = re.fullmatch(r"(?is)(.*\.(?:xls[xmb]?|ods))#(.+)", str(path))
+    with reading(str(path)):
+        return (Path(book[1]), book[2]) if book and not path.exists() else (path, None)
+
+
+def opened(path: Path) -> Content:
+    path, sheet = file_of(path)
+    name, suffix = "standard input" if str(path) == "-" else str(path), path.suffix.lower()
+    with reading(name):
+        if path.is_dir():
+            if not next(path.rglob("*.parquet"), None):
+                raise InputError(
+                    f"{name} is a folder with no .parquet file in it. Give the path of a file."
+                )
+            return Content(name, ".parquet", path)
+        if suffix in _READ_IN_PLACE:
+            path.open("rb").close()
+            return Content(name, suffix, path)
+        data = sys.stdin.buffer.read() if str(path) == "-" else path.read_bytes()
+    return _unpacked(Content(name, suffix, data, sheet), path)
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        folder = Path(name).parent
+        hint = suggestion(name, folder.glob("*") if folder.is_dir() else ()) or " Check the path."
+        raise InputError(f"{name}: there is no such file.{hint}") from None
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. Give the path of a readable file."
+        ) from None
+
+
+def _unpacked(content: Content, path: PurePath) -> Content:
+    data = content.data
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            inner = path.with_suffix("") if content.suffix == ".gz" else path
+            data = _limited(gzip.GzipFile(fileobj=io.BytesIO(data)), content.name)
+            content = content._replace(suffix=inner.suffix.lower(), source=data)
+        elif data.startswith(b"PK"):
+            content = _from_zip(content)
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{content.name} cannot be unpacked: {error}. Fetch or pack it again."
+        ) from None
+    start = content.source[:4096] if isinstance(content.source, bytes) else b""
+    found = [suffix for signature, suffix in _SIGNATURES.items() if re.match(signature, start)]
+    telling = content.suffix in (".jsonl", ".ndjson", ".geojson")
+    return content._replace(suffix=found[0]) if found and not telling else content
+
+
+def _from_zip(content: Content) -> Content:
+    if content.data[2:4] not in (b"\x03\x04", b"\x05\x06"):  # a table whose first column is PK
+        return content
+    with zipfile.ZipFile(io.BytesIO(content.data)) as archive:
+        names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX|(^|/)\.[^/]*$", n)]
+        if sum(member.file_size for member in archive.infolist()) > _MOST_UNPACKED:
+            raise _too_large(content.name)
+        if {"[Content_Types].xml", "mimetype"} & set(names):
+            return content._replace(suffix=".xlsx")
+        if "format.npy" in names:
+            return content._replace(suffix=".npz")
+        if any(name.lower().endswith(".shp") for name in names):
+            return content._replace(suffix=".shp")
+        if len(names) != 1:
+            raise InputError(
+                f"{content.name} holds {len(names)} files: {listing(names)}. Unpack it, and name one."
+            )
+        with archive.open(names[0]) as member:
+            return content._replace(
+                suffix=PurePath(names[0]).suffix.lower(), source=_limited(member, content.name)
+            )
+
+
+def _limited(file: IO[bytes] | gzip.GzipFile, name: str) -> bytes:
+    unpacked = io.BytesIO()
+    while chunk := file.read(2**24):
+        if unpacked.write(chunk) + unpacked.tell() > _MOST_UNPACKED:
+            raise _too_large(name)
+        if not chunk.strip(b"\0") and len(chunk) == 2**24:
+            raise InputError(f"{name} unpacks to nothing but zeros. Give a packed table.")
+    return unpacked.getvalue()
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(f"{name} unpacks to more than the limit of 4 GB. Unpack it first.")

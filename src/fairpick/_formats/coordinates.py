@@ -1,0 +1,87 @@
+"""Latitude and longitude in a table."""
+
+import re
+
+import numpy as np
+
+from fairpick._formats.options import ReadOptions
+from fairpick._formats.tables.numbers import numbers
+from fairpick._formats.tables.table import GEOMETRY, Table
+from fairpick._model.arrays import Floats
+from fairpick._model.errors import InputError, listing, quote
+
+_NAMES = {"lat": "lat|latitude|intptlat", "lon": "lon|long|lng|longitude|intptlon|intptlong"}
+
+
+def points(table: Table, options: ReadOptions, role: str) -> Floats:
+    """Return a latitude and a longitude for every row, or say what is wrong."""
+    lat, lon = _column(table, "lat", options.lat), _column(table, "lon", options.lon)
+    if lat is None or lon is None:
+        raise InputError(
+            f"{table.name} has no {'latitude' if lat is None else 'longitude'} under a usual name. Its columns are "
+            f"{listing(table.frame.columns, 40)}. Name the two with --lat and --lon."
+        )
+    both = _read(table, lat, lon)
+    if (blank := np.isnan(both).any(axis=1)).any():
+        names = ["geometry"] if lat in GEOMETRY else [lat, lon]
+        condition = " and ".join(f"{quote(name)} is not null" for name in names)
+        raise InputError(
+            f"{table.where(int(blank.argmax()))}: the coordinates are missing, as in {blank.sum():,} of the {len(blank):,} rows. "
+            f"Fill them in, or leave those rows out with --only-{role}s '{condition}'."
+        )
+    if (outside := _off_the_globe(both)).any():
+        row = int(outside.argmax())
+        swapped = not _off_the_globe(both[:, ::-1]).any()
+        advice = (
+            f"The columns look swapped: rename them, or add --lat {quote(lon)} --lon {quote(lat)}"
+            if swapped
+            else f"Give degrees, or a GIS file for projected coordinates, or leave such rows out with --only-{role}s 'abs({quote(lat)}) <= 90'"
+        )
+        raise InputError(
+            f"{table.where(row)}: latitude {both[row, 0]:g}, longitude {both[row, 1]:g} is not on the globe. {advice}."
+        )
+    if island := int((both == 0).all(axis=1).sum()):
+        table.notes.append(
+            f"{island:,} of the rows of {table.name} lie at latitude 0, longitude 0, which often stands for unknown."
+        )
+    return both
+
+
+def points_if_any(table: Table, options: ReadOptions) -> Floats | None:
+    """For output: NaN where a row has none, and nothing if the table has no usable ones."""
+    try:
+        lat, lon = _column(table, "lat", options.lat), _column(table, "lon", options.lon)
+        both = None if lat is None or lon is None else _read(table, lat, lon)
+    except InputError:
+        return None
+    return None if both is None or _off_the_globe(both).any() else both
+
+
+def _off_the_globe(both: Floats) -> np.typing.NDArray[np.bool_]:
+    return (abs(both[:, 0]) > 90) | (both[:, 1] < -180) | (both[:, 1] > 360)
+
+
+def _read(table: Table, lat: str, lon: str) -> Floats:
+    return np.column_stack(
+        [numbers(table, name, ungrouped=True).fill_null(np.nan).to_numpy() for name in (lat, lon)]
+    )
+
+
+def _column(table: Table, axis: str, given: str | None) -> str | None:
+    """A flag's column, else a GIS file's geometry, else the one column with a usual name."""
+    for name in (given, GEOMETRY[axis == "lon"]):
+        if name and (found := table.find(name)):
+            return found
+    for pattern in (f"({_NAMES[axis]})", rf"(.*[\W_])?({_NAMES[axis]})([\W_].*)?"):
+        alike = [
+            name
+            for name in table.frame.columns
+            if re.fullmatch(pattern, name.strip(), re.IGNORECASE)
+        ]
+        if len(alike) > 1:
+            raise InputError(
+                f"{table.name} has several columns that could be its {axis}: {listing(alike)}. Name one with --{axis}."
+            )
+        if alike:
+            return alike[0]
+    return None

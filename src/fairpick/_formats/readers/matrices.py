@@ -1,0 +1,72 @@
+"""SciPy's .npz files, and Matrix Market."""
+
+import io
+import zipfile
+import zlib
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._formats.content import Content
+from fairpick._formats.options import ReadOptions
+from fairpick._formats.tables.encodings import as_utf8
+from fairpick._model import building
+from fairpick._model.errors import InputError
+from fairpick._model.pairs import check_size
+
+_MALFORMED = (
+    ValueError,
+    KeyError,
+    TypeError,
+    EOFError,
+    NotImplementedError,
+    AttributeError,
+    OSError,
+)
+
+
+def read_npz(content: Content, options: ReadOptions) -> building.Parts:
+    source = content.file
+    try:
+        with source if isinstance(source, io.BytesIO) else source.open("rb") as file:
+            with np.load(file) as arrays:
+                check_size((*arrays["shape"].tolist(), 1)[:2])
+            file.seek(0)
+            matrix = sparse.load_npz(file)
+        if hasattr(matrix, "check_format"):  # SciPy's own loops trust the indices
+            matrix.check_format(full_check=True)
+    except InputError as error:
+        raise InputError(f"{content.name}: {error}") from None
+    except (*_MALFORMED, zipfile.BadZipFile, zlib.error):
+        raise InputError(
+            f"{content.name} does not hold a sound SciPy sparse matrix. Write it with scipy.sparse.save_npz, with a row per agent."
+        ) from None
+    return _parts(matrix, content)
+
+
+def read_matrix_market(content: Content, options: ReadOptions) -> building.Parts:
+    """A symmetric file stores half of its matrix, and a pattern file no amounts: those are 1."""
+    from scipy.io import mminfo, mmread
+
+    data = as_utf8(content.data, content.name)[0].strip() + b"\n"
+    try:
+        rows, columns, entries, *_ = mminfo(io.BytesIO(data))
+        check_size((rows, columns), entries)
+        if entries > 2 * len(data):
+            raise ValueError(f"it announces {entries:,} entries, more than it can hold")
+        matrix = mmread(io.BytesIO(data), spmatrix=False)
+    except InputError as error:
+        raise InputError(f"{content.name}: {error}") from None
+    except (ValueError, OverflowError, RuntimeError) as error:
+        raise InputError(
+            f"{content.name} is not a sound Matrix Market file: {str(error).rstrip('.')}. Correct it."
+        ) from None
+    return _parts(matrix, content)
+
+
+def _parts(matrix: Any, content: Content) -> building.Parts:
+    try:
+        return building.from_matrix(matrix, copy=False)
+    except InputError as error:
+        raise InputError(f"{content.name}: {error}") from None

@@ -1,0 +1,124 @@
+"""Tables with a row for each pair."""
+
+import shlex
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from fairpick._formats.options import ReadOptions
+from fairpick._formats.raw import Raw, Side
+from fairpick._formats.readers import neighbours, wide
+from fairpick._formats.tables import ids
+from fairpick._formats.tables.expressions import Expression
+from fairpick._formats.tables.loading import load_table
+from fairpick._formats.tables.table import Reading, Table
+from fairpick._model.errors import InputError, listing, quote
+
+
+def read_table(source: Any, options: ReadOptions) -> Raw:
+    return of_table(load_table(source, reading_of(options)), options)
+
+
+def reading_of(options: ReadOptions) -> Reading:
+    if options.wide:
+        expected = (
+            options.agent_id.split(",") if options.agent_id else [options.agent_col or "agent"]
+        )
+    else:
+        expected = [
+            given or default
+            for given, default in zip(
+                (options.agent_col, options.candidate_col), _defaults(options), strict=True
+            )
+        ]
+    return Reading(
+        expected,
+        options.decimal,
+        not options.no_header,
+        options.sheet,
+        options.missing,
+        options.wide,
+    )
+
+
+def of_table(table: Table, options: ReadOptions) -> Raw:
+    if not len(table):
+        raise InputError(
+            f"{table.name} has a header but no rows. Add a row for each {'agent' if options.wide else 'pair'}."
+        )
+    if options.skip:
+        skipped = {table.column(name, "--skip") for name in options.skip}
+        table = replace(
+            table, frame=pl.DataFrame([cells for cells in table.frame if cells.name not in skipped])
+        )
+    raw = wide.of_table(table, options) if options.wide else _long(table, options)
+    raw.is_table = True
+    return raw
+
+
+def _long(table: Table, options: ReadOptions) -> Raw:
+    columns = _id_columns(table, options)
+    rows, used, done = len(table), set(columns), set()
+    if (where := _own_expression(table, options.where)) is not None:
+        # Applied before the ids are looked at, so that it can drop rows whose ids are faulty.
+        table = table.filter(pl.Series(where.matches_some()))
+        table.notes.append(f"--where kept {len(table):,} of the {rows:,} rows.")
+        used.update(where.columns)
+        done.add("where")
+    sides = [
+        _side(role, table, column)
+        for role, column in zip(("agent", "candidate"), columns, strict=True)
+    ]
+    amount = table.find("amount")
+    raw = Raw(table, sides[0], sides[1], {"amount": amount} if amount else {}, used, done, rows)
+    return neighbours.oriented(raw, options) if options.undirected else raw
+
+
+def _own_expression(table: Table, text: str | None) -> Expression | None:
+    try:
+        return None if text is None else Expression(table, text, "--where")
+    except InputError:  # it may use the columns of a file that is still to be joined
+        return None
+
+
+def _side(role: str, table: Table, column: str) -> Side:
+    members, texts, places = ids.number(table, column)
+
+    def locate(row: int, _: str | None) -> str:
+        return f"{table.name}, {role} {quote(members[row])}"
+
+    own = Table.of(texts.to_frame(column), table.name, from_file=table.from_file, locate=locate)
+    return Side(role, members, own, places, column, is_declared=False)
+
+
+def _defaults(options: ReadOptions) -> tuple[str, str]:
+    return ("1", "2") if options.no_header else ("agent", "candidate")
+
+
+def _id_columns(table: Table, options: ReadOptions) -> tuple[str, str]:
+    """Return the columns of agents and of candidates. Roles are never guessed."""
+    roles = {"agent": options.agent_col, "candidate": options.candidate_col}
+    found = {
+        role: table.find(default) if given is None else table.column(given, f"--{role}-col")
+        for (role, given), default in zip(roles.items(), _defaults(options), strict=True)
+    }
+    agent_col, candidate_col = found.values()
+    spare = [c for c in table.frame.columns if c not in found.values() and not c.startswith("#")]
+    if options.undirected and agent_col is candidate_col is None and len(spare) == 2:
+        return spare[0], spare[1]  # the two files say who is which
+    if agent_col is None or candidate_col is None:
+        missing = [role for role, column in found.items() if column is None]
+        examples = zip(missing, [*spare, "COLUMN", "COLUMN"], strict=False)
+        flags = " ".join(f"--{role}-col {shlex.quote(column)}" for role, column in examples)
+        raise InputError(
+            f"{table.name} has no column named {' or '.join(map(quote, missing))}. Its columns are "
+            f"{listing(table.frame.columns, 40)}. Say which holds the agents, who bear the load, "
+            f"and which the candidates to pick from. For example, add: {flags} "
+            "(or --wide if each candidate has a column, or --no-header if these are not names)"
+        )
+    if agent_col == candidate_col:
+        raise InputError(
+            f"Agents and candidates both come from {quote(agent_col)}. Name two columns."
+        )
+    return agent_col, candidate_col

@@ -1,0 +1,114 @@
+"""Tables with a row for each agent and a column for each candidate."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from fairpick._formats import joins
+from fairpick._formats.options import ReadOptions
+from fairpick._formats.raw import Raw, Side
+from fairpick._formats.tables import ids
+from fairpick._formats.tables.expressions import names_in
+from fairpick._formats.tables.numbers import looks_numeric
+from fairpick._formats.tables.table import Table
+from fairpick._model.errors import InputError, listing, quote
+
+_ON_AGENTS = ("base", "tolerance", "population", "only_agents", "where", "amount")
+
+
+def of_table(table: Table, options: ReadOptions) -> Raw:
+    options.refuse(["candidate_col", "undirected"], "each candidate of a wide table has a column")
+    named = options.agent_col and table.column(options.agent_col, "--agent-col")
+    # With a file of agents, --agent-id names that file's column, and this table's too if it has one.
+    spec = (
+        options.agent_id if options.agents is None or table.find(options.agent_id or "") else None
+    )
+    agents = joins.from_file("agent", table, named or spec, numbered=True)
+    own = _agents_own_columns(table, agents, options)
+    names = [name for name in table.frame.columns if name not in own]
+    _check_columns(table, agents, names, options)
+    agents.table = replace(
+        table,
+        frame=pl.DataFrame([table.frame[name] for name in table.frame.columns if name in own]),
+    )
+
+    columns = [table.frame[name] for name in names]
+    numeric = all(
+        cells.dtype.is_numeric() or cells.dtype in (pl.Boolean, pl.Null) for cells in columns
+    )
+    cells = pl.concat(
+        [
+            c.cast(pl.Float64).fill_nan(None) if numeric else ids.as_text(c).replace("", None)
+            for c in columns
+        ]
+    )
+    filled = cells.is_not_null().to_numpy().reshape(len(names), len(table))
+    candidate_at, agent_at = np.nonzero(filled)
+
+    def locate(row: int, _: str | None) -> str:
+        return table.where(agent_at[row], names[candidate_at[row]])
+
+    pairs = Table.of(
+        cells.drop_nulls().to_frame("cell"), table.name, locate=locate, from_file=table.from_file
+    )
+    pairs = replace(pairs, decimal=table.decimal, delimiter=table.delimiter, notes=table.notes)
+    agents.at = agent_at
+    candidates = Side.of(
+        "candidate", tuple(table.labels.get(name, name) for name in names), candidate_at, table.name
+    )
+    candidates.table = replace(candidates.table, from_file=table.from_file)
+    return Raw(pairs, agents, candidates, {"amount": "cell"}, done={"agent_id"}, rows=len(pairs))
+
+
+def _agents_own_columns(table: Table, agents: Side, options: ReadOptions) -> set[str]:
+    """Its ids, what the flags on agents use, and unnamed columns that are an index or empty."""
+    spec = agents.id_column or ""
+    own = (
+        {table.find(spec)}
+        if table.find(spec)
+        else {table.find(name) for name in spec.split(",") if spec != ids.ROW_NUMBER}
+    )
+    for text in filter(None, (getattr(options, name) for name in _ON_AGENTS)):
+        own.update(name for name in names_in(table, text) if name != "cell")
+    for name in table.frame.columns:
+        unnamed = name.startswith("#") and name[1:].isdigit() and table.from_file
+        if name == table.index_column or (unnamed and table.frame[name].is_null().all()):
+            own.add(name)
+        elif unnamed and name not in own:
+            raise InputError(
+                f"{table.name}: column {name[1:]} has cells but no name. Name its candidate, or add --skip {quote(name)}."
+            )
+    return set(filter(None, own))
+
+
+def _check_columns(table: Table, agents: Side, names: list[str], options: ReadOptions) -> None:
+    if not names:
+        raise InputError(
+            f"{table.name} has no column left for a candidate. Give each candidate one."
+        )
+    if twice := [
+        name for name, times in Counter(name.strip() for name in names).items() if times > 1
+    ]:
+        raise InputError(
+            f"{table.name} has several columns for the candidate {listing(twice)}. Rename all but one."
+        )
+    first = table.frame[names[0]]
+    if (
+        first.dtype == pl.String
+        and len(first.drop_nulls())
+        and first.n_unique() == len(first) > 1
+        and not looks_numeric(first)
+    ):
+        wordy = options.amount is None or len(first) > 12
+        if wordy and (options.amount is None or table.frame[names[-1]].n_unique() < len(first)):
+            raise InputError(
+                f"{table.name}: the column {quote(names[0])} holds {listing(first, 3)}, which look like names and not amounts. "
+                f"Add --agent-id {quote(names[0])}, or --skip {quote(names[0])}."
+            )
+    if agents.id_column == ids.ROW_NUMBER and options.agent_id is None:
+        table.notes.append(
+            f"Agents are numbered by row, and {len(names):,} columns from {quote(names[0])} on are candidates. "
+            "If one holds the agents' ids, name it with --agent-id."
+        )

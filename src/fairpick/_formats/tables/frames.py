@@ -1,0 +1,75 @@
+"""Frames from pandas, Polars, Arrow and their like."""
+
+from typing import Any
+
+import narwhals
+import polars as pl
+
+from fairpick._formats.tables.layers import geometry_columns
+from fairpick._formats.tables.table import INDEX, Reading, Table
+from fairpick._model.errors import InputError
+
+
+def load_frame(named: tuple[Any, str], reading: Reading) -> Table:
+    source, name = named
+    extra = []
+    if getattr(source, "active_geometry_name", None) is not None:
+        extra, source = (
+            geometry_columns(source, name),
+            source.drop(columns=source.active_geometry_name),
+        )
+    if hasattr(source, "reset_index") and hasattr(source, "iloc"):
+        source = _with_index_as_columns(source, reading.wide)
+    try:
+        frame = narwhals.from_native(source)
+    except (TypeError, narwhals.exceptions.NarwhalsError) as error:
+        raise InputError(
+            f"This {type(source).__name__} cannot be read as a table: {error}"
+        ) from None
+    eager = frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
+    labels = {str(label): label for label in eager.columns}
+    if len(labels) < len(eager.columns):
+        raise InputError(f"Two columns of {name} have the same text as their label. Rename one.")
+    return Table.of(
+        pl.DataFrame([_column(series) for series in eager.iter_columns()] + extra),
+        name,
+        labels=labels,
+    )
+
+
+def _with_index_as_columns(frame: Any, wide: bool) -> Any:
+    """A named index is columns like any other. An unnamed one is kept as ids where it says something."""
+    index = frame.index
+    if all(name is not None and name not in frame.columns for name in index.names) and not wide:
+        return frame.reset_index()
+    if type(index).__name__ == "RangeIndex" and not wide:
+        return frame
+    labelled = frame.reset_index(drop=True)
+    labelled.columns = labelled.columns.to_flat_index()
+    labelled[INDEX] = index.to_flat_index().map(str) if index.nlevels > 1 else index
+    return labelled
+
+
+def _column(series: Any) -> pl.Series:
+    """Convert without Arrow, which pandas does not always have."""
+    name, native = str(series.name), series.to_native()
+    if isinstance(native, pl.Series):
+        return native
+    if hasattr(native, "num_chunks"):
+        return pl.Series(name, native)
+    nulls = series.is_null()
+    plain = (series.dtype.is_numeric() or series.dtype == narwhals.Boolean) and not nulls.any()
+    if plain and (array := series.to_numpy()).dtype != object:
+        return pl.Series(name, array)
+    cells = [
+        None if null else cell for cell, null in zip(series.to_list(), nulls.to_list(), strict=True)
+    ]
+    kinds = set(map(type, cells)) - {type(None)}
+    if (
+        (len(kinds) == 1
+        and kinds <= {str, float, bool})
+        or (kinds == {int}
+        and all(abs(c or 0) < 2**63 for c in cells))
+    ):
+        return pl.Series(name, cells)
+    return pl.Series(name, [None if cell is None else str(cell) for cell in cells], pl.String)

@@ -1,0 +1,106 @@
+"""Ids in a table: numbered in order of first appearance, or one for each row."""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from fairpick._formats.tables.table import Table
+from fairpick._model.arrays import Ints
+from fairpick._model.errors import InputError, listing, quote
+
+ROW_NUMBER = "#"
+
+
+class Numbered(NamedTuple):
+    ids: tuple[Hashable, ...]
+    texts: pl.Series
+    places: Ints  # for each row
+
+
+def number(table: Table, column: str) -> Numbered:
+    cells = table.frame[column]
+    if cells.dtype.is_nested() or cells.dtype in (pl.Object, pl.Binary):
+        raise InputError(f"{table.name}, column {quote(column)}: ids must be text or numbers.")
+    if cells.dtype in (pl.Categorical, pl.Enum):
+        cells = cells.cast(pl.String)
+    distinct, places = _factorised(cells.fill_nan(None) if cells.dtype.is_float() else cells)
+    if cells.dtype == pl.String:
+        _note_near_twins(table, column, distinct)
+        if table.from_file and ((bare := distinct.str.strip_chars()) != distinct).any():
+            distinct, merged = _factorised(bare)
+            places = merged[places]
+        distinct = distinct.replace("", None)
+    if distinct.has_nulls():
+        row = int(distinct.is_null().to_numpy()[places].argmax())
+        raise InputError(
+            f"{table.where(row, column)}: the id is blank. Fill it in, or remove the row."
+        )
+    words = distinct if cells.dtype == pl.String else as_text(distinct)
+    return Numbered(tuple((words if table.from_file else distinct).to_list()), words, places)
+
+
+def of_rows(table: Table, spec: str, asked_by: str) -> Sequence[Hashable]:
+    """Return an id for each row: from a column, from several joined by hyphens, or `#` for its number."""
+    if spec == ROW_NUMBER:
+        return tuple(map(str, range(1, len(table) + 1)))
+    columns = [
+        table.column(name, asked_by) for name in ([spec] if table.find(spec) else spec.split(","))
+    ]
+    parts = [number(table, column) for column in columns]
+    if len(parts) == 1:
+        ids, _, places = parts[0]
+    else:
+        cells = [part.texts.gather(part.places).alias(str(at)) for at, part in enumerate(parts)]
+        distinct, places = _factorised(pl.select(pl.concat_str(cells, separator="-")).to_series())
+        ids = tuple(distinct.to_list())
+    if len(ids) < len(table):
+        row = int((places != np.arange(len(places))).argmax())
+        raise InputError(
+            f"{table.where(row)}: the id {quote(ids[places[row]])} is that of row {table.row_numbers[int(places[row])]} too. "
+            f"Remove one, or give {asked_by} the columns that tell rows apart (A,B), or # to number them."
+        )
+    return ids
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    """The number 7 and the text 7 are one id, and so is the 7.0 that a blank elsewhere in its column makes of it."""
+    text = cells.cast(pl.String, strict=False)
+    return text.str.strip_suffix(".0") if cells.dtype.is_float() else text.str.strip_chars()
+
+
+def texts(ids: Sequence[Hashable]) -> pl.Series:
+    if isinstance(ids, range):
+        return pl.int_range(len(ids), eager=True).cast(pl.String)
+    return pl.Series(
+        [str(one).removesuffix(".0") if isinstance(one, float) else str(one) for one in ids],
+        dtype=pl.String,
+    )
+
+
+def _factorised(cells: pl.Series) -> tuple[pl.Series, Ints]:
+    distinct = cells.unique(maintain_order=True)
+    index = distinct.to_frame("id").with_row_index("place")
+    places = cells.to_frame("id").join(index, "id", "left", nulls_equal=True, maintain_order="left")
+    return distinct, places["place"].to_numpy().astype(np.int32)
+
+
+def _note_near_twins(table: Table, column: str, distinct: pl.Series) -> None:
+    """Say so where ids differ only in case, padding or the encoding of an accent."""
+    keys = distinct.str.strip_chars().str.to_lowercase()
+    if (keys.str.len_bytes() != keys.str.len_chars()).any():
+        keys = keys.str.normalize("NFC")
+    if (
+        keys.n_unique() == len(keys)
+        or not (keys := keys.replace("", None)).drop_nulls().is_duplicated().any()
+    ):
+        return
+    twins = distinct.filter(keys == keys.filter(keys.is_duplicated()).drop_nulls()[0])
+    one = table.from_file and twins.str.strip_chars().n_unique() == 1
+    verdict = (
+        "count as one id" if one else "count as different ids. If they are one, spell them alike"
+    )
+    table.notes.append(
+        f"In column {quote(column)} of {table.name}, {listing(twins)} look alike and {verdict}."
+    )

@@ -1,0 +1,123 @@
+"""Tables that name and type their own columns: Parquet, JSON Lines, and a JSON list of objects."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from fairpick._formats.content import Content
+from fairpick._formats.tables.encodings import as_utf8
+from fairpick._formats.tables.sql import first_line
+from fairpick._formats.tables.table import Reading, Table
+from fairpick._model.errors import InputError, quote
+
+
+def load_parquet(content: Content, reading: Reading) -> Table:
+    source: Any = content.file
+    options: dict[str, Any] = {"glob": False}
+    if isinstance(source, Path) and source.is_dir():
+        files = (
+            file
+            for file in source.rglob("*.parquet")
+            if file.is_file() and not file.name.startswith((".", "_"))
+        )
+        root, source = source, sorted(file.absolute() for file in files)
+        keys = {
+            part.partition("=")[0]
+            for file in source
+            for part in file.relative_to(root.absolute()).parts[:-1]
+            if "=" in part
+        }
+        options |= (
+            {"hive_partitioning": True, "hive_schema": dict.fromkeys(keys, pl.String)}
+            if keys
+            else {}
+        )
+    try:
+        frame = pl.scan_parquet(
+            source.absolute() if isinstance(source, Path) else source, **options
+        ).collect()
+    except (pl.exceptions.PolarsError, OSError) as error:
+        raise InputError(
+            f"{content.name} cannot be read as Parquet: {first_line(error)}. Write it again."
+        ) from None
+    return Table.of(
+        frame.rename({"__index_level_0__": "#1"}, strict=False), content.name, 1, from_file=True
+    )
+
+
+def load_json(content: Content, reading: Reading) -> Table:
+    document, lines = parse_json(content)
+    if isinstance(document, dict) and document.get("type") == "FeatureCollection":
+        from fairpick._formats.tables.layers import load_layer
+
+        return load_layer(content, reading)
+    return of_records(document if isinstance(document, list) else [document], content.name, lines)
+
+
+def parse_json(content: Content) -> tuple[Any, list[int] | None]:
+    """Return a JSON document, or the list of a JSON Lines file with its line numbers. Numbers stay text."""
+    text = as_utf8(content.data, content.name)[0].decode()
+    decoder = json.JSONDecoder(
+        parse_int=str, parse_float=str, parse_constant=str, object_pairs_hook=_without_twins
+    )
+    line, lines = 0, None
+    try:
+        document, end = (
+            decoder.raw_decode(text, len(text) - len(text.lstrip())) if text.strip() else ([], 0)
+        )
+        if text[end:].strip() or (
+            content.suffix in (".jsonl", ".ndjson") and isinstance(document, dict)
+        ):
+            document, lines = [], []
+            for line, record in enumerate(text.split("\n")):
+                if record.strip():
+                    document.append(decoder.decode(record))
+                    lines.append(line + 1)
+    except json.JSONDecodeError as error:
+        place = f"line {line + error.lineno}, column {error.colno}"
+        raise InputError(
+            f"{content.name}, {place}: this is not valid JSON ({error.msg}). Correct it there."
+        ) from None
+    except (KeyError, RecursionError) as error:
+        fault = (
+            f"the key {quote(error.args[0])} stands twice in one object"
+            if isinstance(error, KeyError)
+            else "it is nested too deeply"
+        )
+        raise InputError(f"{content.name}: {fault}. Correct that.") from None
+    return document, lines
+
+
+def of_records(records: Sequence[Any], name: str, lines: list[int] | None = None) -> Table:
+    """Return a table of text with a row for each object."""
+    numbers = lines or range(1, len(records) + 1)
+    for number, record in zip(numbers, records, strict=True):
+        if not isinstance(record, Mapping):
+            raise InputError(
+                f"{name}, row {number}: expected an object with a key for each column, got {quote(record)}."
+            )
+    keys = dict.fromkeys(key for record in records for key in record)
+    frame = pl.DataFrame(
+        [
+            pl.Series(str(key), [_text(record.get(key)) for record in records], pl.String)
+            for key in keys
+        ]
+    )
+    return Table(frame, name, pl.Series(numbers, dtype=pl.UInt32), from_file=True)
+
+
+def _text(value: Any) -> str | None:
+    if value is None or isinstance(value, str):
+        return value and value.encode(errors="replace").decode()
+    return json.dumps(value, default=str) if isinstance(value, bool | list | dict) else str(value)
+
+
+def _without_twins(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    mapping = dict(items)
+    if len(mapping) < len(items):
+        raise KeyError(Counter(key for key, _ in items).most_common(1)[0][0])
+    return mapping

@@ -1,0 +1,104 @@
+"""A table as it was read, which knows where each of its cells came from."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
+
+import polars as pl
+
+from fairpick._model.errors import InputError, listing, quote, suggestion
+
+# The columns that hold a GIS file's coordinates. Like those named for their position, they begin with #.
+GEOMETRY = ("#latitude", "#longitude")
+INDEX = "#index"  # a frame's row labels
+
+
+class Reading(NamedTuple):
+    """How to read a table."""
+
+    expected: Sequence[str] = ()  # columns that help to find the header, and the sheet
+    decimal: str | None = None
+    header: bool = True
+    sheet: str | None = None
+    missing: Sequence[str] = ()
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    frame: pl.DataFrame  # from a text file or a spreadsheet, every column is text
+    name: str
+    row_numbers: pl.Series  # as the user would count them
+    from_file: bool = False  # ids are then text, and their padding is only layout
+    decimal: str | None = None  # the decimal mark, if the user named it
+    delimiter: str | None = None
+    locate: Callable[[int, str | None], str] | None = (
+        None  # names a row number and column, if not so
+    )
+    labels: dict[str, Any] = field(
+        default_factory=dict
+    )  # a frame's columns, as the objects they were
+    notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, frame: pl.DataFrame, name: str, first_row: int = 0, **more: Any) -> Self:
+        rows = pl.int_range(first_row, first_row + len(frame), eager=True, dtype=pl.UInt32)
+        return cls(frame, name, rows, **more)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    @property
+    def index_column(self) -> str | None:
+        """A frame's row labels, or the unnamed first column that they are saved as."""
+        return next((name for name in (INDEX, "#1") if name in self.frame.columns), None)
+
+    def visible(self) -> pl.DataFrame:
+        return self.frame.select(pl.exclude("^#.*$"))
+
+    def where(self, row: int, column: str | None = None) -> str:
+        """Name a row, or a cell, in a message."""
+        number = self.row_numbers[int(row)]
+        if self.locate is not None:
+            return self.locate(number, column)
+        return f"{self.name}, row {number}" + (
+            "" if column is None else f", column {quote(column)}"
+        )
+
+    def filter(self, keep: pl.Series) -> Self:
+        frame = self.frame.filter(keep) if self.frame.width else self.frame
+        return replace(self, frame=frame, row_numbers=self.row_numbers.filter(keep))
+
+    def gather(self, rows: Any) -> Self:
+        return replace(self, frame=self.frame[rows], row_numbers=self.row_numbers.gather(rows))
+
+    def find(self, name: str) -> str | None:
+        """Return the column of that name, forgiving case and padding, or nothing."""
+        if name in self.frame.columns:
+            return name
+        alike = [column for column in self.frame.columns if folded(column) == folded(name)]
+        if len(alike) > 1:
+            raise InputError(
+                f"{self.name} has {len(alike)} columns that could be {quote(name)}: {listing(alike)}. Rename all but one."
+            )
+        return alike[0] if alike else None
+
+    def column(self, name: str, asked_by: str) -> str:
+        """As `find`, but a missing column is an error."""
+        if (found := self.find(name)) is None:
+            raise no_column(name, asked_by, [self])
+        return found
+
+
+def no_column(name: str, asked_by: str, tables: Sequence[Table]) -> InputError:
+    columns = list(dict.fromkeys(column for table in tables for column in table.frame.columns))
+    files = list(dict.fromkeys(table.name for table in tables))
+    has, its = ("has", "Its") if len(files) == 1 else ("have", "Their")
+    return InputError(
+        f"{asked_by}: {' and '.join(files)} {has} no column {quote(name)}. "
+        f"{its} columns are {listing(columns, 40)}.{suggestion(name, columns)}"
+    )
+
+
+def folded(name: str) -> str:
+    return " ".join(name.split()).casefold()

@@ -1,0 +1,1 @@
+"""Results, instances and models as files."""

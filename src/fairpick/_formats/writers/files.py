@@ -1,0 +1,91 @@
+"""Writes a file whole or not at all, and keeps users' text as text."""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from fairpick._model.errors import InputError
+
+
+def json_lines(document: dict[str, Any]) -> str:
+    """Return JSON with a key a line, so that long lists do not bury the answer."""
+    lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    cells = ([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(cells)
+    return text.getvalue()
+
+
+def inert(cell: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    formula = re.match(r"\s*[=+\-@]|[\t\r]", cell) and not re.fullmatch(
+        r"\s*[+-]?\d*[.,]?\d+([eE][+-]?\d+)?\s*", cell
+    )
+    return f"'{cell}" if formula else cell
+
+
+def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[Path] = ()) -> None:
+    """Refuse a path that cannot be written, or that is one of the inputs."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(
+            f"{path}: the name must end in {' or '.join(suffixes)}, which sets the format."
+        )
+    with _writing(path):
+        if any(path.exists() and other.exists() and path.samefile(other) for other in inputs):
+            raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
+        if path.is_dir():
+            raise InputError(f"{path} is a folder. Give the name of a file.")
+        probe = _beside(path)
+        probe.touch(exist_ok=False)
+        probe.unlink()
+
+
+def write(path: Path, content: str | bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(
+            content.encode(errors="backslashreplace") if isinstance(content, str) else content
+        )
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a path to write to. Once that has succeeded, it takes the place of `path`."""
+    draft = _beside(path)
+    try:
+        with _writing(path):
+            yield draft
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, draft)
+            draft.replace(path.resolve())
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _beside(path: Path) -> Path:
+    return path.resolve().with_name(f".fairpick-{secrets.token_hex(6)}{path.suffix.lower()}")
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        advice = "Create the folder" if isinstance(error, FileNotFoundError) else "Mend that"
+        raise InputError(
+            f"{path} cannot be written: {error.strerror or error}. {advice}, or choose another path."
+        ) from None

@@ -1,0 +1,71 @@
+"""What a selection does, computed from the instance as it was given."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairpick._model.arrays import Floats, Mask, mask_of
+from fairpick._model.errors import listing, quote
+from fairpick._model.evidence import plain
+from fairpick._model.question import SIGNS, Question
+
+
+class Rating(NamedTuple):
+    loads: Floats  # of every agent, exempt ones too
+    max_load: float
+    people_at_max_load: float
+    total_load: float  # over people
+    total_value: float | None
+    score: float | None
+    unmet: list[str]  # a sentence for each requirement that it breaks, other than the cap
+
+
+def rate(question: Question, selection: Mask) -> Rating:
+    instance, value = question.instance, question.instance._columns.value
+    everyone = instance._burdens.loads(selection)
+    loads, worth = everyone[question.counted], question.worth[selection].sum()
+    return Rating(
+        everyone,
+        float(loads.max(initial=0)),
+        float(question.people_at_top(loads)),
+        float(np.sum(loads * question.population)),
+        None if value is None else plain(value[selection].sum()),
+        float(question.scores(loads[None], worth[None])[0])
+        if question.objective in SIGNS
+        else None,
+        _unmet(question, selection, everyone),
+    )
+
+
+def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:
+    instance, quotas, unmet = question.instance, question.quotas, []
+    if question.k is not None and selection.sum() != question.k:
+        unmet.append(f"It has {selection.sum():,} candidates, not {question.k:,}.")
+    breaches = [
+        (
+            "It lacks the included",
+            instance.candidates,
+            mask_of(question.include, len(selection)) & ~selection,
+        ),
+        (
+            "It has the excluded",
+            instance.candidates,
+            mask_of(question.exclude, len(selection)) & selection,
+        ),
+        ("It breaks the veto of", instance.agents, question.vetoing & (loads > 0)),
+    ]
+    for words, ids, breached in breaches:
+        if breached.any():
+            unmet.append(f"{words} {listing(ids[at] for at in np.flatnonzero(breached))}.")
+    if quotas is not None:
+        counts = quotas.counts(selection)
+        for group in np.flatnonzero((counts < quotas.low) | (counts > quotas.high)):
+            limit = (
+                f"at least {quotas.low[group]}"
+                if counts[group] < quotas.low[group]
+                else f"at most {quotas.high[group]}"
+            )
+            unmet.append(
+                f"It has {counts[group]:,} of the group {quote(instance._group_names[group])}, whose quota is {limit}."
+            )
+    return unmet

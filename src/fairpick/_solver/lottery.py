@@ -1,0 +1,201 @@
+"""Lotteries: a few selections with probabilities, so that the worst expected load is low.
+
+Pipage draws from the relaxation's point are fair in expectation, but only an endless number of them.
+A linear program reweights a pool of draws, and its prices say which selection to add next.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._bounds import fractional
+from fairpick._methods.exact import enumeration
+from fairpick._methods.rounding.pipage import round_by_pipage
+from fairpick._model.arrays import Floats, Ints, Mask, mask_of
+from fairpick._model.budget import Stopped
+from fairpick._model.burdens import ROUNDING, Burdens, just_over
+from fairpick._model.evidence import plain
+from fairpick._model.instance import Instance
+from fairpick._model.problem import Problem
+from fairpick._model.result import Result
+from fairpick._model.run import Run
+from fairpick._model.tracker import Offer, is_proved
+from fairpick._solver.minmax import least_max_load
+from fairpick._solver.opening import open_with
+from fairpick._solver.requirements import folded
+from fairpick._solver.result import result_of
+from fairpick._solver.supervise import supervise
+
+_ROUNDS, _TINY_ROUNDS = 8, 200
+_NEW_AGENTS = 200  # that join the reweighting at a time
+_REPAIR_WORK, _REPAIR_WORK_A_PAIR = 5e6, 20
+
+
+def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
+    tracker, problem = run.tracker, folded(run.tracker.question)
+    tracker.method = "pipage"
+    open_with(problem, run)
+    pool = _Pool(problem, run, most_draws)
+    supervise(pool.fill, run)
+    draws, probabilities = pool.best or ([tracker.selection], np.ones(1))
+    question, instance = tracker.question, problem.instance
+    mean = np.sum(
+        [probability * draw for probability, draw in zip(probabilities, draws, strict=True)], axis=0
+    )
+    expected = float(instance._burdens.loads(mean)[question.counted].max(initial=0))
+    bound = min(pool.bound, expected)
+    listed = [
+        {
+            "probability": float(probability),
+            "selected": [instance.candidates[at] for at in np.flatnonzero(draw).tolist()],
+        }
+        for probability, draw in zip(probabilities, draws, strict=True)
+    ]
+    drawn = draws[np.random.default_rng(draw_seed).choice(len(draws), p=probabilities)]
+    tracker.selection, tracker.upper = drawn, float(question.loads(drawn).max(initial=0))
+    result, optimal = result_of(problem, run), is_proved(expected, bound)
+    cut_short = (
+        run.budget.stopped_by if run.budget.stopped_by in ("time", "interrupt") else "finished"
+    )
+    return replace(
+        result,
+        objective="lottery",
+        method="pipage",
+        status="optimal" if optimal else "feasible",
+        stopped_by="proof" if optimal and cut_short != "interrupt" else cut_short,
+        levels_proved=None,
+        score=plain(expected),
+        score_bound=plain(bound),
+        max_expected_load=plain(expected),
+        draws=listed,
+        _options=result._options | {"draws": most_draws, "draw_seed": draw_seed},
+    )
+
+
+class _Pool:
+    def __init__(self, problem: Problem, run: Run, most_draws: int) -> None:
+        self.best: tuple[list[Mask], Floats] | None = None  # selections of the instance
+        self.bound = 0.0
+        self._problem, self._run, self._most = problem, run, most_draws
+        self._question, self._generator = run.tracker.question, run.generator()
+        self._draws: dict[bytes, Mask] = {}
+        self._agents: Ints = np.zeros(0, np.int64)  # those in the reweighting
+        self._value = np.inf
+
+    def fill(self) -> None:
+        run, tracker, cap = self._run, self._run.tracker, self._question.cap
+        tiny = enumeration.is_tiny(self._problem)
+        if not self._question.within_cap(tracker.upper):
+            (enumeration.least_max_load if tiny else least_max_load)(self._problem, run.stage(0.4))
+            if not self._question.within_cap(tracker.upper):
+                return
+        if not tiny:
+            from fairpick._solver import reductions  # loads Numba
+
+            self._problem = reductions.for_expectation(
+                self._problem, np.inf if cap is None else just_over(cap), run.budget
+            )
+        self._add(tracker.selection[self._problem.candidates])
+        point = fractional.intuitive(
+            self._problem, run.budget.share(0.4), np.inf if cap is None else just_over(cap)
+        )
+        self.bound = point.value
+        for turn in range(_TINY_ROUNDS if tiny else _ROUNDS):
+            for _ in range(0 if tiny and turn else min(self._most, 200)):
+                picks = round_by_pipage(
+                    point.x, self._problem.k, self._generator, self._problem.quotas
+                )
+                self._add(mask_of(picks, len(point.x)), repair=not tiny)
+            prices = self._reweight()
+            if is_proved(self._value, self.bound) or not (
+                self._add_cheapest(prices, tiny) or not tiny
+            ):
+                return
+
+    def _add(self, draw: Mask, repair: bool = False) -> bool:
+        """Add a selection, if it is under the cap or can be brought there. Returns whether it is new."""
+        self._run.budget.check()
+        problem, cap = self._problem, self._question.cap
+        if cap is not None and not self._question.within_cap(problem.burdens.max_load(draw)):
+            if not repair:
+                return False
+            from fairpick._methods.search.fit import Fit  # loads Numba
+
+            fit = Fit(problem, self._generator)
+            fit.start_from(draw)
+            fit.aim(problem.burdens.room_below(just_over(cap)))
+            fit.advance(_REPAIR_WORK + _REPAIR_WORK_A_PAIR * problem.burdens.num_pairs)
+            return self._add(fit.selected)
+        size = len(self._draws)
+        self._draws.setdefault(np.packbits(draw).tobytes(), draw)
+        return len(self._draws) > size
+
+    def _add_cheapest(self, prices: Floats, tiny: bool) -> bool:
+        """Add what is cheapest under prices on loads. Among all selections, its cost is a bound too."""
+        problem, burdens = self._problem, self._problem.burdens
+        if not tiny:
+            return self._add(
+                problem.cheapest((prices / burdens.tolerance) @ burdens.amounts), repair=True
+            )
+        found: list[tuple[float, Mask]] = []
+        for x, loads in enumeration.batches(problem, self._run.budget):
+            cost = np.where(
+                self._question.within_cap(loads.max(axis=1, initial=0)), loads @ prices, np.inf
+            )
+            found += [(cost[at], x[at] > 0) for at in np.argsort(cost)[:20] if cost[at] < np.inf]
+        found.sort(key=lambda each: each[0])
+        self.bound = max(self.bound, found[0][0] * (1 - 4 * ROUNDING))
+        return sum(self._add(draw) for _, draw in found[:20]) > 0
+
+    def _reweight(self) -> Floats:
+        """Find the best lottery of few enough draws. Returns the prices of the whole pool's best."""
+        draws = np.array(list(self._draws.values()))
+        shares, prices = self._solve(draws)
+        if len(draws) > 2 * self._most + 100:
+            self._draws = {np.packbits(draw).tobytes(): draw for draw in draws[shares > 0]}
+        while True:
+            keep = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+            self._keep_if_best(draws[keep[: self._most]], shares[keep[: self._most]])
+            if len(keep) <= self._most:
+                return prices
+            excess = len(keep) - self._most
+            draws = draws[keep[: self._most + (excess // 3 if excess > 4 else 0)]]
+            shares = self._solve(draws)[0]
+
+    def _keep_if_best(self, draws: Mask, shares: Floats) -> None:
+        shares = shares / shares.sum()
+        if (value := self._problem.burdens.max_load(shares @ draws)) < self._value:
+            self._value, self.best = value, ([self._problem.lift(draw) for draw in draws], shares)
+            self._run.tracker.report(
+                Offer(self.best[0][0], float(self._question.loads(self.best[0][0]).max(initial=0)))
+            )
+
+    def _solve(self, draws: Mask) -> tuple[Floats, Floats]:
+        """The reweighting is itself a relaxation, with k = 1, on a growing set of agents."""
+        burdens, shares = self._problem.burdens, np.full(len(draws), 1 / len(draws))
+        prices, value = np.zeros(burdens.num_agents), -1.0
+        for _ in range(6):
+            loads = burdens.loads(shares @ draws)
+            loads[self._agents] = -1
+            worst = np.argsort(-loads, kind="stable")[:_NEW_AGENTS]
+            if not (worst := worst[loads[worst] > max(value * (1 + 1e-7), -1)]).size and (
+                value >= 0 or not self._agents.size
+            ):
+                break
+            self._agents = np.r_[self._agents, worst]
+            few = burdens.with_agents(self._agents)
+            table = Burdens(
+                sparse.csr_array(few.amounts @ draws.T.astype(float)), few.base, few.tolerance
+            )
+            point = fractional.intuitive(
+                Problem.of(Instance(range(table.num_agents), range(len(draws)), table), 1),
+                self._run.budget,
+            )
+            if self._run.budget.over():
+                raise Stopped
+            shares, value = np.where(point.x > 1e-9, point.x, 0), point.load
+            prices[self._agents] = point.prices * few.tolerance
+        if len(self._agents) > 3 * _NEW_AGENTS:
+            self._agents = self._agents[prices[self._agents] > 0]
+        return shares, prices / (prices.sum() or 1)

@@ -1,0 +1,1 @@
+"""For each objective, the stages that answer it beyond enumeration. They load Numba."""

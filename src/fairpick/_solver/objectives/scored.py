@@ -1,0 +1,126 @@
+"""The objectives with a score: first any selection under the cap, then the best within that room."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fairpick._bounds.convex import bound_convex
+from fairpick._bounds.worth import bound_worth, lifted
+from fairpick._highs.within import within_room
+from fairpick._methods.exact import mip
+from fairpick._methods.exact.cheapest import minimise
+from fairpick._methods.search import improve
+from fairpick._methods.search.annealing import Aim, anneal
+from fairpick._methods.search.growth import grow
+from fairpick._methods.search.portfolio import default_work
+from fairpick._methods.workers import Pause, Steps, Worker, run_workers
+from fairpick._model.burdens import just_over
+from fairpick._model.problem import Problem
+from fairpick._model.run import Run
+from fairpick._solver import reductions
+from fairpick._solver.minmax import least_max_load
+
+_MIP_PAIRS, _UNTIMED_MIP_PAIRS = 500_000, 30_000
+
+
+def most_worth(problem: Problem, run: Run) -> None:
+    """`value` and `capacity`."""
+    question = run.tracker.question
+    if not _fits(problem, run):
+        return
+    assert question.cap is not None
+    target = just_over(question.cap)
+    problem = reductions.under_cap(problem, target, run.budget)
+    room, worth = problem.burdens.room_below(target), question.worth[problem.candidates]
+
+    def proof() -> Steps:
+        if run.method != "mip":
+            yield from bound_worth(question, problem, target)
+            yield Pause(2e7)
+        patient = run.budget.time_limit is not None and run.threads > 1
+        small = problem.burdens.num_pairs <= (_MIP_PAIRS if patient else _UNTIMED_MIP_PAIRS)
+        if run.method == "mip" or (run.method == "auto" and small):
+            model = within_room(problem, room, -worth, any_k=question.k is None)
+            guess = run.tracker.selection[problem.candidates].astype(float)
+            yield from minimise(
+                problem,
+                model._replace(guess=guess),
+                run,
+                lambda cost: lifted(question, problem, -cost),
+            )
+
+    def search(stream: int) -> Steps:
+        if question.k is None:
+            return grow(problem, room, run, stream)
+        return anneal(problem, Aim(room, worth), run, stream)
+
+    if problem.burdens.num_candidates:
+        _race(problem, search, proof(), run)
+    else:
+        run.tracker.report(lifted(question, problem, 0))
+
+
+def least_convex(problem: Problem, run: Run) -> None:
+    """`norm` and `nash`."""
+    tracker, question = run.tracker, run.tracker.question
+    if not _fits(problem, run):
+        return
+    burdens = problem.burdens
+    room = (
+        np.full(burdens.num_agents, np.inf)
+        if question.cap is None
+        else burdens.room_below(just_over(question.cap))
+    )
+    aim = Aim(room, np.zeros(burdens.num_candidates), population=question.population)
+    floor, slope = burdens.base / burdens.tolerance, (burdens.step or 1) / burdens.tolerance
+
+    def search(stream: int) -> Steps:
+        if question.objective == "nash":
+            return anneal(
+                problem,
+                aim._replace(
+                    shape=improve.LOG, first=1 + question.full_loads - floor, second=slope
+                ),
+                run,
+                stream,
+            )
+        unit = tracker.upper or 1  # keeps high powers in range
+        return anneal(
+            problem,
+            aim._replace(
+                shape=improve.POWER, power=question.q, first=floor / unit, second=slope / unit
+            ),
+            run,
+            stream,
+        )
+
+    _race(
+        problem,
+        search,
+        bound_convex(question, problem, tracker.selection[problem.candidates]),
+        run,
+        0.5,
+    )
+
+
+def _fits(problem: Problem, run: Run) -> bool:
+    """Lower the max load until it is under the cap, and return whether it is."""
+    tracker = run.tracker
+    if not tracker.done:
+        least_max_load(problem, run.stage(1))
+    tracker.method = "mip" if run.method == "mip" else "search"
+    if fits := bool(tracker.question.within_cap(tracker.upper)):
+        tracker.judge()
+    return fits and not tracker.done
+
+
+def _race(
+    problem: Problem, search: Callable[[int], Steps], proof: Steps, run: Run, share: float = 4
+) -> None:
+    if run.method == "mip":
+        run_workers([[Worker(proof)]], run, mip.WORK)
+        return
+    lanes = [[Worker(search(stream))] for stream in range(run.threads)]
+    lanes[-1].insert(0, Worker(proof, lambda: share if run.threads > 1 else min(share, 1)))
+    linear = run.tracker.question.objective in ("value", "capacity")
+    run_workers(lanes, run, default_work(problem, linear and run.method == "auto"))

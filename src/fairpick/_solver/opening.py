@@ -1,0 +1,46 @@
+"""A first selection and the bounds that take a pass or two, so that every run has an answer."""
+
+import numpy as np
+
+from fairpick._bounds.prices import counting_bound, single_agent_bound
+from fairpick._bounds.worth import best_net, lifted
+from fairpick._model.problem import Problem
+from fairpick._model.run import Run
+from fairpick._model.tracker import ScoreBound, offer_of
+
+
+def open_with(problem: Problem, run: Run) -> None:
+    burdens, report = problem.burdens, run.tracker.report
+    full = burdens.full_loads / (burdens.full_loads.max(initial=0) or 1)
+    crowding = np.square(np.square(full)) / burdens.tolerance  # spare those who have most to bear
+    report(offer_of(problem, problem.cheapest(crowding @ burdens.amounts)))
+    report(counting_bound(problem))
+    report(single_agent_bound(problem))
+    # This one is never more than an agent's degree times the optimum, and 0 if that is.
+    if not burdens.is_uniform or run.tracker.lower == 0:
+        report(offer_of(problem, problem.cheapest(burdens.alone)))
+    _bound_the_score(problem, run)
+
+
+def _bound_the_score(problem: Problem, run: Run) -> None:
+    """No selection does better than if nobody minded it, or than if everything were picked."""
+    question, burdens = run.tracker.question, problem.burdens
+    if question.objective in ("value", "capacity"):
+        run.tracker.report(
+            lifted(
+                question, problem, best_net(question, problem, question.worth[problem.candidates])
+            )
+        )
+    elif question.objective in ("norm", "nash", "maximin"):
+        ideal = (
+            burdens.full_loads
+            if question.objective == "maximin"
+            else burdens.base / burdens.tolerance
+        )
+        score = float(question.scores(ideal[None], np.zeros(1))[0])
+        exact = question.objective == "maximin" and burdens.is_whole and score % 1 == 0
+        run.tracker.report(
+            ScoreBound(
+                score * (1 if exact else 1 - 1e-11 if question.objective == "norm" else 1 + 1e-11)
+            )
+        )

@@ -1,0 +1,69 @@
+"""Curves: the max load against k, and the total value against the cap.
+
+Each point starts from its neighbour's selection, in the direction that keeps a selection allowed,
+and bounds are passed along the other way. So a curve is monotone however little time it had.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+from fairpick._model.budget import Budget
+from fairpick._model.errors import ImpossibleError, NotFoundError
+from fairpick._model.problem import Problem
+from fairpick._model.question import Question
+from fairpick._model.result import Result
+from fairpick._model.run import Run
+from fairpick._model.tracker import Tracker
+from fairpick._solver.result import result_of
+from fairpick._solver.solve import work_on
+
+_UNTIMED_POINTS = 3  # without a time limit, a curve has the work budget of this many runs
+
+
+def curve(questions: list[Question], run: Run) -> tuple[list[Result], list[dict[str, Any]]]:
+    """Answer questions that rise in k or in the cap. Returns the results, and the points without one."""
+    over_k = questions[0].objective == "minmax"
+    order, start = questions[::-1] if over_k else questions, None
+    solved: list[tuple[Problem, Run]] = []
+    missing: list[dict[str, Any]] = []
+    for at, question in enumerate(order):
+        left = run.budget.time_limit and max(run.budget.time_limit - run.budget.elapsed(), 1e-9)
+        budget = Budget(
+            left and left / (len(order) - at), effort=min(_UNTIMED_POINTS / len(order), 1)
+        )
+        point = replace(run, budget=budget, tracker=Tracker(question, budget))
+        try:
+            problem = work_on(point, start)
+            result_of(problem, point)
+        except (ImpossibleError, NotFoundError) as error:
+            status = "impossible" if isinstance(error, ImpossibleError) else "not found"
+            missing.append(
+                {"k": question.k, "max_load": question.cap, "status": status, "reason": str(error)}
+            )
+            if len(missing) == len(order):
+                raise
+        except KeyboardInterrupt:
+            if not solved:
+                raise
+            budget.stopped_by = "interrupt"
+        else:
+            solved.append((problem, point))
+            start = point.tracker.selection
+        if budget.stopped_by == "interrupt":
+            run.budget.stop("interrupt")
+            break
+    for (_, later), (_, earlier) in zip(solved[:0:-1], solved[-2::-1], strict=True):
+        _pass_bounds(later.tracker, earlier.tracker)
+    results = [result_of(*each) for each in solved]
+    return (results[::-1], missing[::-1]) if over_k else (results, missing)
+
+
+def _pass_bounds(source: Tracker, target: Tracker) -> None:
+    """A bound on the max load holds for a larger k, and a bound on the value under a lower cap."""
+    if target.question.objective == "value":
+        target.score_bound = min(target.score_bound, source.score_bound)
+        return
+    target.lower = max(target.lower, source.lower)
+    for kind, evidence in source.evidence.items():
+        if kind not in target.evidence or evidence.bound > target.evidence[kind].bound:
+            target.evidence[kind] = evidence
