@@ -6,9 +6,9 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from benchmarks.rivals import RIVALS
+from benchmarks.variants import Variant, variant
 
 
 class Task(NamedTuple):
@@ -21,14 +21,16 @@ class Task(NamedTuple):
     seconds: float
     seed: int = 0
     threads: int | None = None
+    variant: str = "minmax"
 
 
 class Log:
     """Prints events, timed from `start`."""
 
-    def __init__(self) -> None:
+    def __init__(self, candidates: int) -> None:
+        self._candidates = candidates
         self._started = 0.0
-        self._bound = 0.0
+        self._bound = -1e19
 
     def start(self) -> None:
         self._started = time.perf_counter()
@@ -41,7 +43,7 @@ class Log:
         print(json.dumps({"at": self.elapsed()} | fields), flush=True)
 
     def point(self, x) -> None:
-        self.event(selected=np.flatnonzero(np.asarray(x) > 0.5).tolist())
+        self.event(selected=np.flatnonzero(np.asarray(x)[: self._candidates] > 0.5).tolist())
 
     def bound(self, bound: float) -> None:
         if self._bound < bound < 1e19:
@@ -49,25 +51,34 @@ class Log:
             self.event(bound=bound)
 
 
-def _fairpick(matrix, task: Task, log: Log) -> None:
+def _fairpick(asked: Variant, task: Task, log: Log) -> None:
     import fairpick
     from benchmarks.warm import warm_up
 
     warm_up()
     log.start()
-    instance = fairpick.Instance.from_matrix(matrix)
+    instance = fairpick.Instance.from_matrix(asked.matrix)
+    instance = instance.with_columns(**asked.columns) if asked.columns else instance
     before = log.elapsed()
-    result = fairpick.solve(
-        instance, k=task.k, time_limit=task.seconds, seed=task.seed, threads=task.threads
+    solve = fairpick.solve if "k" in asked.keywords else fairpick.capacity
+    result = solve(
+        instance, **asked.keywords, time_limit=task.seconds, seed=task.seed, threads=task.threads
     )
     ended = log.elapsed()
-    # Only the last selection comes back. `race` holds the history's last load against it.
-    for seconds, load, bound in result.history:
-        log.event(at=before + seconds, claimed=load, bound=bound)
+    if task.variant in ("minmax", "quotas"):
+        # Only the last selection comes back. `race` holds the history's last load against it.
+        for seconds, load, bound in result.history:
+            log.event(at=before + seconds, claimed=load, bound=bound)
+    elif result.score_bound is not None:
+        log.event(at=ended, bound=asked.sign * result.score_bound)
     log.event(at=ended, selected=list(result.selected), overrun=ended - before - task.seconds)
 
 
 if __name__ == "__main__":
     task = Task(*json.loads(sys.argv[1]))
-    solve = _fairpick if task.solver == "fairpick" else RIVALS[task.solver]
-    solve(sparse.csr_array(sparse.load_npz(task.path)), task, Log())
+    asked = variant(task.variant, task.path, task.k)
+    log = Log(asked.matrix.shape[1])
+    if task.solver == "fairpick":
+        _fairpick(asked, task, log)
+    else:
+        RIVALS[task.solver](asked.model(), task.seconds, log)

@@ -112,3 +112,20 @@ def in_folder(folder: Path, given_k: dict[str, int]) -> list[Case]:
     if unknown := [path.stem for path in paths if path.stem not in ks]:
         raise SystemExit(f"No k is known for {', '.join(unknown)}. Add --k {unknown[0]}=K.")
     return [Case(path.stem, path, ks[path.stem]) for path in paths]
+
+
+def movielens(ratings: Path, folder: Path) -> Case:
+    """Users against films: a rating of 2 or less is a burden, and a film's value is its ratings of 4 or more."""
+    import fairpick
+
+    path = folder / "movielens.npz"
+    if not path.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        columns = {"agent_col": "userId", "candidate_col": "movieId"}
+        likes, dislikes = (
+            fairpick.read(ratings, **columns, amount=rule).to_matrix()
+            for rule in ("rating >= 4", "rating <= 2")
+        )
+        np.save(path.with_suffix(".npy"), likes.sum(axis=0))
+        sparse.save_npz(path, dislikes)
+    return Case("movielens", path, 50)

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import psutil
-from scipy import sparse
 
 from benchmarks.contestant import Task
+from benchmarks.variants import variant
 
 MEMORY_CAP = 16 * 2**30
 BUILD_SECONDS = 180  # to load the matrix and build the model, which is not timed
@@ -36,7 +36,10 @@ class Results:
             with self._path.open("a") as file:
                 print(json.dumps(run), file=file)
             load, bound = reached(run, math.inf)
-            print(f"{task.name:12} {task.solver:9} load {load:g}, bound {bound:g}", flush=True)
+            print(
+                f"{task.name:12} {task.variant:12} {task.solver:9} cost {load:g}, bound {bound:g}",
+                flush=True,
+            )
         return self._runs[task]
 
 
@@ -55,7 +58,7 @@ def time_to(run: dict, load: float) -> float:
 def time_to_proof(run: dict) -> float:
     """Return when a run's bound met its load."""
     rows = (row for row in run["history"] if row[1] is not None)
-    return next((at for at, load, bound in rows if bound >= load * (1 - 1e-6)), math.inf)
+    return next((at for at, load, bound in rows if bound >= load - 1e-6 * abs(load)), math.inf)
 
 
 def race(task: Task) -> dict:
@@ -99,25 +102,28 @@ def _watch(process: psutil.Popen, output, seconds: float) -> tuple[str, int]:
 
 
 def _history(task: Task, events: list[dict]) -> list[list]:
-    """Return [seconds, load, bound] at each change, with every selection's load recomputed."""
-    matrix = sparse.csr_array(sparse.load_npz(task.path))
-    whole = not np.any(matrix.data % 1)
-    history, load, bound, claimed = [], math.inf, 0.0, None
+    """Return [seconds, load, bound] at each change, with every selection's load recomputed.
+
+    For a variant, its cost stands in place of the load.
+    """
+    asked = variant(task.variant, task.path, task.k)
+    whole = asked.model is not None and not np.any(asked.matrix.data % 1)
+    history, load, bound, claimed = [], math.inf, 0.0 if asked.sign > 0 else -1e19, None
     for event in events:
         before = load, bound
         if "claimed" in event:
             load = claimed = event["claimed"]
         if "selected" in event:
-            x = np.zeros(matrix.shape[1])
+            x = np.zeros(asked.matrix.shape[1])
             x[event["selected"]] = 1
-            true_load = float((matrix @ x).max())
-            if x.sum() != task.k or not math.isclose(true_load, claimed or true_load):
+            true_load = float(asked.cost(x))
+            if math.isinf(true_load) or not math.isclose(true_load, claimed or true_load):
                 raise SystemExit(f"{task.solver} gave a false answer on {task.name}.")
             load = min(load, true_load)
         if "bound" in event:  # every solver gets the rounding that whole loads allow
             bound = max(bound, math.ceil(event["bound"] - 1e-6) if whole else event["bound"])
         if (load, bound) != before:
             history.append([round(event["at"], 4), None if math.isinf(load) else load, bound])
-    if bound > load * (1 + 1e-6):
+    if bound > load + 1e-6 * abs(load):
         raise SystemExit(f"{task.solver} gave a bound above its own load on {task.name}.")
     return history

@@ -1,44 +1,48 @@
-"""The general solvers, each on the plain model: minimise T with Ax <= T and sum(x) = k.
+"""The general solvers, each on the plain model that a user would write.
 
 Each function builds its model, calls `log.start()`, and solves with default settings.
 """
 
 import numpy as np
-from scipy import sparse
+
+from benchmarks.variants import Linear
 
 
-def highs(matrix, task, log) -> None:
+def highs(model: Linear, seconds: float, log) -> None:
     import highspy
 
-    n, m = matrix.shape
-    rows = sparse.block_array([[matrix, -np.ones((n, 1))], [np.ones((1, m)), None]], format="csr")
+    rows, columns = model.rows, np.arange(len(model.cost))
     solver = highspy.Highs()
     solver.silent()
-    solver.addVars(m + 1, np.zeros(m + 1), np.r_[np.ones(m), np.inf])
-    solver.changeColCost(m, 1)
-    solver.changeColsIntegrality(m, np.arange(m), np.ones(m, np.uint8))
-    lower, upper = np.r_[np.full(n, -np.inf), task.k], np.r_[np.zeros(n), task.k]
-    solver.addRows(n + 1, lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-    solver.setOptionValue("time_limit", float(task.seconds))
-    solver.cbMipImprovingSolution += lambda event: log.point(event.data_out.mip_solution[:m])
+    solver.addVars(len(columns), np.zeros(len(columns)), model.top)
+    solver.changeColsCost(len(columns), columns, model.cost)
+    solver.changeColsIntegrality(len(columns), columns, (model.top == 1).astype(np.uint8))
+    solver.addRows(
+        rows.shape[0], model.low, model.high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data
+    )
+    solver.setOptionValue("time_limit", float(seconds))
+    solver.cbMipImprovingSolution += lambda event: log.point(event.data_out.mip_solution)
     solver.cbMipInterrupt += lambda event: log.bound(event.data_out.mip_dual_bound)
     log.start()
     solver.run()
     log.bound(solver.getInfo().mip_dual_bound)
 
 
-def scip(matrix, task, log) -> None:
+def scip(linear: Linear, seconds: float, log) -> None:
     import pyscipopt
 
     model = pyscipopt.Model()
     model.hideOutput()
-    x = [model.addVar(vtype="B") for _ in range(matrix.shape[1])]
-    worst = model.addVar(obj=1)
-    for candidates, amounts in _rows(matrix):
-        load = pyscipopt.quicksum(a * x[v] for v, a in zip(candidates, amounts, strict=True))
-        model.addCons(load <= worst)
-    model.addCons(pyscipopt.quicksum(x) == task.k)
-    model.setParam("limits/time", task.seconds)
+    x = [
+        model.addVar(vtype="B" if top == 1 else "C", obj=cost)
+        for top, cost in zip(linear.top, linear.cost, strict=True)
+    ]
+    for columns, amounts, low, high in _rows(linear):
+        total = pyscipopt.quicksum(a * x[v] for v, a in zip(columns, amounts, strict=True))
+        model.addCons(
+            pyscipopt.ExprCons(total, *(None if np.isinf(end) else end for end in (low, high)))
+        )
+    model.setParam("limits/time", seconds)
 
     def found(model, _event) -> None:
         best = model.getBestSol()
@@ -59,25 +63,31 @@ def scip(matrix, task, log) -> None:
     bounded(model, None)
 
 
-def cp_sat(matrix, task, log) -> None:
+def cp_sat(linear: Linear, seconds: float, log) -> None:
     from ortools.sat.python import cp_model
 
-    if np.any(matrix.data % 1):
-        raise SystemExit("CP-SAT takes whole amounts only.")
-    model = cp_model.CpModel()
-    x = [model.new_bool_var("") for _ in range(matrix.shape[1])]
-    worst = model.new_int_var(0, int(matrix.sum(axis=1).max()), "")
-    for candidates, amounts in _rows(matrix.astype(np.int64)):
-        model.add(cp_model.LinearExpr.weighted_sum([x[v] for v in candidates], amounts) <= worst)
-    model.add(sum(x) == task.k)
-    model.minimize(worst)
+    if np.any(linear.rows.data % 1) or np.any(linear.cost % 1):
+        raise SystemExit("CP-SAT takes whole numbers only.")
+    model, most = (
+        cp_model.CpModel(),
+        int(linear.rows[:, linear.top == 1][np.isinf(linear.low + linear.high)].sum(axis=1).max()),
+    )
+    x = [
+        model.new_bool_var("") if top == 1 else model.new_int_var(0, most, "") for top in linear.top
+    ]
+    for columns, amounts, low, high in _rows(linear):
+        total = cp_model.LinearExpr.weighted_sum([x[v] for v in columns], list(map(int, amounts)))
+        model.add_linear_constraint(
+            total, int(max(low, cp_model.INT_MIN)), int(min(high, cp_model.INT_MAX))
+        )
+    model.minimize(cp_model.LinearExpr.weighted_sum(x, linear.cost.astype(int).tolist()))
 
     class Found(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            log.point(list(self.response_proto.solution)[: len(x)])
+            log.point(list(self.response_proto.solution))
 
     solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds = task.seconds
+    solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = 8  # fewer leave out parts of its portfolio
     solver.best_bound_callback = log.bound
     log.start()
@@ -85,10 +95,13 @@ def cp_sat(matrix, task, log) -> None:
         log.bound(solver.best_objective_bound)
 
 
-def _rows(matrix):
-    for start, end in zip(matrix.indptr[:-1], matrix.indptr[1:], strict=True):
+def _rows(model: Linear):
+    rows = model.rows
+    for start, end, low, high in zip(
+        rows.indptr[:-1], rows.indptr[1:], model.low.tolist(), model.high.tolist(), strict=True
+    ):
         if end > start:
-            yield matrix.indices[start:end].tolist(), matrix.data[start:end].tolist()
+            yield rows.indices[start:end].tolist(), rows.data[start:end].tolist(), low, high
 
 
 RIVALS = {"HiGHS": highs, "SCIP": scip, "CP-SAT": cp_sat}

@@ -8,5 +8,5 @@ from benchmarks import families
 
 def warm_up() -> None:
     rng = np.random.default_rng(0)
-    for matrix in families.siting(rng, (600, 200), decay=True), families.scenarios(rng, 40):
-        fairpick.solve(matrix, k=matrix.shape[1] // 3, method="search", time_limit=0.3)
+    for matrix in families.siting(rng, (300, 60), decay=True), families.scenarios(rng, 30):
+        fairpick.solve(matrix, k=matrix.shape[1] // 3, time_limit=0.5)

@@ -1,6 +1,5 @@
 """One bank of small problems, for every method."""
 
-
 import numpy as np
 from hypothesis import strategies as st
 

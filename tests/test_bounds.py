@@ -70,10 +70,10 @@ def test_cuts_hold_for_every_selection_under_the_target(kind):
         matrix, k = random_matrix(seed, kind, 22, 12, 0.25), 3 + seed % 4
         if kind == "unweighted":  # a graph, where cliques count
             matrix = np.random.default_rng(seed).permuted(
-                np.eye(12)[[0] * 22] + np.eye(12)[1], axis=1
+                np.eye(12)[[0] * 40] + np.eye(12)[1], axis=1
             )
             k += 2
-        agents = random_agents(seed, 22) if seed % 4 == 3 else {}
+        agents = random_agents(seed, len(matrix)) if seed % 4 == 3 else {}
         problem, optimum = problem_of(matrix, k, **agents), brute_force(matrix, k, **agents)
         climb, evidence = climbed(problem, cuts=True)
         assert all(Fraction(piece.bound) <= optimum for piece in evidence)

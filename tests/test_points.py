@@ -83,7 +83,7 @@ def test_columns_by_flag_decimal_commas_and_ids_by_several_columns(read):
         ({"homes": "lat,lon\n6710000,-15000\n"}, "Give degrees"),
         (
             {"sites": SITES + "lost,,,2000\n"},
-            """row 4: .* missing, .* --only-candidates '"latitude" is not null""",
+            """row 4: .* missing, .* --only-candidates 'abs."latitude". <= 90 and""",
         ),
         ({"homes": "lat,lon,home_lat\nN,1,1\n"}, 'row 2, column "lat": expected a number'),
         ({"candidates": None}, "needs --agents and --candidates"),
@@ -97,7 +97,8 @@ def test_faulty_points_are_named(options, message, read):
 
 def test_the_filter_that_the_message_offers_works(read):
     assert read(
-        sites=SITES + "lost,,,2000\n", only_candidates='"latitude" is not null'
+        sites=SITES + "lost,,,2000\n",
+        only_candidates='abs("latitude") <= 90 and abs("longitude") <= 360',
     ).candidates == ("line", "near")
 
 

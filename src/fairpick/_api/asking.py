@@ -169,7 +169,8 @@ def _quotas(instance: Instance, quota: Any) -> tuple[Quotas | None, dict[str, li
         )
     if instance._columns.group is None:
         raise InputError("--quota needs to know each candidate's group. Give --group.")
-    names, ends = instance._group_names, {}
+    names = instance._group_names
+    ends: dict[str, list[Any]] = {}
     for group, given in quota.items():
         if str(group) not in (*names, "*"):
             raise InputError(

@@ -115,7 +115,7 @@ def _components(instance: Instance) -> int:
 def _warnings(instance: Instance) -> Iterator[str]:
     burdens, columns = instance._burdens, instance._columns
     if (free := burdens.candidate_degrees == 0).any():
-        examples = listing((instance.candidates[at] for at in np.flatnonzero(free)), 3)
+        examples = listing((instance.candidates[at] for at in np.flatnonzero(free).tolist()), 3)
         yield f"{free.sum():,} of the candidates burden nobody, and will be picked first: {examples}."
     if (
         columns.evidence is not None

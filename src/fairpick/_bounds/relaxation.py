@@ -41,7 +41,7 @@ class Relaxation:
         self._x = problem.cheapest(burdens.totals).astype(float)
         self._prices = np.zeros(burdens.num_agents)  # for each unit, on the working agents
         self._scale = np.zeros(0)  # what each row of the program was divided by
-        self._balance = 1.0
+        self._balance, self.allowed = 1.0, np.ones(burdens.num_candidates, np.bool_)
         self._worth = np.ones(burdens.num_candidates) if worth is None else worth
         self._counts, self._count_limits = _count_rows(problem, any_k=worth is None)
         self._count_prices = np.zeros(len(self._count_limits))
@@ -151,7 +151,7 @@ class Relaxation:
     def _limits(self) -> Floats:
         """An agent with no room has no allowed candidate, so any limit will do for its empty row."""
         limits = np.r_[self.room[self.agents], self.cuts.limit]
-        return np.r_[np.where(limits > 0, limits, 1), self._count_limits]
+        return np.concatenate([np.where(limits > 0, limits, 1), self._count_limits])
 
     def _program(self) -> Packing:
         matrix = self.problem.burdens.units[self.agents]

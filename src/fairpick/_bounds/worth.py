@@ -48,10 +48,11 @@ def bound_worth(
     bounds, cutting = [math.inf], False
     while True:
         yield from relaxation.iterate(60 + 6 * len(bounds))
-        cost, room = (scale * part for part in relaxation.priced())
-        bound = room * (1 + 2 * MARGIN) + best_net(question, problem, worth - cost * (1 - MARGIN))
+        cost, room = relaxation.priced()
+        net = worth - scale * cost * (1 - MARGIN)
+        bound = scale * room * (1 + 2 * MARGIN) + best_net(question, problem, net)
         if bound < bounds[-1]:
-            yield lifted(question, problem, bound)
+            yield lifted(question, problem, bound)._replace(net_worth=net)
         bounds.append(min(bound, bounds[-1]))
         stalled = len(bounds) > 16 and bounds[-16] - bounds[-1] <= 2e-6 * abs(bounds[-1])
         added = relaxation.renew_agents() + (

@@ -102,7 +102,7 @@ def _wrapped(line: str) -> str:
 
 
 def _picks(result: Result) -> str:
-    labels, places = result._instance._columns.label, np.flatnonzero(result._selection)
+    labels, places = result._instance._columns.label, np.flatnonzero(result._selection).tolist()
     most = _SHOWN if labels is None else _SHOWN // 2
     names = [
         f"{str(pick)[:80]} ({label[:80]})"

@@ -1,5 +1,6 @@
 """From what a reader gives to an instance. Filters, joins and checks exist here once, for every format."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -135,12 +136,15 @@ def _evidence(raw: Raw, options: ReadOptions) -> Any:
     at, text = raw.candidates.at, options.amount or raw.defaults.get("amount")
     if options.missing and options.min_evidence and text:
         at = at[~raw.on_pairs(text, "--amount").blanks()]
-    return np.bincount(at, minlength=len(raw.candidates.ids))
+    rows = np.zeros(len(raw.candidates.ids), np.int64)
+    np.add.at(rows, at, 1)
+    return rows
 
 
 def _amounts(raw: Raw, options: ReadOptions) -> tuple[Matrix, int, bool]:
     """Return the matrix, how many rows are a burden, and whether each simply counts as 1."""
     text = options.amount or raw.defaults.get("amount")
+    where: Callable[[int], str]
     if text is None:
         amounts, where = np.ones(len(raw.pairs)), raw.pairs.where
     else:
@@ -156,7 +160,7 @@ def _amounts(raw: Raw, options: ReadOptions) -> tuple[Matrix, int, bool]:
     return matrix, int(np.count_nonzero(amounts)), text is None
 
 
-def _pairs(raw: Raw, numbers: Floats, where: Any) -> Pairs:
+def _pairs(raw: Raw, numbers: Floats, where: Callable[[int], str]) -> Pairs:
     shape = len(raw.agents.ids), len(raw.candidates.ids)
     check_size(shape)
     return Pairs(raw.agents.at, raw.candidates.at, numbers, shape, where)

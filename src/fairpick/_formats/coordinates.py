@@ -23,10 +23,9 @@ def points(table: Table, options: ReadOptions, role: str) -> Floats:
         )
     both = _read(table, lat, lon)
     if (blank := np.isnan(both).any(axis=1)).any():
-        names = ["geometry"] if lat in GEOMETRY else [lat, lon]
-        condition = " and ".join(f"{quote(name)} is not null" for name in names)
+        condition = "geometry is not null" if lat in GEOMETRY else _on_the_globe(lat, lon)
         raise InputError(
-            f"{table.where(int(blank.argmax()))}: the coordinates are missing, as in {blank.sum():,} of the {len(blank):,} rows. "
+            f"{table.where(int(blank.argmax()))}: the coordinates are missing, as in {blank.sum():,} of the {len(both):,} rows. "
             f"Fill them in, or leave those rows out with --only-{role}s '{condition}'."
         )
     if (outside := _off_the_globe(both)).any():
@@ -35,7 +34,7 @@ def points(table: Table, options: ReadOptions, role: str) -> Floats:
         advice = (
             f"The columns look swapped: rename them, or add --lat {quote(lon)} --lon {quote(lat)}"
             if swapped
-            else f"Give degrees, or a GIS file for projected coordinates, or leave such rows out with --only-{role}s 'abs({quote(lat)}) <= 90'"
+            else f"Give degrees, or a GIS file for projected coordinates, or leave such rows out with --only-{role}s '{_on_the_globe(lat, lon)}'"
         )
         raise InputError(
             f"{table.where(row)}: latitude {both[row, 0]:g}, longitude {both[row, 1]:g} is not on the globe. {advice}."
@@ -55,6 +54,11 @@ def points_if_any(table: Table, options: ReadOptions) -> Floats | None:
     except InputError:
         return None
     return None if both is None or _off_the_globe(both).any() else both
+
+
+def _on_the_globe(lat: str, lon: str) -> str:
+    """A filter that leaves out both blank and impossible coordinates."""
+    return f"abs({quote(lat)}) <= 90 and abs({quote(lon)}) <= 360"
 
 
 def _off_the_globe(both: Floats) -> np.typing.NDArray[np.bool_]:

@@ -35,9 +35,8 @@ def from_file(
     """Return a side with a member for each row, and no pairs yet. `numbered` allows `#` as a last resort."""
     if spec is None:
         found = (table.find(name) for name in (id_column or role, role))
-        unique_id = (
-            (column := table.find("id")) and table.frame[column].n_unique() == len(table) and column
-        )
+        column = table.find("id")
+        unique_id = column if column and table.frame[column].n_unique() == len(table) else None
         spec = next(
             filter(None, [*found, unique_id, table.index_column]),
             ids.ROW_NUMBER if numbered else None,

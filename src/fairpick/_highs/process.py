@@ -106,7 +106,11 @@ def _carry(
 
 
 def _request(model: Model, timed: bool) -> dict[str, Any]:
-    request = model._asdict() | {"timed": timed, "integer": model.integer.astype(np.int32)}
-    rows = request.pop("rows")
-    start, index = rows.indptr.astype(np.int32), rows.indices.astype(np.int32)
-    return request | {"start": start, "index": index, "value": rows.data}
+    rows, request = model.rows, model._asdict()
+    del request["rows"]
+    entries = {
+        "start": rows.indptr.astype(np.int32),
+        "index": rows.indices.astype(np.int32),
+        "value": rows.data,
+    }
+    return request | entries | {"timed": timed, "integer": model.integer.astype(np.int32)}

@@ -111,7 +111,7 @@ class Burdens:
 
     @cached_property
     def agent_degrees(self) -> Ints:
-        return np.diff(self.amounts.indptr)
+        return np.diff(np.asarray(self.amounts.indptr))
 
     @cached_property
     def candidate_degrees(self) -> Ints:
@@ -135,7 +135,7 @@ class Burdens:
         """The max load under each candidate by itself."""
         amounts = self.amounts
         if self.is_plain and self.is_uniform:
-            return (self.totals > 0) * float(amounts.data[:1].sum())
+            return np.where(self.totals > 0, float(amounts.data[:1].sum()), 0.0)
         loads = amounts.data
         if not self.is_plain:
             loads = (loads + per_entry(self.base, amounts)) / per_entry(self.tolerance, amounts)
@@ -166,7 +166,7 @@ class Burdens:
     def heaviest_units(self) -> Floats:
         """Each agent's largest amount, in units."""
         if self.is_uniform:
-            return np.sign(self.agent_degrees) * self.units.data[:1].sum()
+            return np.where(self.agent_degrees > 0, self.units.data[:1].sum(), 0.0)
         return reduce_rows(np.maximum, self.units)
 
     def loads_of(self, units: Floats) -> Floats:

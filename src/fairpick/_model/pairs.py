@@ -71,17 +71,32 @@ def matrix_of(pairs: Pairs, repeats: str | None = None) -> tuple[Matrix, tuple[s
 
 def collapsed(pairs: Pairs, repeats: str | None, what: str = "amount") -> Matrix:
     """Return a matrix with one entry for each distinct pair, zeros too."""
+    if repeats != "sum" and pairs.amount.size and pairs.amount.min() == pairs.amount.max():
+        return _pattern(pairs)
     places = tuple(np.asarray(side, np.int32) for side in (pairs.agent, pairs.candidate))
     matrix = sparse.csr_array((pairs.amount, places), pairs.shape)  # sums repeated pairs
     if matrix.nnz < len(pairs.amount) and repeats != "sum":
-        matrix.data = _one_amount_each(pairs, repeats, matrix.nnz, what)
+        matrix.data = _one_amount_each(pairs, repeats, what)
     return matrix
 
 
-def _one_amount_each(pairs: Pairs, repeats: str | None, distinct: int, what: str) -> Floats:
+def _pattern(pairs: Pairs) -> Matrix:
+    """With one amount for all, sorting the pairs as whole numbers is far quicker than SciPy's conversion."""
+    keys = pairs.agent.astype(np.int64)
+    keys <<= 32
+    keys |= pairs.candidate
+    keys.sort()
+    keys = keys[np.r_[True, keys[1:] != keys[:-1]]]
+    degrees = np.zeros(pairs.shape[0] + 1, np.int64)
+    np.add.at(degrees[1:], keys >> 32, 1)
+    starts = degrees.cumsum().astype(np.int32)
+    return sparse.csr_array(
+        (np.full(len(keys), pairs.amount[0]), keys.astype(np.int32), starts), pairs.shape
+    )
+
+
+def _one_amount_each(pairs: Pairs, repeats: str | None, what: str) -> Floats:
     """Return the amount of each distinct pair, by agent and then by candidate."""
-    if pairs.amount.min() == pairs.amount.max():
-        return np.full(distinct, pairs.amount[0])
     keys = pairs.agent.astype(np.int64) * pairs.shape[1] + pairs.candidate
     order = np.argsort(keys, kind="stable")
     amounts, again = pairs.amount[order], np.diff(keys[order]) == 0

@@ -94,6 +94,11 @@ class Problem:
         ).with_candidates(~chosen)
         return replace(rest, k=self.k - int(chosen.sum()), taken=taken)
 
+    def fixing(self, chosen: Mask) -> Self:
+        """Return what is left to decide, with these picked and their burdens added to the bases."""
+        base = self.burdens.base + self.burdens.amounts @ chosen.astype(float)
+        return replace(self, burdens=replace(self.burdens, base=base)).taking(chosen)
+
     def with_free_taken(self) -> Self:
         """Pick first the candidates that burden nobody, unless quotas may want others."""
         free = (self.burdens.totals == 0) & (self.quotas is None)

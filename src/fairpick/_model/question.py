@@ -39,15 +39,12 @@ class Question:
     @cached_property
     def counted(self) -> Mask:
         """The agents in the objective. One with a veto bears nothing, and so plays no part."""
-        return ~mask_of(self.exempt, self.instance.num_agents) & (
-            self.instance._burdens.tolerance > 0
-        )
+        return np.logical_not(mask_of(self.exempt, self.instance.num_agents) | self.vetoing)
 
     @cached_property
     def vetoing(self) -> Mask:
-        return ~mask_of(self.exempt, self.instance.num_agents) & (
-            self.instance._burdens.tolerance == 0
-        )
+        exempt = mask_of(self.exempt, self.instance.num_agents)
+        return np.logical_and(~exempt, self.instance._burdens.tolerance == 0)
 
     @cached_property
     def population(self) -> Floats:

@@ -56,7 +56,7 @@ def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:
     ]
     for words, ids, breached in breaches:
         if breached.any():
-            unmet.append(f"{words} {listing(ids[at] for at in np.flatnonzero(breached))}.")
+            unmet.append(f"{words} {listing(ids[at] for at in np.flatnonzero(breached).tolist())}.")
     if quotas is not None:
         counts = quotas.counts(selection)
         for group in np.flatnonzero((counts < quotas.low) | (counts > quotas.high)):

@@ -27,6 +27,7 @@ class ScoreBound(NamedTuple):
     """No allowed selection has a better score than this."""
 
     score: float
+    net_worth: Floats | None = None  # each candidate's, less its burdens at the prices behind it
 
 
 Finding: TypeAlias = Offer | Evidence | ScoreBound
@@ -58,6 +59,7 @@ class Tracker:
         self.upper, self.lower = math.inf, 0.0  # the selection's max load, and the bound on any
         self.score = math.nan
         self.score_bound = -math.inf * SIGNS.get(question.objective, 1)
+        self.net_worth: Floats | None = None
         self.levels_proved = 0
         self.evidence: dict[str, Evidence] = {}  # the best of each kind
         self.history: list[tuple[float, float, float]] = []
@@ -111,6 +113,7 @@ class Tracker:
         if isinstance(finding, ScoreBound):
             tighter = max if SIGNS[self.question.objective] > 0 else min
             self.score_bound = tighter(self.score_bound, finding.score)
+            self.net_worth = self.net_worth if finding.net_worth is None else finding.net_worth
             return False
         if isinstance(finding, Evidence):
             best, before = self.evidence.get(finding.kind), self.lower

@@ -24,7 +24,7 @@ class _Kept(NamedTuple):
     """For each candidate, the agents kept so far whom it burdens."""
 
     start: NDArray[np.int64]  # (candidates,)
-    count: NDArray[np.int64]  # (candidates,)
+    size: NDArray[np.int64]  # (candidates,)
     agent: NDArray[np.uint32]  # (pairs,)
     signature: NDArray[np.uint64]  # (pairs,) a bit for each of that agent's candidates
     allowance: NDArray[np.int64]  # (1,)
@@ -72,7 +72,7 @@ def _sift(everyone: _Agents, agents: Ints, kept: _Kept, keep: Mask) -> None:
             candidate = rows.at[entry]
             bit = np.uint64(candidate) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(58)
             signature |= np.uint64(1) << bit
-            if kept.count[candidate] < kept.count[rarest]:
+            if kept.size[candidate] < kept.size[rarest]:
                 rarest = candidate
         kept.allowance[0] += _EFFORT * np.int64(end - first)
         if _is_covered(everyone, agent, signature, kept, rarest):
@@ -81,14 +81,14 @@ def _sift(everyone: _Agents, agents: Ints, kept: _Kept, keep: Mask) -> None:
         keep[agent] = True
         for entry in range(first, end):
             candidate = rows.at[entry]
-            place = kept.start[candidate] + kept.count[candidate]
+            place = kept.start[candidate] + kept.size[candidate]
             kept.agent[place], kept.signature[place] = agent, signature
-            kept.count[candidate] += 1
+            kept.size[candidate] += 1
 
 
 @helper
 def _is_covered(everyone: _Agents, agent: int, signature: np.uint64, kept: _Kept, by: int) -> bool:
-    first, end = kept.start[by], kept.start[by] + kept.count[by]
+    first, end = kept.start[by], kept.start[by] + kept.size[by]
     if kept.allowance[0] < 0:
         first = max(first, end - 4)
     kept.allowance[0] -= end - first

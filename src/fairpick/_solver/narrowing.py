@@ -62,7 +62,7 @@ def priced_out(problem: Problem, prices: Evidence, upper: float) -> Mask:
     cheapest = cost[problem.cheapest(cost)]
     room = np.sum(prices.prices * priced.room_below(upper)) * (1 + MARGIN)
     spare = room - cheapest.sum() - everywhere[problem.taken].sum()
-    return cost > cheapest.max(initial=0) + max(spare, 0)
+    return np.asarray(cost > cheapest.max(initial=0) + max(spare, 0))
 
 
 def _if_open(smaller: Problem, problem: Problem) -> Problem:

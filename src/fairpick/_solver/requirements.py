@@ -28,9 +28,7 @@ def folded(question: Question) -> Problem:
         problem = problem.with_agents(np.flatnonzero(question.counted))
     problem = problem.with_candidates(available)
     if included.any():
-        burdens = problem.burdens
-        base = burdens.base + burdens.amounts @ included[available].astype(float)
-        problem = replace(problem, burdens=replace(burdens, base=base)).taking(included[available])
+        problem = problem.fixing(included[available])
     return problem if question.k is not None else replace(problem, k=int(problem.groups.low.sum()))
 
 

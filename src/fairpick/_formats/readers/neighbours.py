@@ -23,7 +23,7 @@ def oriented(raw: Raw, options: ReadOptions) -> Raw:
     strangers = [
         end.ids[at]
         for e, end in enumerate(ends)
-        for at in np.flatnonzero((places[0][e] < 0) & (places[1][e] < 0))
+        for at in np.flatnonzero((places[0][e] < 0) & (places[1][e] < 0)).tolist()
     ]
     if strangers:
         raise InputError(

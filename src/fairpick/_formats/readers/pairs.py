@@ -1,6 +1,7 @@
 """Tables with a row for each pair."""
 
 import shlex
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
 
@@ -66,10 +67,13 @@ def _long(table: Table, options: ReadOptions) -> Raw:
         table.notes.append(f"--where kept {len(table):,} of the {rows:,} rows.")
         used.update(where.columns)
         done.add("where")
-    sides = [
-        _side(role, table, column)
-        for role, column in zip(("agent", "candidate"), columns, strict=True)
-    ]
+    with ThreadPoolExecutor(
+        1
+    ) as beside:  # numbering the ids is most of the time, and frees the GIL
+        candidates = beside.submit(ids.number, quiet := replace(table, notes=[]), columns[1])
+        sides = [_side("agent", table, columns[0], ids.number(table, columns[0]))]
+        sides.append(_side("candidate", table, columns[1], candidates.result()))
+    table.notes.extend(quiet.notes)
     amount = table.find("amount")
     raw = Raw(table, sides[0], sides[1], {"amount": amount} if amount else {}, used, done, rows)
     return neighbours.oriented(raw, options) if options.undirected else raw
@@ -82,8 +86,8 @@ def _own_expression(table: Table, text: str | None) -> Expression | None:
         return None
 
 
-def _side(role: str, table: Table, column: str) -> Side:
-    members, texts, places = ids.number(table, column)
+def _side(role: str, table: Table, column: str, numbered: ids.Numbered) -> Side:
+    members, texts, places = numbered
 
     def locate(row: int, _: str | None) -> str:
         return f"{table.name}, {role} {quote(members[row])}"

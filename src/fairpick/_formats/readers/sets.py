@@ -88,7 +88,7 @@ def _hypergraph(document: dict[str, Any], name: str) -> Raw:
         named, _, at = ids.number(table, key)
         records: dict[Any, dict[str, Any]] = {}
         for each in [*listed, *({key: one} for one in named)]:
-            records.setdefault(each[key].strip(), {}).update(_flat(each))
+            records.setdefault(str(each[key]).strip(), {}).update(_flat(each))
         place = {one: index for index, one in enumerate(records)}
         own = _table(list(records.values()), f"{name}, {key}s", [key])
         sides.append(

@@ -53,7 +53,8 @@ def _layouts(sample: str, reading: Reading) -> Iterator[_Layout]:
     for delimiter in declared[1] if declared else _DELIMITERS:
         try:
             reader = _records(sample, delimiter)
-            rows, ends = [], [0]
+            rows: list[list[str]] = []
+            ends = [0]
             for row in islice(reader, SAMPLE_ROWS):
                 rows.append([] if declared and not rows else row)
                 ends.append(reader.line_num)
@@ -62,7 +63,13 @@ def _layouts(sample: str, reading: Reading) -> Iterator[_Layout]:
         if header := find_header(rows, reading, likely=delimiter != " "):
             # Without a header, decimal commas can split rows as evenly as the semicolons between them.
             named, several, likely, times, first = header.rank
-            rank = named, several, likely, times + (delimiter in ";\t" and not reading.header), first
+            rank = (
+                named,
+                several,
+                likely,
+                times + (delimiter in ";\t" and not reading.header),
+                first,
+            )
             start = header.row + reading.header
             yield _Layout(header._replace(rank=rank), delimiter, ends[start], start + 1)
 

@@ -65,11 +65,8 @@ def _column(series: Any) -> pl.Series:
         None if null else cell for cell, null in zip(series.to_list(), nulls.to_list(), strict=True)
     ]
     kinds = set(map(type, cells)) - {type(None)}
-    if (
-        (len(kinds) == 1
-        and kinds <= {str, float, bool})
-        or (kinds == {int}
-        and all(abs(c or 0) < 2**63 for c in cells))
+    if (len(kinds) == 1 and kinds <= {str, float, bool}) or (
+        kinds == {int} and all(abs(c or 0) < 2**63 for c in cells)
     ):
         return pl.Series(name, cells)
     return pl.Series(name, [None if cell is None else str(cell) for cell in cells], pl.String)

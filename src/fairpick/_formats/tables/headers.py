@@ -51,8 +51,13 @@ def table_of(
     """Name the columns of the cells under a header. Drop empty rows, and the copies of the header that joining files leaves."""
     cells.columns = _column_names(header.cells)
     table = Table.of(cells, name, header.row + 1 + reading.header, from_file=True, **more)
-    first = pl.nth(1).str.strip_chars().fill_null("")
-    suspects = cells.with_row_index("\0").filter(first.is_in(["", header.cells[0].strip()]))
+    first = pl.nth(1)  # a quick look at one column rules out nearly every row
+    blank = (
+        first.is_null() | (first == "") | first.str.starts_with(" ") | first.str.starts_with("\t")
+    )
+    suspects = cells.with_row_index("\0").filter(
+        blank | first.str.starts_with(header.cells[0].strip() or " ")
+    )
     texts = [pl.nth(at + 1).str.strip_chars().fill_null("") for at in range(cells.width)]
     empty = pl.all_horizontal(text == "" for text in texts)
     again = pl.all_horizontal(

@@ -11,6 +11,7 @@ from fairpick._model.arrays import Ints
 from fairpick._model.errors import InputError, listing, quote
 
 ROW_NUMBER = "#"
+_LONG = 1_500_000  # rows, from which loading a kernel pays
 
 
 class Numbered(NamedTuple):
@@ -80,6 +81,11 @@ def texts(ids: Sequence[Hashable]) -> pl.Series:
 
 
 def _factorised(cells: pl.Series) -> tuple[pl.Series, Ints]:
+    if len(cells) > _LONG:
+        from fairpick._formats.tables.numbering import by_hash  # loads Numba
+
+        if numbered := by_hash(cells):
+            return numbered
     distinct = cells.unique(maintain_order=True)
     index = distinct.to_frame("id").with_row_index("place")
     places = cells.to_frame("id").join(index, "id", "left", nulls_equal=True, maintain_order="left")

@@ -94,7 +94,7 @@ def _model(question: Question, agents: np.typing.NDArray[np.intp]) -> Model:
     counts, low, high = count_rows(problem, any_k=question.k is None)
     lower, upper = (
         mask_of(question.include, size).astype(float),
-        1.0 - mask_of(question.exclude, size),
+        (~mask_of(question.exclude, size)).astype(float),
     )
     endless = np.full(len(agents), np.inf)
     if question.objective in ("value", "capacity"):

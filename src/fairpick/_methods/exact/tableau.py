@@ -53,7 +53,7 @@ def start(units: Floats, room: Floats, k: int) -> tuple[Question, Simplex, Tree]
     agents, size = units.shape
     allowed = (units <= room[:, None]).all(axis=0)
     shares = units * allowed / np.where(room > 0, room, 1)[:, None]
-    worth = 1 + np.random.default_rng(0).random(size) * 1e-8
+    worth = np.random.default_rng(0).permutation(np.linspace(1, 1 + 1e-8, size))
     bounds = np.zeros(size + agents), np.r_[allowed, np.full(agents, np.inf)]
     places = np.empty(agents, np.int64), np.empty(size, np.int64)
     simplex = Simplex(

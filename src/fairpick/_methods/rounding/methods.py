@@ -63,9 +63,10 @@ def _local_lemma(problem: Problem, x: Floats, load: float, run: Run) -> _Rounded
     setting, kept, unit = local_lemma_setting(problem.burdens, problem.k, load, run.lll_factor)
     draw = lll.round_by_local_lemma(x[kept], setting, run.generator(), run.budget.check)
     happened = draw._asdict() | {"lll_factor": setting.factor, "max_degree": setting.degree}
+    del happened["picks"]
     # A base is borne on top of what the rounding adds.
     promised = 3 * setting.factor * (setting.load + 1) * unit + problem.burdens.max_load(0 * x)
-    return _Rounded(kept[happened.pop("picks")], promised + unit * (draw.phase == 3), 1, happened)
+    return _Rounded(kept[draw.picks], promised + unit * (draw.phase == 3), 1, happened)
 
 
 def local_lemma_setting(

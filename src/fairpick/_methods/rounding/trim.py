@@ -14,7 +14,7 @@ def trimmed(burdens: Burdens, chosen: Mask, k: int) -> Mask:
     chosen = chosen.copy()
     rows, columns = rows_of(burdens.amounts), rows_of(burdens.amounts.tocsc())
     state = burdens.loads(chosen), burdens.tolerance, burdens.totals
-    _trim(rows, columns, state, chosen, np.count_nonzero(chosen) - k)
+    _trim(rows, columns, state, chosen, int(chosen.sum()) - k)
     return chosen
 
 

@@ -13,7 +13,7 @@ from fairpick._model.run import Run
 from fairpick._model.tracker import Offer
 
 _SLICE = 2e6
-_HOT, _COLD = 0.15, 0.002  # the share of swaps for the worse that are accepted
+_HOT, _COLD = 0.3, 0.005  # the share of swaps for the worse that are accepted
 
 
 class Aim(NamedTuple):

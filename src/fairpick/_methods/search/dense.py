@@ -43,7 +43,7 @@ class State(NamedTuple):
     weight: Floats  # (agents,)
     free_at: NDArray[np.int64]  # (candidates,) the step from which each may flip again
     rests: NDArray[np.int64]  # random numbers, for how long a flipped candidate rests
-    count: NDArray[np.int64]  # (groups,) how many are selected
+    picked: NDArray[np.int64]  # (groups,) how many are selected
     near: NDArray[np.uint32]  # (agents,) scratch: those whom a swap could push over the line
     scores: Singles  # (3, candidates padded) scratch
     counters: NDArray[np.int64]
@@ -70,7 +70,7 @@ def new_state(table: Table, generator: np.random.Generator) -> State:
         weight=np.ones(agents),
         free_at=np.zeros(candidates, np.int64),
         rests=generator.integers(32, size=65_521),
-        count=np.zeros(len(table.quotas.low), np.int64),
+        picked=np.zeros(len(table.quotas.low), np.int64),
         near=np.zeros(agents, np.uint32),
         scores=np.zeros((3, table.by_agent.shape[1]), np.float32),
         counters=np.zeros(3, np.int64),
@@ -78,7 +78,7 @@ def new_state(table: Table, generator: np.random.Generator) -> State:
 
 
 def rescore(table: Table, state: State) -> None:
-    state.count[:] = table.quotas.counts(state.selected)
+    state.picked[:] = table.quotas.counts(state.selected)
     state.counters[OVERLOADED] = np.count_nonzero(state.slack < 0)
 
 
@@ -93,8 +93,8 @@ def swap_until_fit(table: Table, state: State, work: float) -> float:
         if leaving < 0:  # all are resting
             continue
         state.selected[leaving], state.selected[entering] = False, True
-        state.count[table.quotas.group[leaving]] -= 1
-        state.count[table.quotas.group[entering]] += 1
+        state.picked[table.quotas.group[leaving]] -= 1
+        state.picked[table.quotas.group[entering]] += 1
         rest = state.rests[counters[STEP] % len(state.rests)]
         state.free_at[leaving] = counters[STEP] + 3 + rest // 4
         state.free_at[entering] = counters[STEP] + 2 + rest % 4
@@ -119,7 +119,7 @@ def _best_swap(table: Table, state: State) -> tuple[int, int]:
         promise[leaving] = _BARRED
         for candidate in range(len(penalty)):
             penalty[candidate] = barred[candidate]
-        if len(state.count) > 1:
+        if len(state.picked) > 1:
             _bar_by_quotas(table.quotas, state, leaving, penalty)
         for agent in state.near[:count]:
             spare = _spare(table, state, agent) + table.by_agent[agent, leaving]
@@ -136,9 +136,9 @@ def _best_swap(table: Table, state: State) -> tuple[int, int]:
 @helper
 def _bar_by_quotas(quotas: Quotas, state: State, leaving: int, penalty: Singles) -> None:
     home = quotas.group[leaving]
-    stay = state.count[home] <= quotas.low[home]
+    stay = state.picked[home] <= quotas.low[home]
     for candidate, group in enumerate(quotas.group):
-        if group != home and (stay or state.count[group] >= quotas.high[group]):
+        if group != home and (stay or state.picked[group] >= quotas.high[group]):
             penalty[candidate] = _BARRED
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fairpick._model.arrays import Floats, Ints, Mask, Rows
+from fairpick._model.arrays import Floats, Mask, Rows
 from fairpick._model.jit import helper
 from fairpick._model.quotas import Quotas
 
@@ -55,7 +55,7 @@ class State(NamedTuple):
     flipped_at: Places  # (slots,) the step of the last flip
     handicap: Floats  # (slots,) youth; infinite while it may not be added. A key is cost + handicap
     least: Floats  # (nodes,)
-    count: Places  # (groups,) how many are selected
+    picked: Places  # (groups,) how many are selected
     overloaded: NDArray[np.uint32]  # (agents,) a list, in no order
     overloaded_at: NDArray[np.uint32]  # (agents,) each one's place in that list
     resting: Places  # (TABU_SLOTS,) the dropped candidate that returns at each step
@@ -68,7 +68,7 @@ def new_layout(quotas: Quotas) -> Layout:
     slot = np.empty(len(quotas.group), np.int64)
     shifts = (blocks.cumsum() - blocks) * FAN - (sizes.cumsum() - sizes)
     slot[np.argsort(quotas.group, kind="stable")] = np.arange(len(slot)) + np.repeat(shifts, sizes)
-    children: list[Ints] = [np.zeros((blocks.sum(), 2), np.int64)]
+    children: list[Places] = [np.zeros((blocks.sum(), 2), np.int64)]
     root, nodes = blocks.cumsum() - blocks, int(blocks.sum())
     for group in np.flatnonzero(blocks > 1):
         width = blocks[group]
@@ -101,7 +101,7 @@ def new_state(table: Table, generator: np.random.Generator) -> State:
         flipped_at=np.zeros(slots, np.int64),
         handicap=np.full(slots, np.inf),
         least=np.zeros(len(layout.parent)),
-        count=np.zeros(len(layout.root), np.int64),
+        picked=np.zeros(len(layout.root), np.int64),
         overloaded=np.zeros(agents, np.uint32),
         overloaded_at=np.zeros(agents, np.uint32),
         resting=np.full(TABU_SLOTS, -1, np.int64),
@@ -120,10 +120,10 @@ def rebuild(layout: Layout, state: State) -> None:
             note_crossing(state, agent, 1.0)
     for node in range(len(state.least)):
         state.least[node] = np.inf
-    for group in range(len(state.count)):
-        state.count[group] = 0
+    for group in range(len(state.picked)):
+        state.picked[group] = 0
     for slot in range(len(state.selected)):
-        state.count[layout.group[slot // FAN]] += state.selected[slot]
+        state.picked[layout.group[slot // FAN]] += state.selected[slot]
         addable = layout.is_real[slot] and not state.selected[slot]
         state.handicap[slot] = state.flipped_at[slot] * AGE if addable else np.inf
         lower_tree(layout, state, slot)
@@ -141,7 +141,7 @@ def mark(layout: Layout, state: State, slot: int, selected: bool) -> None:
     """Note a flip. A dropped candidate cannot be added until `rest` has let it back."""
     state.selected[slot], state.flipped_at[slot] = selected, state.counters[STEP]
     state.handicap[slot] = np.inf
-    state.count[layout.group[slot // FAN]] += 1 if selected else -1
+    state.picked[layout.group[slot // FAN]] += 1 if selected else -1
 
 
 @helper
@@ -154,17 +154,17 @@ def rest(state: State, slot: int) -> None:
 
 
 @helper
-def best_to_add(layout: Layout, state: State, dropped: int, wake: bool) -> int:
+def best_to_add(layout: Layout, state: State, dropped: int, wake: np.bool_) -> int:
     """Return the slot with the least key, of those that the quotas allow after this drop.
 
     If all of them are resting, either wake them or return -1.
     """
     least, home = state.least, layout.group[dropped // FAN]
-    short = state.count[home] < layout.low[home]
+    short = state.picked[home] < layout.low[home]
     while True:
         node = layout.root[home]
         for group in range(0 if short else len(layout.root)):
-            if state.count[group] < layout.high[group] and least[layout.root[group]] < least[node]:
+            if state.picked[group] < layout.high[group] and least[layout.root[group]] < least[node]:
                 node = layout.root[group]
         state.counters[WORK] += 60 + len(layout.root)
         if least[node] == np.inf:
@@ -189,7 +189,7 @@ def best_to_add(layout: Layout, state: State, dropped: int, wake: bool) -> int:
 
 
 @helper
-def lower_tree(layout: Layout, state: State, slot: int) -> None:
+def lower_tree(layout: Layout, state: State, slot: int | np.int64) -> None:
     key, node = state.cost[slot] + state.handicap[slot], np.int64(slot) // FAN
     while node >= 0 and key < state.least[node]:
         state.least[node] = key

@@ -11,6 +11,7 @@ from fairpick._methods.exact import mip
 from fairpick._methods.exact.cheapest import minimise
 from fairpick._methods.search import improve
 from fairpick._methods.search.annealing import Aim, anneal
+from fairpick._methods.search.core import anneal_on_cores
 from fairpick._methods.search.growth import grow
 from fairpick._methods.search.portfolio import default_work
 from fairpick._methods.workers import Pause, Steps, Worker, run_workers
@@ -20,7 +21,7 @@ from fairpick._model.run import Run
 from fairpick._solver import reductions
 from fairpick._solver.minmax import least_max_load
 
-_MIP_PAIRS, _UNTIMED_MIP_PAIRS = 500_000, 30_000
+_MIP_PAIRS, _UNTIMED_MIP_PAIRS = 150_000, 30_000
 
 
 def most_worth(problem: Problem, run: Run) -> None:
@@ -52,7 +53,7 @@ def most_worth(problem: Problem, run: Run) -> None:
     def search(stream: int) -> Steps:
         if question.k is None:
             return grow(problem, room, run, stream)
-        return anneal(problem, Aim(room, worth), run, stream)
+        return anneal_on_cores(problem, target, run, stream)
 
     if problem.burdens.num_candidates:
         _race(problem, search, proof(), run)
@@ -115,7 +116,7 @@ def _fits(problem: Problem, run: Run) -> bool:
 
 
 def _race(
-    problem: Problem, search: Callable[[int], Steps], proof: Steps, run: Run, share: float = 4
+    problem: Problem, search: Callable[[int], Steps], proof: Steps, run: Run, share: float = 1
 ) -> None:
     if run.method == "mip":
         run_workers([[Worker(proof)]], run, mip.WORK)

@@ -19,6 +19,7 @@ from fairpick._model.run import Run
 from fairpick._solver.twins import with_twins_merged
 
 _SHARE = 0.1  # of the default work, for each stage
+_WORK_A_PAIR = 500
 _MIP_PAIRS, _MIP_WORK = 3_000, 1e9  # in a default tie-break
 _LEXIMAX_MIP_PAIRS = 30_000
 _SAME = 1e-11
@@ -29,7 +30,10 @@ def break_ties(problem: Problem, run: Run) -> None:
     """The fewest people at the max load, then the lowest total."""
     tracker = run.tracker
     tracker.judge()
-    ties, work = _Ties(problem, run), _SHARE * default_work(problem, False)
+    ties = _Ties(problem, run)
+    work = min(
+        _SHARE * default_work(problem, False), 2e7 + _WORK_A_PAIR * problem.burdens.num_pairs
+    )
     provable = run.method != "search" and problem.burdens.num_pairs <= _MIP_PAIRS
     ties.search_level(0, run.stage(0.7), 4 * work if run.budget.time_limit else 2 * work)
     if provable and tracker.proved and ties.prove_level(0, _MIP_WORK):
@@ -78,7 +82,7 @@ class _Ties:
         loads = np.unique(np.r_[self._loads()[self._problem.population > 0], self._tracker.upper])[
             ::-1
         ]
-        return loads[np.r_[True, loads[1:] < loads[:-1] * (1 - _SAME)]]
+        return np.asarray(loads[np.r_[True, loads[1:] < loads[:-1] * (1 - _SAME)]])
 
     def search_level(self, depth: int, run: Run, work: float) -> None:
         """Lower the count at one level. Those above keep their number, and the higher ones their room."""

@@ -1,0 +1,86 @@
+"""`make bench`: measure what is not measured yet, then rewrite the docs' tables and plots."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks import comparison, experiments, families, limits, page
+from benchmarks.race import Results
+from benchmarks.setting import Setting
+
+PARTS = {
+    "rivals": comparison.against_rivals,
+    "objectives": comparison.objectives,
+    "threads": comparison.threads,
+    "growth": limits.growth,
+    "exact": limits.exact_methods,
+    "command": limits.command,
+    "reading": limits.reading,
+    "graphs": limits.graphs,
+    "experiments": experiments.experiments,
+}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; default: all"
+    )
+    parser.add_argument("--names", nargs="*", help="only these instances")
+    parser.add_argument("--instance-seed", type=int, default=0)
+    parser.add_argument(
+        "--folder", type=Path, help="more instances, as .npz; they replace those of the same name"
+    )
+    parser.add_argument(
+        "--k", action="append", default=[], metavar="NAME=K", help="the k of a file in the folder"
+    )
+    parser.add_argument(
+        "--data",
+        type=Path,
+        help="a folder of the public files; parts that need it are left out without",
+    )
+    parser.add_argument("--seconds", type=float, default=10, help="for fairpick")
+    parser.add_argument("--rival-seconds", type=float, default=60)
+    parser.add_argument("--rivals", nargs="*", default=["HiGHS", "SCIP", "CP-SAT"])
+    parser.add_argument("--seeds", type=int, default=3, help="how many runs of fairpick")
+    parser.add_argument(
+        "--work", type=Path, default=Path("build/bench"), help="delete it to measure afresh"
+    )
+    parser.add_argument("--docs", type=Path, default=Path("docs"))
+    given = parser.parse_args(arguments)
+    if unknown := set(given.parts) - set(PARTS):
+        parser.error(f"there is no part {', '.join(sorted(unknown))}")
+
+    work, ks = (
+        given.work.absolute(),
+        {name: int(k) for name, k in (each.split("=") for each in given.k)},
+    )
+    own = (
+        {case.name: case for case in families.in_folder(given.folder.absolute(), ks)}
+        if given.folder
+        else {}
+    )
+    names = [
+        name for name in {**families.FAMILIES, **own} if not given.names or name in given.names
+    ]
+    cases = {
+        name: own.get(name) or families.generated(name, work / "instances", given.instance_seed)
+        for name in names
+    }
+    limits_ = given.seconds, given.rival_seconds
+    setting = Setting(
+        Results(work / "results.jsonl"),
+        cases,
+        work,
+        given.docs,
+        given.data,
+        given.rivals,
+        given.seeds,
+        *limits_,
+    )
+    for part in given.parts or PARTS:
+        for name, text in PARTS[part](setting).items():
+            page.fill(given.docs, name, text)
+
+
+if __name__ == "__main__":
+    main()

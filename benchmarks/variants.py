@@ -1,0 +1,175 @@
+"""The questions that the benchmark asks of a matrix: as fairpick's keywords, and as a plain linear model."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+
+class Linear(NamedTuple):
+    """Minimise cost . x, with low <= rows x <= high. The first variables are the candidates."""
+
+    rows: sparse.csr_array
+    low: np.ndarray
+    high: np.ndarray
+    cost: np.ndarray
+    top: np.ndarray  # a variable with top 1 is binary; any other stands for a load
+
+
+class Variant(NamedTuple):
+    matrix: sparse.csr_array
+    model: Callable[[], Linear] | None  # none where the question is not linear
+    cost: Callable[[np.ndarray], float]  # of a 0/1 vector; infinite if that is not allowed
+    columns: dict  # for Instance.with_columns
+    keywords: dict  # for solve, or for capacity where they have no k
+    sign: int = 1  # the figure that users see is sign * cost
+
+
+def _linear(matrix, ends, cost, count, extra=None, top=np.inf) -> Linear:
+    """`ends` bound the agents' rows, which may have `extra` columns. `count` is (rows, low, high)."""
+    (agents, size), more = matrix.shape, 0 if extra is None else extra.shape[1]
+    blocks = (
+        [[matrix], [sparse.csr_array(count[0])]]
+        if extra is None
+        else [[matrix, extra], [sparse.csr_array(count[0]), None]]
+    )
+    low, high = (
+        np.r_[np.full(agents, end), limit] for end, limit in zip(ends, count[1:], strict=True)
+    )
+    return Linear(
+        sparse.block_array(blocks, format="csr"),
+        low,
+        high,
+        cost,
+        np.r_[np.ones(size), np.full(more, top)],
+    )
+
+
+def _exactly(matrix, k):
+    return np.ones((1, matrix.shape[1])), [k], [k]
+
+
+def _load_model(matrix, count, sign=1) -> Linear:
+    ends, load = (
+        ((-np.inf, 0) if sign > 0 else (0, np.inf)),
+        sparse.csr_array(-np.ones((matrix.shape[0], 1))),
+    )
+    return _linear(matrix, ends, np.r_[np.zeros(matrix.shape[1]), sign], count, load)
+
+
+def minmax(matrix, k, _path) -> Variant:
+    def cost(x):
+        return (matrix @ x).max() if x.sum() == k else np.inf
+
+    return Variant(matrix, lambda: _load_model(matrix, _exactly(matrix, k)), cost, {}, {"k": k})
+
+
+def value(matrix, k, path, cap) -> Variant:
+    """Values come from a file beside the matrix, or are random and higher for ads that more people block."""
+    own = Path(path).with_suffix(".npy")
+    noise = np.random.default_rng(0).lognormal(0, 0.5, matrix.shape[1])
+    values = np.load(own) if own.exists() else np.ceil(np.sqrt(matrix.sum(axis=0)) * noise)
+
+    def cost(x):
+        return -values @ x if x.sum() == k and (matrix @ x).max() <= cap else np.inf
+
+    def model():
+        return _linear(matrix, (-np.inf, cap), -values, _exactly(matrix, k))
+
+    return Variant(matrix, model, cost, {"value": values}, {"k": k, "max_load": cap}, -1)
+
+
+def capacity(matrix, _k, _path, cap) -> Variant:
+    ones = np.ones(matrix.shape[1])
+
+    def cost(x):
+        return -x.sum() if (matrix @ x).max() <= cap else np.inf
+
+    return Variant(
+        matrix,
+        lambda: _linear(matrix, (-np.inf, cap), -ones, (ones[None], [0], [len(ones)])),
+        cost,
+        {},
+        {"max_load": cap},
+        -1,
+    )
+
+
+def quotas(matrix, k, _path) -> Variant:
+    """Twenty groups of neighbours in the file, each within 5% of an equal share."""
+    group, ends = (
+        np.arange(matrix.shape[1]) * 20 // matrix.shape[1],
+        (k * 95 // 2000, k * 105 // 2000),
+    )
+    members = (group == np.arange(20)[:, None]).astype(float)
+    count = np.r_[np.ones((1, len(group))), members], [k] + [ends[0]] * 20, [k] + [ends[1]] * 20
+
+    def cost(x):
+        allowed = x.sum() == k and ends[0] <= (members @ x).min() <= (members @ x).max() <= ends[1]
+        return (matrix @ x).max() if allowed else np.inf
+
+    return Variant(
+        matrix,
+        lambda: _load_model(matrix, count),
+        cost,
+        {"group": group},
+        {"k": k, "quota": {"*": ends}},
+    )
+
+
+def ties(matrix, k, _path, level) -> Variant:
+    """The agents at the max load. The rivals are told that load; fairpick has to find it."""
+    agents, size = matrix.shape
+
+    def cost(x):
+        return (
+            np.sum(matrix @ x == level) if x.sum() == k and (matrix @ x).max() <= level else np.inf
+        )
+
+    def model():
+        lifts = -sparse.eye_array(agents)
+        return _linear(
+            matrix,
+            (-np.inf, level - 1),
+            np.r_[np.zeros(size), np.ones(agents)],
+            _exactly(matrix, k),
+            lifts,
+            1,
+        )
+
+    return Variant(matrix, model, cost, {}, {"k": k})
+
+
+def norm(matrix, k, _path) -> Variant:
+    def cost(x):
+        return np.linalg.norm(matrix @ x) if x.sum() == k else np.inf
+
+    return Variant(matrix, None, cost, {}, {"k": k, "objective": "norm"})
+
+
+def maximin(matrix, k, _path) -> Variant:
+    """On the homes with ten sites or more in reach: a home with none would settle it at 0."""
+    matrix = matrix[np.diff(matrix.indptr) >= 10]
+
+    def cost(x):
+        return -(matrix @ x).min() if x.sum() == k else np.inf
+
+    return Variant(
+        matrix,
+        lambda: _load_model(matrix, _exactly(matrix, k), -1),
+        cost,
+        {},
+        {"k": k, "objective": "maximin"},
+        -1,
+    )
+
+
+def variant(name: str, path: str, k: int) -> Variant:
+    """`name` is a function of this module, then any numbers that it takes: "value 3"."""
+    function, *numbers = name.split()
+    builders = {
+        each.__name__: each for each in (minmax, value, capacity, quotas, ties, norm, maximin)
+    }
+    return builders[function](sparse.csr_array(sparse.load_npz(path)), k, path, *map(int, numbers))

@@ -1,0 +1,54 @@
+"""Runs the examples in the README and the docs.
+
+In a `console` block, `...` stands for any text. In a `python` block, the lines of comment are its output.
+"""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from fairpick._formats.tables.sql import FUNCTIONS
+from tests.conftest import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_and_links(page, cli, tmp_path, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    for block in blocks(page, "console"):
+        for command, shown in re.findall(
+            r"\$ fairpick (.*)\n((?:[^$].*\n)*)", block.replace("\\\n", " ")
+        ):
+            ran = cli(*shlex.split(command))
+            assert ran.status == 0, ran.err
+            pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))
+            assert re.fullmatch(pattern, " ".join(ran.out.split())), ran.out
+    for block in blocks(page, "python"):
+        exec(block, {})
+        assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^# (.*)", block)
+    for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text(encoding="utf-8")):
+        assert (page.parent / target).exists()
+
+
+def test_the_list_of_functions_is_whole():
+    assert set(blocks(ROOT / "docs" / "input.md", "text")[0].split()) == FUNCTIONS
+
+
+@pytest.mark.parametrize(
+    "command",
+    blocks(ROOT / "docs" / "input.md", "text")[1].splitlines(),
+    ids=lambda line: line[18:45],
+)
+def test_the_commands_for_public_files(command, cli, public_data):
+    files = {path.name: path for path in public_data.rglob("*.*")}
+    assert (
+        cli(*(files.get(word, word) for word in shlex.split(command)[1:]), "--json").json["pairs"]
+        > 0
+    )
