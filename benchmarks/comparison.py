@@ -156,10 +156,12 @@ def threads(setting: Setting) -> dict[str, str]:
             time_to(run, load) for run in two
         )
     least, most = (pick(ratios, key=ratios.get) for pick in (min, max))
-    return {
-        "threads": f"Two threads reach a given load {geometric_mean(ratios.values()):.2f} times sooner than one, in the geometric mean "
-        f"over the instances: from {ratios[least]:.2f} on `{least}` to {ratios[most]:.2f} on `{most}`."
-    }
+    text = (
+        f"Two threads reach a given load {geometric_mean(ratios.values()):.2f} times sooner than "
+        f"one, in the geometric mean over the instances: from {ratios[least]:.2f} on `{least}` to "
+        f"{ratios[most]:.2f} on `{most}`."
+    )
+    return {"threads": text}
 
 
 def _plot(runs: dict[str, dict[str, dict]], setting: Setting) -> None:

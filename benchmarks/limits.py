@@ -225,11 +225,13 @@ def reading(setting: Setting) -> dict[str, str]:
 
     bare, ours = setting.once("read-log", log)
     text = (
-        f"A CSV of 10 million pairs, with a million text ids, becomes an `Instance` in {ours:.2f} s. That is "
+        f"A CSV of 10 million pairs, with a million text ids, becomes an `Instance` in {ours:.2f} "
+        "s. That is "
         f"{ours / bare:.1f} times a bare `polars.read_csv` of it ({bare:.2f} s)."
     )
     if setting.data:
-        text += f" The two US point files become one, with pairs within 25 km, in {setting.once('read-points', points):.2f} s."
+        taken = setting.once("read-points", points)
+        text += f" The two US point files become one, with pairs within 25 km, in {taken:.2f} s."
     return {"reading": text}
 
 

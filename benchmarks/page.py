@@ -60,5 +60,6 @@ def machine() -> str:
             continue
     return (
         f"Measured on {os.cpu_count()} cores of {named[1] if named else platform.processor()} with "
-        f"{psutil.virtual_memory().total / 2**30:.0f} GB, {platform.system()}, Python {platform.python_version()}; {', '.join(versions)}."
+        f"{psutil.virtual_memory().total / 2**30:.0f} GB, {platform.system()}, Python "
+        f"{platform.python_version()}; {', '.join(versions)}."
     )

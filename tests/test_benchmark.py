@@ -19,7 +19,10 @@ def test_the_benchmark_writes_its_table_and_resumes(tmp_path):
         tmp_path / "ring.npz", sparse.csr_array(np.eye(7) + np.roll(np.eye(7), 1, axis=1))
     )
     (tmp_path / "page.md").write_text("<!-- loads -->\n<!-- end -->\n")
-    arguments = f"rivals --names ring --k ring=4 --rivals HiGHS --seeds 1 --folder {tmp_path} --work {tmp_path} --docs {tmp_path}"
+    arguments = (
+        f"rivals --names ring --k ring=4 --rivals HiGHS --seeds 1 --folder {tmp_path} --work "
+        f"{tmp_path} --docs {tmp_path}"
+    )
     for _ in range(2):
         main(arguments.split())
     assert "| ring | 7 by 7 | 4 | 2 | 2 | 2 | 2 |" in (tmp_path / "page.md").read_text()

@@ -10,7 +10,8 @@ from fairpick._model.quotas import Quotas
 from tests.bank import instance_of, random_matrix
 
 PAIRS = "agent,candidate\nann,north\nbo,north\nbo,east\ncy,west\ncy,south\n"
-SITES = "candidate,region,worth,name\nnorth,up,9,Mill\neast,up,4,Dock\nwest,down,3,Pit\nsouth,down,2,Yard\nisle,,1,Rock\n"
+SITES = "candidate,region,worth,name\nnorth,up,9,Mill\neast,up,4,Dock\n"
+SITES += "west,down,3,Pit\nsouth,down,2,Yard\nisle,,1,Rock\n"
 PEOPLE = "agent,limit,people,borne\nann,1,10,0\nbo,1,200,0\ncy,2,3,1\ndi,0,1,0\n"
 FILES = "pairs.csv --candidates sites.csv --agents people.csv --group region"
 

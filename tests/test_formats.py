@@ -168,7 +168,8 @@ def test_matrix_market_symmetric_and_pattern(write):
 
 
 BALLOTS = (
-    "# CATEGORY NAME 1: Yes\n# CATEGORY NAME 2: No\n# ALTERNATIVE NAME 1: Red\n# ALTERNATIVE NAME 2: Blue\n"
+    "# CATEGORY NAME 1: Yes\n# CATEGORY NAME 2: No\n# ALTERNATIVE NAME 1: Red\n# ALTERNATIVE NAME "
+    "2: Blue\n"
     "1000000000: 1,2\n3: {},{1, 2}\n"
 )
 
@@ -244,6 +245,8 @@ def test_neighbours_in_either_order(write):
         ("a.csv", "who,x\nann,1\nbo,2\n", {"wide": True}, 'Add --agent-id "who"'),
         ("a.csv", "agent,x,y\nann,1,?\n", {"wide": True}, 'row 2, column "y": expected a number'),
         ("a.csv", "agent,x,x\nann,1,2\n", {"wide": True}, 'several columns for the candidate "x"'),
+        ("a.csv", "agent,x\nann,1\nTotal,1\n", {"wide": True}, "row 3: .* a row of totals"),
+        ("a.csv", "agent,x,note\nann,1,new\nbo,1,old\n", {"wide": True}, '--skip "note"'),
         ("a.csv", CSV, {"undirected": True}, "needs --agents and --candidates"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",

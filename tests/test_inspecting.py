@@ -74,5 +74,6 @@ def test_describe_gives_degrees_structure_and_what_looks_wrong(cli, write):
 def test_describe_warns_of_one_agent_who_may_set_the_optimum():
     warnings = fairpick.describe(np.r_[np.eye(12), np.ones((1, 12))]).warnings
     assert warnings == [
-        'Agent "12" can bear over twice the load of any other, and may set the optimum alone. See --exempt.'
+        'Agent "12" can bear over twice the load of any other, and may set the optimum alone. See '
+        "--exempt."
     ]

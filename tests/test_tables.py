@@ -114,6 +114,10 @@ def test_notes_name_repeats_unused_columns_and_near_twins(write):
         assert words in " ".join(instance.notes).replace('"ann "', '"ann"')
 
 
+def test_ids_that_differ_only_in_the_kind_of_space_are_named(write):
+    assert "look alike" in fairpick.read(write("agent,candidate\na,x y\nb,x\u00a0y\n")).notes[0]
+
+
 LOG = (
     "agent,candidate,Stars,kind,zip,the flag\na,x,1,No,007,true\nb,x,5,Yes,7,false\nb,y,2,,8,true\n"
 )

@@ -72,7 +72,8 @@ def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
     """`how` holds the other keywords of `solve`."""
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(
-            f"There is no method {method!r}; choose from {listing(METHODS)}.{suggestion(method, METHODS)}"
+            f"There is no method {method!r}; choose from "
+            f"{listing(METHODS)}.{suggestion(method, METHODS)}"
         )
     honoured, lll_factor, time_limit = (
         METHODS[method].options,
@@ -95,7 +96,8 @@ def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
         )
     if not how.get("tie_break", True) and question.objective != "minmax":
         raise InputError(
-            f"--no-tie-break would have no effect on the objective {question.objective}. Leave it out."
+            f"--no-tie-break would have no effect on the objective {question.objective}. Leave it "
+            "out."
         )
     threads = _usable_cores() if how.get("threads") is None else how["threads"]
     budget = Budget(
@@ -131,11 +133,13 @@ def _check_objective(question: Question) -> None:
     if objective == "maximin" and question.vetoing.any():
         agent = quote(instance.agents[int(question.vetoing.argmax())])
         raise InputError(
-            f"maximin cannot honour a tolerance of 0, which agent {agent} has. Raise it, or --exempt the agent."
+            f"maximin cannot honour a tolerance of 0, which agent {agent} has. Raise it, or "
+            "--exempt the agent."
         )
     if objective in ("norm", "nash") and instance.num_agents and not question.population.any():
         raise InputError(
-            f"The objective {objective} counts people, but no agent in it has any. Check --population."
+            f"The objective {objective} counts people, but no agent in it has any. Check "
+            "--population."
         )
 
 
@@ -174,7 +178,8 @@ def _quotas(instance: Instance, quota: Any) -> tuple[Quotas | None, dict[str, li
     for group, given in quota.items():
         if str(group) not in (*names, "*"):
             raise InputError(
-                f"--quota: there is no group {quote(group)}. The groups are {listing(names, 30)}.{suggestion(group, names)}"
+                f"--quota: there is no group {quote(group)}. The groups are "
+                f"{listing(names, 30)}.{suggestion(group, names)}"
             )
         pair = (given, given) if isinstance(given, numbers.Integral) else given
         if not isinstance(pair, list | tuple) or len(pair) != 2:

@@ -121,7 +121,8 @@ def check(
     if saved is not None and not rate:
         if asked:
             raise InputError(
-                f"A result is verified under its own options. To use {flag(next(iter(asked)))}, add --rate."
+                f"A result is verified under its own options. To use {flag(next(iter(asked)))}, "
+                "add --rate."
             )
         return _verified(data, saved)
     picks = saved["selected"] if saved is not None else _listed(plan, data)
@@ -224,7 +225,8 @@ def _rated(instance: Instance, picks: list[str], asked: dict[str, Any]) -> Check
     )
     if unknown:
         outcome.notes.append(
-            f"The input lacks {len(unknown):,} of the picks, which therefore burden nobody: {listing(unknown)}."
+            f"The input lacks {len(unknown):,} of the picks, which therefore burden nobody: "
+            f"{listing(unknown)}."
         )
     if len(set(picks)) < len(picks):
         outcome.notes.append("The plan names some candidates more than once. Each counts once.")
@@ -241,7 +243,8 @@ def _verified(instance: Instance, saved: Mapping[str, Any]) -> Check:
         question = _question(instance, saved["k"], {"objective": "minmax"})
     outcome, claims = _outcome(question, saved["selected"], rated=False), Claims(question, saved)
     faults = [
-        "The input differs from the one that the result was made from: in its ids, their order or its numbers."
+        "The input differs from the one that the result was made from: in its ids, their order or "
+        "its numbers."
     ] * differs
     faults += [*outcome.unmet, *claims.false_ones(outcome.to_dict())]
     verified, trusted, evidence_faults = claims.bound(outcome.max_load)

@@ -47,13 +47,19 @@ class Claims:
             if saved["status"] == "optimal" and saved["lower_bound"] < true["max_load"] * (
                 1 - _GAP
             ):
-                yield f"The status is optimal, but the bound of {saved['lower_bound']} does not meet the max load, {true['max_load']}."
+                yield (
+                    f"The status is optimal, but the bound of {saved['lower_bound']} does not meet "
+                    f"the max load, {true['max_load']}."
+                )
             return
         short = SIGNS.get(saved["objective"], 1) * (true["score"] - saved["score_bound"])
         if short < -1e-9 * abs(true["score"]):
             yield f"score_bound is {saved['score_bound']}, but the selection itself beats that."
         if saved["status"] == "optimal" and short > _GAP * abs(true["score"]):
-            yield f"The status is optimal, but the bound of {saved['score_bound']} does not meet the score, {true['score']}."
+            yield (
+                f"The status is optimal, but the bound of {saved['score_bound']} does not meet the "
+                f"score, {true['score']}."
+            )
 
     def bound(self, load: float) -> tuple[float, str | None, list[str]]:
         """Return the bound that certificates prove, whose word any more rests on, and the faults."""
@@ -89,7 +95,8 @@ class Claims:
                 trusted, word = evidence["bound"], str(evidence.get("method", evidence["kind"]))
         if saved["lower_bound"] > max(verified, trusted):
             faults.append(
-                f"lower_bound is {saved['lower_bound']}, but the evidence supports only {max(verified, trusted)}."
+                f"lower_bound is {saved['lower_bound']}, but the evidence supports only "
+                f"{max(verified, trusted)}."
             )
         return verified, word if saved["lower_bound"] > verified else None, faults
 

@@ -122,7 +122,10 @@ def _warnings(instance: Instance) -> Iterator[str]:
         and (thin := (free & (columns.evidence < 3)).sum())
         and columns.evidence.mean() > 3
     ):
-        yield f"{thin:,} of those have under 3 rows, so they may be harmless only for lack of evidence. See --min-evidence."
+        yield (
+            f"{thin:,} of those have under 3 rows, so they may be harmless only for lack of "
+            "evidence. See --min-evidence."
+        )
     if idle := np.count_nonzero(burdens.agent_degrees == 0):
         yield f"{idle:,} of the agents are burdened by no candidate."
     full = burdens.full_loads[burdens.tolerance > 0]

@@ -239,7 +239,8 @@ def _points(name: str, given: Any) -> list[Any]:
     points = [point for point, _ in zip(given, range(_MOST_POINTS + 1), strict=False)]
     if not 0 < len(points) <= _MOST_POINTS:
         raise InputError(
-            f"A curve takes from 1 to {_MOST_POINTS:,} values of {name}. Give fewer, or a longer step."
+            f"A curve takes from 1 to {_MOST_POINTS:,} values of {name}. Give fewer, or a longer "
+            "step."
         )
     return points
 

@@ -69,7 +69,8 @@ def _summary(outcome: "Check") -> list[str]:
     if outcome.trusted:
         who = "HiGHS" if outcome.trusted == "highs" else f"the exact method {outcome.trusted}"
         lines.append(
-            f"Taken on trust: the bound of {figure(outcome.lower_bound or 0)}, on the word of {who}."
+            f"Taken on trust: the bound of {figure(outcome.lower_bound or 0)}, on the word of "
+            f"{who}."
         )
     if outcome.score is not None or outcome.objective == "lottery":
         lines.append("Taken on trust: the bound on the score.")

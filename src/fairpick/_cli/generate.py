@@ -50,5 +50,6 @@ def generate(kind: str, output: Path, **flags: Any) -> None:
     terminal.notes(instance.notes)
     instances.save_instance(instance, output)
     terminal.tell(
-        f"Saved {output}: {terminal.sides(instance)}, with {terminal.count(instance.num_pairs, 'burden')}."
+        f"Saved {output}: {terminal.sides(instance)}, with "
+        f"{terminal.count(instance.num_pairs, 'burden')}."
     )

@@ -66,7 +66,8 @@ def _lines(found: "Description") -> list[str]:
         return f"{figure(figures['least'])} to {figure(figures['most'])}, median {figure(figures['median'])}"
 
     lines = [
-        f"{count(found.agents, 'agent')}, {count(found.candidates, 'candidate')}, {count(found.pairs, 'burden')}.",
+        f"{count(found.agents, 'agent')}, {count(found.candidates, 'candidate')}, "
+        f"{count(found.pairs, 'burden')}.",
         f"Candidates that burden an agent: {spread(found.agent_degrees)}.",
         f"Agents that a candidate burdens: {spread(found.candidate_degrees)}.",
         f"Amounts: {spread(found.amounts)}.",
@@ -79,7 +80,8 @@ def _lines(found: "Description") -> list[str]:
     if groups := found.columns.get("group"):
         largest = sorted(groups.items(), key=lambda item: -item[1])
         lines.append(
-            f"Groups: {', '.join(f'{name} ({size:,})' for name, size in largest[:10])}{', ...' * (len(groups) > 10)}."
+            "Groups: "
+            f"{', '.join(f'{name} ({size:,})' for name, size in largest[:10])}{', ...' * (len(groups) > 10)}."
         )
     structure = [_STRUCTURES[name] for name in found.structure] + [
         count(found.components, "component")

@@ -8,6 +8,7 @@ import click
 import fairpick
 from fairpick._cli import flags, terminal
 from fairpick._model.errors import InputError
+from fairpick._solver.preload import preload
 
 
 @click.command(
@@ -133,6 +134,7 @@ def _pick(command: str, given: dict[str, Any]) -> int:
     as_json, instance = given.pop("as_json"), terminal.read(given)
     for path, writers in saves:
         outputs.check_for(instance, path, writers)
+    preload(instance.num_candidates)
     with terminal.live_progress() as progress:
         answer = getattr(fairpick, command)(instance, progress=progress, **given)
     results = answer.points if is_curve else [answer]

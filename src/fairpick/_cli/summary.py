@@ -38,7 +38,8 @@ def result_summary(result: Result) -> str:
         ]
     else:
         lines = [
-            f"A lottery of {count(len(result.draws), 'selection')}. Worst expected load: {figure(result.score or 0)}.",
+            f"A lottery of {count(len(result.draws), 'selection')}. Worst expected load: "
+            f"{figure(result.score or 0)}.",
             _verdict(result),
             f"Seed {result._options['draw_seed']} draws {of}: {_picks(result)}",
             *figures(result, result._instance._columns.population is not None),
@@ -57,7 +58,8 @@ def figures(rated: Any, has_people: bool | None = None) -> list[str]:
         else f"{figure(bearers)} {'person' if bearers == 1 else 'people'}"
     )
     lines = [
-        f"Max load: {figure(rated.max_load)}{f', borne by {who}' if rated.max_load else ''}. Total load: {figure(rated.total_load)}."
+        f"Max load: {figure(rated.max_load)}{f', borne by {who}' if rated.max_load else ''}. Total "
+        f"load: {figure(rated.total_load)}."
     ]
     if rated.objective in ("norm", "nash", "maximin"):
         name = _SCORES[rated.objective][0]
@@ -135,7 +137,8 @@ def _verdict(result: Result) -> str:
     if result.status == "optimal":
         return f"This is proved optimal: no {rivals} has a {better} {name}."
     gap = (
-        f", so the best is at most {math.ceil(1000 * abs(bound / value - 1) - 1e-6) / 10:g}% {better}"
+        f", so the best is at most {math.ceil(1000 * abs(bound / value - 1) - 1e-6) / 10:g}% "
+        f"{better}"
         if value > 0
         else ""
     )

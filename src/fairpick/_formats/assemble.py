@@ -50,7 +50,8 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
         enough = (evidence >= options.min_evidence) | existing
         if not (enough & ~existing).any():
             raise InputError(
-                f"No candidate has {options.min_evidence:,} rows; the most is {evidence.max():,}. Lower --min-evidence."
+                f"No candidate has {options.min_evidence:,} rows; the most is {evidence.max():,}. "
+                "Lower --min-evidence."
             )
         raw.notes.append(f"--min-evidence kept {enough.sum():,} of the {len(enough):,} candidates.")
         raw.keep(raw.candidates, enough)
@@ -194,7 +195,8 @@ def _column(raw: Raw, name: str, text: str, options: ReadOptions) -> Any:
             each = _one_each(side, expression, pl.Series(numbers))
             if each.has_nulls():
                 raise InputError(
-                    f"{flag(name)} comes from the pairs, but {side.role} {quote(side.ids[each.is_null().arg_true()[0]])} "
+                    f"{flag(name)} comes from the pairs, but {side.role} "
+                    f"{quote(side.ids[each.is_null().arg_true()[0]])} "
                     f"is in none. Put the column in the --{side.role}s file."
                 )
             numbers = np.array(each)
@@ -221,7 +223,9 @@ def _one_each(side: Side, expression: Expression, values: pl.Series) -> pl.Serie
     if (differing := each.gather(side.at).ne_missing(values)).any():
         row = differing.arg_true()[0]
         raise InputError(
-            f"{expression.where(row)}: {expression.label} must be the same in every row of a {side.role}, but {quote(side.ids[side.at[row]])} "
-            f"has another at {expression.where(first[side.at[row]])}. Make them agree, or use --where to filter rows."
+            f"{expression.where(row)}: {expression.label} must be the same in every row of a "
+            f"{side.role}, but {quote(side.ids[side.at[row]])} "
+            f"has another at {expression.where(first[side.at[row]])}. Make them agree, or use "
+            "--where to filter rows."
         )
     return each

@@ -113,7 +113,8 @@ def _from_zip(content: Content) -> Content:
             return content._replace(suffix=".shp")
         if len(names) != 1:
             raise InputError(
-                f"{content.name} holds {len(names)} files: {listing(names)}. Unpack it, and name one."
+                f"{content.name} holds {len(names)} files: {listing(names)}. Unpack it, and name "
+                "one."
             )
         with archive.open(names[0]) as member:
             return content._replace(

@@ -18,14 +18,16 @@ def points(table: Table, options: ReadOptions, role: str) -> Floats:
     lat, lon = _column(table, "lat", options.lat), _column(table, "lon", options.lon)
     if lat is None or lon is None:
         raise InputError(
-            f"{table.name} has no {'latitude' if lat is None else 'longitude'} under a usual name. Its columns are "
+            f"{table.name} has no {'latitude' if lat is None else 'longitude'} under a usual name. "
+            "Its columns are "
             f"{listing(table.frame.columns, 40)}. Name the two with --lat and --lon."
         )
     both = _read(table, lat, lon)
     if (blank := np.isnan(both).any(axis=1)).any():
         condition = "geometry is not null" if lat in GEOMETRY else _on_the_globe(lat, lon)
         raise InputError(
-            f"{table.where(int(blank.argmax()))}: the coordinates are missing, as in {blank.sum():,} of the {len(both):,} rows. "
+            f"{table.where(int(blank.argmax()))}: the coordinates are missing, as in "
+            f"{blank.sum():,} of the {len(both):,} rows. "
             f"Fill them in, or leave those rows out with --only-{role}s '{condition}'."
         )
     if (outside := _off_the_globe(both)).any():
@@ -34,14 +36,19 @@ def points(table: Table, options: ReadOptions, role: str) -> Floats:
         advice = (
             f"The columns look swapped: rename them, or add --lat {quote(lon)} --lon {quote(lat)}"
             if swapped
-            else f"Give degrees, or a GIS file for projected coordinates, or leave such rows out with --only-{role}s '{_on_the_globe(lat, lon)}'"
+            else (
+                "Give degrees, or a GIS file for projected coordinates, or leave such rows out "
+                f"with --only-{role}s '{_on_the_globe(lat, lon)}'"
+            )
         )
         raise InputError(
-            f"{table.where(row)}: latitude {both[row, 0]:g}, longitude {both[row, 1]:g} is not on the globe. {advice}."
+            f"{table.where(row)}: latitude {both[row, 0]:g}, longitude {both[row, 1]:g} is not on "
+            f"the globe. {advice}."
         )
     if island := int((both == 0).all(axis=1).sum()):
         table.notes.append(
-            f"{island:,} of the rows of {table.name} lie at latitude 0, longitude 0, which often stands for unknown."
+            f"{island:,} of the rows of {table.name} lie at latitude 0, longitude 0, which often "
+            "stands for unknown."
         )
     return both
 
@@ -84,7 +91,8 @@ def _column(table: Table, axis: str, given: str | None) -> str | None:
         ]
         if len(alike) > 1:
             raise InputError(
-                f"{table.name} has several columns that could be its {axis}: {listing(alike)}. Name one with --{axis}."
+                f"{table.name} has several columns that could be its {axis}: {listing(alike)}. "
+                f"Name one with --{axis}."
             )
         if alike:
             return alike[0]

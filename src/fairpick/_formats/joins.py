@@ -66,9 +66,10 @@ def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
             numbered=by_position or side.id_column == ids.ROW_NUMBER,
         )
     except LookupError:
+        advice = _better_column(side.role, table, texts) or f" Name one with --{side.role}-id."
         raise InputError(
-            f'{table.name} has no column {quote(side.id_column or side.role)} or "id" to say which {side.role} each row is. '
-            f"Its columns are {listing(table.frame.columns, 40)}.{_better_column(side.role, table, texts) or f' Name one with --{side.role}-id.'}"
+            f'{table.name} has no column {quote(side.id_column or side.role)} or "id" to say which '
+            f"{side.role} each row is. Its columns are {listing(table.frame.columns, 40)}.{advice}"
         ) from None
     if by_position and new.id_column == ids.ROW_NUMBER:  # a matrix counts from 0, and a file from 1
         return replace(side, table=table, has_own_columns=True)
@@ -80,7 +81,8 @@ def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
             or " Add a row for each, or leave their pairs out with --where."
         )
         raise InputError(
-            f"{table.name} has no row for {len(lost):,} of the {len(texts):,} {side.role}s in {side.table.name}: {listing(lost, 6)}. "
+            f"{table.name} has no row for {len(lost):,} of the {len(texts):,} {side.role}s in "
+            f"{side.table.name}: {listing(lost, 6)}. "
             f"Its ids, from {quote(new.id_column)}, are such as {listing(new.ids, 3)}.{advice}"
         )
     members: list[Any] = list(new.ids)
@@ -123,5 +125,8 @@ def _better_column(role: str, table: Table, wanted: pl.Series) -> str:
 
     for name, cells in columns.items():
         if cells.n_unique() == len(cells) and loosely(wanted).is_in(loosely(cells).implode()).all():
-            return f" The column {quote(name)} differs from them only in case or in zeros: write the ids alike in both files."
+            return (
+                f" The column {quote(name)} differs from them only in case or in zeros: write the "
+                "ids alike in both files."
+            )
     return ""

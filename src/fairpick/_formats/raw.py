@@ -88,7 +88,10 @@ def of_parts(parts: Parts, name: str) -> Raw:
     entries = parts.amounts.tocoo()
 
     def locate(row: int, _: str | None) -> str:
-        return f"{name}, agent {quote(parts.agents[entries.row[row]])}, candidate {quote(parts.candidates[entries.col[row]])}"
+        return (
+            f"{name}, agent {quote(parts.agents[entries.row[row]])}, candidate "
+            f"{quote(parts.candidates[entries.col[row]])}"
+        )
 
     pairs = Table.of(pl.DataFrame({"amount": entries.data}), name, locate=locate)
     pairs.notes.extend(parts.notes)

@@ -83,7 +83,8 @@ def _next(inbox: queue.SimpleQueue[Message | None], budget: Budget) -> Message |
         budget.check()
         if budget.time_limit is None and time.monotonic() - since > _LONGEST_SILENCE:
             raise SolverError(
-                f"HiGHS was stopped after {_LONGEST_SILENCE} s in one step. Give --time-limit to wait longer."
+                f"HiGHS was stopped after {_LONGEST_SILENCE} s in one step. Give --time-limit to "
+                "wait longer."
             )
         with contextlib.suppress(queue.Empty):
             return inbox.get(timeout=0.01)

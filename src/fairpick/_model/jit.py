@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, registry
 
 from fairpick._model.budget import compile_clock
 
@@ -42,6 +42,11 @@ def helper(function: Function, **options: Any) -> Function:
 def vector_helper(function: Function) -> Function:
     """As `helper`, with leave to reorder floating-point sums so that they can be vectorised."""
     return helper(function, fastmath={"reassoc", "contract", "nsz", "nnan"})
+
+
+def start_runtime() -> None:
+    """Do now the setting up that Numba otherwise does on the first call of any kernel."""
+    registry.cpu_target.target_context.refresh()
 
 
 @functools.cache

@@ -66,6 +66,7 @@ def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:
                 else f"at most {quotas.high[group]}"
             )
             unmet.append(
-                f"It has {counts[group]:,} of the group {quote(instance._group_names[group])}, whose quota is {limit}."
+                f"It has {counts[group]:,} of the group {quote(instance._group_names[group])}, "
+                f"whose quota is {limit}."
             )
     return unmet

@@ -15,6 +15,7 @@ from fairpick._model.burdens import Burdens
 from fairpick._model.jit import helper, kernel
 
 _PAIRS_A_SLICE = 1_000_000
+_TIME_SHARE = 0.2  # of a time limit; the agents not yet visited by then are all kept
 # Comparisons allowed for each pair visited, and for each pair removed. Where covering is rare the
 # allowance runs out, and then only an agent's nearest twin is tested.
 _EFFORT, _REWARD, _ADVANCE = 3, 30, 3_000_000
@@ -52,9 +53,12 @@ def uncovered(burdens: Burdens, agents: Ints, budget: Budget) -> Ints:
     )
     everyone = _Agents(rows_of(amounts), burdens.base, burdens.tolerance)
     keep = np.zeros(burdens.num_agents, np.bool_)
+    allowed = budget.share(_TIME_SHARE)
     for part in np.array_split(agents, 1 + amounts.nnz // _PAIRS_A_SLICE):
-        budget.check()
-        _sift(everyone, part, kept, keep)
+        if allowed.over():
+            keep[part] = True
+        else:
+            _sift(everyone, part, kept, keep)
     return np.flatnonzero(keep)
 
 

@@ -47,7 +47,8 @@ def _vetoed(question: Question, problem: Problem, included: Mask) -> Mask:
             else f"the included {_ids(problem, included & (amounts[[at]].sum(axis=0) > 0))}"
         )
         raise ImpossibleError(
-            f"Agent {quote(problem.agent_ids([agents[at]])[0])} has tolerance 0, which is a veto, but "
+            f"Agent {quote(problem.agent_ids([agents[at]])[0])} has tolerance 0, which is a veto, "
+            "but "
             f"bears {what}. Raise its tolerance, or --exempt it."
         )
     return mask_of(amounts.indices, len(included))
@@ -85,5 +86,6 @@ def _check_counts(question: Question, included: Mask, available: Mask) -> None:
     if k is not None and not least <= k <= most:
         need = f"need at least {least:,}" if k < least else f"allow at most {most:,}"
         raise ImpossibleError(
-            f"k is {k:,}, but the quotas{' and inclusions' * bool(forced.any())} {need}. Change one or the other."
+            f"k is {k:,}, but the quotas{' and inclusions' * bool(forced.any())} {need}. Change "
+            "one or the other."
         )

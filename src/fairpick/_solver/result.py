@@ -92,14 +92,17 @@ def _check_claims(run: Run, rating: Rating) -> None:
     what = "that meets the requirements" if question.k is None else f"of {question.k:,}"
     if not question.within_cap(tracker.lower):
         raise ImpossibleError(
-            f"No selection {what} keeps every load at or under {question.cap:g}: each has a max load "
+            f"No selection {what} keeps every load at or under {question.cap:g}: each has a max "
+            "load "
             f"of at least {tracker.lower:.7g}. Raise --max-load, or ask for less."
         )
     if run.budget.stopped_by == "interrupt":
         raise KeyboardInterrupt
     raise NotFoundError(
-        f"No selection {what} with loads at or under {question.cap:g} was found, though one may exist: the "
-        f"best has {load:.7g}, and the bound is {tracker.lower:.7g}. Allow more time, or raise --max-load."
+        f"No selection {what} with loads at or under {question.cap:g} was found, though one may "
+        "exist: the "
+        f"best has {load:.7g}, and the bound is {tracker.lower:.7g}. Allow more time, or raise "
+        "--max-load."
     )
 
 

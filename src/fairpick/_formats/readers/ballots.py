@@ -30,12 +30,14 @@ def read_ballots(content: Content, options: ReadOptions) -> Raw:
             ballots.append((number, int(ballot[1]), ballot[2]))
         elif line and not line.startswith("#"):
             raise InputError(
-                f"{content.name}, line {number}: expected a ballot such as 13: 6,{{1,2}}, got {quote(line)}. Correct it."
+                f"{content.name}, line {number}: expected a ballot such as 13: 6,{{1,2}}, got "
+                f"{quote(line)}. Correct it."
             )
     categories, alternatives = list(names["CATEGORY"].values()), names["ALTERNATIVE"]
     if not (categories and alternatives and ballots):
         raise InputError(
-            f"{content.name} needs CATEGORY NAME and ALTERNATIVE NAME lines, and ballots. Give a PrefLib .cat file."
+            f"{content.name} needs CATEGORY NAME and ALTERNATIVE NAME lines, and ballots. Give a "
+            "PrefLib .cat file."
         )
     if options.amount is None and options.where is None:
         raise InputError(
@@ -52,7 +54,8 @@ def read_ballots(content: Content, options: ReadOptions) -> Raw:
                         f"alternative {member}" if member not in place else f"a category {rank + 1}"
                     )
                     raise InputError(
-                        f"{content.name}, line {number}: the header does not name {fault}. Add it there."
+                        f"{content.name}, line {number}: the header does not name {fault}. Add it "
+                        "there."
                     )
                 rows.append((agent, place[member], rank, number))
     agent_at, candidate_at, ranks, lines = np.array(rows, np.int64).reshape(-1, 4).T

@@ -60,7 +60,8 @@ def read_graph(content: Content, options: ReadOptions) -> building.Parts:
         ):
             declared = ", both among those that the p line declares" * dimacs
             raise InputError(
-                f"{name}, line {number}: expected an edge between two different vertices{declared}, "
+                f"{name}, line {number}: expected an edge between two different "
+                f"vertices{declared}, "
                 f"got {quote(line)}. Correct the line, or remove it."
             )
         else:

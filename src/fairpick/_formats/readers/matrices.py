@@ -40,7 +40,8 @@ def read_npz(content: Content, options: ReadOptions) -> building.Parts:
         raise InputError(f"{content.name}: {error}") from None
     except (*_MALFORMED, zipfile.BadZipFile, zlib.error):
         raise InputError(
-            f"{content.name} does not hold a sound SciPy sparse matrix. Write it with scipy.sparse.save_npz, with a row per agent."
+            f"{content.name} does not hold a sound SciPy sparse matrix. Write it with "
+            "scipy.sparse.save_npz, with a row per agent."
         ) from None
     return _parts(matrix, content)
 
@@ -60,7 +61,8 @@ def read_matrix_market(content: Content, options: ReadOptions) -> building.Parts
         raise InputError(f"{content.name}: {error}") from None
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(
-            f"{content.name} is not a sound Matrix Market file: {str(error).rstrip('.')}. Correct it."
+            f"{content.name} is not a sound Matrix Market file: {str(error).rstrip('.')}. Correct "
+            "it."
         ) from None
     return _parts(matrix, content)
 

@@ -27,7 +27,8 @@ def oriented(raw: Raw, options: ReadOptions) -> Raw:
     ]
     if strangers:
         raise InputError(
-            f"{raw.pairs.name} names {listing(dict.fromkeys(strangers), 6)}, who are in neither {agents.table.name} "
+            f"{raw.pairs.name} names {listing(dict.fromkeys(strangers), 6)}, who are in neither "
+            f"{agents.table.name} "
             f"nor {candidates.table.name}. Add a row for each to one of them."
         )
     # Row r stands at 2r as it is written, and at 2r + 1 the other way round.
@@ -57,5 +58,6 @@ def _side(role: str, options: ReadOptions, raw: Raw) -> Side:
         return joins.from_file(role, table, getattr(options, f"{role}_id") or only)
     except LookupError:
         raise InputError(
-            f'{table.name} has no column "id". Its columns are {listing(table.frame.columns, 40)}. Name one with --{role}-id.'
+            f'{table.name} has no column "id". Its columns are {listing(table.frame.columns, 40)}. '
+            f"Name one with --{role}-id."
         ) from None

@@ -19,7 +19,8 @@ def read_network(graph: Any) -> Raw:
     for node, attributes in graph.nodes(data=True):
         if attributes.get("bipartite") not in (0, 1):
             raise InputError(
-                f"Node {quote(node)} does not say which side it is on. Set its attribute bipartite to 0 for an agent, or 1 for a candidate."
+                f"Node {quote(node)} does not say which side it is on. Set its attribute bipartite "
+                "to 0 for an agent, or 1 for a candidate."
             )
         nodes[int(attributes["bipartite"])][node] = attributes
     edges = [
@@ -34,7 +35,8 @@ def read_network(graph: Any) -> Raw:
     pairs = replace(of_records([data for _, _, data in across], _NAME), locate=locate)
     if len(across) < len(edges):
         pairs.notes.append(
-            f"{len(edges) - len(across):,} of the edges do not join an agent to a candidate, and make no pair."
+            f"{len(edges) - len(across):,} of the edges do not join an agent to a candidate, and "
+            "make no pair."
         )
     sides = []
     for end, (role, members) in enumerate(zip(("agent", "candidate"), nodes, strict=True)):

@@ -46,7 +46,8 @@ def reading_of(options: ReadOptions) -> Reading:
 def of_table(table: Table, options: ReadOptions) -> Raw:
     if not len(table):
         raise InputError(
-            f"{table.name} has a header but no rows. Add a row for each {'agent' if options.wide else 'pair'}."
+            f"{table.name} has a header but no rows. Add a row for each "
+            f"{'agent' if options.wide else 'pair'}."
         )
     if options.skip:
         skipped = {table.column(name, "--skip") for name in options.skip}

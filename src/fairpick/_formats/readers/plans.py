@@ -32,7 +32,8 @@ def read_plan(source: Any, known: Collection[str], id_columns: Sequence[str]) ->
     found = [column for name in names if (column := table.find(name))]
     if not found and table.frame.width != 1:
         raise InputError(
-            f'{table.name} has the columns {listing(table.frame.columns)}. Name the one with the plan\'s ids "candidate".'
+            f"{table.name} has the columns {listing(table.frame.columns)}. Name the one with the "
+            'plan\'s ids "candidate".'
         )
     column = (found or table.frame.columns)[0]
     headless = [column] if not found and column in known else []

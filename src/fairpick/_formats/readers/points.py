@@ -11,6 +11,7 @@ from fairpick._formats.assemble import apply_filters
 from fairpick._formats.coordinates import points
 from fairpick._formats.options import ReadOptions
 from fairpick._formats.raw import Raw, Side
+from fairpick._formats.tables.ids import ROW_NUMBER
 from fairpick._formats.tables.table import Table
 from fairpick._model.arrays import Floats
 from fairpick._model.errors import InputError, quote
@@ -37,7 +38,8 @@ def read_points(options: ReadOptions) -> Raw:
     if not len(near):
         nearest = 2 * radius * np.arcsin(min(site_tree.query(_on_sphere(homes))[0].min() / 2, 1))
         raise InputError(
-            f"No agent is within {options.within} of a candidate; the nearest is {nearest:,.4g} away. Check the distance and its unit."
+            f"No agent is within {options.within} of a candidate; the nearest is {nearest:,.4g} "
+            "away. Check the distance and its unit."
         )
     distance = np.minimum(2 * radius * np.arcsin(np.minimum(near["v"] / 2, 1)), reach)
     agent_at, candidate_at = raw.agents.at, raw.candidates.at = (
@@ -62,15 +64,20 @@ def _reach(within: str) -> tuple[float, float]:
     parsed = re.fullmatch(r"\s*(\d*\.?\d+(?:e[+-]?\d{1,2})?)\s*([a-z]+)\s*", within.lower())
     if not parsed or parsed[2] not in _METRES or not float(parsed[1]):
         raise InputError(
-            f"--within takes a distance above 0 and its unit ({', '.join(_METRES)}), such as 25km, not {quote(within)}."
+            f"--within takes a distance above 0 and its unit ({', '.join(_METRES)}), such as 25km, "
+            f"not {quote(within)}."
         )
     return float(parsed[1]), _EARTH_METRES / _METRES[parsed[2]]
 
 
 def _side(role: str, options: ReadOptions) -> Side:
-    return joins.from_file(
-        role, joins.side_table(role, options), getattr(options, f"{role}_id"), numbered=True
-    )
+    table, spec = joins.side_table(role, options), getattr(options, f"{role}_id")
+    side = joins.from_file(role, table, spec, numbered=True)
+    if spec is None and side.id_column == ROW_NUMBER:
+        table.notes.append(
+            f"The {role}s are numbered by their rows. --{role}-id can name a column of ids."
+        )
+    return side
 
 
 def _on_sphere(degrees: Floats) -> Floats:
@@ -89,13 +96,16 @@ def _check_overlap(homes: Floats, sites: Floats, site_tree: KDTree, chord: float
     counts = site_tree.query_ball_point(_on_sphere(sample), chord, return_length=True)
     if (pairs := counts.mean() * len(homes)) > _MOST_PAIRS:
         raise InputError(
-            f"That distance makes about {pairs:,.0f} pairs, and the limit is {_MOST_PAIRS:,}. Give a shorter --within."
+            f"That distance makes about {pairs:,.0f} pairs, and the limit is {_MOST_PAIRS:,}. Give "
+            "a shorter --within."
         )
     swaps = [(sample[:, ::-1], site_tree)] * bool((abs(homes[:, 1]) <= 90).all())
     swaps += [(sample, _tree(sites[:, ::-1]))] if (abs(sites[:, 1]) <= 90).all() else []
     for points_, tree in swaps if not counts.any() else ():
         if tree.query_ball_point(_on_sphere(points_), chord, return_length=True).any():
             raise InputError(
-                f"{raw.agents.table.name} and {raw.candidates.table.name} lie far apart, but meet if latitude and longitude "
-                "are swapped in one of them. Find which has them the wrong way round, and rename its columns."
+                f"{raw.agents.table.name} and {raw.candidates.table.name} lie far apart, but meet "
+                "if latitude and longitude "
+                "are swapped in one of them. Find which has them the wrong way round, and rename "
+                "its columns."
             )

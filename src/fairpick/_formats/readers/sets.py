@@ -32,7 +32,8 @@ def read_json(content: Content, options: ReadOptions) -> Raw:
         )
     if "format" in document and ("selected" in document or "points" in document):
         raise InputError(
-            f"{content.name} is a saved result, not an input. To verify it, run: fairpick check INPUT {content.name}"
+            f"{content.name} is a saved result, not an input. To verify it, run: fairpick check "
+            f"INPUT {content.name}"
         )
     incidences = document.get("incidences")
     if isinstance(incidences, list) and all(isinstance(each, dict) for each in incidences):
@@ -52,7 +53,8 @@ def _mapping(document: dict[str, Any], name: str) -> Raw:
         )
         if items is None or not all(isinstance(agent, str) for agent, _ in items):
             raise InputError(
-                f'{name}, candidate {quote(candidate)}: expected ["agent", ...] or {{"agent": amount}}, got {quote(agents)}. Correct it.'
+                f'{name}, candidate {quote(candidate)}: expected ["agent", ...] or '
+                f'{{"agent": amount}}, got {quote(agents)}. Correct it.'
             )
         rows += [(place, agent, amount) for agent, amount in items]
     candidates = tuple(document)

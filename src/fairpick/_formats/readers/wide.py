@@ -1,5 +1,6 @@
 """Tables with a row for each agent and a column for each candidate."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from fairpick._formats.tables.table import Table
 from fairpick._model.errors import InputError, listing, quote
 
 _ON_AGENTS = ("base", "tolerance", "population", "only_agents", "where", "amount")
+_TOTALS = re.compile(r"\s*(grand )?(totals?|sum):?\s*", re.IGNORECASE)
 
 
 def of_table(table: Table, options: ReadOptions) -> Raw:
@@ -46,6 +48,10 @@ def of_table(table: Table, options: ReadOptions) -> Raw:
     )
     filled = cells.is_not_null().to_numpy().reshape(len(names), len(table))
     candidate_at, agent_at = np.nonzero(filled)
+    if empty := [agents.ids[at] for at in np.flatnonzero(~filled.any(axis=0)).tolist()]:
+        table.notes.append(
+            f"No cell is filled in for {len(empty):,} of the agents: {listing(empty, 4)}."
+        )
 
     def locate(row: int, _: str | None) -> str:
         return table.where(agent_at[row], names[candidate_at[row]])
@@ -78,7 +84,8 @@ def _agents_own_columns(table: Table, agents: Side, options: ReadOptions) -> set
             own.add(name)
         elif unnamed and name not in own:
             raise InputError(
-                f"{table.name}: column {name[1:]} has cells but no name. Name its candidate, or add --skip {quote(name)}."
+                f"{table.name}: column {name[1:]} has cells but no name. Name its candidate, or "
+                f"add --skip {quote(name)}."
             )
     return set(filter(None, own))
 
@@ -92,23 +99,38 @@ def _check_columns(table: Table, agents: Side, names: list[str], options: ReadOp
         name for name, times in Counter(name.strip() for name in names).items() if times > 1
     ]:
         raise InputError(
-            f"{table.name} has several columns for the candidate {listing(twice)}. Rename all but one."
+            f"{table.name} has several columns for the candidate {listing(twice)}. Rename all but "
+            "one."
         )
-    first = table.frame[names[0]]
-    if (
-        first.dtype == pl.String
-        and len(first.drop_nulls())
-        and first.n_unique() == len(first) > 1
-        and not looks_numeric(first)
-    ):
-        wordy = options.amount is None or len(first) > 12
-        if wordy and (options.amount is None or table.frame[names[-1]].n_unique() < len(first)):
+    for name in names if options.amount is None else names[:1]:
+        cells = table.frame[name]
+        is_text = (
+            cells.dtype == pl.String
+            and cells.null_count() < len(cells)
+            and not looks_numeric(cells)
+        )
+        # Under an expression cells may be words, but names differ in every row where answers repeat.
+        unlike_answers = table.frame[names[-1]].n_unique() < cells.n_unique() == len(cells) > 12
+        if is_text and (unlike_answers or (options.amount is None and len(cells) > 1)):
             raise InputError(
-                f"{table.name}: the column {quote(names[0])} holds {listing(first, 3)}, which look like names and not amounts. "
-                f"Add --agent-id {quote(names[0])}, or --skip {quote(names[0])}."
+                f"{table.name}: the column {quote(name)} holds {listing(cells.drop_nulls(), 3)}, "
+                "which are not amounts. "
+                f"Add --agent-id {quote(name)} if they are ids, --skip {quote(name)} to leave it "
+                "out, or --amount to say what they count as."
             )
+    if _TOTALS.fullmatch(names[-1]):
+        raise InputError(
+            f"{table.name}: the column {quote(names[-1])} looks like totals. Add --skip "
+            f"{quote(names[-1])}, or rename it."
+        )
+    if _TOTALS.fullmatch(str(agents.ids[-1])) and options.only_agents is None:
+        raise InputError(
+            f"{table.where(len(table) - 1)}: {quote(agents.ids[-1])} looks like a row of totals. "
+            "Remove it, rename it, or filter with --only-agents."
+        )
     if agents.id_column == ids.ROW_NUMBER and options.agent_id is None:
         table.notes.append(
-            f"Agents are numbered by row, and {len(names):,} columns from {quote(names[0])} on are candidates. "
+            f"Agents are numbered by row, and {len(names):,} columns from {quote(names[0])} on are "
+            "candidates. "
             "If one holds the agents' ids, name it with --agent-id."
         )

@@ -119,8 +119,10 @@ def _carefully(data: bytes, name: str, layout: _Layout) -> pl.DataFrame:
         for row in _records(body, layout.delimiter, strict=True):
             if any(cell.strip() for cell in row[width:]):
                 raise InputError(
-                    f"{name}, row {number}: there are {len(row)} cells, but the table has {width} columns. "
-                    f"Name every column, and put quotes around a cell that holds {quote(layout.delimiter)}."
+                    f"{name}, row {number}: there are {len(row)} cells, but the table has {width} "
+                    "columns. "
+                    "Name every column, and put quotes around a cell that holds "
+                    f"{quote(layout.delimiter)}."
                 )
             rows.append([cell or None for cell in row[:width]] + [None] * (width - len(row)))
             number += 1

@@ -78,7 +78,8 @@ class Expression:
         ]
         if len(others) > 1:
             raise InputError(
-                f"{self.label}: both the agents and the candidates have a column {quote(name)}. Rename one."
+                f"{self.label}: both the agents and the candidates have a column {quote(name)}. "
+                "Rename one."
             )
         return others[0] if others else None
 
@@ -109,7 +110,8 @@ class Expression:
             )
             name = quote(empty[0].name if empty else "x")
             raise InputError(
-                f"{place}: {self.label} needs a number, but there is none. Fill in the cell, give a stand-in "
+                f"{place}: {self.label} needs a number, but there is none. Fill in the cell, give "
+                "a stand-in "
                 f"as in 'coalesce({name}, 0)', or filter on '{name} is not null'."
             )
         return np.array(self._numeric.fill_null(blank or 0).to_numpy())

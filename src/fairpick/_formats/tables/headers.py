@@ -48,7 +48,7 @@ def find_header(
 def table_of(
     cells: pl.DataFrame, header: Header, name: str, reading: Reading, **more: object
 ) -> Table:
-    """Name the columns of the cells under a header. Drop empty rows, and the copies of the header that joining files leaves."""
+    """Name the cells' columns. Drop empty rows, and the copies of the header that joining files leaves."""
     cells.columns = _column_names(header.cells)
     table = Table.of(cells, name, header.row + 1 + reading.header, from_file=True, **more)
     first = pl.nth(1)  # a quick look at one column rules out nearly every row

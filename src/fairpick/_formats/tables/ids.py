@@ -59,8 +59,10 @@ def of_rows(table: Table, spec: str, asked_by: str) -> Sequence[Hashable]:
     if len(ids) < len(table):
         row = int((places != np.arange(len(places))).argmax())
         raise InputError(
-            f"{table.where(row)}: the id {quote(ids[places[row]])} is that of row {table.row_numbers[int(places[row])]} too. "
-            f"Remove one, or give {asked_by} the columns that tell rows apart (A,B), or # to number them."
+            f"{table.where(row)}: the id {quote(ids[places[row]])} is that of row "
+            f"{table.row_numbers[int(places[row])]} too. "
+            f"Remove one, or give {asked_by} the columns that tell rows apart (A,B), or # to "
+            "number them."
         )
     return ids
 
@@ -93,10 +95,12 @@ def _factorised(cells: pl.Series) -> tuple[pl.Series, Ints]:
 
 
 def _note_near_twins(table: Table, column: str, distinct: pl.Series) -> None:
-    """Say so where ids differ only in case, padding or the encoding of an accent."""
+    """Say so where ids differ only in case, spaces or the encoding of an accent."""
     keys = distinct.str.strip_chars().str.to_lowercase()
-    if (keys.str.len_bytes() != keys.str.len_chars()).any():
-        keys = keys.str.normalize("NFC")
+    if keys.str.contains(r"[^!-~]").any():
+        keys = (
+            keys.str.normalize("NFKC").str.replace_all(r"\s+", " ").str.replace_all(r"\p{Cf}", "")
+        )
     if (
         keys.n_unique() == len(keys)
         or not (keys := keys.replace("", None)).drop_nulls().is_duplicated().any()

@@ -16,7 +16,8 @@ def load_layer(content: Content, reading: Reading) -> Table:
         import geopandas
     except ImportError:
         raise InputError(
-            f'{content.name} is a GIS file, which needs the geo extra. In fairpick\'s folder, run: pip install ".[geo]"'
+            f"{content.name} is a GIS file, which needs the geo extra. In fairpick's folder, run: "
+            'pip install ".[geo]"'
         ) from None
     from fairpick._formats.tables.frames import load_frame
 
@@ -41,7 +42,8 @@ def geometry_columns(layer: Any, name: str) -> list[pl.Series]:
     """Return each shape's kind, and the latitude and longitude of a point inside it."""
     if layer.crs is None:
         raise InputError(
-            f"{name} does not say which coordinate system it is in. Put its .prj file beside it, or call set_crs."
+            f"{name} does not say which coordinate system it is in. Put its .prj file beside it, "
+            "or call set_crs."
         )
     shapes = layer.geometry
     spots = shapes.where(~shapes.is_empty).representative_point().to_crs(4326)

@@ -31,7 +31,8 @@ def numbers(table: Table, column: str, ungrouped: bool = False) -> pl.Series:
             return cells.cast(pl.Float64)
         except pl.exceptions.PolarsError:
             raise InputError(
-                f"{table.name}, column {quote(column)}: expected numbers, got {cells.dtype}. Convert it."
+                f"{table.name}, column {quote(column)}: expected numbers, got {cells.dtype}. "
+                "Convert it."
             ) from None
     if ungrouped:
         table = replace(
@@ -97,6 +98,7 @@ def _refuse(table: Table, column: str, bad: pl.Series) -> None:
     if bad.any():
         row = bad.arg_true()[0]
         raise InputError(
-            f"{table.where(row, column)}: expected a number, got {quote(table.frame[column][row])}. "
+            f"{table.where(row, column)}: expected a number, got "
+            f"{quote(table.frame[column][row])}. "
             "Correct the cell, or remove the row."
         )

@@ -98,7 +98,8 @@ def of_records(records: Sequence[Any], name: str, lines: list[int] | None = None
     for number, record in zip(numbers, records, strict=True):
         if not isinstance(record, Mapping):
             raise InputError(
-                f"{name}, row {number}: expected an object with a key for each column, got {quote(record)}."
+                f"{name}, row {number}: expected an object with a key for each column, got "
+                f"{quote(record)}."
             )
     keys = dict.fromkeys(key for record in records for key in record)
     frame = pl.DataFrame(

@@ -79,7 +79,8 @@ class Table:
         alike = [column for column in self.frame.columns if folded(column) == folded(name)]
         if len(alike) > 1:
             raise InputError(
-                f"{self.name} has {len(alike)} columns that could be {quote(name)}: {listing(alike)}. Rename all but one."
+                f"{self.name} has {len(alike)} columns that could be {quote(name)}: "
+                f"{listing(alike)}. Rename all but one."
             )
         return alike[0] if alike else None
 

@@ -19,7 +19,8 @@ def load_workbook(content: Content, reading: Reading) -> Table:
     except fastexcel.FastExcelError as error:
         reason = str(error).partition("\n")[0]
         raise InputError(
-            f"{content.name} cannot be read as a workbook: {reason}. Save it again as .xlsx, or as CSV."
+            f"{content.name} cannot be read as a workbook: {reason}. Save it again as .xlsx, or as "
+            "CSV."
         ) from None
     name = content.name if len(book.sheet_names) == 1 else f"{content.name}, sheet {quote(sheet)}"
     header = header._replace(cells=header.cells + [""] * (cells.width - len(header.cells)))
@@ -33,7 +34,8 @@ def _sheet(book: Any, content: Content, reading: Reading) -> tuple[str, Header]:
         alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
         if not alike:
             raise InputError(
-                f"{content.name} has no sheet {quote(wanted)}. Its sheets are {listing(names, 40)}.{suggestion(wanted, names)}"
+                f"{content.name} has no sheet {quote(wanted)}. Its sheets are "
+                f"{listing(names, 40)}.{suggestion(wanted, names)}"
             )
         names = alike[:1]
     samples = {name: _cells(book, name, SAMPLE_ROWS).fill_null("").rows() for name in names}
@@ -43,12 +45,14 @@ def _sheet(book: Any, content: Content, reading: Reading) -> tuple[str, Header]:
     headers = {name: header for name, header in headers.items() if header.rank[0]} or headers
     if not headers:
         raise InputError(
-            f"{content.name} is empty{'' if wanted is None else ' on that sheet'}. It needs a header, and rows under it."
+            f"{content.name} is empty{'' if wanted is None else ' on that sheet'}. It needs a "
+            "header, and rows under it."
         )
     if len(headers) > 1:
         raise InputError(
             f"{content.name} has several sheets that could be meant: {listing(headers)}. "
-            f"Name one with --sheet, or for any file as {quote(content.name + '#' + next(iter(headers)))}."
+            "Name one with --sheet, or for any file as "
+            f"{quote(content.name + '#' + next(iter(headers)))}."
         )
     return headers.popitem()
 

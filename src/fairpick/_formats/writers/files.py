@@ -87,5 +87,6 @@ def _writing(path: Path) -> Iterator[None]:
     except OSError as error:
         advice = "Create the folder" if isinstance(error, FileNotFoundError) else "Mend that"
         raise InputError(
-            f"{path} cannot be written: {error.strerror or error}. {advice}, or choose another path."
+            f"{path} cannot be written: {error.strerror or error}. {advice}, or choose another "
+            "path."
         ) from None

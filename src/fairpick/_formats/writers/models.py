@@ -26,12 +26,14 @@ def save_model(question: Question, path: Path) -> None:
     instance = question.instance
     if question.objective not in ("minmax", "value", "capacity", "maximin"):
         raise InputError(
-            f"The objective {question.objective} is not one linear model. Export minmax, value or maximin."
+            f"The objective {question.objective} is not one linear model. Export minmax, value or "
+            "maximin."
         )
     amounts = instance._burdens.amounts.data
     if amounts.size and not _LEAST < amounts.min() <= amounts.max() < _MOST:
         raise InputError(
-            f"Solvers drop or refuse amounts that are not between {_LEAST:g} and {_MOST:g}. Round them, or use another unit."
+            f"Solvers drop or refuse amounts that are not between {_LEAST:g} and {_MOST:g}. Round "
+            "them, or use another unit."
         )
     check_output(path, SUFFIXES, instance._origin.files)
     check_output(names_path(path), [".csv"], instance._origin.files)

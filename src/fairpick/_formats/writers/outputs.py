@@ -141,7 +141,8 @@ def check_for(instance: Instance, path: Path, writers: Writers) -> None:
     check_output(path, writers, instance._origin.files)
     if path.suffix.lower() == ".geojson" and instance._columns.candidate_points is None:
         raise InputError(
-            f"{path} needs the candidates' coordinates. Give a --candidates file with latitude and longitude."
+            f"{path} needs the candidates' coordinates. Give a --candidates file with latitude and "
+            "longitude."
         )
 
 
