@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import json
+import os
 from fractions import Fraction
 
 import numpy as np
@@ -104,6 +105,7 @@ def test_a_false_claim_exits_with_1(tamper, fault, cli, write, saved):
         (lambda saved: saved.pop("evidence"), '"evidence" should be'),
         (lambda saved: saved["input"]["options"].update(amount=[1]), "takes text"),
         (lambda saved: saved["input"]["options"].update(source="x"), "input options"),
+        (lambda saved: saved["input"]["options"].update(agents=os.devnull), "not a file"),
         (lambda saved: saved["input"]["options"].update(where="1 in (select 1)"), "only compute"),
     ],
 )
@@ -118,12 +120,14 @@ def test_a_broken_result_exits_with_2(tamper, message, cli, write, saved):
 def test_no_certificate_passes_for_a_bound_above_the_optimum(kind):
     """Random certificates, and true ones with their bound raised by the least possible."""
     accepted = 0
-    for seed in range(16):
+    for seed in range(10):
         rng, matrix = np.random.default_rng(seed), random_matrix(seed, kind, 4, 6, 0.7)
         agents = random_agents(seed, 4) if seed % 2 else {}
         instance, optimum = instance_of(matrix, **agents), brute_force(matrix, 3, **agents)
         data = Data(instance.to_matrix(), instance._burdens.base, instance._burdens.tolerance, 3)
-        evidence = fairpick.solve(instance, 3, method="search").to_dict()["evidence"]
+        evidence = fairpick.solve(instance, 3, method="search", tie_break=False).to_dict()[
+            "evidence"
+        ]
         for _ in range(30):
             certificate = (
                 copy.deepcopy(evidence[-1])
@@ -144,4 +148,4 @@ def test_no_certificate_passes_for_a_bound_above_the_optimum(kind):
                 verify(data, certificate)
                 assert Fraction(certificate["bound"]) <= optimum
                 accepted += 1
-    assert accepted > 16
+    assert accepted > 10

@@ -1,6 +1,7 @@
 """Runs the examples in the README and the docs.
 
-In a `console` block, `...` stands for any text. In a `python` block, the lines of comment are its output.
+In a `console` block, `...` stands for any text; a `shell-session` block is one that needs public
+files. In a `python` block, the lines of comment are its output.
 """
 
 import re
@@ -19,17 +20,30 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_and_links(page, cli, tmp_path, capsys):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    for block in blocks(page, "console"):
+def run_commands(texts, cli, files=None):
+    for text in texts:
         for command, shown in re.findall(
-            r"\$ fairpick (.*)\n((?:[^$].*\n)*)", block.replace("\\\n", " ")
+            r"\$ fairpick (.*)\n((?:[^$].*\n)*)", text.replace("\\\n", " ")
         ):
-            ran = cli(*shlex.split(command))
+            ran = cli(*((files or {}).get(word, word) for word in shlex.split(command)))
             assert ran.status == 0, ran.err
             pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))
             assert re.fullmatch(pattern, " ".join(ran.out.split())), ran.out
+
+
+@pytest.mark.parametrize("name", ["ads.md", "siting.md"])
+def test_a_tutorials_public_example(name, cli, public_data):
+    run_commands(
+        blocks(ROOT / "docs" / "tutorials" / name, "shell-session"),
+        cli,
+        {path.name: path for path in public_data.rglob("*.*")},
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_examples_and_links(page, cli, tmp_path, capsys):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    run_commands(blocks(page, "console"), cli)
     for block in blocks(page, "python"):
         exec(block, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^# (.*)", block)

@@ -32,7 +32,7 @@ def test_bank(name, method):
         with pytest.raises(fairpick.InputError, match=method):
             fairpick.solve(matrix, k, method=method)
         return
-    result = fairpick.solve(matrix, k, method=method)
+    result = fairpick.solve(matrix, k, method=method, tie_break=False)
     assert_sound(result, matrix, k, optimum)
     if method in PROVING:
         assert (result.status, result.stopped_by) == ("optimal", "proof")
@@ -53,7 +53,9 @@ def test_auto_returns_the_brute_force_optimum(problem):
 def test_search_is_sound_with_any_room(problem, unequal, threads):
     matrix, k = problem
     agents = random_agents(k, len(matrix)) if unequal else {}
-    result = fairpick.solve(instance_of(matrix, **agents), k, method="search", threads=threads)
+    result = fairpick.solve(
+        instance_of(matrix, **agents), k, method="search", threads=threads, tie_break=False
+    )
     assert_sound(result, matrix, k, brute_force(matrix, k, **agents), **agents)
 
 
@@ -65,7 +67,7 @@ def test_proofs_without_enumeration(problem, unequal, method):
     agents = random_agents(k, len(matrix)) if unequal else {}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(enumeration, "_MOST_WORK", 0)
-        result = fairpick.solve(instance_of(matrix, **agents), k, method=method)
+        result = fairpick.solve(instance_of(matrix, **agents), k, method=method, tie_break=False)
     assert_sound(result, matrix, k, brute_force(matrix, k, **agents), **agents)
     assert result.status == "optimal"
 

@@ -1,25 +1,27 @@
 """`fairpick.check`."""
 
+import copy
+import os
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from fairpick._api.asking import REQUIREMENTS, question_of
 from fairpick._api.claims import Claims
+from fairpick._api.plans import opened_plan, picks_of, selection_of, unknown_picks
 from fairpick._api.reading import as_instance, is_source, read
+from fairpick._api.restoring import claims_of, given_result
 from fairpick._api.solving import Ids, Quota
-from fairpick._formats.content import opened
-from fairpick._formats.options import flag, is_frame, is_path
-from fairpick._formats.readers.saved import saved_in, validated
+from fairpick._formats.content import reading
+from fairpick._formats.options import flag, is_path
 from fairpick._model.errors import InputError, listing
 from fairpick._model.evidence import plain
 from fairpick._model.instance import Instance
 from fairpick._model.question import Question
 from fairpick._model.rating import rate as rating_of
 from fairpick._model.result import Result
+from fairpick._report import writers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,7 @@ class Check:
     verified_bound: float | None = None
     trusted: str | None = None
     notes: list[str]
+    _result: Result = field(repr=False, compare=False)
 
     @property
     def ok(self) -> bool:
@@ -68,7 +71,25 @@ class Check:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
-        return {"ok": self.ok, **asdict(self)}
+        public = (each.name for each in fields(self) if not each.name.startswith("_"))
+        return {
+            "ok": self.ok,
+            **{name: copy.copy(getattr(self, name)) for name in public},
+            "explanation": self.explanation,
+        }
+
+    @property
+    def explanation(self) -> dict[str, Any]:
+        """As `Result.explanation`."""
+        return self._result.explanation
+
+    @property
+    def _instance(self) -> Instance:
+        return self._result._instance
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the outcome as ``.json``, or a report as ``.html``."""
+        writers.save(self, path, writers.CHECK)
 
 
 def check(
@@ -125,20 +146,22 @@ def check(
                 "add --rate."
             )
         return _verified(data, saved)
-    picks = saved["selected"] if saved is not None else _listed(plan, data)
+    picks = picks_of(plan, data)
     return _rated(data, picks, (_stored_question(data, saved) if saved else {}) | asked)
 
 
-def opened_plan(plan: Any) -> tuple[Any, Mapping[str, Any] | None]:
-    """Return the plan with its file opened, and the result that it holds, if it is one."""
-    if isinstance(plan, Result | Mapping):
-        return plan, validated(plan.to_dict() if isinstance(plan, Result) else plan, "The plan")
-    plan = opened(Path(plan)) if is_path(plan) else plan
-    return plan, saved_in(plan) if hasattr(plan, "suffix") and not is_frame(plan) else None
-
-
 def stored_options(saved: Mapping[str, Any] | None) -> dict[str, Any]:
-    return dict(saved["input"]["options"]) if saved else {}
+    """Return a result's input options. The files that they name must not be endless, as a device is."""
+    options = dict(saved["input"]["options"]) if saved else {}
+    for path in (
+        Path(options[side]) for side in ("agents", "candidates") if is_path(options.get(side))
+    ):
+        with reading(str(path)):
+            if path.is_char_device() or path.is_block_device() or path.is_fifo():
+                raise InputError(
+                    f"The result names {path} as an input, which is not a file. Correct that."
+                )
+    return options
 
 
 def _stored_question(instance: Instance, saved: Mapping[str, Any]) -> dict[str, Any]:
@@ -161,20 +184,6 @@ def _stored_question(instance: Instance, saved: Mapping[str, Any]) -> dict[str, 
     }
 
 
-def _listed(plan: Any, instance: Instance) -> list[str]:
-    if hasattr(plan, "suffix") or is_frame(plan):
-        from fairpick._formats.readers.plans import read_plan  # loads Polars
-
-        options = instance._origin.options
-        columns = [options[name] for name in ("candidate_col", "candidate_id") if name in options]
-        return read_plan(plan, set(map(str, instance.candidates)), columns)
-    if not isinstance(plan, Iterable):
-        raise InputError(
-            f"Expected a result, a list of candidate ids or a path, got a {type(plan).__name__}."
-        )
-    return list(map(str, plan))
-
-
 def _question(instance: Instance, k: int, asked: dict[str, Any]) -> Question:
     """k is the plan's own, whatever the input has room for."""
     is_capacity = asked.get("objective") == "capacity"
@@ -185,7 +194,7 @@ def _question(instance: Instance, k: int, asked: dict[str, Any]) -> Question:
 
 def _outcome(question: Question, picks: Iterable[str], rated: bool) -> Check:
     wanted = set(picks)
-    selection = np.array([str(candidate) in wanted for candidate in question.instance.candidates])
+    selection = selection_of(wanted, question.instance)
     rating = rating_of(question, selection)
     over = (
         []
@@ -205,21 +214,12 @@ def _outcome(question: Question, picks: Iterable[str], rated: bool) -> Check:
         unmet=rating.unmet + over,
         exempt=list(question.keywords["exempt"]),
         notes=list(question.instance.notes),
+        _result=given_result(question, selection, rating),
     )
 
 
 def _rated(instance: Instance, picks: list[str], asked: dict[str, Any]) -> Check:
-    known = set(map(str, instance.candidates))
-    unknown = [pick for pick in dict.fromkeys(picks) if pick not in known]
-    if len(unknown) == len(set(picks)):
-        named = (
-            f"none of the plan's candidates, {listing(picks, 4)}"
-            if picks
-            else "no plan to rate, since that is empty"
-        )
-        raise InputError(
-            f"The input has {named}. Its own ids are such as {listing(instance.candidates, 4)}."
-        )
+    unknown = unknown_picks(picks, instance)
     outcome = _outcome(
         _question(instance, len(set(picks)) - len(unknown), asked), picks, rated=True
     )
@@ -246,10 +246,12 @@ def _verified(instance: Instance, saved: Mapping[str, Any]) -> Check:
         "The input differs from the one that the result was made from: in its ids, their order or "
         "its numbers."
     ] * differs
-    faults += [*outcome.unmet, *claims.false_ones(outcome.to_dict())]
+    faults += [*outcome.unmet, *claims.false_ones(vars(outcome))]
     verified, trusted, evidence_faults = claims.bound(outcome.max_load)
+    holds = not faults and not evidence_faults
     return replace(
         outcome,
+        _result=replace(outcome._result, **claims_of(saved)) if holds else outcome._result,
         faults=faults + evidence_faults,
         lower_bound=saved["lower_bound"],
         verified_bound=plain(verified),

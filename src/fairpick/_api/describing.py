@@ -5,12 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from fairpick._api.reading import as_instance
 from fairpick._methods.exact.laminar_tree import forest_of
-from fairpick._model.arrays import per_entry
 from fairpick._model.errors import listing, quote
 from fairpick._model.evidence import plain
 from fairpick._model.instance import Instance
@@ -75,7 +72,7 @@ def describe(instance: Any) -> Description:
         amounts=_spread(burdens.amounts.data),
         columns=spreads,
         structure=_structure(data),
-        components=_components(data),
+        components=int(burdens.components()[0].max()) + 1,
         warnings=list(_warnings(data)),
         notes=list(data.notes),
     )
@@ -97,19 +94,6 @@ def _structure(instance: Instance) -> list[str]:
         "laminar": not isinstance(forest_of(Problem.of(instance, 1)), str),
     }
     return [name for name, holds in found.items() if holds]
-
-
-def _components(instance: Instance) -> int:
-    amounts = instance._burdens.amounts
-    if not amounts.nnz:
-        return instance.num_candidates
-    first = amounts.indices[np.minimum(amounts.indptr[:-1], amounts.nnz - 1)]
-    links = np.ones(amounts.nnz, np.bool_), (per_entry(first, amounts), amounts.indices)
-    return int(
-        csgraph.connected_components(
-            sparse.coo_array(links, shape=(instance.num_candidates,) * 2), directed=False
-        )[0]
-    )
 
 
 def _warnings(instance: Instance) -> Iterator[str]:

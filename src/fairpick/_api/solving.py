@@ -9,11 +9,13 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fairpick._api.asking import question_of, run_of
+from fairpick._api.plans import picks_of, selection_of, unknown_picks
 from fairpick._api.reading import as_instance
-from fairpick._model.errors import InputError, whole_number
+from fairpick._model.budget import Budget
+from fairpick._model.errors import InputError, listing, whole_number
 from fairpick._model.question import Question
 from fairpick._model.result import Result, Tradeoff
-from fairpick._model.run import Progress
+from fairpick._model.run import Progress, Run
 from fairpick._solver import solve as solver
 from fairpick._solver.lottery import lottery as fill_lottery
 from fairpick._solver.requirements import folded
@@ -37,6 +39,7 @@ def solve(
     exclude: Ids = None,
     exempt: Ids = None,
     quota: Quota = None,
+    compare: Any = None,
     method: str = "auto",
     tie_break: bool = True,
     polish: bool = False,
@@ -68,6 +71,8 @@ def solve(
         Ids of agents to leave out of the objective.
     quota
         ``{group: (least, most)}``. Either end may be None, and ``"*"`` stands for each other group.
+    compare
+        A plan of your own, as for `check`, to stand beside the obvious ones in the explanation.
     method
         ``auto`` suits nearly every input. docs/methods.md describes the others.
     tie_break
@@ -98,9 +103,16 @@ def solve(
         as_instance(instance), 0 if k is None else k, objective, max_load=max_load, q=q, **pins
     )
     how = {"time_limit": time_limit, "seed": seed, "threads": threads, "progress": progress}
-    return solver.solve(
+    picks = [] if compare is None else picks_of(compare, question.instance)
+    unknown = [] if compare is None else unknown_picks(picks, question.instance)
+    result = solver.solve(
         run_of(question, method, tie_break=tie_break, polish=polish, lll_factor=lll_factor, **how)
     )
+    lacking = [
+        f"The input lacks {listing(unknown)} of your plan, which therefore burden nobody."
+    ] * bool(unknown)
+    own = None if compare is None else selection_of(picks, question.instance)
+    return replace(result, _own_plan=own, notes=(*result.notes, *lacking))
 
 
 def capacity(
@@ -245,12 +257,12 @@ def _points(name: str, given: Any) -> list[Any]:
     return points
 
 
-def _caps(question: Question, run: Any) -> list[float]:
+def _caps(question: Question, run: Run) -> list[float]:
     """From the least max load that a short run finds, to that of the most valuable selection."""
     problem = folded(question)
     highest = problem.burdens.max_load(problem.cheapest(-question.worth[problem.candidates]))
     limit = run.budget.time_limit
-    brief = replace(run, budget=type(run.budget)(limit and limit / _POINTS, effort=1 / _POINTS))
+    brief = replace(run, budget=Budget(limit and limit / _POINTS, effort=1 / _POINTS))
     lowest = min(solver.solve(brief).max_load, highest)
     caps = np.linspace(lowest, highest, _POINTS)
     return sorted(

@@ -27,7 +27,7 @@ class Climb:
         self._problem = problem
         self.relaxation = Relaxation(problem, self._above(max(lower, float(mean) * 0.999), 0))
 
-    def plain(self, precision: float = _PRECISION) -> _Steps:
+    def plain(self) -> _Steps:
         """Climb until k candidates fit, in fractions, under the next load above the bound.
 
         Prices that are optimal at one target give the next by Newton's step, so few are needed.
@@ -39,11 +39,11 @@ class Climb:
             yield from self._round(_ITERATIONS + 4 * barren)
             lp = relaxation.lp
             assert lp is not None
-            if self.lower >= relaxation.target * (1 - precision / 2):
-                relaxation.aim(self._above(self.lower, precision))
+            if self.lower >= relaxation.target * (1 - _PRECISION / 2):
+                relaxation.aim(self._above(self.lower, _PRECISION))
                 barren = 0
             fits = _within_quotas(self._problem, lp.feasible_x()) if barren else 0
-            settled = barren and fits >= min(k, lp.dual_value() * (1 - precision / 20))
+            settled = barren and fits >= min(k, lp.dual_value() * (1 - _PRECISION / 20))
             yield 2.0 * self._problem.burdens.num_pairs
             if not relaxation.renew_agents() and settled:
                 return
@@ -65,9 +65,7 @@ class Climb:
                 yield from self._round(5 * _ITERATIONS + 10 * len(excesses))
                 assert relaxation.lp is not None
                 excesses.append(min([*excesses[-1:], relaxation.lp.dual_value() - k]))
-                if (len(excesses) > 8 and excesses[-1] > 0.93 * excesses[-8] > 0) or len(
-                    excesses
-                ) > 200:
+                if _has_stalled(excesses):
                     break
             if self.lower >= target * (1 - 1e-9):
                 leap *= 1.5 if len(excesses) <= 3 else 1
@@ -87,6 +85,11 @@ class Climb:
 
     def _above(self, load: float, margin: float) -> float:
         return self._problem.burdens.level_above(load, max(margin, 1e-7))
+
+
+def _has_stalled(excesses: list[float]) -> bool:
+    """Whether rounds of cuts have stopped shrinking how many more than k fit."""
+    return len(excesses) > 200 or (len(excesses) > 8 and excesses[-1] > 0.93 * excesses[-8] > 0)
 
 
 def _within_quotas(problem: Problem, x: Floats) -> float:

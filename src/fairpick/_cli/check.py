@@ -1,12 +1,14 @@
 """`fairpick check`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import fairpick
 from fairpick._cli import flags, terminal
-from fairpick._cli.terminal import figure, printable
+from fairpick._cli.terminal import printable
+from fairpick._report.words import count, figure, figures
 
 if TYPE_CHECKING:
     from fairpick import Check
@@ -23,8 +25,16 @@ if TYPE_CHECKING:
     type=click.Path(readable=False, allow_dash=True),
 )
 @flags.flag(flags.ASKING, "--rate", "Only rate a result's selection, as on next month's data.")
-@flags.together(flags.objective, flags.cap, flags.q, flags.pins, flags.reading, flags.json)
-def check(paths: tuple[str, ...], as_json: bool, **given: Any) -> int:
+@flags.together(
+    flags.objective,
+    flags.cap,
+    flags.q,
+    flags.pins,
+    flags.reading,
+    flags.json,
+    flags.outputs("the outcome as .json, or a report as .html"),
+)
+def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **given: Any) -> int:
     """Verify the saved result PLAN: its loads, its requirements and the evidence for its bound.
 
     The input is read with the options stored in the result, unless a flag overrides one. The exit
@@ -36,28 +46,31 @@ def check(paths: tuple[str, ...], as_json: bool, **given: Any) -> int:
       fairpick check next-month.csv plan.json --rate
       fairpick check pairs.csv our-plan.txt
     """
-    from fairpick._api.checking import opened_plan, stored_options
+    from fairpick._api.checking import stored_options
+    from fairpick._api.plans import opened_plan
+    from fairpick._cli.saving import Saves
     from fairpick._formats.writers.outputs import as_json as json_of
+    from fairpick._report.writers import CHECK
 
     if len(paths) > 2:
         raise click.UsageError(f"Expected INPUT and PLAN, but got {len(paths)} files.")
+    saves = Saves([(path, CHECK) for path in outputs], paths[-1])
     plan, saved = opened_plan(paths[-1])
     given["source"] = paths[0] if len(paths) == 2 else None
     instance = terminal.read(given, stored_options(saved))
     outcome = fairpick.check(instance, saved or plan, **given)
     terminal.notes(outcome.notes[len(instance.notes) :])
     terminal.answer(json_of(outcome) if as_json else "\n".join(map(printable, _summary(outcome))))
+    saves.write(outcome)
     return 0 if outcome.ok else 1
 
 
 def _summary(outcome: "Check") -> list[str]:
-    from fairpick._cli.summary import figures
-
     if not outcome.ok:
         return ["The result does not hold:", *(f"- {fault}" for fault in outcome.faults)]
     if outcome.rated:
         return [
-            f"The plan has {terminal.count(outcome.k, 'candidate')}.",
+            f"The plan has {count(outcome.k, 'candidate')}.",
             *figures(outcome),
             *outcome.unmet,
         ]

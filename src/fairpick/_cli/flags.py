@@ -221,7 +221,7 @@ def outputs(kinds: str) -> Decorator:
 
 result_outputs = together(
     json,
-    outputs("a .json result, or the selection as .csv or .geojson"),
+    outputs("a .json result, an .html report, or the selection as .csv or .geojson"),
     flag(
         "Output",
         "--loads FILE",

@@ -7,6 +7,7 @@ import click
 
 import fairpick
 from fairpick._cli import terminal
+from fairpick._report.words import count
 
 _KINDS = """\b
 KIND is one of:
@@ -50,6 +51,5 @@ def generate(kind: str, output: Path, **flags: Any) -> None:
     terminal.notes(instance.notes)
     instances.save_instance(instance, output)
     terminal.tell(
-        f"Saved {output}: {terminal.sides(instance)}, with "
-        f"{terminal.count(instance.num_pairs, 'burden')}."
+        f"Saved {output}: {terminal.sides(instance)}, with {count(instance.num_pairs, 'burden')}."
     )

@@ -7,7 +7,8 @@ import click
 
 import fairpick
 from fairpick._cli import flags, terminal
-from fairpick._cli.terminal import count, figure, printable
+from fairpick._cli.terminal import printable
+from fairpick._report.words import count, figure
 
 if TYPE_CHECKING:
     from fairpick import Description

@@ -1,13 +1,11 @@
 """The commands that pick candidates: solve, capacity, lottery and tradeoff."""
 
-from pathlib import Path
 from typing import Any
 
 import click
 
 import fairpick
 from fairpick._cli import flags, terminal
-from fairpick._model.errors import InputError
 from fairpick._solver.preload import preload
 
 
@@ -16,6 +14,12 @@ from fairpick._solver.preload import preload
 )
 @flags.together(
     flags.source, flags.k, flags.objective, flags.cap, flags.q, flags.pins, flags.reading
+)
+@flags.flag(
+    flags.ASKING,
+    "--compare PLAN",
+    "A plan of your own, to show beside this one.",
+    type=click.Path(readable=False),
 )
 @flags.together(flags.method, flags.refinements, flags.running, flags.result_outputs)
 def solve(**given: Any) -> int:
@@ -104,7 +108,7 @@ def lottery(**given: Any) -> int:
     flags.method,
     flags.running,
     flags.json,
-    flags.outputs("the curve as .json or .csv"),
+    flags.outputs("the curve as .json, .csv or .html"),
 )
 def tradeoff(**given: Any) -> int:
     """Trace the max load against k, or the total value of one k against the cap on loads.
@@ -118,22 +122,21 @@ def tradeoff(**given: Any) -> int:
 
 
 def _pick(command: str, given: dict[str, Any]) -> int:
+    from fairpick._cli.saving import Saves
     from fairpick._cli.summary import curve_summary, result_summary
-    from fairpick._formats.writers import files, outputs
+    from fairpick._formats.writers import outputs
+    from fairpick._report import writers
 
     is_curve = command == "tradeoff"
-    saves = [
-        (path, outputs.CURVE_WRITERS if is_curve else outputs.RESULT_WRITERS)
-        for path in given.pop("outputs")
+    wanted = [
+        (path, writers.CURVE if is_curve else writers.RESULT) for path in given.pop("outputs")
     ]
-    saves += [(path, outputs.LOADS_WRITERS) for path in [given.pop("loads")] if path]
-    if len({Path(path).resolve() for path, _ in saves}) < len(saves):
-        raise InputError("Two outputs have the same name, so one would be lost. Give each its own.")
-    for path, writers in saves:
-        files.check_output(path, writers)
+    saves = Saves(
+        wanted + [(path, writers.LOADS) for path in [given.pop("loads")] if path],
+        given.get("compare"),
+    )
     as_json, instance = given.pop("as_json"), terminal.read(given)
-    for path, writers in saves:
-        outputs.check_for(instance, path, writers)
+    saves.check_for(instance)
     preload(instance.num_candidates)
     with terminal.live_progress() as progress:
         answer = getattr(fairpick, command)(instance, progress=progress, **given)
@@ -146,7 +149,5 @@ def _pick(command: str, given: dict[str, Any]) -> int:
         if as_json
         else (curve_summary if is_curve else result_summary)(answer)
     )
-    for path, writers in saves:
-        outputs.save(answer, path, writers)
-        terminal.tell(f"Saved {path}.")
+    saves.write(answer)
     return 130 if (answer.interrupted if is_curve else answer.stopped_by == "interrupt") else 0

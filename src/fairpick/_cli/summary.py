@@ -1,30 +1,20 @@
 """A result in plain words."""
 
-import math
 import textwrap
-from typing import Any
 
 import numpy as np
 
-from fairpick._cli.terminal import count, figure, printable
+from fairpick._cli.terminal import printable
 from fairpick._formats.writers.outputs import curve_rows
 from fairpick._model.errors import listing
 from fairpick._model.result import Result, Tradeoff
+from fairpick._report.words import SCORES, count, figure, figures, ties, verdict
 
 _SHOWN = 20
 _ENDINGS = {
     "time": "Stopped at the time limit. A longer one may narrow the gap.",
     "work": "Stopped at the default effort. Give --time-limit to work for longer.",
     "interrupt": "Interrupted: this is the best so far.",
-}
-# What each score is called, and which way is better.
-_SCORES = {
-    "value": ("total value", "higher"),
-    "capacity": ("number selected", "higher"),
-    "norm": ("norm", "lower"),
-    "nash": ("Nash welfare", "higher"),
-    "maximin": ("least load", "higher"),
-    "lottery": ("worst expected load", "lower"),
 }
 
 
@@ -33,45 +23,25 @@ def result_summary(result: Result) -> str:
     if result.draws is None:
         lines = [
             f"Picked {of}: {_picks(result)}",
-            *figures(result, result._instance._columns.population is not None),
-            _verdict(result),
+            *figures(result),
+            verdict(result),
         ]
     else:
         lines = [
             f"A lottery of {count(len(result.draws), 'selection')}. Worst expected load: "
             f"{figure(result.score or 0)}.",
-            _verdict(result),
+            verdict(result),
             f"Seed {result._options['draw_seed']} draws {of}: {_picks(result)}",
-            *figures(result, result._instance._columns.population is not None),
+            *figures(result),
         ]
-    lines += [_ties(result), *_rounding(result), _ENDINGS.get(result.stopped_by, "")]
+    lines += [
+        ties(result),
+        *_rounding(result),
+        *_explained(result),
+        _ENDINGS.get(result.stopped_by, ""),
+    ]
     lines.append(f"Took {result.seconds:.2f} s (method: {result.method}).")
     return "\n".join(_wrapped(line) for line in lines if line)
-
-
-def figures(rated: Any, has_people: bool | None = None) -> list[str]:
-    """The figures of a result or of a checked plan."""
-    bearers = rated.people_at_max_load
-    who = (
-        count(bearers, "agent")
-        if has_people is False
-        else f"{figure(bearers)} {'person' if bearers == 1 else 'people'}"
-    )
-    lines = [
-        f"Max load: {figure(rated.max_load)}{f', borne by {who}' if rated.max_load else ''}. Total "
-        f"load: {figure(rated.total_load)}."
-    ]
-    if rated.objective in ("norm", "nash", "maximin"):
-        name = _SCORES[rated.objective][0]
-        lines.insert(0, f"{name[0].upper()}{name[1:]}: {figure(rated.score)}.")
-    if rated.total_value is not None:
-        lines.insert(
-            0 if rated.objective == "value" else len(lines),
-            f"Total value: {figure(rated.total_value)}.",
-        )
-    return lines + [f"Exempt, and left out of these figures: {listing(rated.exempt)}."] * bool(
-        rated.exempt
-    )
 
 
 def curve_summary(curve: Tradeoff) -> str:
@@ -116,57 +86,6 @@ def _picks(result: Result) -> str:
     return (", ".join(names) or "none") + more
 
 
-def _verdict(result: Result) -> str:
-    name, better = _SCORES.get(result.objective, ("max load", "lower"))
-    value, bound = (
-        (result.max_load, result.lower_bound)
-        if result.score is None
-        else (result.score, result.score_bound or 0)
-    )
-    cap = result._question.cap
-    rivals = "lottery" if result.draws else f"selection of {result.k:,}"
-    if result.objective == "capacity":
-        limit = f"keep every load at or under {figure(cap or 0)}"
-        return (
-            f"This is proved optimal: no more can {limit}."
-            if result.status == "optimal"
-            else f"No more than {figure(bound)} can {limit}."
-        )
-    if result.objective == "value":
-        rivals += f" with loads of at most {figure(cap or 0)}"
-    if result.status == "optimal":
-        return f"This is proved optimal: no {rivals} has a {better} {name}."
-    gap = (
-        f", so the best is at most {math.ceil(1000 * abs(bound / value - 1) - 1e-6) / 10:g}% "
-        f"{better}"
-        if value > 0
-        else ""
-    )
-    return (
-        f"No {rivals} has a {name} {'under' if better == 'lower' else 'over'} {figure(bound)}{gap}."
-    )
-
-
-def _ties(result: Result) -> str:
-    if not result._options["tie_break"] or not result.max_load:
-        return ""
-    if result.objective == "leximax":
-        proved = result.levels_proved or 0
-        line = (
-            f"Ties: the fewest people at each load is proved for the top {count(proved, 'level')}."
-            if proved
-            else "Ties were broken level by level, without proof."
-        )
-    else:
-        proof = ["without proof", "and the first is proved", "and both are proved"][
-            result.levels_proved or 0
-        ]
-        line = f"Ties went to the fewest people at that load, then the lowest total, {proof}."
-    return line + " Population only breaks ties." * (
-        result._instance._columns.population is not None
-    )
-
-
 def _rounding(result: Result) -> list[str]:
     """What a rounding method guarantees, and what happened."""
     details = result.details
@@ -182,4 +101,30 @@ def _rounding(result: Result) -> list[str]:
     return [
         f"Guarantee: within {details['guaranteed_factor']:,.1f} times the optimum, {chance}.",
         f"Rounding: {', '.join(happened)}; max load {figure(details['rounded_max_load'])}.",
+    ]
+
+
+def _explained(result: Result) -> list[str]:
+    explanation, lines = result.explanation, []
+    if result.max_load and explanation["worst_off"]:
+        worst = explanation["worst_off"][0]
+        picks = listing(pick["candidate"] for pick in worst["heaviest_picks"][:4])
+        more = f" and {worst['picks'] - 4:,} more" * (worst["picks"] > 4)
+        lines.append(
+            f"Worst off: {listing([worst['agent']])}, from {picks or 'base load alone'}{more}."
+        )
+    if result.score is None and result.max_load and explanation["why"]:
+        lines.append(f"Why not lower: {explanation['why']}")
+    key, name = (
+        ("score", SCORES[result.objective][0])
+        if result.objective in ("norm", "nash", "maximin")
+        else ("max_load", "max load")
+    )
+    if others := [
+        f"{plan['plan'].partition(' (')[0]} {figure(plan[key])}"
+        for plan in explanation["comparison"][1:]
+    ]:
+        lines.append(f"The {name} of other plans: {', '.join(others)}.")
+    return lines + [
+        f"Warning: {warning['text']} See {warning['flag']}." for warning in explanation["warnings"]
     ]

@@ -8,6 +8,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import fairpick
+from fairpick._report.words import count, figure
 
 if TYPE_CHECKING:
     from fairpick import Instance, Progress
@@ -18,14 +19,6 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def count(number: float, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def figure(number: float) -> str:
-    return f"{int(number):,}" if number % 1 == 0 and abs(number) < 1e15 else f"{number:,.7g}"
 
 
 def tell(message: str) -> None:

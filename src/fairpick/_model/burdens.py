@@ -119,6 +119,18 @@ class Burdens:
         np.add.at(degrees, self.amounts.indices, 1)
         return degrees
 
+    def components(self) -> tuple[Ints, Ints]:
+        """Number the sets of candidates that share no agent. Returns each candidate's and agent's (-1: none)."""
+        from scipy.sparse.csgraph import connected_components
+
+        amounts = self.amounts
+        first = np.r_[amounts.indices, 0][amounts.indptr[:-1]]
+        links = np.ones(amounts.nnz, np.bool_), (per_entry(first, amounts), amounts.indices)
+        label = connected_components(
+            sparse.coo_array(links, shape=(self.num_candidates,) * 2), directed=False
+        )[1]
+        return label, np.where(self.agent_degrees > 0, label[first], -1)
+
     @cached_property
     def totals(self) -> Floats:
         """The load that each candidate adds, summed over agents."""

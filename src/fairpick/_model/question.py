@@ -39,12 +39,12 @@ class Question:
     @cached_property
     def counted(self) -> Mask:
         """The agents in the objective. One with a veto bears nothing, and so plays no part."""
-        return np.logical_not(mask_of(self.exempt, self.instance.num_agents) | self.vetoing)
+        return ~(mask_of(self.exempt, self.instance.num_agents) | self.vetoing)
 
     @cached_property
     def vetoing(self) -> Mask:
         exempt = mask_of(self.exempt, self.instance.num_agents)
-        return np.logical_and(~exempt, self.instance._burdens.tolerance == 0)
+        return np.asarray(~exempt & (self.instance._burdens.tolerance == 0))
 
     @cached_property
     def population(self) -> Floats:
@@ -105,6 +105,9 @@ class Question:
         if self.objective in SIGNS:
             yield np.where(self.within_cap(top), 0.0, 1.0)
             yield SIGNS[self.objective] * self.scores(loads, worth)
+        if self.objective == "maximin":  # loads are benefits, so a tie goes to the greater total
+            yield -(loads @ people)
+            return
         yield top
         if self.objective != "leximax":
             yield self.people_at_top(loads)

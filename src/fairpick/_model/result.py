@@ -4,7 +4,8 @@ import copy
 import os
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from fairpick._model.evidence import Evidence
 from fairpick._model.instance import Instance
 from fairpick._model.question import Question
 from fairpick._model.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 FORMAT = 1
 
@@ -78,6 +82,7 @@ class Result:
     _loads: Floats
     _evidence: tuple[Evidence, ...]
     _options: dict[str, Any]
+    _own_plan: Mask | None = None  # to compare with
 
     @property
     def _instance(self) -> Instance:
@@ -87,6 +92,48 @@ class Result:
     def loads(self) -> dict[Hashable, float]:
         """Every agent's load."""
         return dict(zip(self._instance.agents, self._loads.tolist(), strict=True))
+
+    @cached_property
+    def explanation(self) -> dict[str, Any]:
+        """Who is worst off, why nothing is fairer, how other plans compare, and any warnings."""
+        from fairpick._report.explanation import explain
+
+        return explain(self)
+
+    def picks_frame(self, library: str = "polars") -> Any:
+        """Return the picks with their columns, as a ``polars`` or ``pandas`` frame."""
+        from fairpick._report.frames import picks
+
+        return picks(self, library)
+
+    def loads_frame(self, library: str = "polars") -> Any:
+        """Return every agent's load, as a ``polars`` or ``pandas`` frame."""
+        from fairpick._report.frames import loads
+
+        return loads(self, library)
+
+    def plot_loads(self, axes: "Axes | None" = None) -> "Axes":
+        """Draw the histogram of loads over people, on these axes or on new ones."""
+        from fairpick._report.plots import axes_or_new, loads
+
+        return loads(self, axes_or_new(axes))
+
+    def plot_progress(self, axes: "Axes | None" = None) -> "Axes":
+        """Draw the max load and its bound over the run."""
+        from fairpick._report.plots import axes_or_new, progress
+
+        return progress(self, axes_or_new(axes))
+
+    def plot_map(self, axes: "Axes | None" = None) -> "Axes":
+        """Draw the agents by load, and the candidates picked and not, where they have coordinates."""
+        from fairpick._report.plots import axes_or_new, map_
+
+        return map_(self, axes_or_new(axes))
+
+    def _repr_html_(self) -> str:
+        from fairpick._report.page import fragment
+
+        return fragment(self)
 
     def draw(self, seed: int) -> list[Hashable]:
         """Draw one selection of a lottery. The same seed always draws the same one."""
@@ -123,6 +170,7 @@ class Result:
             "seconds": self.seconds,
             "history": [list(row) for row in self.history],
             "details": copy.deepcopy(self.details),
+            "explanation": copy.deepcopy(self.explanation),
             "notes": list(self.notes),
             "options": copy.deepcopy(self._options),
             "input": {
@@ -138,16 +186,16 @@ class Result:
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole result as ``.json``, or the selection as ``.csv`` or ``.geojson``."""
-        from fairpick._formats.writers.outputs import RESULT_WRITERS, save
+        """Write the result as ``.json``, a report as ``.html``, or the picks as ``.csv`` or ``.geojson``."""
+        from fairpick._report.writers import RESULT, save
 
-        save(self, path, RESULT_WRITERS)
+        save(self, path, RESULT)
 
     def save_loads(self, path: str | os.PathLike[str]) -> None:
         """Write every agent's load to a ``.csv`` file."""
-        from fairpick._formats.writers.outputs import LOADS_WRITERS, save
+        from fairpick._report.writers import LOADS, save
 
-        save(self, path, LOADS_WRITERS)
+        save(self, path, LOADS)
 
     def __repr__(self) -> str:
         shown = ", ".join([*map(repr, self.selected[:5]), "..."][: min(self.k, 6)])
@@ -196,7 +244,13 @@ class Tradeoff:
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the whole curve as ``.json``, or its table as ``.csv``."""
-        from fairpick._formats.writers.outputs import CURVE_WRITERS, save
+        """Write the whole curve as ``.json``, its table as ``.csv``, or a report as ``.html``."""
+        from fairpick._report.writers import CURVE, save
 
-        save(self, path, CURVE_WRITERS)
+        save(self, path, CURVE)
+
+    def plot(self, axes: "Axes | None" = None) -> "Axes":
+        """Draw the curve and its bound, on these axes or on new ones."""
+        from fairpick._report.plots import axes_or_new, curve
+
+        return curve(self, axes_or_new(axes))

@@ -8,10 +8,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
-from fairpick._model.arrays import Floats, Ints, Mask, Rows, per_entry, rows_of
+from fairpick._model.arrays import Floats, Ints, Mask, Rows, rows_of
 from fairpick._model.jit import kernel
 from fairpick._model.problem import Problem
 
@@ -30,29 +28,26 @@ class _Groups(NamedTuple):
 
 
 def with_small_components_settled(problem: Problem, lower: float, upper: float) -> Problem:
-    burdens, amounts = problem.burdens, problem.burdens.amounts
+    burdens = problem.burdens
     if problem.quotas is not None:
         return problem
     if not 0 < burdens.num_pairs <= _MOST_PAIRS or burdens.agent_degrees.min() > _MOST_CANDIDATES:
         return problem
-    first = amounts.indices[np.minimum(amounts.indptr[:-1], amounts.nnz - 1)]
-    links = np.ones(amounts.nnz, np.bool_), (per_entry(first, amounts), amounts.indices)
-    graph = sparse.coo_array(links, shape=(burdens.num_candidates,) * 2)
-    label = csgraph.connected_components(graph, directed=False)[1]
+    label, agent_label = burdens.components()
     sizes = np.bincount(label)
     small = np.flatnonzero(sizes <= _MOST_CANDIDATES)
     if sizes[small].sum() < _WORTHWHILE * len(label):
         return problem
-    groups = _Groups(
-        *_runs(label, small), *_runs(np.where(burdens.agent_degrees, label[first], -1), small)
-    )
+    groups = _Groups(*_runs(label, small), *_runs(agent_label, small))
     rooms = np.array([burdens.room_below(lower * (1 + 1e-11)), burdens.room_below(upper)])
     settled, picked = np.zeros((2, len(label)), np.bool_)
     _settle(rows_of(burdens.units), groups, rooms, settled, picked)
     if settled.sum() < _WORTHWHILE * len(label):
         return problem
     picked &= np.cumsum(picked) <= problem.k
-    rest = problem.with_agents(np.flatnonzero(~settled[first] & (burdens.agent_degrees > 0)))
+    rest = problem.with_agents(
+        np.flatnonzero((agent_label >= 0) & ~np.isin(agent_label, label[settled]))
+    )
     rest = rest.with_candidates(~settled | picked).taking(picked[~settled | picked])
     return replace(rest, ceiling=min(problem.ceiling, upper))
 

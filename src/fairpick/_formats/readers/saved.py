@@ -57,11 +57,21 @@ _KEYS: dict[str, tuple[str, Callable[[Any], bool]]] = {
     "max_load": _NUMBER,
     "lower_bound": _NUMBER,
     "status": ('"optimal" or "feasible"', lambda value: value in ("optimal", "feasible")),
+    **dict.fromkeys(["stopped_by", "method"], ("text", lambda value: isinstance(value, str))),
+    **dict.fromkeys(
+        ["seed", "threads"], ("a whole number", lambda value: type(value) is int and value >= 0)
+    ),
+    "seconds": _NUMBER,
+    "history": (
+        "a list of rows of three numbers",
+        _is_list_of(lambda row: _is_list_of(_is_number)(row) and len(row) == 3),
+    ),
     "options": ("an object with the requirements", _is_options),
     "input": ("an object with options and a digest", _is_input),
     "evidence": ("a list of objects with a kind and a bound", _is_list_of(_is_evidence)),
 }
 _FIGURES = (
+    "levels_proved",
     "people_at_max_load",
     "total_load",
     "total_value",

@@ -48,7 +48,9 @@ def round_by_local_lemma(
         return LocalLemmaDraw(np.flatnonzero(chosen), 1, 0, 0)
 
     rest = np.flatnonzero(~chosen)  # phase 2: draw the others until no bad event occurs
-    events = _BadEvents(setting.amounts[:, rest], x[rest], setting)
+    events = _BadEvents(
+        setting.amounts[:, rest] if chosen.any() else setting.amounts, x[rest], setting
+    )
     drawn, resamplings = _moser_tardos(events, probability[rest], generator, check)
     chosen[rest[drawn > 0]] = True
     if chosen.sum() >= setting.k:

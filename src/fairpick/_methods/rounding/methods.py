@@ -77,10 +77,12 @@ def local_lemma_setting(
     Returns the setting, the candidates that it keeps, and the load that 1 stands for in it.
     """
     kept = np.flatnonzero(burdens.alone <= load)
-    cut = burdens.with_candidates(kept)
+    cut = burdens if len(kept) == burdens.num_candidates else burdens.with_candidates(kept)
     unit = (float(cut.alone.max()) if cut.is_uniform and cut.is_plain else load) or 1
-    amounts = cut.amounts.copy()
-    amounts.data /= per_entry(unit * cut.tolerance, amounts)
+    amounts = cut.amounts
+    if unit != 1 or not cut.is_plain:
+        amounts = amounts.copy()
+        amounts.data /= per_entry(unit * cut.tolerance, amounts)
     degree = int(max(cut.agent_degrees.max(initial=1), cut.candidate_degrees.max()))
     setting = lll.Setting(amounts, k, degree, load / unit, factor or lll.papers_factor(degree))
     return setting, kept, unit

@@ -14,10 +14,11 @@ _PATIENCE = 5
 
 
 def grow(problem: Problem, room: Floats, run: Run, stream: int) -> Steps:
-    """Search until every candidate that the quotas allow is in."""
+    """Search until every candidate that the quotas allow is in, or the best selection has left this problem."""
     tracker, fit, most = run.tracker, Fit(problem, run.generator(stream)), problem.most
-    best, stride = tracker.selection[problem.candidates], max(most // 16, 1)
-    while True:
+    best = tracker.selection[problem.candidates]
+    stride = max(min(most // 16, int(tracker.score_bound - tracker.score) // 8), 1)
+    while tracker.selection[problem.taken].all():
         if (shared := tracker.selection[problem.candidates]).sum() > best.sum():
             best = shared
         size = min(int(best.sum()) + stride, most)

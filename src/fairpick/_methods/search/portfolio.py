@@ -15,6 +15,7 @@ _WORK, _WORK_A_PAIR = 2.5e9, 300
 _FEW_CANDIDATES = 100  # up to here branching is the likeliest way to a proof
 _SURE_CANDIDATES = 32  # and up to here it is given the time to reach one
 _SMALL_GAP = 0.02
+_WORK_BEFORE_BRANCHING = 1e9  # on a dense table the last digits come sooner by the simplex method
 _PAUSE = Pause(2e7)
 # On a larger model HiGHS goes for seconds without a pause, so it needs a clock and a spare thread.
 _NIMBLE_MIP_PAIRS, _MIP_PAIRS = 5_000, 150_000
@@ -53,7 +54,13 @@ class _Proof:
 
     def steps(self, branch: bool) -> Steps:
         climb = Climb(self._problem, self._run.tracker.lower)
-        yield from climb.plain()
+        branches_itself = branch and branching.suits(self._problem)
+        spent = 0.0
+        for step in climb.plain():
+            yield step
+            spent += step if isinstance(step, float) else 0
+            if branches_itself and spent > _WORK_BEFORE_BRANCHING:
+                break
         yield from climb.with_cuts()
         burdens = self._current().burdens
         self._share = 3 if burdens.num_candidates <= _FEW_CANDIDATES else 1 / 4

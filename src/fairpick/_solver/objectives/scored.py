@@ -1,6 +1,7 @@
 """The objectives with a score: first any selection under the cap, then the best within that room."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from fairpick._methods.exact import mip
 from fairpick._methods.exact.cheapest import minimise
 from fairpick._methods.search import improve
 from fairpick._methods.search.annealing import Aim, anneal
-from fairpick._methods.search.core import anneal_on_cores
-from fairpick._methods.search.growth import grow
+from fairpick._methods.search.core import search_on_cores
 from fairpick._methods.search.portfolio import default_work
 from fairpick._methods.workers import Pause, Steps, Worker, run_workers
 from fairpick._model.burdens import just_over
@@ -50,13 +50,8 @@ def most_worth(problem: Problem, run: Run) -> None:
                 lambda cost: lifted(question, problem, -cost),
             )
 
-    def search(stream: int) -> Steps:
-        if question.k is None:
-            return grow(problem, room, run, stream)
-        return anneal_on_cores(problem, target, run, stream)
-
     if problem.burdens.num_candidates:
-        _race(problem, search, proof(), run)
+        _race(problem, partial(search_on_cores, problem, target, run), proof(), run)
     else:
         run.tracker.report(lifted(question, problem, 0))
 

@@ -1,0 +1,61 @@
+"""What is accepted as a plan: a result, a list of ids, or a file or frame of either."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fairpick._formats.content import Content, opened
+from fairpick._formats.options import is_frame, is_path
+from fairpick._formats.readers.saved import saved_in, validated
+from fairpick._model.arrays import Mask
+from fairpick._model.errors import InputError, listing
+from fairpick._model.instance import Instance
+from fairpick._model.result import Result
+
+
+def opened_plan(plan: Any) -> tuple[Any, Mapping[str, Any] | None]:
+    """Return the plan with its file opened, and the result that it holds, if it is one."""
+    if isinstance(plan, Result | Mapping):
+        return plan, validated(plan.to_dict() if isinstance(plan, Result) else plan, "The plan")
+    plan = opened(Path(plan)) if is_path(plan) else plan
+    return plan, saved_in(plan) if isinstance(plan, Content) else None
+
+
+def picks_of(plan: Any, instance: Instance) -> list[str]:
+    plan, saved = opened_plan(plan)
+    if saved is not None:
+        return list(saved["selected"])
+    if isinstance(plan, Content) or is_frame(plan):
+        from fairpick._formats.readers.plans import read_plan  # loads Polars
+
+        options = instance._origin.options
+        columns = [options[name] for name in ("candidate_col", "candidate_id") if name in options]
+        return read_plan(plan, set(map(str, instance.candidates)), columns)
+    if not isinstance(plan, Iterable):
+        raise InputError(
+            f"Expected a result, a list of candidate ids or a path, got a {type(plan).__name__}."
+        )
+    return list(map(str, plan))
+
+
+def unknown_picks(picks: list[str], instance: Instance) -> list[str]:
+    """Return the picks that the input lacks. If that is all of them, the plan is for another input."""
+    known = set(map(str, instance.candidates))
+    unknown = [pick for pick in dict.fromkeys(picks) if pick not in known]
+    if len(unknown) == len(set(picks)):
+        named = (
+            f"none of the plan's candidates, {listing(picks, 4)}"
+            if picks
+            else "no plan to rate, since that is empty"
+        )
+        raise InputError(
+            f"The input has {named}. Its own ids are such as {listing(instance.candidates, 4)}."
+        )
+    return unknown
+
+
+def selection_of(picks: Iterable[str], instance: Instance) -> Mask:
+    wanted = set(picks)
+    return np.array([str(candidate) in wanted for candidate in instance.candidates])

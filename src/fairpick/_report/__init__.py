@@ -1,0 +1,1 @@
+"""Explanations, plots, frames and the HTML page."""

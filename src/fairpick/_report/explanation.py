@@ -1,0 +1,199 @@
+"""Who bears a plan, how it compares with the obvious ones, and what to beware of."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fairpick._bounds.prices import counting_bound
+from fairpick._model.arrays import Floats, Ints, Mask
+from fairpick._model.errors import ImpossibleError, listing
+from fairpick._model.evidence import plain
+from fairpick._model.problem import Problem
+from fairpick._model.rating import rate
+from fairpick._model.result import Result
+from fairpick._report.reasons import reason
+from fairpick._report.words import count, figure
+from fairpick._solver.requirements import folded
+
+_WORST, _LEVELS, _BINS, _RANDOM_PLANS = 10, 30, 20, 5
+_THIN_ROWS, _THIN_SHARE = 2, 0.25
+_SAME = 1 - 1e-9
+
+
+def explain(result: Result) -> dict[str, Any]:
+    try:
+        problem = folded(replace(result._question, k=int(result._selection.sum())))
+    except ImpossibleError:  # a plan of the user's own need not meet the requirements
+        problem = None
+    why, carriers = reason(result, problem)
+    return {
+        "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
+        "distribution": _distribution(
+            result._loads[result._question.counted], result._question.population
+        ),
+        "why": why,
+        "carriers": carriers,
+        "comparison": [
+            _rated(result, name, selection) for name, selection in _plans(result, problem)
+        ],
+        "warnings": [{"text": text, "flag": flag} for text, flag in _warnings(result, problem)],
+    }
+
+
+def worst_first(result: Result, most: int) -> Ints:
+    """Return the places of the worst-off agents. Among equals, the most populous come first."""
+    agents = np.flatnonzero(result._question.counted)
+    loads = result._loads[agents] * (1 if result.objective == "maximin" else -1)
+    near = (
+        np.flatnonzero(loads <= np.partition(loads, most - 1)[most - 1])
+        if len(loads) > most
+        else np.arange(len(loads))
+    )
+    return agents[near[np.lexsort((-result._question.population[near], loads[near]))[:most]]]
+
+
+def agent_entry(result: Result, agent: int) -> dict[str, Any]:
+    instance, burdens = result._instance, result._instance._burdens
+    row = slice(*burdens.amounts.indptr[agent : agent + 2])
+    picked = result._selection[burdens.amounts.indices[row]]
+    candidates, amounts = burdens.amounts.indices[row][picked], burdens.amounts.data[row][picked]
+    population = instance._columns.population
+    return {
+        "agent": str(instance.agents[agent]),
+        "load": plain(result._loads[agent]),
+        "population": 1 if population is None else plain(population[agent]),
+        "base": plain(burdens.base[agent]),
+        "picks": len(candidates),
+        "heaviest_picks": [
+            {"candidate": str(instance.candidates[candidates[at]]), "amount": plain(amounts[at])}
+            for at in np.argsort(-amounts, kind="stable")[:_WORST].tolist()
+        ],
+    }
+
+
+def _distribution(loads: Floats, people: Floats) -> list[dict[str, float]]:
+    """People at each load, or where there are many loads, at 0 and in even ranges above it."""
+    top = float(loads.max(initial=0)) or 1
+    _, firsts, level = np.unique(np.round(loads / top, 10), return_index=True, return_inverse=True)
+    lows = highs = loads[firsts]
+    if len(firsts) > _LEVELS:
+        floor = float(loads.min())
+        edges = np.linspace(floor, top, _BINS + 1)
+        lows, highs = (
+            np.r_[[0.0] * (floor == 0), edges[:-1]],
+            np.r_[[0.0] * (floor == 0), edges[1:]],
+        )
+        level = np.minimum(np.searchsorted(highs, loads), len(highs) - 1)
+    totals = np.bincount(level, people, len(lows))
+    return [
+        {"from": plain(low), "to": plain(high), "people": plain(total)}
+        for low, high, total in zip(lows, highs, totals, strict=True)
+    ]
+
+
+def _plans(result: Result, problem: Problem | None) -> Iterator[tuple[str, Mask]]:
+    """The obvious plans have as many candidates, and meet the same requirements but for the cap."""
+    yield "your plan" if result.method == "given" else "this plan", result._selection
+    if result._own_plan is not None:
+        yield "your plan", result._own_plan
+    if problem is None or not result.k:
+        return
+    burdens, value = problem.burdens, result._instance._columns.value
+    totals = (problem.population / burdens.tolerance) @ burdens.amounts
+    if result.objective == "maximin":
+        yield "greatest total benefit", problem.lift(problem.cheapest(-totals))
+    else:
+        yield "least total burden", problem.lift(problem.cheapest(totals))
+    if value is not None:
+        yield "highest value", problem.lift(problem.cheapest(-value[problem.candidates]))
+    generator = np.random.default_rng(result.seed)
+    draws = [
+        problem.cheapest(generator.random(burdens.num_candidates)) for _ in range(_RANDOM_PLANS)
+    ]
+    yield (
+        f"random (the middle of {_RANDOM_PLANS})",
+        problem.lift(sorted(draws, key=burdens.max_load)[_RANDOM_PLANS // 2]),
+    )
+
+
+def _rated(result: Result, name: str, selection: Mask) -> dict[str, Any]:
+    rating = rate(result._question, selection)
+    figures = {
+        key: getattr(rating, key)
+        for key in ("max_load", "people_at_max_load", "total_load", "total_value", "score")
+    }
+    return {"plan": name, "k": int(selection.sum())} | {
+        key: plain(number) for key, number in figures.items() if number is not None
+    }
+
+
+def _warnings(result: Result, problem: Problem | None) -> Iterator[tuple[str, str]]:
+    instance, question = result._instance, result._question
+    burdens, top = (
+        instance._burdens,
+        np.flatnonzero(question.counted & (result._loads >= result.max_load * _SAME)),
+    )
+    if result.objective in ("minmax", "leximax") and result.max_load > 0:
+        if (
+            based := top[burdens.base[top] >= burdens.tolerance[top] * result.max_load * _SAME]
+        ).size:
+            yield (
+                f"The base load of {_named(result, based)} sets the max load of "
+                f"{figure(result.max_load)} alone, "
+                "so no selection can lower it. Leave them out, or make the others' loads count "
+                "too.",
+                "--exempt, or --objective leximax",
+            )
+        elif (
+            problem is not None
+            and len(top) < question.counted.sum()
+            and (trapped := _trapped(result, problem, top)).size
+        ):
+            yield (
+                f"A{_named(result, trapped)[1:]} bears {figure(result.max_load)} under any "
+                "selection, and so sets the "
+                "optimum alone. Without that agent, the rest may fare better.",
+                "--exempt",
+            )
+        if not question.people_at_top(result._loads[question.counted]):
+            yield (
+                f"Nobody lives at the max load: {_named(result, top)} has population 0.",
+                "--only-agents",
+            )
+    evidence, rows = instance._columns.evidence, instance._origin.rows
+    if evidence is not None and rows and rows[1] < rows[0] and evidence.max() > 3 * _THIN_ROWS:
+        thin = np.count_nonzero(
+            result._selection & (evidence <= _THIN_ROWS) & (burdens.candidate_degrees == 0)
+        )
+        if thin and thin >= _THIN_SHARE * result.k:
+            yield (
+                f"{thin:,} of the {count(result.k, 'pick')} have at most {_THIN_ROWS} rows in the "
+                "input, so they may "
+                "look harmless only for lack of evidence.",
+                "--min-evidence",
+            )
+
+
+def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
+    """Return the agent who bears the max load under any selection, if the others do not plainly set it too."""
+    burdens, level = problem.burdens, result.max_load * _SAME
+    places, trapped = np.searchsorted(problem.agents, top), []
+    for place in places[np.argsort(-burdens.agent_degrees[places], kind="stable")[:5]]:
+        one = burdens.with_agents(np.array([place]))
+        if one.max_load(problem.cheapest(one.amounts.toarray()[0])) >= level:
+            trapped.append(place)
+    if len(trapped) != 1:
+        return top[:0]
+    others = problem.with_agents(np.delete(np.arange(burdens.num_agents), trapped))
+    return top[:0] if counting_bound(others).bound >= level else problem.agents[trapped]
+
+
+def _named(result: Result, agents: Ints) -> str:
+    names = listing((result._instance.agents[at] for at in agents[:3].tolist()), 3)
+    return (
+        f"agent {names}"
+        if len(agents) == 1
+        else f"each of {len(agents):,} agents ({names}{', ...' * (len(agents) > 3)})"
+    )
