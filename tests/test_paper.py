@@ -25,6 +25,20 @@ def solver(request, monkeypatch):
     return request.param
 
 
+def test_a_rounding_still_gets_a_good_point_when_highs_runs_out_of_time(monkeypatch):
+    matrix = random_matrix(0, "unweighted", 30, 30, 0.3)
+    optimum = paper.intuitive_lp(matrix, 14).load
+
+    def too_slow(problem, start, budget):
+        budget.stop("time")
+        budget.check()
+
+    monkeypatch.setattr(fractional, "_by_highs", too_slow)
+    details = fairpick.solve(matrix, 14, method="pipage").details
+    assert details["relaxation_solver"] == "first-order"
+    assert details["fractional_load"] <= np.ceil(optimum * 1.002)
+
+
 @pytest.mark.parametrize("kind", ["unweighted", "weighted", "real"])
 def test_the_intuitive_lp_brackets_the_true_optimum(kind, solver):
     matrix = random_matrix(0, kind, 30, 30, 0.3)

@@ -21,6 +21,7 @@ from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
 
 _HIGHS_PAIRS = 40_000
+_HIGHS_SHARE = 0.5  # of the time left: cut short it has no point, so the first-order method follows
 _PRECISION = 1e-3  # of the first-order method
 _WORK, _WORK_A_PAIR = 3e9, 2_000
 _SLACK = 1e-7  # a point this little over a guess, relatively, is feasible for it
@@ -52,7 +53,7 @@ def intuitive(problem: Problem, budget: Budget, heaviest: float = math.inf) -> P
         solver = "first-order"
         if cut.burdens.num_pairs <= _HIGHS_PAIRS:
             with contextlib.suppress(SolverError, Stopped):
-                (x, prices), solver = _by_highs(cut, x, budget), "highs"
+                (x, prices), solver = _by_highs(cut, x, budget.share(_HIGHS_SHARE)), "highs"
         if solver != "highs":
             x, prices = _by_first_order(cut, x, budget)
     elif len(prices):
