@@ -49,7 +49,7 @@ def test_many_loads_are_binned_and_nobody_is_lost():
 @pytest.mark.parametrize("method", ["auto", "search"])
 def test_where_the_reason_names_a_few_agents_no_selection_spares_them_all(method):
     named = 0
-    for seed in range(40):
+    for seed in range(80):
         matrix = random_matrix(seed, "whole", 5, 7, 0.7)
         result = fairpick.solve(matrix, 4, method=method, tie_break=False)
         why, carriers = result.explanation["why"], list(map(int, result.explanation["carriers"]))

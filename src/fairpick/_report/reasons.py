@@ -26,7 +26,7 @@ def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
         agents = _unavoidable(problem, result.lower_bound)
         exhaustive = True
     else:
-        exhaustive = len(agents) == 1 and problem.burdens.alone.max(initial=0) < result.lower_bound
+        exhaustive = len(agents) == 1 and _always_bears(problem, agents[0], result.lower_bound)
     ids = [str(result._instance.agents[agent]) for agent in agents[:_CARRIERS]]
     names = _in_words([quote(one) for one in ids[:_NAMED]])
     if exhaustive and len(agents) == 1:
@@ -39,13 +39,12 @@ def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
         )
     if len(agents) > 1:
         return (
-            f"{len(agents):,} agents, chiefly {names}, cannot all be spared at once: easing one "
-            "burdens another. "
+            f"{len(agents):,} agents, chiefly {names}, set the limit: easing them burdens others. "
             f"Whichever {picks}, somebody has a load of at least {bound}."
         ), ids
     if agents:
         return (
-            f"Sparing agent {names} only takes heavier candidates. Whichever {picks}, somebody has "
+            f"Sparing agent {names} only burdens others. Whichever {picks}, somebody has "
             f"a load of at least {bound}.",
             ids,
         )
@@ -75,6 +74,14 @@ def _by_weight(result: Result, evidence: Evidence) -> list[int]:
     weights = evidence.prices * result._instance._burdens.tolerance[evidence.agents]
     agents: list[int] = evidence.agents[np.argsort(-weights, kind="stable")].tolist()
     return agents
+
+
+def _always_bears(problem: Problem, agent: int, bound: float) -> bool:
+    """Whether even the selection that is kindest to this agent loads them up to the bound."""
+    alone = problem.burdens.with_agents(np.flatnonzero(problem.agents == agent))
+    return alone.max_load(problem.cheapest(alone.amounts.toarray().sum(axis=0))) >= bound * (
+        1 - 1e-9
+    )
 
 
 def _unavoidable(problem: Problem, bound: float) -> list[int]:
