@@ -147,7 +147,7 @@ def _amounts(raw: Raw, options: ReadOptions) -> tuple[Matrix, int, bool]:
     text = options.amount or raw.defaults.get("amount")
     where: Callable[[int], str]
     if text is None:
-        amounts, where = np.ones(len(raw.pairs)), raw.pairs.where
+        amounts, where = np.broadcast_to(1.0, len(raw.pairs)), raw.pairs.where
     else:
         expression = raw.on_pairs(text, "--amount")
         if options.missing and (blanks := expression.blanks()).any():

@@ -86,13 +86,15 @@ def _pattern(pairs: Pairs) -> Matrix:
     keys <<= 32
     keys |= pairs.candidate
     keys.sort()
-    keys = keys[np.r_[True, keys[1:] != keys[:-1]]]
-    degrees = np.zeros(pairs.shape[0] + 1, np.int64)
-    np.add.at(degrees[1:], keys >> 32, 1)
-    starts = degrees.cumsum().astype(np.int32)
-    return sparse.csr_array(
-        (np.full(len(keys), pairs.amount[0]), keys.astype(np.int32), starts), pairs.shape
-    )
+    is_new = np.r_[True, keys[1:] != keys[:-1]]
+    starts = np.searchsorted(keys, np.arange(pairs.shape[0] + 1, dtype=np.int64) << 32)
+    starts -= np.searchsorted(np.flatnonzero(~is_new), starts)
+    candidates = keys.astype(np.int32)[is_new]
+    amounts = keys.view(np.float64)[: len(candidates)]  # fresh memory is slow to touch
+    amounts[:] = pairs.amount[0]
+    if 2 * len(amounts) < len(keys):
+        amounts = amounts.copy()
+    return sparse.csr_array((amounts, candidates, starts.astype(np.int32)), pairs.shape)
 
 
 def _one_amount_each(pairs: Pairs, repeats: str | None, what: str) -> Floats:

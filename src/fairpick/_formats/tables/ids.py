@@ -102,7 +102,8 @@ def _note_near_twins(table: Table, column: str, distinct: pl.Series) -> None:
             keys.str.normalize("NFKC").str.replace_all(r"\s+", " ").str.replace_all(r"\p{Cf}", "")
         )
     if (
-        keys.n_unique() == len(keys)
+        keys.equals(distinct)
+        or keys.n_unique() == len(keys)
         or not (keys := keys.replace("", None)).drop_nulls().is_duplicated().any()
     ):
         return
