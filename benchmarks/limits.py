@@ -206,7 +206,9 @@ def reading(setting: Setting) -> dict[str, str]:
             pl.format("user-{}", "agent").alias("agent"),
             pl.format("ad-{}", "candidate").alias("candidate"),
         ).write_csv(path)
-        return [_timed(partial(read, path)) for read in (pl.read_csv, fairpick.read)]
+        readers = (pl.read_csv, fairpick.read)
+        turns = [[_timed(partial(read, path), 1) for read in readers] for _ in range(7)]
+        return [median(times) for times in zip(*turns, strict=True)]
 
     def points() -> float:
         homes, sites = (
