@@ -67,6 +67,11 @@ class Problem:
         chosen[np.flatnonzero(cost == last)[: self.k - np.count_nonzero(chosen)]] = True
         return chosen
 
+    def least_load(self, agent: int) -> float:
+        """Return an agent's load under the selection that is kindest to them."""
+        alone = self.burdens.with_agents(np.array([agent]))
+        return alone.max_load(self.cheapest(alone.amounts.toarray()[0]))
+
     def with_agents(self, agents: Ints) -> Self:
         """Return the relaxation in which only these agents count."""
         people = None if self.people is None else self.people[agents]

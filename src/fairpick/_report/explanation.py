@@ -179,11 +179,9 @@ def _warnings(result: Result, problem: Problem | None) -> Iterator[tuple[str, st
 def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
     """Return the agent who bears the max load under any selection, if the others do not plainly set it too."""
     burdens, level = problem.burdens, result.max_load * _SAME
-    places, trapped = np.searchsorted(problem.agents, top), []
-    for place in places[np.argsort(-burdens.agent_degrees[places], kind="stable")[:5]]:
-        one = burdens.with_agents(np.array([place]))
-        if one.max_load(problem.cheapest(one.amounts.toarray()[0])) >= level:
-            trapped.append(place)
+    places = np.searchsorted(problem.agents, top)
+    likeliest = places[np.argsort(-burdens.agent_degrees[places], kind="stable")[:5]]
+    trapped = [place for place in likeliest if problem.least_load(place) >= level]
     if len(trapped) != 1:
         return top[:0]
     others = problem.with_agents(np.delete(np.arange(burdens.num_agents), trapped))

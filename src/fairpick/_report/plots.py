@@ -14,7 +14,7 @@ from fairpick._model.arrays import Floats
 from fairpick._model.errors import InputError
 from fairpick._model.result import Result, Tradeoff
 
-INK, BLUE, RED, GREY = "#1c2430", "#1f5f99", "#b3351f", "#8a93a0"
+INK, BLUE, RED = "#1c2430", "#1f5f99", "#b3351f"
 _HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0.16, 1, 128)))
 _MANY_POINTS, _FEW_SITES, _NAMED_SITES = 5_000, 300, 12
 

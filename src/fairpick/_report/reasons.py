@@ -78,10 +78,8 @@ def _by_weight(result: Result, evidence: Evidence) -> list[int]:
 
 def _always_bears(problem: Problem, agent: int, bound: float) -> bool:
     """Whether even the selection that is kindest to this agent loads them up to the bound."""
-    alone = problem.burdens.with_agents(np.flatnonzero(problem.agents == agent))
-    return alone.max_load(problem.cheapest(alone.amounts.toarray().sum(axis=0))) >= bound * (
-        1 - 1e-9
-    )
+    places = np.flatnonzero(problem.agents == agent).tolist()
+    return any(problem.least_load(place) >= bound * (1 - 1e-9) for place in places)
 
 
 def _unavoidable(problem: Problem, bound: float) -> list[int]:
