@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import fairpick
 from fairpick._api.asking import question_of, run_of
+from fairpick._checker.certificate import Data
 from fairpick._model.problem import Problem
 from fairpick._solver.opening import open_with
 
@@ -80,6 +81,15 @@ def instance_of(matrix, **columns):
 
 def problem_of(matrix, k, **agents):
     return Problem.of(instance_of(matrix, **agents), k)
+
+
+def checker_data(instance, k):
+    places = (
+        {str(one): at for at, one in enumerate(ids)}
+        for ids in (instance.agents, instance.candidates)
+    )
+    burdens = instance._burdens
+    return Data(burdens.amounts, burdens.base, burdens.tolerance, k, *places)
 
 
 def opened(problem):

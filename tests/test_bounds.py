@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from fairpick._bounds.climb import Climb
 from fairpick._bounds.prices import counting_bound, price_bound
-from fairpick._checker.certificate import Data, verify
+from fairpick._checker.certificate import verify
 from fairpick._model.evidence import Evidence
-from tests.bank import problem_of, problems, random_agents, random_matrix
+from tests.bank import checker_data, problem_of, problems, random_agents, random_matrix
 from tests.oracle import brute_force, plain_model
 
 
@@ -79,7 +79,7 @@ def test_cuts_hold_for_every_selection_under_the_target(kind):
         assert all(Fraction(piece.bound) <= optimum for piece in evidence)
         burdens = problem.burdens
         for piece in evidence:
-            verify(Data(burdens.amounts, burdens.base, burdens.tolerance, k), piece.to_dict())
+            verify(checker_data(problem.instance, k), piece.to_dict(*map(range, matrix.shape)))
         lifted += any(piece.cuts for piece in evidence)
         pool = climb.relaxation.cuts
         loads = ((subsets @ matrix.T + burdens.base) / burdens.tolerance).max(axis=1)

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._checker.certificate import Data, Refused, verify
-from tests.bank import instance_of, random_agents, random_matrix
+from fairpick._checker.certificate import Refused, verify
+from tests.bank import checker_data, instance_of, random_agents, random_matrix
 from tests.oracle import brute_force
 
 LOG = "user,ad,stars\n" + "".join(
@@ -66,23 +66,37 @@ def _evidence(**changes):
         (lambda saved: saved.update(lower_bound=1), "The status is optimal, but"),
         (lambda saved: saved["input"]["options"].update(amount="stars <= 2"), "The input differs"),
         (_evidence(bound=3), "cheapest selection fits"),
-        (_evidence(agents=[0], prices=[1]), "cheapest selection fits"),
-        (_evidence(agents=[0], prices=[-1]), "malformed"),
-        (_evidence(agents=[-1], prices=[1]), "malformed"),
-        (_evidence(agents=[0, 1], prices=[1]), "malformed"),
+        (_evidence(agents=["u0"], prices=[1]), "cheapest selection fits"),
+        (_evidence(agents=["u0"], prices=[-1]), "malformed"),
+        (_evidence(agents=["zz"], prices=[1]), "malformed"),
+        (_evidence(agents=["u0", "u1"], prices=[1]), "malformed"),
         (_evidence(step="1"), "malformed"),
         (_evidence(kind="exact", bound=3), "above the max load"),
         (_evidence(kind="oracle"), 'no evidence of the kind "oracle"'),
         (
             _evidence(
-                cuts=[{"agent": 0, "candidates": [0, 3], "counts": [1, 1], "limit": 1, "price": 1}]
+                cuts=[
+                    {
+                        "agent": "u0",
+                        "candidates": ["a0", "a3"],
+                        "counts": [1, 1],
+                        "limit": 1,
+                        "price": 1,
+                    }
+                ]
             ),
             "does not hold",
         ),
         (
             _evidence(
                 cuts=[
-                    {"agent": None, "candidates": [0, 3], "counts": [1, 1], "limit": 1, "price": 1}
+                    {
+                        "agent": None,
+                        "candidates": ["a0", "a3"],
+                        "counts": [1, 1],
+                        "limit": 1,
+                        "price": 1,
+                    }
                 ]
             ),
             "does not hold",
@@ -124,7 +138,7 @@ def test_no_certificate_passes_for_a_bound_above_the_optimum(kind):
         rng, matrix = np.random.default_rng(seed), random_matrix(seed, kind, 4, 6, 0.7)
         agents = random_agents(seed, 4) if seed % 2 else {}
         instance, optimum = instance_of(matrix, **agents), brute_force(matrix, 3, **agents)
-        data = Data(instance.to_matrix(), instance._burdens.base, instance._burdens.tolerance, 3)
+        data = checker_data(instance, 3)
         evidence = fairpick.solve(instance, 3, method="search", tie_break=False).to_dict()[
             "evidence"
         ]
@@ -139,10 +153,14 @@ def test_no_certificate_passes_for_a_bound_above_the_optimum(kind):
             ).item()
             certificate["step"] = rng.choice([1, 0.1, 1e-9, 7]).item()
             cut = {
-                "candidates": rng.integers(6, size=3).tolist(),
+                "candidates": rng.integers(6, size=3).astype(str).tolist(),
                 "counts": rng.integers(3, size=3).tolist(),
             }
-            cut |= {"agent": [None, 0, 1][seed % 3], "limit": int(rng.integers(4)), "price": 1e7}
+            cut |= {
+                "agent": [None, "0", "1"][seed % 3],
+                "limit": int(rng.integers(4)),
+                "price": 1e7,
+            }
             certificate["cuts"] += [cut] * int(rng.integers(2))
             with contextlib.suppress(Refused):
                 verify(data, certificate)

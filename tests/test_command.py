@@ -57,7 +57,7 @@ def test_ids_stay_text_in_a_terminal_and_a_spreadsheet(cli, write, tmp_path):
         ("pairs.csv -k 4", "from 1 to 3, not 4"),
         ("pairs.csv", "Missing option '-k'"),
         ("pair.csv -k 1", 'no such file. Did you mean "pairs.csv"?'),
-        (". -k 1", "is a folder"),
+        ("*.tsv -k 1", "none matches it"),
         ("pairs.csv -k 1 --agent-col who", 'no column "who". Its columns are "agent", "candidate"'),
         ("pairs.csv -k 1 --agent-col candidate", "Name two columns"),
         ("pairs.csv -k 1 -o pairs.csv", "is an input"),

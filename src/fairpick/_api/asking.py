@@ -43,7 +43,7 @@ def question_of(instance: Instance, k: Any, objective: str | None = None, **aske
     if q is not None and objective != "norm":
         raise InputError("--q would have no effect. It goes with --objective norm.")
     q = 2 if q is None else number_in("--q (for a higher one, use leximax)", q, 1, _MOST_Q)
-    places = {
+    places: dict[str, Any] = {
         name: _places(
             name, asked.get(name), instance.agents if name == "exempt" else instance.candidates
         )

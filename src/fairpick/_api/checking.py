@@ -234,7 +234,11 @@ def _rated(instance: Instance, picks: list[str], asked: dict[str, Any]) -> Check
 
 
 def _verified(instance: Instance, saved: Mapping[str, Any]) -> Check:
-    differs = saved["input"]["digest"] != instance._digest
+    digest = saved["input"]["digest"]
+    if digest is not None and instance._digest is not None:
+        differs = digest != instance._digest
+    else:
+        differs = saved["input"]["checksum"] != instance._checksum
     try:
         question = _question(instance, saved["k"], _stored_question(instance, saved))
     except InputError:
@@ -251,7 +255,9 @@ def _verified(instance: Instance, saved: Mapping[str, Any]) -> Check:
     holds = not faults and not evidence_faults
     return replace(
         outcome,
-        _result=replace(outcome._result, **claims_of(saved)) if holds else outcome._result,
+        _result=replace(outcome._result, **claims_of(saved, instance))
+        if holds
+        else outcome._result,
         faults=faults + evidence_faults,
         lower_bound=saved["lower_bound"],
         verified_bound=plain(verified),

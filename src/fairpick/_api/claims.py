@@ -1,5 +1,6 @@
 """Holds the claims of a saved result against its input."""
 
+import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,10 +9,26 @@ import numpy as np
 
 from fairpick._checker.certificate import Data, Refused, verify
 from fairpick._model.errors import listing, quote
+from fairpick._model.instance import Instance
 from fairpick._model.question import SIGNS, Question
 from fairpick._model.rating import rate
 
 _GAP = 1e-6
+
+
+def agents_named(saved: Mapping[str, Any]) -> set[str]:
+    """Return the ids of the agents in a result's certificates, whatever else is wrong with those."""
+    ids: list[Any] = []
+    for evidence in saved["evidence"]:
+        with contextlib.suppress(KeyError, TypeError):
+            ids += evidence["agents"]
+            ids += [cut["agent"] for cut in evidence["cuts"]]
+    return {one for one in ids if isinstance(one, str)}
+
+
+def agent_places(instance: Instance, saved: Mapping[str, Any]) -> dict[str, int]:
+    wanted = agents_named(saved)
+    return {one: at for at, one in enumerate(map(str, instance.agents)) if one in wanted}
 
 
 class Claims:
@@ -70,6 +87,8 @@ class Claims:
             burdens.base,
             burdens.tolerance,
             saved["k"],
+            agent_places(question.instance, saved),
+            {one: at for at, one in enumerate(self._ids)},
             question.include,
             question.exclude,
             question.exempt,

@@ -1,12 +1,15 @@
 """A `Result` for a plan that was checked or rated, so that it can be explained like any other."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from fairpick._api.claims import agent_places
 from fairpick._model.arrays import Mask
 from fairpick._model.evidence import Evidence, plain
+from fairpick._model.instance import Instance
 from fairpick._model.question import Question
 from fairpick._model.rating import Rating
 from fairpick._model.result import Result
@@ -44,19 +47,18 @@ def given_result(question: Question, selection: Mask, rating: Rating) -> Result:
     )
 
 
-def claims_of(saved: Mapping[str, Any]) -> dict[str, Any]:
+def claims_of(saved: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
     """Return the fields of a result that come from its saved form, once that has passed its check."""
-    evidence = (
-        Evidence(
-            each["kind"],
-            each["bound"],
-            each.get("method"),
-            None,
-            np.array(each.get("agents", []), np.int64),
-            np.array(each.get("prices", []), float),
-        )
-        for each in sorted(saved["evidence"], key=lambda each: -each["bound"])
-    )
+    places = agent_places(instance, saved)
+
+    def restored(piece: Mapping[str, Any]) -> Evidence:
+        evidence = Evidence(piece["kind"], piece["bound"], piece.get("method"))
+        if not evidence.is_certificate:
+            return evidence
+        agents = np.array([places[one] for one in piece["agents"]], np.int64)
+        return replace(evidence, agents=agents, prices=np.array(piece["prices"], float))
+
+    evidence = map(restored, sorted(saved["evidence"], key=lambda piece: -piece["bound"]))
     names = (
         "objective",
         "lower_bound",

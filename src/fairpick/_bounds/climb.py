@@ -9,8 +9,9 @@ from fairpick._bounds.relaxation import Relaxation
 from fairpick._model.arrays import Floats
 from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
+from fairpick._model.tracker import Fractional
 
-_Steps: TypeAlias = Generator[float | Evidence]
+_Steps: TypeAlias = Generator[float | Evidence | Fractional]
 
 _PRECISION = 1e-4  # how near the relaxation's optimum the plain climb goes, relatively
 _ITERATIONS = 40  # between restarts, at first
@@ -76,6 +77,7 @@ class Climb:
 
     def _round(self, iterations: int) -> _Steps:
         yield from self.relaxation.iterate(iterations)
+        yield self.relaxation.point()
         evidence = self.relaxation.evidence()
         if evidence.bound > self.lower:
             self.lower = evidence.bound

@@ -14,10 +14,11 @@ from fairpick._bounds.cuts import CutPool
 from fairpick._bounds.pdhg import Packing, Program, worst_rows
 from fairpick._bounds.prices import MARGIN, certificate_step, price_bound, shortened
 from fairpick._highs.model import count_rows
-from fairpick._model.arrays import Floats, Ints, Matrix, per_entry, rows_of
+from fairpick._model.arrays import Floats, Ints, Matrix, mask_of, per_entry, rows_of
 from fairpick._model.burdens import ROUNDING
 from fairpick._model.evidence import Cuts, Evidence
 from fairpick._model.problem import Problem
+from fairpick._model.tracker import Fractional
 
 _SLICE = 3e6  # work between two looks at the budget
 _IDLE = 0.9  # an unpriced row that is less full than this leaves the working set
@@ -56,6 +57,22 @@ class Relaxation:
     def prices(self) -> Floats:
         """A price for every agent."""
         return np.bincount(self.agents, self._prices, self.problem.burdens.num_agents).astype(float)
+
+    def point(self) -> Fractional:
+        problem = self.problem
+        x = mask_of(problem.taken, problem.instance.num_candidates).astype(float)
+        x[problem.candidates] = self._x
+        return Fractional(x, problem.agents[self.agents], self._prices, self._balance)
+
+    def resume(self, point: Fractional | None) -> None:
+        """Go on from where a relaxation of the same instance stood, perhaps on fewer agents."""
+        if point is not None:
+            _, self.agents, theirs = np.intersect1d(
+                self.problem.agents, point.agents, assume_unique=True, return_indices=True
+            )
+            self._x, self._prices = point.x[self.problem.candidates], point.prices[theirs]
+            self._balance, self.lp = point.balance, None
+            self.renew_agents()
 
     def aim(self, target: float) -> None:
         """Ask for every load to be strictly under `target`."""

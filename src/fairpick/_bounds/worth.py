@@ -14,7 +14,7 @@ from fairpick._bounds.prices import MARGIN
 from fairpick._model.arrays import Floats
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
-from fairpick._model.tracker import ScoreBound
+from fairpick._model.tracker import Fractional, ScoreBound
 
 
 def lifted(question: Question, problem: Problem, worth: float) -> ScoreBound:
@@ -37,17 +37,19 @@ def best_net(question: Question, problem: Problem, net: Floats) -> float:
 
 
 def bound_worth(
-    question: Question, problem: Problem, target: float
-) -> Generator[float | ScoreBound]:
+    question: Question, problem: Problem, target: float, point: Fractional | None
+) -> Generator[float | ScoreBound | Fractional]:
     """Solve the relaxation with loads under the target, then add cuts while they pay."""
     from fairpick._bounds.relaxation import Relaxation  # loads Numba
 
     worth = question.worth[problem.candidates]
     scale = float(np.abs(worth).mean()) or 1
     relaxation = Relaxation(problem, target, worth=None if question.k is None else worth / scale)
+    relaxation.resume(point)
     bounds, cutting = [math.inf], False
     while True:
         yield from relaxation.iterate(60 + 6 * len(bounds))
+        yield relaxation.point()
         cost, room = relaxation.priced()
         net = worth - scale * cost * (1 - MARGIN)
         bound = scale * room * (1 + 2 * MARGIN) + best_net(question, problem, net)

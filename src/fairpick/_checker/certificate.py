@@ -9,6 +9,7 @@ Floats only point at a witness. Every decision is made on integers and fractions
 """
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
@@ -22,6 +23,8 @@ class Data(NamedTuple):
     base: Any
     tolerance: Any
     k: int
+    agents: Mapping[str, int]  # the place of each id that the certificate may name
+    candidates: Mapping[str, int]
     included: Any = ()  # places of candidates
     excluded: Any = ()
     exempt: Any = ()  # places of agents
@@ -52,6 +55,7 @@ class _Check:
             float
         )  # only to find witnesses
         self.columns = data.amounts.tocsc()
+        self.conflict = cache(self._conflict)
         self.steps = cache(lambda amount: Fraction(amount) // self.step)
         self._room = cache(
             lambda base, tolerance: self.bound * Fraction(tolerance) - Fraction(base)
@@ -60,7 +64,7 @@ class _Check:
     def room(self, agent: int) -> Fraction:
         """What the agent must bear strictly less than, beside the included candidates."""
         if not self.counted[agent]:
-            raise ValueError(f"the agent at place {agent} is not in the objective")
+            raise ValueError("it names an agent who is not in the objective")
         room = self._room(float(self.data.base[agent]), float(self.data.tolerance[agent]))
         if not len(self.data.included):
             return room
@@ -77,12 +81,13 @@ class _Check:
 
     def run(self) -> None:
         data, cuts = self.data, self.certificate["cuts"]
+        agents = _places(self.certificate["agents"], data.agents)
+        own_prices = [_exact(p) for _, p in zip(agents, self.certificate["prices"], strict=True)]
         if self.bound == 0 or self.overflows(np.arange(len(data.base)), np.zeros(len(data.base))):
             return
-        agents = _places(self.certificate["agents"], len(data.base))
         rows = [(self.row(agent), self.room_in_steps(agent)) for agent in agents]
         rows += [self.checked_cut(cut) for cut in cuts]
-        prices = [_exact(p) for p in [*self.certificate["prices"], *(cut["price"] for cut in cuts)]]
+        prices = own_prices + [_exact(cut["price"]) for cut in cuts]
         scale = math.lcm(*(price.denominator for price in prices))
         cost, priced_room = [0] * data.amounts.shape[1], 0
         for (row, limit), price in zip(rows, (int(p * scale) for p in prices), strict=True):
@@ -131,26 +136,23 @@ class _Check:
         return bool(sum(Fraction(amount[worst]) for amount in amounts) >= self.room(agents[worst]))
 
     def checked_cut(self, cut: dict[str, Any]) -> tuple[dict[int, int], int]:
-        members = _places(cut["candidates"], self.data.amounts.shape[1])
-        counts = dict(zip(members, _places(cut["counts"], 10_000), strict=True))
+        members = _places(cut["candidates"], self.data.candidates)
+        counts = dict(zip(members, _small(cut["counts"]), strict=True))
         if self.included[members].any():
             raise ValueError("a cut counts an included candidate")
-        (limit,) = _places([cut["limit"]], 10_000)
+        (limit,) = _small([cut["limit"]])
         if cut["agent"] is None:
             holds = max(counts.values(), default=0) <= limit and all(
                 self.conflict(*pair) for pair in combinations(sorted(counts), 2)
             )
         else:
-            holds = (
-                self.highest_count(_places([cut["agent"]], len(self.data.base))[0], counts, limit)
-                <= limit
-            )
+            (agent,) = _places([cut["agent"]], self.data.agents)
+            holds = self.highest_count(agent, counts, limit) <= limit
         if not holds:
-            raise Refused(f"its cut on the candidates at places {members[:8]} does not hold")
+            raise Refused(f"its cut on the candidates {cut['candidates'][:8]} does not hold")
         return counts, limit
 
-    @cache  # noqa: B019
-    def conflict(self, one: int, other: int) -> bool:
+    def _conflict(self, one: int, other: int) -> bool:
         (ours, our_amounts), (theirs, their_amounts) = (
             _line(self.columns, one),
             _line(self.columns, other),
@@ -180,7 +182,13 @@ def _exact(number: Any) -> Fraction:
     return Fraction(number)
 
 
-def _places(numbers: list[Any], end: int) -> list[int]:
-    if any(type(number) is not int or not 0 <= number < end for number in numbers):
-        raise ValueError(f"expected whole numbers from 0 to {end - 1}")
+def _places(ids: list[Any], places: Mapping[str, int]) -> list[int]:
+    if unknown := [one for one in ids if one not in places]:
+        raise ValueError(f"the input has no id {unknown[0]!r}")
+    return [places[one] for one in ids]
+
+
+def _small(numbers: list[Any]) -> list[int]:
+    if any(type(number) is not int or not 0 <= number < 10_000 for number in numbers):
+        raise ValueError("expected whole numbers from 0 to 9999")
     return numbers

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple
 
+from fairpick._formats.logs import is_log
 from fairpick._model.errors import InputError, listing, suggestion
 
 _MOST_UNPACKED = 2**32
@@ -25,11 +26,15 @@ _SIGNATURES = {
 }
 
 
+LOG = "/"  # stands for the suffix of a folder or a pattern of files
+
+
 class Content(NamedTuple):
     name: str  # for messages
     suffix: str  # of the format, under any packing
     source: bytes | Path  # a path only where the format's library reads it in place
     sheet: str | None = None
+    span: tuple[int, int | None] = (0, None)  # the file's rows before this part, and in it
 
     @property
     def data(self) -> bytes:
@@ -52,12 +57,8 @@ def opened(path: Path) -> Content:
     path, sheet = file_of(path)
     name, suffix = "standard input" if str(path) == "-" else str(path), path.suffix.lower()
     with reading(name):
-        if path.is_dir():
-            if not next(path.rglob("*.parquet"), None):
-                raise InputError(
-                    f"{name} is a folder with no .parquet file in it. Give the path of a file."
-                )
-            return Content(name, ".parquet", path)
+        if is_log(path):
+            return Content(name, LOG, path)
         if suffix in _READ_IN_PLACE:
             path.open("rb").close()
             return Content(name, suffix, path)

@@ -10,20 +10,28 @@ from fairpick._formats.options import ReadOptions
 from fairpick._formats.raw import Side
 from fairpick._formats.tables import ids
 from fairpick._formats.tables.loading import load_table
+from fairpick._formats.tables.parts import misses_of_part
 from fairpick._formats.tables.table import Reading, Table
 from fairpick._model.arrays import Ints
 from fairpick._model.errors import InputError, listing, quote
 
 
 def side_table(role: str, options: ReadOptions, id_column: str | None = None) -> Table:
-    source, spec = getattr(options, f"{role}s"), getattr(options, f"{role}_id")
+    source = getattr(options, f"{role}s")
+    if isinstance(source, Table):  # a part of the file, or the file as the driver has read it
+        return source
+    return loaded_side(source, role, side_reading(role, options, id_column))
+
+
+def side_reading(role: str, options: ReadOptions, id_column: str | None) -> Reading:
+    spec = getattr(options, f"{role}_id")
     expected = [] if spec == ids.ROW_NUMBER else spec.split(",") if spec else [id_column or role]
     sheet = options.sheet if options.within else None
-    table = load_table(
-        source,
-        Reading(expected, options.decimal, sheet=sheet, missing=options.missing),
-        f"the {role}s' frame",
-    )
+    return Reading(expected, options.decimal, sheet=sheet, missing=options.missing)
+
+
+def loaded_side(source: Any, role: str, reading: Reading) -> Table:
+    table = load_table(source, reading, f"the {role}s' frame")
     if not len(table):
         raise InputError(f"{table.name} has a header but no rows. Add a row for each {role}.")
     return table
@@ -66,11 +74,7 @@ def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
             numbered=by_position or side.id_column == ids.ROW_NUMBER,
         )
     except LookupError:
-        advice = _better_column(side.role, table, texts) or f" Name one with --{side.role}-id."
-        raise InputError(
-            f'{table.name} has no column {quote(side.id_column or side.role)} or "id" to say which '
-            f"{side.role} each row is. Its columns are {listing(table.frame.columns, 40)}.{advice}"
-        ) from None
+        raise no_id(side.role, table, side.id_column, texts) from None
     if by_position and new.id_column == ids.ROW_NUMBER:  # a matrix counts from 0, and a file from 1
         return replace(side, table=table, has_own_columns=True)
     places = places_in(texts, new)
@@ -80,8 +84,9 @@ def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
             _better_column(side.role, table, texts)
             or " Add a row for each, or leave their pairs out with --where."
         )
+        some = f"{len(lost):,} of the {len(texts):,}" if misses_of_part() is None else "some of the"
         raise InputError(
-            f"{table.name} has no row for {len(lost):,} of the {len(texts):,} {side.role}s in "
+            f"{table.name} has no row for {some} {side.role}s in "
             f"{side.table.name}: {listing(lost, 6)}. "
             f"Its ids, from {quote(new.id_column)}, are such as {listing(new.ids, 3)}.{advice}"
         )
@@ -100,6 +105,15 @@ def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
         ]
         new.table = replace(table, frame=table.frame.with_columns(extra))
     return replace(new, ids=tuple(members), at=places[side.at])
+
+
+def no_id(role: str, table: Table, id_column: str | None, wanted: pl.Series | None) -> InputError:
+    better = "" if wanted is None else _better_column(role, table, wanted)
+    return InputError(
+        f'{table.name} has no column {quote(id_column or role)} or "id" to say which {role} each '
+        f"row is. Its columns are {listing(table.frame.columns, 40)}."
+        f"{better or f' Name one with --{role}-id.'}"
+    )
 
 
 def places_in(texts: pl.Series, side: Side) -> Ints:

@@ -28,7 +28,7 @@ class ReadOptions:
     sheet: str | None = None
     decimal: str | None = None
     repeats: str | None = None
-    agents: Any = None  # a path or a frame
+    agents: Any = None  # a path, a frame, or a table that has been read
     candidates: Any = None
     agent_id: str | None = None
     candidate_id: str | None = None

@@ -1,6 +1,6 @@
 """What every reader gives: a table of pairs, and the agents and candidates that its rows point at."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,9 +8,12 @@ import polars as pl
 
 from fairpick._formats.tables.expressions import Expression
 from fairpick._formats.tables.table import Table
-from fairpick._model.arrays import Ints, Mask
+from fairpick._model.arrays import Floats, Ints, Mask
 from fairpick._model.building import Parts
 from fairpick._model.errors import quote
+from fairpick._model.pairs import Pairs, check_size
+
+WHERE_KEPT = "--where kept # of the # rows."
 
 
 @dataclass
@@ -46,9 +49,7 @@ class Raw:
     pairs: Table
     agents: Side
     candidates: Side
-    defaults: dict[str, str] = field(
-        default_factory=dict
-    )  # columns, for options that were not given
+    defaults: dict[str, str] = field(default_factory=dict)  # columns, for options not given
     used: set[str] = field(default_factory=set)  # the columns of `pairs` that have found a use
     done: set[str] = field(default_factory=set)  # the options that the reader has applied itself
     rows: int | None = None  # how many the input had
@@ -68,6 +69,12 @@ class Raw:
         expression = Expression(self.pairs, text, flag, joined)
         self.used.update(expression.columns)
         return expression
+
+    def numbered(self, numbers: Floats, where: Callable[[int], str]) -> Pairs:
+        """Return the pairs, with a number for each."""
+        shape = len(self.agents.ids), len(self.candidates.ids)
+        check_size(shape)
+        return Pairs(self.agents.at, self.candidates.at, numbers, shape, where)
 
     def keep_pairs(self, keep: Mask) -> None:
         if not keep.all():

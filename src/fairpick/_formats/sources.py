@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from fairpick._formats.content import file_of, opened
+from fairpick._formats.logs import files_of, is_log
 from fairpick._formats.options import ReadOptions, is_frame, is_path
 from fairpick._model import building
 from fairpick._model.errors import InputError
@@ -48,9 +49,14 @@ def read_source(source: Any, options: ReadOptions) -> Instance:
         instance = assemble.instance_of(
             raw.of_parts(read, name or "the matrix") if parts else read, options
         )
-    files = tuple(file_of(path)[0].absolute() for path in paths)
+    files = tuple(file.absolute() for path in paths for file in files_behind(path))
     origin = Origin(name, instance._origin.rows, options.saved(), instance.notes, files)
     return replace(instance, _origin=origin)
+
+
+def files_behind(path: Path) -> list[Path]:
+    path = file_of(path)[0]
+    return list(files_of(path, str(path))) if is_log(path) else [path]
 
 
 def _read(source: Any, options: ReadOptions) -> tuple[str | None, Any]:

@@ -1,6 +1,7 @@
 """What a lower bound rests on. docs/evidence.md defines the saved form."""
 
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,22 +39,34 @@ class Evidence:
     def is_certificate(self) -> bool:
         return self.kind in ("prices", "counting")
 
-    def to_dict(self) -> dict[str, Any]:
+    def lifted(self, places: Ints) -> "Evidence":
+        """Return it for an instance in which this one's agents have these places."""
+        cuts = self.cuts and self.cuts._replace(agent=np.r_[places, -1][self.cuts.agent])
+        return replace(self, agents=places[self.agents], cuts=cuts)
+
+    def to_dict(self, agents: Sequence[Hashable], candidates: Sequence[Hashable]) -> dict[str, Any]:
+        """Return it as it is saved, with these ids in place of places."""
         saved: dict[str, Any] = {"kind": self.kind, "bound": plain(self.bound)}
         if not self.is_certificate:
             return saved | ({"method": self.method} if self.method else {})
-        saved |= {"step": self.step, "agents": self.agents.tolist(), "prices": self.prices.tolist()}
-        return saved | {"cuts": [] if self.cuts is None else _saved_cuts(self.cuts)}
+        return saved | {
+            "step": self.step,
+            "agents": [str(agents[at]) for at in self.agents.tolist()],
+            "prices": self.prices.tolist(),
+            "cuts": [] if self.cuts is None else _saved_cuts(self.cuts, agents, candidates),
+        }
 
 
-def _saved_cuts(cuts: Cuts) -> list[dict[str, Any]]:
+def _saved_cuts(
+    cuts: Cuts, agents: Sequence[Hashable], candidates: Sequence[Hashable]
+) -> list[dict[str, Any]]:
     starts = cuts.counts.indptr.tolist()
-    members = cuts.candidates[cuts.counts.indices].tolist()
+    members = [str(candidates[at]) for at in cuts.candidates[cuts.counts.indices].tolist()]
     counts = cuts.counts.data.astype(int).tolist()
     columns = starts[:-1], starts[1:], cuts.agent.tolist(), cuts.limit.tolist(), cuts.price.tolist()
     return [
         {
-            "agent": agent if agent >= 0 else None,
+            "agent": str(agents[agent]) if agent >= 0 else None,
             "candidates": members[start:end],
             "counts": counts[start:end],
             "limit": int(limit),

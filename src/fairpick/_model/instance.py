@@ -1,18 +1,15 @@
 """The data of a problem: who is burdened by what, and by how much."""
 
-import hashlib
-import json
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-import numpy as np
-
-from fairpick._model import building
+from fairpick._model import building, hashes
 from fairpick._model.arrays import Matrix
 from fairpick._model.burdens import Burdens
+from fairpick._model.census import Whole
 from fairpick._model.columns import ON_AGENTS, Columns, aligned, applied
 
 
@@ -44,6 +41,7 @@ class Instance:
     _burdens: Burdens
     _origin: Origin = field(default_factory=Origin)
     _columns: Columns = field(default_factory=Columns)
+    _whole: Whole | None = None  # where these are only some of the input's agents
 
     @classmethod
     def from_mapping(
@@ -133,25 +131,24 @@ class Instance:
         """Return a copy of the amounts, as a SciPy sparse array with a row per agent."""
         return self._burdens.amounts.copy()
 
+    @property
+    def _sizes(self) -> tuple[int, int]:
+        """How many agents and pairs the input has, here or not."""
+        whole = self._whole
+        return (self.num_agents, self.num_pairs) if whole is None else (whole.agents, whole.pairs)
+
     @cached_property
-    def _digest(self) -> str:
-        """A hash of the ids and numbers in their order, whatever file format they came in."""
-        digest = hashlib.sha256()
-        for ids in (self.agents, self.candidates):
-            counted = isinstance(ids, range) or all(str(x) == str(i) for i, x in enumerate(ids))
-            digest.update(json.dumps(len(ids) if counted else list(map(str, ids))).encode())
-        burdens, amounts = self._burdens, self._burdens.amounts
-        for indices in (amounts.indptr, amounts.indices):
-            digest.update(np.ascontiguousarray(indices, "<i4").data)
-        numbers = [amounts.data[:1] if burdens.is_uniform else amounts.data]
-        for array in numbers + [burdens.base, burdens.tolerance] * (not burdens.is_plain):
-            digest.update(np.ascontiguousarray(array, "<f8").data)
-        for name in ("population", "value"):
-            if (column := getattr(self._columns, name)) is not None:
-                digest.update(name.encode() + column.astype("<f8").tobytes())
-        if self._columns.group is not None:
-            digest.update(json.dumps(list(self._columns.group)).encode())
-        return f"sha256:{digest.hexdigest()}"
+    def _digest(self) -> str | None:
+        """Only one machine can hash its input in order."""
+        parts = self.agents, self.candidates, self._burdens, self._columns
+        return None if self._whole else hashes.digest(*parts)
+
+    @cached_property
+    def _checksum(self) -> str:
+        if self._whole:
+            return self._whole.checksum
+        parts = self.agents, self.candidates, self._burdens, self._columns.population
+        return hashes.checksum(hashes.agents_sum(*parts), self.candidates, self._columns)
 
     def __repr__(self) -> str:
         sizes = f"{self.num_agents:,} agents, {self.num_candidates:,} candidates"

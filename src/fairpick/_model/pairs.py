@@ -8,6 +8,7 @@ from scipy import sparse
 
 from fairpick._model.arrays import Floats, Ints, Matrix
 from fairpick._model.errors import InputError, listing
+from fairpick._model.notes import Counted
 
 MOST_AMOUNT = 1e18
 LEAST_AMOUNT = 1e-200
@@ -64,7 +65,7 @@ def matrix_of(pairs: Pairs, repeats: str | None = None) -> tuple[Matrix, tuple[s
     if extra := len(pairs.amount) - matrix.nnz:
         rule = {"sum": "amounts were added", "max": "largest counts", "last": "last counts"}
         outcome = f"the {rule[repeats]}" if repeats else "each pair counts once"
-        notes = (f"{extra:,} of the rows repeat an earlier pair; {outcome}.",)
+        notes = (Counted(f"# of the rows repeat an earlier pair; {outcome}.", extra),)
     matrix.eliminate_zeros()
     return matrix, notes
 

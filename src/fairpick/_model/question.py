@@ -9,12 +9,12 @@ import numpy as np
 
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of
 from fairpick._model.burdens import ROUNDING
+from fairpick._model.census import SAME
 from fairpick._model.instance import Instance
 from fairpick._model.quotas import Quotas
 
 # 1 where a lower score is better, -1 where a higher one is. The other objectives have no score.
 SIGNS = {"value": -1, "capacity": -1, "norm": 1, "nash": -1, "maximin": -1}
-_SAME = 1e-11  # loads and scores this near, relatively, tie
 
 
 def _nobody() -> Ints:
@@ -35,6 +35,7 @@ class Question:
     exempt: Ints = field(default_factory=_nobody)
     quotas: Quotas | None = None
     keywords: Mapping[str, Any] = field(default_factory=dict)  # the same, as it is saved
+    outside: Floats | None = None  # for ties: each candidate's total on agents who are not here
 
     @cached_property
     def counted(self) -> Mask:
@@ -56,13 +57,15 @@ class Question:
     def full_loads(self) -> Floats:
         return self.loads(np.ones(self.instance.num_candidates, np.bool_))
 
-    def loads(self, selection: Mask) -> Floats:
+    def loads(self, selection: Mask | Floats) -> Floats:
         """Return the loads of the counted agents."""
         return self.instance._burdens.loads(selection)[self.counted]
 
     @cached_property
     def worth(self) -> Floats:
-        """What each candidate adds to the score of `value` or of `capacity`."""
+        """What each candidate adds to the score of `value` or of `capacity`, or else to `outside`."""
+        if self.outside is not None:
+            return self.outside
         value = self.instance._columns.value
         return np.ones(self.instance.num_candidates) if value is None or self.k is None else value
 
@@ -72,7 +75,7 @@ class Question:
     def people_at_top(self, loads: Floats) -> Any:
         """Like the next two, this takes a row of loads for each of several selections."""
         return (
-            loads >= loads.max(axis=-1, initial=0, keepdims=True) * (1 - _SAME)
+            loads >= loads.max(axis=-1, initial=0, keepdims=True) * (1 - SAME)
         ) @ self.population
 
     def scores(self, loads: Floats, worth: Floats) -> Floats:
@@ -94,7 +97,7 @@ class Question:
         alive = np.ones(len(loads), np.bool_)
         for key in self._keys(loads, worth) if ties else [loads.max(axis=1, initial=0)]:
             least = key[alive].min()
-            alive &= key <= least + abs(least) * _SAME / 1e3
+            alive &= key <= least + abs(least) * SAME / 1e3
             if alive.sum() == 1:
                 break
         return int(alive.argmax())
@@ -111,12 +114,12 @@ class Question:
         yield top
         if self.objective != "leximax":
             yield self.people_at_top(loads)
-            yield loads @ people
+            yield loads @ people + (0 if self.outside is None else worth)
             return
         differing = (people > 0) & (loads != loads[0]).any(axis=0)  # the others cancel out
         left, people = loads[:, differing], people[differing]
         while (level := left.max(axis=1, initial=0)).any():
-            there = left >= level[:, None] * (1 - _SAME)
+            there = left >= level[:, None] * (1 - SAME)
             yield level
             yield there @ people
             left = np.where(there, 0, left)

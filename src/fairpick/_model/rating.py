@@ -11,7 +11,7 @@ from fairpick._model.question import SIGNS, Question
 
 
 class Rating(NamedTuple):
-    loads: Floats  # of every agent, exempt ones too
+    loads: Floats  # of every agent in the instance, exempt ones too
     max_load: float
     people_at_max_load: float
     total_load: float  # over people
@@ -24,11 +24,16 @@ def rate(question: Question, selection: Mask) -> Rating:
     instance, value = question.instance, question.instance._columns.value
     everyone = instance._burdens.loads(selection)
     loads, worth = everyone[question.counted], question.worth[selection].sum()
+    if instance._whole:
+        top, people, total, *_ = instance._whole.censuses[selection.tobytes()]
+    else:
+        top, people = float(loads.max(initial=0)), float(question.people_at_top(loads))
+        total = float(np.sum(loads * question.population))
     return Rating(
         everyone,
-        float(loads.max(initial=0)),
-        float(question.people_at_top(loads)),
-        float(np.sum(loads * question.population)),
+        top,
+        people,
+        total,
         None if value is None else plain(value[selection].sum()),
         float(question.scores(loads[None], worth[None])[0])
         if question.objective in SIGNS

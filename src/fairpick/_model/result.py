@@ -91,7 +91,16 @@ class Result:
     @property
     def loads(self) -> dict[Hashable, float]:
         """Every agent's load."""
-        return dict(zip(self._instance.agents, self._loads.tolist(), strict=True))
+        return dict(zip(self._instance.agents, self._all_loads.tolist(), strict=True))
+
+    @property
+    def _all_loads(self) -> Floats:
+        if self._instance._whole:
+            raise InputError(
+                "Every agent's load is too much to bring from a cluster. The explanation has "
+                "their distribution, and the worst off."
+            )
+        return self._loads
 
     @cached_property
     def explanation(self) -> dict[str, Any]:
@@ -176,13 +185,17 @@ class Result:
             "input": {
                 "name": instance._origin.name,
                 "options": copy.deepcopy(dict(instance._origin.options)),
-                "agents": instance.num_agents,
+                "agents": instance._sizes[0],
                 "candidates": instance.num_candidates,
-                "pairs": instance.num_pairs,
+                "pairs": instance._sizes[1],
                 "digest": instance._digest,
+                "checksum": instance._checksum,
             },
             "version": __version__,
-            "evidence": [evidence.to_dict() for evidence in self._evidence],
+            "evidence": [
+                evidence.to_dict(instance.agents, instance.candidates)
+                for evidence in self._evidence
+            ],
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:

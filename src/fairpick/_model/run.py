@@ -6,8 +6,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from fairpick._model.arrays import Mask
 from fairpick._model.budget import Budget
-from fairpick._model.tracker import Tracker
+from fairpick._model.tracker import Fractional, Tracker
 
 
 class Progress(NamedTuple):
@@ -34,6 +35,8 @@ class Run:
     polish: bool = False
     lll_factor: float | None = None
     progress: Callable[[Progress], None] | None = None
+    start: Mask | None = None  # a selection of the instance to begin near, of any size
+    point: Fractional | None = None  # where an earlier relaxation stood
 
     def stage(self, share: float) -> Self:
         """Return the run for one stage, which may stop without ending this one."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fairpick._model.arrays import Floats, Mask
+from fairpick._model.arrays import Floats, Ints, Mask
 from fairpick._model.budget import Budget
 from fairpick._model.burdens import ROUNDING
 from fairpick._model.evidence import Evidence
@@ -30,7 +30,16 @@ class ScoreBound(NamedTuple):
     net_worth: Floats | None = None  # each candidate's, less its burdens at the prices behind it
 
 
-Finding: TypeAlias = Offer | Evidence | ScoreBound
+class Fractional(NamedTuple):
+    """Where a relaxation stands, by places in the instance."""
+
+    x: Floats  # (candidates,)
+    agents: Ints
+    prices: Floats  # for each of those agents
+    balance: float  # of its primal and dual steps
+
+
+Finding: TypeAlias = Offer | Evidence | ScoreBound | Fractional
 
 
 def offer_of(problem: Problem, chosen: Mask) -> Offer:
@@ -60,6 +69,7 @@ class Tracker:
         self.score = math.nan
         self.score_bound = -math.inf * SIGNS.get(question.objective, 1)
         self.net_worth: Floats | None = None
+        self.point: Fractional | None = None  # the latest
         self.levels_proved = 0
         self.evidence: dict[str, Evidence] = {}  # the best of each kind
         self.history: list[tuple[float, float, float]] = []
@@ -103,6 +113,13 @@ class Tracker:
                 self.selection, self.upper, self.details = offer.selection, offer.load, details
                 self.history = [(self._budget.elapsed(), self.upper, self.lower)]
 
+    def move_to(self, offer: Offer, score: float) -> None:
+        """Take a selection that the caller has rated on all agents, and found to be better."""
+        with self._lock:
+            if not self._closed:
+                self.selection, self.upper, self.score = offer.selection, offer.load, score
+                self.history.append((self._budget.elapsed(), self.upper, self.lower))
+
     def close(self) -> None:
         """Ignore whatever a thread that is still winding down may report."""
         with self._lock:
@@ -110,6 +127,9 @@ class Tracker:
 
     def _keep(self, finding: Finding) -> bool:
         """Returns whether the load, the bound on it or the selection changed."""
+        if isinstance(finding, Fractional):
+            self.point = finding
+            return False
         if isinstance(finding, ScoreBound):
             tighter = max if SIGNS[self.question.objective] > 0 else min
             self.score_bound = tighter(self.score_bound, finding.score)

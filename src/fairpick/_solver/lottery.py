@@ -35,9 +35,8 @@ _REPAIR_WORK, _REPAIR_WORK_A_PAIR = 5e6, 20
 def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
     tracker, problem = run.tracker, folded(run.tracker.question)
     tracker.method = "pipage"
-    open_with(problem, run)
     pool = _Pool(problem, run, most_draws)
-    supervise(pool.fill, run)
+    supervise(lambda: open_with(problem, run), pool.fill, run)
     draws, probabilities = pool.best or ([tracker.selection], np.ones(1))
     question, instance = tracker.question, problem.instance
     mean = np.sum(

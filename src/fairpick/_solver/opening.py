@@ -1,12 +1,17 @@
 """A first selection and the bounds that take a pass or two, so that every run has an answer."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairpick._bounds.prices import counting_bound, single_agent_bound
 from fairpick._bounds.worth import best_net, lifted
+from fairpick._model.arrays import Mask
+from fairpick._model.burdens import just_over
 from fairpick._model.problem import Problem
+from fairpick._model.question import SIGNS
 from fairpick._model.run import Run
-from fairpick._model.tracker import ScoreBound, offer_of
+from fairpick._model.tracker import Offer, ScoreBound, Tracker, offer_of
 
 
 def open_with(problem: Problem, run: Run) -> None:
@@ -20,6 +25,29 @@ def open_with(problem: Problem, run: Run) -> None:
     if not burdens.is_uniform or run.tracker.lower == 0:
         report(offer_of(problem, problem.cheapest(burdens.alone)))
     _bound_the_score(problem, run)
+    if run.start is not None:
+        _begin_near(problem, run.start, run.tracker)
+
+
+def sized_like(problem: Problem, selection: Mask) -> Problem:
+    """Where k is open, return the problem with the k that is nearest to a selection's."""
+    size = np.count_nonzero(selection[problem.candidates])
+    return replace(problem, k=int(np.clip(size, problem.k, problem.most)))
+
+
+def offer_near(problem: Problem, start: Mask, any_k: bool) -> Offer:
+    """Return the start, or the nearest selection to it that the requirements allow."""
+    problem = sized_like(problem, start) if any_k else problem
+    return offer_of(problem, problem.nearest(start))
+
+
+def _begin_near(problem: Problem, start: Mask, tracker: Tracker) -> None:
+    """The start goes first wherever it may be the better one, since ties and scores are not judged yet."""
+    question = tracker.question
+    offer = offer_near(problem, start, question.k is None)
+    has_score = question.objective in SIGNS
+    if (has_score and question.within_cap(offer.load)) or offer.load <= just_over(tracker.upper):
+        tracker.start_from(offer, {})
 
 
 def _bound_the_score(problem: Problem, run: Run) -> None:

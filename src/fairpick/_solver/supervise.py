@@ -14,14 +14,19 @@ _PROGRESS_SECONDS = 0.1
 _GRACE_SECONDS = 0.2
 
 
-def supervise(method: Callable[[], None], run: Run) -> None:
-    """Return when the method has, or soon after the budget is over. Ctrl-C ends the budget."""
-    budget, tracker = run.budget, run.tracker
+def supervise(opening: Callable[[], None], method: Callable[[], None], run: Run) -> None:
+    """Return when the method has, or soon after the budget is over. Ctrl-C ends the budget.
+
+    The deadline waits for `opening`, which gives the first answer. Ctrl-C before then is raised.
+    """
+    budget = run.budget
     errors: list[BaseException] = []
-    done = threading.Event()
+    opened, done = threading.Event(), threading.Event()
 
     def work() -> None:
         try:
+            opening()
+            opened.set()
             method()
         except Stopped:
             pass
@@ -33,25 +38,26 @@ def supervise(method: Callable[[], None], run: Run) -> None:
     try:
         threading.Thread(target=work, name="fairpick", daemon=True).start()
         shown = 0.0
-        while not done.wait(_POLL_SECONDS) and not budget.over():
+        while not done.wait(_POLL_SECONDS) and not (opened.is_set() and budget.over()):
             if run.progress and time.monotonic() - shown >= _PROGRESS_SECONDS:
                 shown = time.monotonic()
-                scores = () if math.isnan(tracker.score) else (tracker.score, tracker.score_bound)
-                run.progress(
-                    Progress(
-                        budget.elapsed(),
-                        tracker.upper,
-                        tracker.lower,
-                        compile_clock.running,
-                        *scores,
-                    )
-                )
+                run.progress(_progress(run))
     except KeyboardInterrupt:
         budget.stop("interrupt")
     finally:
         if not budget.over():
             budget.stop("finished")
         done.wait(_GRACE_SECONDS)
-        tracker.close()
+        has_answer = opened.is_set()
+        run.tracker.close()
     if errors:
         raise errors[0]
+    if not has_answer:
+        raise KeyboardInterrupt
+
+
+def _progress(run: Run) -> Progress:
+    tracker = run.tracker
+    scores = () if math.isnan(tracker.score) else (tracker.score, tracker.score_bound)
+    loads = tracker.upper, tracker.lower
+    return Progress(run.budget.elapsed(), *loads, compile_clock.running, *scores)

@@ -22,7 +22,7 @@ class Method(NamedTuple):
     objectives: tuple[str, ...] = ("minmax",)
 
 
-_GENERAL = ("quota", "tie_break")
+_GENERAL = ("quota", "tie_break", "start")
 _LINEAR = tuple(name for name in OBJECTIVES if name not in ("norm", "nash"))
 
 METHODS = {

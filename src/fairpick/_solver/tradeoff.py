@@ -31,9 +31,9 @@ def curve(questions: list[Question], run: Run) -> tuple[list[Result], list[dict[
         budget = Budget(
             left and left / (len(order) - at), effort=min(_UNTIMED_POINTS / len(order), 1)
         )
-        point = replace(run, budget=budget, tracker=Tracker(question, budget))
+        point = replace(run, budget=budget, tracker=Tracker(question, budget), start=start)
         try:
-            problem = work_on(point, start)
+            problem = work_on(point)
             result_of(problem, point)
         except (ImpossibleError, NotFoundError) as error:
             status = "impossible" if isinstance(error, ImpossibleError) else "not found"

@@ -8,13 +8,14 @@ from typing import Any
 import polars as pl
 
 from fairpick._formats.options import ReadOptions
-from fairpick._formats.raw import Raw, Side
+from fairpick._formats.raw import WHERE_KEPT, Raw, Side
 from fairpick._formats.readers import neighbours, wide
 from fairpick._formats.tables import ids
 from fairpick._formats.tables.expressions import Expression
 from fairpick._formats.tables.loading import load_table
 from fairpick._formats.tables.table import Reading, Table
 from fairpick._model.errors import InputError, listing, quote
+from fairpick._model.notes import Counted
 
 
 def read_table(source: Any, options: ReadOptions) -> Raw:
@@ -49,28 +50,28 @@ def of_table(table: Table, options: ReadOptions) -> Raw:
             f"{table.name} has a header but no rows. Add a row for each "
             f"{'agent' if options.wide else 'pair'}."
         )
-    if options.skip:
-        skipped = {table.column(name, "--skip") for name in options.skip}
-        table = replace(
-            table, frame=pl.DataFrame([cells for cells in table.frame if cells.name not in skipped])
-        )
-    raw = wide.of_table(table, options) if options.wide else _long(table, options)
+    table = without_skipped(table, options)
+    raw = wide.of_table(table, options) if options.wide else of_pairs(table, options)
     raw.is_table = True
     return raw
 
 
-def _long(table: Table, options: ReadOptions) -> Raw:
-    columns = _id_columns(table, options)
+def without_skipped(table: Table, options: ReadOptions) -> Table:
+    skipped = {table.column(name, "--skip") for name in options.skip}
+    kept = [cells for cells in table.frame if cells.name not in skipped]
+    return replace(table, frame=pl.DataFrame(kept)) if skipped else table
+
+
+def of_pairs(table: Table, options: ReadOptions) -> Raw:
+    columns = id_columns(table, options)
     rows, used, done = len(table), set(columns), set()
-    if (where := _own_expression(table, options.where)) is not None:
+    if (where := own_filter(table, options)) is not None:
         # Applied before the ids are looked at, so that it can drop rows whose ids are faulty.
         table = table.filter(pl.Series(where.matches_some()))
-        table.notes.append(f"--where kept {len(table):,} of the {rows:,} rows.")
+        table.notes.append(Counted(WHERE_KEPT, len(table), rows))
         used.update(where.columns)
         done.add("where")
-    with ThreadPoolExecutor(
-        1
-    ) as beside:  # numbering the ids is most of the time, and frees the GIL
+    with ThreadPoolExecutor(1) as beside:  # numbering is most of the time, and frees the GIL
         candidates = beside.submit(ids.number, quiet := replace(table, notes=[]), columns[1])
         sides = [_side("agent", table, columns[0], ids.number(table, columns[0]))]
         sides.append(_side("candidate", table, columns[1], candidates.result()))
@@ -80,9 +81,9 @@ def _long(table: Table, options: ReadOptions) -> Raw:
     return neighbours.oriented(raw, options) if options.undirected else raw
 
 
-def _own_expression(table: Table, text: str | None) -> Expression | None:
+def own_filter(table: Table, options: ReadOptions) -> Expression | None:
     try:
-        return None if text is None else Expression(table, text, "--where")
+        return None if options.where is None else Expression(table, options.where, "--where")
     except InputError:  # it may use the columns of a file that is still to be joined
         return None
 
@@ -101,7 +102,7 @@ def _defaults(options: ReadOptions) -> tuple[str, str]:
     return ("1", "2") if options.no_header else ("agent", "candidate")
 
 
-def _id_columns(table: Table, options: ReadOptions) -> tuple[str, str]:
+def id_columns(table: Table, options: ReadOptions) -> tuple[str, str]:
     """Return the columns of agents and of candidates. Roles are never guessed."""
     roles = {"agent": options.agent_col, "candidate": options.candidate_col}
     found = {

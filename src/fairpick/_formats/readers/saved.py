@@ -31,7 +31,8 @@ def _is_evidence(value: Any) -> bool:
 
 
 def _is_input(value: Any) -> bool:
-    return isinstance(value, dict) and isinstance(value.get("options"), dict) and "digest" in value
+    has_options = isinstance(value, dict) and isinstance(value.get("options"), dict)
+    return has_options and "digest" in value and "checksum" in value
 
 
 def _is_options(value: Any) -> bool:
@@ -67,7 +68,7 @@ _KEYS: dict[str, tuple[str, Callable[[Any], bool]]] = {
         _is_list_of(lambda row: _is_list_of(_is_number)(row) and len(row) == 3),
     ),
     "options": ("an object with the requirements", _is_options),
-    "input": ("an object with options and a digest", _is_input),
+    "input": ("an object with options, a digest and a checksum", _is_input),
     "evidence": ("a list of objects with a kind and a bound", _is_list_of(_is_evidence)),
 }
 _FIGURES = (

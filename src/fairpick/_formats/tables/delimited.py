@@ -30,14 +30,21 @@ class _Layout(NamedTuple):
 def load_text(content: Content, reading: Reading) -> Table:
     """Read every cell as text."""
     data, notes = as_utf8(content.data, content.name)
-    end = data.find(b"\n", max(_SAMPLE_BYTES, 4 * data.find(b"\n")))
-    layout = _layout(data[: end if end > 0 else None].decode(), content.name, reading)
+    layout, before = _layout(data, content.name, reading), content.span[0]
+    header = layout.header._replace(row=layout.header.row + before)
+    layout = layout._replace(header=header, first_row=layout.first_row + before)
     cells = _quickly(data, layout) if len(data) > _SMALL else None
     if cells is None:
         cells = _carefully(data, content.name, layout)
     return table_of(
         cells, layout.header, content.name, reading, delimiter=layout.delimiter, notes=notes
     )
+
+
+def head_of(start: bytes, name: str, reading: Reading) -> bytes:
+    """Return the lines of a file that come before its first row of cells."""
+    lines = _layout(as_utf8(start, name)[0], name, reading).skipped_lines
+    return b"".join(start.splitlines(keepends=True)[:lines])
 
 
 def _records(text: str, delimiter: str, strict: bool = False) -> Any:
@@ -74,7 +81,9 @@ def _layouts(sample: str, reading: Reading) -> Iterator[_Layout]:
             yield _Layout(header._replace(rank=rank), delimiter, ends[start], start + 1)
 
 
-def _layout(sample: str, name: str, reading: Reading) -> _Layout:
+def _layout(data: bytes, name: str, reading: Reading) -> _Layout:
+    end = data.find(b"\n", max(_SAMPLE_BYTES, 4 * data.find(b"\n")))
+    sample = data[: end if end > 0 else None].decode()
     best = max(_layouts(sample, reading), key=lambda layout: layout.header.rank, default=None)
     if best is None:
         raise InputError(f"{name} is empty. It needs a header, and rows under it.")

@@ -15,6 +15,7 @@ import polars as pl
 from fairpick._formats.tables import sql
 from fairpick._formats.tables.ids import as_text
 from fairpick._formats.tables.numbers import looks_numeric, numbers
+from fairpick._formats.tables.parts import misses_of_part
 from fairpick._formats.tables.table import Table, no_column
 from fairpick._model.arrays import Floats, Ints, Mask
 from fairpick._model.errors import InputError, listing, quote
@@ -124,13 +125,20 @@ class Expression:
     def matches_some(self) -> Mask:
         """Return which rows the expression is true of, if any. A blank never matches."""
         matches = (self._numeric.fill_nan(None).fill_null(0) != 0).to_numpy()
-        if not matches.any():
-            raise self.matches_nothing()
+        self.require(bool(matches.any()))
         return matches
 
-    def matches_nothing(self) -> InputError:
-        present = "".join(f" {_values_of(column)}" for column in self._columns.values())
-        return InputError(f"{self.label} matches no row of {self._table.name}.{present}")
+    def require(self, matched: bool) -> None:
+        """An expression that matches nothing in the whole input is an error."""
+        message = None
+        if not matched:
+            present = "".join(f" {_values_of(column)}" for column in self._columns.values())
+            message = f"{self.label} matches no row of {self._table.name}.{present}"
+        if (misses := misses_of_part()) is not None:
+            if len(self._table):
+                misses[self.label] = message
+        elif message:
+            raise InputError(message)
 
     @cached_property
     def _numeric(self) -> pl.Series:

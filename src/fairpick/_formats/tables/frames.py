@@ -51,12 +51,14 @@ def _with_index_as_columns(frame: Any, wide: bool) -> Any:
 
 
 def _column(series: Any) -> pl.Series:
-    """Convert without Arrow, which pandas does not always have."""
+    """Convert without Arrow, which pandas does not always have, unless the column is held in it."""
     name, native = str(series.name), series.to_native()
     if isinstance(native, pl.Series):
         return native
     if hasattr(native, "num_chunks"):
         return pl.Series(name, native)
+    if getattr(getattr(native, "dtype", None), "storage", None) == "pyarrow":
+        return pl.from_pandas(native).alias(name)  # type: ignore[no-any-return]
     nulls = series.is_null()
     plain = (series.dtype.is_numeric() or series.dtype == narwhals.Boolean) and not nulls.any()
     if plain and (array := series.to_numpy()).dtype != object:

@@ -59,8 +59,8 @@ def of_rows(table: Table, spec: str, asked_by: str) -> Sequence[Hashable]:
     if len(ids) < len(table):
         row = int((places != np.arange(len(places))).argmax())
         raise InputError(
-            f"{table.where(row)}: the id {quote(ids[places[row]])} is that of row "
-            f"{table.row_numbers[int(places[row])]} too. "
+            f"{table.where(row)}: the id {quote(ids[places[row]])} is that of "
+            f"{table.where(places[row]).removeprefix(f'{table.name}, ')} too. "
             f"Remove one, or give {asked_by} the columns that tell rows apart (A,B), or # to "
             "number them."
         )

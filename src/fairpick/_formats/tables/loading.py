@@ -7,7 +7,7 @@ from typing import Any
 
 import polars as pl
 
-from fairpick._formats.content import Content, opened
+from fairpick._formats.content import LOG, Content, opened
 from fairpick._formats.options import is_frame, is_path
 from fairpick._formats.tables.table import Reading, Table
 from fairpick._model.errors import InputError
@@ -18,6 +18,7 @@ LOADERS = {
     **dict.fromkeys([".parquet", ".pq"], "records:load_parquet"),
     **dict.fromkeys([".json", ".jsonl", ".ndjson"], "records:load_json"),
     **dict.fromkeys([".geojson", ".gpkg", ".shp", ".fgb"], "layers:load_layer"),
+    LOG: "stacking:load_log",
 }
 _TEXT = "delimited:load_text"
 
@@ -31,11 +32,11 @@ def load_table(source: Any, reading: Reading, frame_name: str = "the frame") -> 
         kind, loader = source.name, LOADERS.get(source.suffix, _TEXT)
     else:
         raise InputError(f"Expected a path or a frame, got a {type(source).__name__}.")
-    if reading.sheet is not None and not loader.startswith(("workbooks", "layers")):
+    if reading.sheet is not None and not loader.startswith(("workbooks", "layers", "stacking")):
         raise InputError(
             f"--sheet would have no effect, since {kind} is not a workbook. Leave it out."
         )
-    if not reading.header and not loader.startswith(("workbooks", "delimited")):
+    if not reading.header and not loader.startswith(("workbooks", "delimited", "stacking")):
         raise InputError(
             f"--no-header would have no effect, since {kind} names its columns. Leave it out."
         )

@@ -1,8 +1,10 @@
 """Tables that name and type their own columns: Parquet, JSON Lines, and a JSON list of objects."""
 
+import contextlib
+import io
 import json
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,37 +18,27 @@ from fairpick._model.errors import InputError, quote
 
 
 def load_parquet(content: Content, reading: Reading) -> Table:
-    source: Any = content.file
-    options: dict[str, Any] = {"glob": False}
-    if isinstance(source, Path) and source.is_dir():
-        files = (
-            file
-            for file in source.rglob("*.parquet")
-            if file.is_file() and not file.name.startswith((".", "_"))
-        )
-        root, source = source, sorted(file.absolute() for file in files)
-        keys = {
-            part.partition("=")[0]
-            for file in source
-            for part in file.relative_to(root.absolute()).parts[:-1]
-            if "=" in part
-        }
-        options |= (
-            {"hive_partitioning": True, "hive_schema": dict.fromkeys(keys, pl.String)}
-            if keys
-            else {}
-        )
-    try:
-        frame = pl.scan_parquet(
-            source.absolute() if isinstance(source, Path) else source, **options
+    with parquet_errors(content.name):
+        scan = scan_parquet(content.file).slice(*content.span)
+        frame = scan.with_columns(
+            pl.lit(None).alias(name) for name in scan.collect_schema() if not reading.needs(name)
         ).collect()
-    except (pl.exceptions.PolarsError, OSError) as error:
+    frame = frame.rename({"__index_level_0__": "#1", "__null_dask_index__": "#1"}, strict=False)
+    return Table.of(frame, content.name, 1 + content.span[0], from_file=True)
+
+
+def scan_parquet(file: io.BytesIO | Path) -> pl.LazyFrame:
+    return pl.scan_parquet(file.absolute() if isinstance(file, Path) else file, glob=False)
+
+
+@contextlib.contextmanager
+def parquet_errors(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError(
-            f"{content.name} cannot be read as Parquet: {first_line(error)}. Write it again."
+            f"{name} cannot be read as Parquet: {first_line(error)}. Write it again."
         ) from None
-    return Table.of(
-        frame.rename({"__index_level_0__": "#1"}, strict=False), content.name, 1, from_file=True
-    )
 
 
 def load_json(content: Content, reading: Reading) -> Table:

@@ -5,6 +5,7 @@ Expressions also arrive inside other people's saved results, so both are refused
 """
 
 import re
+from itertools import pairwise
 
 import polars as pl
 
@@ -16,6 +17,7 @@ FUNCTIONS = frozenset(
     mod nullif pi pow power radians regexp_like right round rtrim sign sin sqrt starts_with stddev
     strpos substr substring sum tan trim try_cast upper""".split()  # noqa: SIM905
 )
+_AGGREGATES = frozenset(["avg", "count", "max", "median", "min", "stddev", "sum"])
 _BEFORE_BRACKET = frozenset(
     ["and", "between", "case", "else", "from", "in", "like", "not", "or", "then", "when", "xor"]
 )
@@ -35,6 +37,12 @@ def parse(text: str, asked_by: str) -> pl.Expr:
             f"{asked_by}: this is neither a column nor one SQL expression{detail}. Write something "
             """like rating <= 2, with 'text' in single quotes and an "odd name" in double quotes."""
         ) from None
+
+
+def aggregate_in(text: str) -> str | None:
+    """Return a function in the expression that looks at all rows, if it has one."""
+    calls = pairwise(token.lower() for token in _TOKEN.findall(text[:_LONGEST]))
+    return next((name for name, after in calls if name in _AGGREGATES and after == "("), None)
 
 
 def first_line(error: BaseException) -> str:

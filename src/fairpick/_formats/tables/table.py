@@ -22,6 +22,12 @@ class Reading(NamedTuple):
     sheet: str | None = None
     missing: Sequence[str] = ()
     wide: bool = False
+    uses: frozenset[str] | None = None  # folded names; the other columns may be left blank
+
+    def needs(self, column: str) -> bool:
+        return (
+            self.uses is None or folded(column) in self.uses or column.startswith(("#", "__index"))
+        )
 
 
 @dataclass(frozen=True)
@@ -32,12 +38,8 @@ class Table:
     from_file: bool = False  # ids are then text, and their padding is only layout
     decimal: str | None = None  # the decimal mark, if the user named it
     delimiter: str | None = None
-    locate: Callable[[int, str | None], str] | None = (
-        None  # names a row number and column, if not so
-    )
-    labels: dict[str, Any] = field(
-        default_factory=dict
-    )  # a frame's columns, as the objects they were
+    locate: Callable[[int, str | None], str] | None = None  # names a row number and a column
+    labels: dict[str, Any] = field(default_factory=dict)  # a frame's columns, as objects
     notes: list[str] = field(default_factory=list)
 
     @classmethod
@@ -61,9 +63,7 @@ class Table:
         number = self.row_numbers[int(row)]
         if self.locate is not None:
             return self.locate(number, column)
-        return f"{self.name}, row {number}" + (
-            "" if column is None else f", column {quote(column)}"
-        )
+        return place(self.name, number, column)
 
     def filter(self, keep: pl.Series) -> Self:
         frame = self.frame.filter(keep) if self.frame.width else self.frame
@@ -89,6 +89,10 @@ class Table:
         if (found := self.find(name)) is None:
             raise no_column(name, asked_by, [self])
         return found
+
+
+def place(name: str, row: int, column: str | None) -> str:
+    return f"{name}, row {row}" + ("" if column is None else f", column {quote(column)}")
 
 
 def no_column(name: str, asked_by: str, tables: Sequence[Table]) -> InputError:

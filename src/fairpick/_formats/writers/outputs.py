@@ -43,7 +43,7 @@ def load_columns(result: Result) -> dict[str, list[Any]]:
     instance = result._instance
     columns: dict[str, list[Any]] = {
         "agent": list(map(str, instance.agents)),
-        "load": list(map(plain, result._loads.tolist())),
+        "load": list(map(plain, result._all_loads.tolist())),
     }
     if instance._columns.population is not None:
         columns["population"] = list(map(plain, instance._columns.population.tolist()))

@@ -54,6 +54,7 @@ class _Proof:
 
     def steps(self, branch: bool) -> Steps:
         climb = Climb(self._problem, self._run.tracker.lower)
+        climb.relaxation.resume(self._run.point)
         branches_itself = branch and branching.suits(self._problem)
         spent = 0.0
         for step in climb.plain():

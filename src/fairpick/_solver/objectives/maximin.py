@@ -35,7 +35,8 @@ def highest_least_load(problem: Problem, run: Run) -> None:
         sizes = quotas.counts(np.ones(size, np.bool_))
         quotas = Quotas(quotas.group, np.maximum(sizes - quotas.high, 0), sizes - quotas.low)
     mirrored = replace(Problem.of(instance, size - problem.k), quotas=quotas)
-    inner = replace(run, tracker=_Mirror(mirrored, problem, top, run))
+    start = None if run.start is None else ~run.tracker.selection[problem.candidates]
+    inner = replace(run, tracker=_Mirror(mirrored, problem, top, run), start=start)
     open_with(mirrored, inner)
     inner.tracker.method = run.method
     least_max_load(mirrored, inner)

@@ -36,7 +36,7 @@ def most_worth(problem: Problem, run: Run) -> None:
 
     def proof() -> Steps:
         if run.method != "mip":
-            yield from bound_worth(question, problem, target)
+            yield from bound_worth(question, problem, target, run.point)
             yield Pause(2e7)
         patient = run.budget.time_limit is not None and run.threads > 1
         small = problem.burdens.num_pairs <= (_MIP_PAIRS if patient else _UNTIMED_MIP_PAIRS)

@@ -14,6 +14,7 @@ from fairpick._methods.search.portfolio import default_work
 from fairpick._methods.workers import Steps, Worker, run_workers
 from fairpick._model.arrays import Floats
 from fairpick._model.burdens import just_over
+from fairpick._model.census import SAME
 from fairpick._model.problem import Problem
 from fairpick._model.run import Run
 from fairpick._solver.twins import with_twins_merged
@@ -22,7 +23,6 @@ _SHARE = 0.1  # of the default work, for each stage
 _WORK_A_PAIR = 500
 _MIP_PAIRS, _MIP_WORK = 3_000, 1e9  # in a default tie-break
 _LEXIMAX_MIP_PAIRS = 30_000
-_SAME = 1e-11
 _MIP_SAME = 3e-7  # off a grid, HiGHS cannot tell loads apart that are nearer than this
 
 
@@ -82,7 +82,7 @@ class _Ties:
         loads = np.unique(np.r_[self._loads()[self._problem.population > 0], self._tracker.upper])[
             ::-1
         ]
-        return np.asarray(loads[np.r_[True, loads[1:] < loads[:-1] * (1 - _SAME)]])
+        return np.asarray(loads[np.r_[True, loads[1:] < loads[:-1] * (1 - SAME)]])
 
     def search_level(self, depth: int, run: Run, work: float) -> None:
         """Lower the count at one level. Those above keep their number, and the higher ones their room."""
@@ -90,12 +90,12 @@ class _Ties:
         level, above = levels[depth], levels[max(depth - 1, 0)]
         if level == 0 or self._people(level) == 0:
             return
-        reaching = np.flatnonzero(self._problem.burdens.full_loads >= level * (1 - _SAME))
+        reaching = np.flatnonzero(self._problem.burdens.full_loads >= level * (1 - SAME))
         problem = self._problem.with_agents(reaching)
         burdens, people = problem.burdens, problem.population
         limit = np.where(people > 0, np.maximum(loads[reaching], above), levels[0])
         steep = min(people.sum() / people[people > 0].min(), 1e6) if depth else 0
-        lines = burdens.room_below(level * (1 - _SAME)), burdens.room_below(just_over(level))
+        lines = burdens.room_below(level * (1 - SAME)), burdens.room_below(just_over(level))
         aim = Aim(
             burdens.room_below(just_over(limit)),
             np.zeros(burdens.num_candidates),
@@ -108,14 +108,14 @@ class _Ties:
         """Lower the total, with a person at the max load dearer than any swap's saving."""
         top, totals = self._tracker.upper, self._totals()
         problem = self._problem.with_agents(
-            np.flatnonzero(self._problem.burdens.full_loads >= top * (1 - _SAME))
+            np.flatnonzero(self._problem.burdens.full_loads >= top * (1 - SAME))
         )
         burdens, people = problem.burdens, problem.population
         steep = (
             4 * np.ptp(totals) / people.min(where=people > 0, initial=np.inf) if totals.size else 0
         )
         if top > 0 and totals.size and np.ptp(totals) > 0:
-            room, line = burdens.room_below(just_over(top)), burdens.room_below(top * (1 - _SAME))
+            room, line = burdens.room_below(just_over(top)), burdens.room_below(top * (1 - SAME))
             self._search(
                 problem, Aim(room, -totals, population=people * steep, first=line), run, work
             )
@@ -149,7 +149,7 @@ class _Ties:
             Level(burdens.room_below(just_over(level)), count)
             for level, count in zip(levels, counts, strict=True)
         ]
-        room = burdens.room_below(levels[-1] * (1 - (_SAME if burdens.step else _MIP_SAME)))
+        room = burdens.room_below(levels[-1] * (1 - (SAME if burdens.step else _MIP_SAME)))
         model = with_levels(problem, room, cost, lifts)
 
         def steps() -> Steps:
@@ -173,10 +173,11 @@ class _Ties:
 
     def _people(self, level: float) -> float:
         return float(
-            self._problem.population[np.isclose(self._loads(), level, rtol=_SAME, atol=0)].sum()
+            self._problem.population[np.isclose(self._loads(), level, rtol=SAME, atol=0)].sum()
         )
 
     def _totals(self) -> Floats:
         burdens = self._problem.burdens
         totals: Floats = (self._problem.population / burdens.tolerance) @ burdens.amounts
-        return totals
+        outside = self._tracker.question.outside
+        return totals if outside is None else totals + outside[self._problem.candidates]

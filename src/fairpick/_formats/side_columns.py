@@ -1,0 +1,86 @@
+"""A flag's value for each agent or candidate: from the side's own columns, or from its pairs."""
+
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from fairpick._formats.options import ReadOptions, flag
+from fairpick._formats.raw import Raw, Side
+from fairpick._formats.tables.expressions import Expression
+from fairpick._model.arrays import Floats, Mask
+from fairpick._model.columns import ON_AGENTS, TEXTS, checked
+from fairpick._model.errors import InputError, quote
+from fairpick._model.pairs import collapsed
+
+
+def is_own(side: Side, text: str) -> bool:
+    """Whether an expression uses only the side's own columns."""
+    try:
+        Expression(side.table, text, "")
+    except InputError:
+        return False
+    return True
+
+
+def _bound(raw: Raw, side: Side, text: str, asked_by: str) -> tuple[Expression, bool]:
+    """Return an expression on the side's own columns, or failing that on the pairs, and which it is."""
+    if is_own(side, text):
+        return Expression(side.table, text, asked_by), False
+    return raw.on_pairs(text, asked_by), True
+
+
+def column_of(raw: Raw, name: str, text: str, options: ReadOptions) -> Any:
+    side = raw.agents if name in ON_AGENTS else raw.candidates
+    expression, on_pairs = _bound(raw, side, text, flag(name))
+    if name in TEXTS:
+        values = expression.texts()
+        return tuple((_one_each(side, expression, values) if on_pairs else values).to_list())
+    if name == "value" and on_pairs:
+        numbers = checked(
+            name, expression.numbers(blank=0 if options.missing else None), expression.where
+        )
+        totals: Floats = collapsed(
+            raw.numbered(numbers, expression.where), options.repeats, name
+        ).sum(axis=0)
+        numbers = totals
+    else:
+        numbers = checked(name, expression.numbers(), expression.where)
+        if on_pairs:
+            each = _one_each(side, expression, pl.Series(numbers))
+            if each.has_nulls():
+                raise InputError(
+                    f"{flag(name)} comes from the pairs, but {side.role} "
+                    f"{quote(side.ids[each.is_null().arg_true()[0]])} "
+                    f"is in none. Put the column in the --{side.role}s file."
+                )
+            numbers = np.array(each)
+    if name == "value":
+        expression.require(expression.is_column or bool(numbers.any()))
+    return numbers
+
+
+def matching(raw: Raw, side: Side, text: str, asked_by: str) -> Mask:
+    expression, on_pairs = _bound(raw, side, text, asked_by)
+    keep = expression.matches_some()
+    return (
+        _one_each(side, expression, pl.Series(keep)).fill_null(False).to_numpy()
+        if on_pairs
+        else keep
+    )
+
+
+def _one_each(side: Side, expression: Expression, values: pl.Series) -> pl.Series:
+    """Return each member's value from its rows of pairs, which must agree. One with no row gets null."""
+    first = np.full(len(side.ids), len(values))
+    np.minimum.at(first, side.at, np.arange(len(values)))
+    each = values.extend_constant(None, 1).gather(first)
+    if (differing := each.gather(side.at).ne_missing(values)).any():
+        row = differing.arg_true()[0]
+        raise InputError(
+            f"{expression.where(row)}: {expression.label} must be the same in every row of a "
+            f"{side.role}, but {quote(side.ids[side.at[row]])} "
+            f"has another at {expression.where(first[side.at[row]])}. Make them agree, or use "
+            "--where to filter rows."
+        )
+    return each

@@ -1,0 +1,100 @@
+"""Tells whether two instances are the same. docs/results.md defines both hashes, which never change."""
+
+import hashlib
+import json
+import math
+import zlib
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairpick._model.arrays import Floats
+from fairpick._model.burdens import Burdens
+from fairpick._model.columns import Columns
+
+_Words = NDArray[np.uint64]
+_VALUE_BITS = 24
+_AGENTS_A_SLICE = 2**15
+
+
+def digest(
+    agents: Sequence[Hashable], candidates: Sequence[Hashable], burdens: Burdens, columns: Columns
+) -> str:
+    """Return SHA-256 of the ids and numbers in their order, whatever file format they came in."""
+    state = hashlib.sha256()
+    for ids in (agents, candidates):
+        counted = isinstance(ids, range) or all(str(x) == str(i) for i, x in enumerate(ids))
+        state.update(json.dumps(len(ids) if counted else list(map(str, ids))).encode())
+    amounts = burdens.amounts
+    for indices in (amounts.indptr, amounts.indices):
+        state.update(np.ascontiguousarray(indices, "<i4").data)
+    numbers = [amounts.data[:1] if burdens.is_uniform else amounts.data]
+    for array in numbers + [burdens.base, burdens.tolerance] * (not burdens.is_plain):
+        state.update(np.ascontiguousarray(array, "<f8").data)
+    for name in ("population", "value"):
+        if (column := getattr(columns, name)) is not None:
+            state.update(name.encode() + column.astype("<f8").tobytes())
+    if columns.group is not None:
+        state.update(json.dumps(list(columns.group)).encode())
+    return f"sha256:{state.hexdigest()}"
+
+
+def agents_sum(
+    agents: Iterable[Hashable],
+    candidates: Sequence[Hashable],
+    burdens: Burdens,
+    population: Floats | None,
+) -> int:
+    """Return a sum of a hash for each agent, so that neither order nor division into blocks counts."""
+    amounts, keys = burdens.amounts, _of_texts(candidates)
+    rows = np.zeros(burdens.num_agents, np.uint64)
+    for start in range(0, len(rows), _AGENTS_A_SLICE):
+        part = amounts[start : start + _AGENTS_A_SLICE]
+        part.data = _odd(part.data[:1]).repeat(part.nnz) if burdens.is_uniform else _odd(part.data)
+        rows[start : start + _AGENTS_A_SLICE] = part @ keys
+    words = _mixed(rows + _of_texts(agents))
+    for column in (
+        burdens.base,
+        burdens.tolerance,
+        np.ones(1) if population is None else population,
+    ):
+        words = _mixed(words + _bits(column))
+    return int(words.sum())
+
+
+def checksum(agents: int, candidates: Sequence[Hashable], columns: Columns) -> str:
+    """`agents` is the total of `agents_sum` over all blocks."""
+    words = _of_texts(candidates)
+    if columns.value is not None:
+        # Sums differ in their last bits with their order. Times pi, round ones lie on no edge.
+        turned = columns.value * math.pi
+        unit = math.ldexp(1, math.frexp(np.abs(turned).max())[1] - _VALUE_BITS)
+        words = _mixed(words + _bits(np.rint(turned / unit) * unit))
+    if columns.group is not None:
+        words = _mixed(words + _of_texts(map(json.dumps, columns.group)))
+    return f"{(agents + int(words.sum())) % 2**64:016x}"
+
+
+def _of_texts(ids: Iterable[Any]) -> _Words:
+    texts = (str(one).encode(errors="surrogatepass") for one in ids)
+    return _mixed(np.fromiter(map(zlib.crc32, texts), np.uint64))
+
+
+def _bits(numbers: Floats) -> _Words:
+    return (numbers + 0.0).view(np.uint64)  # adding 0 turns -0 into 0
+
+
+def _odd(amounts: Floats) -> _Words:
+    return _mixed(_bits(amounts)) | np.uint64(1)
+
+
+def _mixed(words: _Words) -> _Words:
+    """The finaliser of SplitMix64 (Steele, Lea and Flood), which spreads every bit over all."""
+    words = words + np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        words ^= words >> np.uint64(shift)
+        words *= np.uint64(factor)
+    words ^= words >> np.uint64(31)
+    return words

@@ -1,0 +1,257 @@
+"""Solve on the working set, rate the outcome on everyone, bring in the worst agents, and repeat.
+
+A bound from some of the agents holds for all, so bounds pass straight to the run's tracker. A
+selection reaches it only once a full pass has rated it.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from fairpick._model.arrays import Mask
+from fairpick._model.budget import Budget, Stopped
+from fairpick._model.burdens import just_over
+from fairpick._model.census import SAME, Census
+from fairpick._model.evidence import Evidence
+from fairpick._model.problem import Problem
+from fairpick._model.question import SIGNS, Question
+from fairpick._model.run import Run
+from fairpick._model.tracker import Fractional, Offer, ScoreBound, Tracker, is_closed
+from fairpick._solver.answer import answer, is_enumerated
+from fairpick._solver.opening import offer_near, open_with
+from fairpick._solver.requirements import folded
+from fairpick._solver.rounds import blocks
+from fairpick._solver.rounds.working import WorkingSet
+
+OBJECTIVES = ("minmax", "value", "capacity")
+METHODS = ("auto", "search", "mip")
+
+# In pairs: the first working set, the size up to which it takes in agents on suspicion alone, and
+# the most that one pass brings of those who contradict it.
+FIRST_PAIRS, FULL_PAIRS, PAIRS_A_PASS = 300_000, 4_000_000, 200_000
+# A round's share of the default work, or its seconds under a time limit, at first. Both then grow.
+_FIRST_EFFORT, _FIRST_SECONDS, _GROWTH = 0.03, 0.15, 1.5
+_TOTAL_EFFORT, _MOST_ROUNDS = 2.5, 200
+_MENDS = 6
+_TIE_ROUNDS, _TIE_SHARE = 3, 0.1
+_AGENTS_A_CANDIDATE = 100
+
+
+def pays(problem: Problem, run: Run) -> bool:
+    """Whether an instance in memory has so many agents that it is quicker to work on a few."""
+    burdens = problem.burdens
+    return (
+        run.tracker.question.objective in OBJECTIVES
+        and run.method in METHODS
+        and burdens.num_pairs > 2 * FULL_PAIRS
+        and burdens.num_agents > _AGENTS_A_CANDIDATE * burdens.num_candidates
+    )
+
+
+def in_memory(run: Run) -> None:
+    """Go on from the opening of a run whose instance has all the agents."""
+    question, instance = run.tracker.question, run.tracker.question.instance
+    block = blocks.Block(
+        range(instance.num_agents), instance._burdens, instance._columns.population
+    )
+    totals = functools.cache(lambda: blocks.totals_of(block))
+    working = WorkingSet(blocks.OneBlock(block), instance, totals)
+    working.enrol(set(map(str, question.exempt.tolist())))
+    exempt = np.flatnonzero(np.isin(np.array(working.instance.agents, np.int64), question.exempt))
+    rounds = Rounds(
+        working,
+        replace(question, exempt=exempt),
+        replace(run, start=run.tracker.selection),
+        lambda evidence: evidence.lifted(np.array(working.instance.agents, np.int64)),
+    )
+    rounds.open()
+    rounds.work()
+
+
+class Rounds:
+    def __init__(
+        self,
+        working: WorkingSet,
+        question: Question,
+        run: Run,
+        lift: Callable[[Evidence], Evidence] = lambda evidence: evidence,
+    ) -> None:
+        """`question` is by places in the working set. `lift` turns those into the run's own."""
+        self.censuses: dict[bytes, Census] = {}  # of each selection that has been the best
+        self._working, self._question, self._run, self._lift = working, question, run, lift
+        self._best: Census | None = None
+        self._evidence: dict[str, Evidence] = {}
+        self._point: Fractional | None = None
+        self._number, self._surprised = 0, True
+
+    @property
+    def question(self) -> Question:
+        return replace(self._question, instance=self._working.instance)
+
+    def open(self) -> None:
+        """Give the tracker a first selection. Only Ctrl-C cuts this short."""
+
+        def unless_interrupted() -> None:
+            if self._run.budget.stopped_by == "interrupt":
+                raise Stopped
+
+        self._working.check = unless_interrupted
+        self._working.seed(FIRST_PAIRS)
+        problem, inner = self._opened(replace(self._run, start=None), Budget())
+        if self._run.start is not None:
+            start = offer_near(problem, self._run.start, self._question.k is None)
+            self._rate(start.selection, start.load)
+        self._rate(inner.tracker.selection, inner.tracker.upper)
+        self._pass_bounds(inner.tracker)
+        self._working.check = self._run.budget.check
+
+    def work(self) -> None:
+        run = self._run
+        try:
+            with run.budget.surviving():
+                self._improve(run.stage(1 - _TIE_SHARE * run.tie_break))
+            if run.tie_break and self._question.within_cap(run.tracker.upper):
+                self._break_ties()
+        except blocks.Lost as error:
+            run.tracker.notes.append(f"{error} This is the best selection up to then.")
+
+    def _is_done(self) -> bool:
+        tracker, question = self._run.tracker, self._question
+        if not question.within_cap(tracker.lower):
+            return True
+        if question.objective not in SIGNS:
+            return tracker.proved
+        return is_closed(tracker.score, tracker.score_bound)
+
+    def _improve(self, run: Run) -> None:
+        budget, scale, left = run.budget, 1.0, _TOTAL_EFFORT
+        while not self._is_done():
+            budget.check()
+            if budget.time_limit is None and (left <= 0 or self._number > _MOST_ROUNDS):
+                budget.stop("work")
+                return
+            stage = budget.share(0.7)  # the rest is for rating and mending
+            stage.time_limit = stage.time_limit and min(stage.time_limit, _FIRST_SECONDS * scale)
+            stage.effort *= min(_FIRST_EFFORT * scale, left)
+            problem, inner = self._opened(
+                replace(run, start=run.tracker.selection, tie_break=False), stage
+            )
+            with self._run.budget.surviving():
+                answer(problem, inner)
+            self._take(problem, inner)
+            # A round that ended in proof used little of its allowance, and the next needs no more.
+            if not inner.tracker.done or self._number % 10 == 0:
+                left, scale = left - _FIRST_EFFORT * scale, scale * _GROWTH
+
+    def _break_ties(self) -> None:
+        """What is proved of ties on some agents holds for all, if no other is at the max load."""
+        run, tries = self._run, 0.0
+        while tries < _TIE_ROUNDS and run.tracker.upper > 0:
+            self._question = replace(self._question, outside=self._working.outside())
+            stage = run.budget.share(0.6)
+            stage.effort /= _TIE_ROUNDS
+            problem, inner = self._opened(replace(run, start=run.tracker.selection), stage)
+            with run.budget.surviving():
+                if is_enumerated(problem, inner):
+                    answer(problem, inner)
+                else:
+                    from fairpick._solver.objectives import ties  # loads Numba
+
+                    ties.break_ties(problem, inner)
+            question, plan = inner.tracker.question, inner.tracker.selection
+            people = float(question.people_at_top(question.loads(plan)))
+            census = self._take(problem, inner, at_the_top_too=True)
+            if census.max_load <= just_over(inner.tracker.upper) and math.isclose(
+                census.people_at_max_load, people, rel_tol=SAME
+            ):
+                run.tracker.levels_proved = inner.tracker.levels_proved
+                return
+            tries += 0.1 if inner.tracker.levels_proved else 1
+        run.tracker.levels_proved = 2 * (run.tracker.upper == 0)
+
+    def _opened(self, run: Run, budget: Budget) -> tuple[Problem, Run]:
+        """Return the problem on the working set, and a run on it that knows all that is proved."""
+        self._number += 1
+        question, seed = self.question, int(run.generator(self._number).integers(2**62))
+        tracker, problem = Tracker(question, budget), folded(question)
+        tracker.method, tracker.score_bound = run.tracker.method, run.tracker.score_bound
+        for evidence in self._evidence.values():
+            tracker.report(evidence)
+        inner = replace(run, seed=seed, budget=budget, tracker=tracker, point=self._point)
+        open_with(problem, inner)
+        return problem, inner
+
+    def _take(self, problem: Problem, inner: Run, at_the_top_too: bool = False) -> Census:
+        """Pass on what a round found, and return the census of its selection."""
+        found, question = inner.tracker, self._question
+        self._pass_bounds(found)
+        self._point = found.point or self._point
+        claimed = found.upper
+        if question.objective in SIGNS and question.cap is not None:
+            claimed = max(claimed, question.cap)
+        level = claimed * (1 - 2 * SAME) if at_the_top_too else claimed
+        census = self._rate(found.selection, level, found.point)
+        self._surprised = census.max_load > just_over(claimed)
+        if self._surprised and not is_enumerated(problem, inner):
+            self._mend(found.selection, claimed, inner)
+        return census
+
+    def _pass_bounds(self, found: Tracker) -> None:
+        tracker, question = self._run.tracker, self._question
+        tracker.method = found.method
+        tracker.notes += [note for note in found.notes if note not in tracker.notes]
+        for kind, evidence in found.evidence.items():
+            # Where k is open, a bound under the cap may be for a larger k than everyone allows.
+            if question.k is not None or not question.within_cap(evidence.bound):
+                self._evidence[kind] = evidence
+                tracker.report(self._lift(evidence))
+        if question.objective in SIGNS:
+            tracker.report(ScoreBound(found.score_bound))
+
+    def _rate(self, plan: Mask, level: float, point: Fractional | None = None) -> Census:
+        """Make a pass, and give the tracker the plan if it is the best so far."""
+        working, tracker = self._working, self._run.tracker
+        size, x_level, spare = working.instance.num_pairs, math.inf, 0.0
+        if point is not None:
+            x_level = float(self.question.loads(point.x).max(initial=0))
+            spare = max(min(size, FULL_PAIRS - size), 0) / 2 * self._surprised
+        x = None if point is None else point.x
+        census = working.consult(
+            blocks.Ask(plan, just_over(level), x, x_level, PAIRS_A_PASS, spare)
+        )
+        score = self._score(plan, census)
+        if self._best is None or _is_less(
+            self._key(score, census), self._key(tracker.score, self._best)
+        ):
+            self._best = self.censuses[plan.tobytes()] = working.with_ranges(plan, census)
+            tracker.move_to(Offer(plan, census.max_load), score)
+        return census
+
+    def _score(self, plan: Mask, census: Census) -> float:
+        question = self._question
+        has_one = question.objective in SIGNS and question.within_cap(census.max_load)
+        return float(question.worth[plan].sum()) if has_one else math.nan
+
+    def _key(self, score: float, census: Census) -> tuple[float, ...]:
+        """Lower is better. Only a plan under the cap has a score, and any score beats none."""
+        return (math.inf if math.isnan(score) else -score, *census[:3])
+
+    def _mend(self, plan: Mask, level: float, inner: Run) -> None:
+        """Make the few swaps that the newcomers need. A fresh search would upset yet other agents."""
+        from fairpick._solver.rounds.mending import mended  # loads Numba
+
+        generator = inner.generator()
+        for _ in range(_MENDS):
+            fitting = mended(self.question, plan, level, generator, self._run.budget)
+            if fitting is None or self._rate(plan := fitting, level).max_load <= just_over(level):
+                return
+
+
+def _is_less(one: tuple[float, ...], other: tuple[float, ...]) -> bool:
+    for ours, theirs in zip(one, other, strict=True):
+        if not math.isclose(ours, theirs, rel_tol=SAME / 1e3):
+            return ours < theirs
+    return False

@@ -1,0 +1,98 @@
+"""The working set: the agents who have been brought from the blocks, as an instance that only grows."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._model.arrays import Floats, Ints, Mask
+from fairpick._model.burdens import Burdens
+from fairpick._model.census import Census
+from fairpick._model.instance import Instance
+from fairpick._solver.rounds import blocks
+from fairpick._solver.rounds.blocks import Ask, Block, Blocks, Known, Newcomers
+
+T = TypeVar("T")
+
+
+class WorkingSet:
+    def __init__(self, everyone: Blocks, like: Instance, totals: Callable[[], Floats]) -> None:
+        """`like` has the candidates. `totals` gives the load that each adds over all people."""
+        nobody = np.zeros(0, np.int64)
+        burdens = Burdens.plain(sparse.csr_array((0, like.num_candidates)))
+        population = None if like._columns.population is None else np.zeros(0)
+        columns = replace(like._columns, population=population, agent_points=None)
+        self.instance = Instance((), like.candidates, burdens, like._origin, columns)
+        self.check: Callable[[], None] = lambda: None  # is called while a pass is under way
+        self._everyone, self._totals = everyone, totals
+        self._known = [Known(nobody, nobody)] * len(everyone)
+
+    def each(self, function: Callable[..., T], *arguments: Any) -> list[T]:
+        """Make one pass: `function(block, known, *arguments)` on every block."""
+        own = [(known, *arguments) for known in self._known]
+        return self._everyone.each(function, own, self.check)
+
+    def bring(self, function: Callable[..., Newcomers], *arguments: Any) -> None:
+        self._add(self.each(function, *arguments))
+
+    def enrol(self, exempt: Collection[str], others: Collection[str] = ()) -> None:
+        """Bring the agents with these ids, and those whose vetoes rule candidates out."""
+        if exempt or others:
+            found = self.each(blocks.named, {*exempt, *others})
+            self._add(found)
+            self._known = [
+                known._replace(exempt=new.places[[str(one) in exempt for one in new.agents.ids]])
+                for known, new in zip(self._known, found, strict=True)
+            ]
+        if self.instance._columns.has_tolerances:
+            self.bring(blocks.vetoing)
+
+    def seed(self, pairs: float) -> None:
+        self.bring(blocks.heaviest, pairs / len(self._known))
+
+    def consult(self, ask: Ask) -> Census:
+        """Rate a plan on everyone, and take in the agents whom the working set should have had."""
+        share = len(self._known)
+        ask = ask._replace(most_pairs=ask.most_pairs / share, spare_pairs=ask.spare_pairs / share)
+        answers = self.each(blocks.consult, ask)
+        self._add([new for _, new in answers])
+        return Census.joined([census for census, _ in answers])
+
+    def with_ranges(self, plan: Mask, census: Census) -> Census:
+        """Where loads are too many to list, counting them in ranges takes a second pass."""
+        if census.levels is not None:
+            return census
+        parts = self.each(blocks.ranges, plan, (census.least_load, census.max_load))
+        return census._replace(people_in_ranges=np.sum(parts, axis=0))
+
+    def outside(self) -> Floats:
+        """Return the load that each candidate adds over the people who are not here."""
+        instance, totals = self.instance, self._totals()
+        rest = totals - blocks.totals_of(Block((), instance._burdens, instance._columns.population))
+        return np.where(rest > 1e-12 * totals, rest, 0)
+
+    def _add(self, found: Sequence[Newcomers]) -> None:
+        if not any(len(new.places) for new in found):
+            return
+        old = self.instance
+        parts = [Block(old.agents, old._burdens, old._columns.population)]
+        parts += [new.agents for new in found]
+        burdens = Burdens(
+            sparse.vstack([part.burdens.amounts for part in parts], format="csr"),
+            np.concatenate([part.burdens.base for part in parts]),
+            np.concatenate([part.burdens.tolerance for part in parts]),
+        )
+        people = [part.population for part in parts if part.population is not None]
+        columns = replace(old._columns, population=np.concatenate(people) if people else None)
+        ids = tuple(one for part in parts for one in part.ids)
+        self.instance = replace(old, agents=ids, _burdens=burdens, _columns=columns)
+        self._known = [
+            known._replace(held=_joined(known.held, new.places))
+            for known, new in zip(self._known, found, strict=True)
+        ]
+
+
+def _joined(places: Ints, more: Ints) -> Ints:
+    return np.concatenate([places, more]).astype(np.int32)
