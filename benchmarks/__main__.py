@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import comparison, experiments, families, limits, page
+from benchmarks import cluster, comparison, experiments, families, limits, page
 from benchmarks.race import Results
 from benchmarks.setting import Setting
 
@@ -15,6 +15,7 @@ PARTS = {
     "exact": limits.exact_methods,
     "command": limits.command,
     "reading": limits.reading,
+    "cluster": cluster.cluster,
     "graphs": limits.graphs,
     "experiments": experiments.experiments,
 }

@@ -4,7 +4,6 @@ import json
 import signal
 import subprocess
 import sys
-import time
 
 import numpy as np
 import psutil
@@ -16,23 +15,9 @@ from fairpick._highs import process
 from fairpick._methods.exact import enumeration
 from fairpick._model.evidence import Evidence
 from fairpick._model.tracker import Offer
+from tests.processes import has_ended, wait_for
 
 HARD = np.random.default_rng(0).integers(1, 99, (80, 80))
-
-
-def _wait_for(condition):
-    for _ in range(6000):
-        if found := condition():
-            return found
-        time.sleep(0.02)
-    pytest.fail("it never happened")
-
-
-def _ended(child):
-    try:
-        return child.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -42,13 +27,13 @@ def test_a_signal_leaves_the_best_so_far_and_no_child(name, tmp_path):
     command = "-m fairpick solve hard.npz -k 30 --method mip --time-limit 200 -o plan.json"
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with psutil.Popen([sys.executable, *command.split()], cwd=tmp_path, **pipes) as solver:
-        child = _wait_for(
+        child = wait_for(
             lambda: [c for c in solver.children() if "child.py" in " ".join(c.cmdline())]
         )[0]
-        _wait_for(lambda: child.cpu_times().user > 0.5)
+        wait_for(lambda: child.cpu_times().user > 0.5)
         solver.send_signal(getattr(signal, name))
         out, err = solver.communicate(timeout=60)
-    _wait_for(lambda: _ended(child))
+    wait_for(lambda: has_ended(child))
     if name != "SIGKILL":
         saved = json.loads((tmp_path / "plan.json").read_text())
         assert (solver.returncode, saved["stopped_by"], len(saved["selected"])) == (
@@ -72,7 +57,7 @@ def test_the_deadline_holds_when_highs_never_answers(monkeypatch, write):
     monkeypatch.setattr(process, "_CHILD", write("import time; time.sleep(3600)", "stuck.py"))
     result = fairpick.solve(HARD, 30, method="mip", time_limit=1)
     assert (result.stopped_by, result.status) == ("time", "feasible")
-    _wait_for(lambda: not psutil.Process().children())
+    wait_for(lambda: not psutil.Process().children())
 
 
 def test_a_crash_of_highs_costs_only_the_proof(monkeypatch, write):

@@ -175,6 +175,12 @@ def test_a_faulty_expression_is_refused(amount, message, write):
         fairpick.read(write(LOG), amount=amount)
 
 
+@pytest.mark.parametrize("name", ["user", "USER", "current_date", "interval", "limit", "group"])
+def test_a_column_may_have_a_name_that_sql_knows(name, write):
+    path = write(f"agent,candidate,{name}\na,x,user\nb,x,other\n")
+    assert fairpick.read(path, where=f"{name} = 'user'").agents == ("a",)
+
+
 def test_a_filter_that_matches_nothing_lists_the_values_present(write):
     with pytest.raises(InputError, match='holds "No", "Yes"'):
         fairpick.read(write(LOG), where="kind = 'no'")

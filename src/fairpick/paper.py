@@ -126,7 +126,7 @@ def local_lemma_rounding(
 
 
 def _problem(instance: Any, k: int) -> Problem:
-    question = question_of(as_instance(instance), k)
+    question = question_of(as_instance(instance, "fairpick.paper"), k)
     if question.vetoing.any():
         raise InputError("The paper's programs have no veto. Give every agent a tolerance above 0.")
     return Problem.of(question.instance, k)

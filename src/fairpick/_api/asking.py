@@ -1,7 +1,6 @@
 """From keywords to a question and a run."""
 
 import numbers
-import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +12,7 @@ from fairpick._model.budget import Budget
 from fairpick._model.errors import InputError, listing, number_in, quote, suggestion, whole_number
 from fairpick._model.evidence import plain
 from fairpick._model.instance import Instance
+from fairpick._model.machine import usable_cores
 from fairpick._model.question import Question
 from fairpick._model.quotas import Quotas
 from fairpick._model.run import Run
@@ -26,6 +26,8 @@ _MOST_THREADS, _MOST_Q = 256, 64
 def question_of(instance: Instance, k: Any, objective: str | None = None, **asked: Any) -> Question:
     """`asked` holds any of `REQUIREMENTS`. k is None for `capacity` alone."""
     cap, q = asked.get("max_load"), asked.get("q")
+    if objective == "capacity" and cap is None and instance._columns.has_tolerances:
+        cap = 1  # each agent's own limit
     if objective is None:
         objective = "value" if cap is not None and instance._columns.value is not None else "minmax"
     if objective != "capacity" or k is not None:
@@ -69,7 +71,7 @@ def question_of(instance: Instance, k: Any, objective: str | None = None, **aske
 
 
 def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
-    """`how` holds the other keywords of `solve`."""
+    """`how` holds the other keywords of `solve`, with `start` as a selection."""
     if not isinstance(method, str) or method not in METHODS:
         raise InputError(
             f"There is no method {method!r}; choose from "
@@ -88,6 +90,7 @@ def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
         "polish": how.get("polish"),
         "lll_factor": lll_factor is not None,
         "quota": question.quotas,
+        "start": how.get("start") is not None,
     }
     for option in (option for option, value in given.items() if value and option not in honoured):
         others = [name for name, other in METHODS.items() if option in other.options]
@@ -99,7 +102,7 @@ def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
             f"--no-tie-break would have no effect on the objective {question.objective}. Leave it "
             "out."
         )
-    threads = _usable_cores() if how.get("threads") is None else how["threads"]
+    threads = min(usable_cores(), _MOST_THREADS) if how.get("threads") is None else how["threads"]
     budget = Budget(
         None if time_limit is None else number_in("The time limit", time_limit, 0, above=True)
     )
@@ -117,6 +120,7 @@ def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
         if lll_factor is None
         else number_in("--lll-factor", lll_factor, 0, above=True),
         progress=how.get("progress"),
+        start=how.get("start"),
     )
 
 
@@ -143,22 +147,22 @@ def _check_objective(question: Question) -> None:
         )
 
 
+def texts_of(ids: Any) -> list[str]:
+    """Ids are found by their text. One may be given by itself."""
+    if isinstance(ids, str) or not isinstance(ids, Iterable):
+        return [] if ids is None else [str(ids)]
+    return list(map(str, ids))
+
+
 def _places(name: str, wanted: Any, ids: Sequence[Hashable]) -> Ints:
-    """Find ids by their text. One id may be given by itself."""
-    if wanted is None:
-        wanted = ()
-    texts = (
-        [str(wanted)]
-        if isinstance(wanted, str) or not isinstance(wanted, Iterable)
-        else list(map(str, wanted))
-    )
+    texts = texts_of(wanted)
     if not texts:
         return np.zeros(0, np.int64)
     sought = set(texts)
     found = {text: at for at, text in enumerate(map(str, ids)) if text in sought}
     if unknown := [text for text in texts if text not in found]:
         side = "agent" if name == "exempt" else "candidate"
-        hint = suggestion(unknown[0], ids) or f" Its {side}s begin with {listing(ids, 5)}."
+        hint = suggestion(unknown[0], ids) or f" Its {side}s are such as {listing(ids, 5)}."
         raise InputError(f"{flag(name)}: the problem has no {side} {listing(unknown)}.{hint}")
     return np.array(sorted(found.values()), np.int64)
 
@@ -200,8 +204,3 @@ def _quotas(instance: Instance, quota: Any) -> tuple[Quotas | None, dict[str, li
     place = {name: at for at, name in enumerate(names)}
     groups = np.array([place.get(group, len(names)) for group in instance._columns.group], np.int64)  # type: ignore[arg-type]
     return Quotas(groups, low, high), ends
-
-
-def _usable_cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)

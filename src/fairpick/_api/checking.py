@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from fairpick._api.asking import REQUIREMENTS, question_of
-from fairpick._api.claims import Claims
+from fairpick._api.asking import REQUIREMENTS, question_of, texts_of
+from fairpick._api.claims import Claims, agents_named
+from fairpick._api.clustered import Session
 from fairpick._api.plans import opened_plan, picks_of, selection_of, unknown_picks
-from fairpick._api.reading import as_instance, is_source, read
+from fairpick._api.reading import held
 from fairpick._api.restoring import claims_of, given_result
 from fairpick._api.solving import Ids, Quota
 from fairpick._formats.content import reading
@@ -104,6 +105,7 @@ def check(
     exclude: Ids = None,
     exempt: Ids = None,
     quota: Quota = None,
+    cluster: Any = None,
 ) -> Check:
     """Verify a result against its input, or rate a plan.
 
@@ -115,39 +117,42 @@ def check(
         A `Result`, its JSON as a dictionary, a list of candidate ids, or the path of a file of either.
     rate
         Only rate a result's selection, as on next month's data.
+    cluster
+        As for `read`, where `instance` is a path or a Dask DataFrame.
 
     The other keywords are those of `solve`. They are for a plan that is rated, since a result is
     verified under its own.
     """
-    given = {
-        "objective": objective,
-        "max_load": max_load,
-        "q": q,
-        "include": include,
-        "exclude": exclude,
-        "exempt": exempt,
-        "quota": quota,
-    }
+    given = dict(locals())
     asked = {
-        name: value
-        for name, value in given.items()
-        if value is not None and not (isinstance(value, tuple | list | dict) and not value)
+        name: given[name]
+        for name in ("objective", *REQUIREMENTS)
+        if given[name] is not None
+        and not (isinstance(given[name], tuple | list | dict) and not given[name])
     }
     plan, saved = opened_plan(plan)
-    data = (
-        read(instance, **stored_options(saved))
-        if instance is None or is_source(instance)
-        else as_instance(instance)
+    claims = None if rate else saved
+    if claims is not None and asked:
+        raise InputError(
+            f"A result is verified under its own options. To use {flag(next(iter(asked)))}, add --rate."
+        )
+    if "exempt" in asked:
+        asked["exempt"] = texts_of(exempt)
+    stored = (
+        {"objective": saved["objective"], "exempt": saved["options"].get("exempt")} if saved else {}
     )
-    if saved is not None and not rate:
-        if asked:
-            raise InputError(
-                f"A result is verified under its own options. To use {flag(next(iter(asked)))}, "
-                "add --rate."
-            )
-        return _verified(data, saved)
-    picks = picks_of(plan, data)
-    return _rated(data, picks, (_stored_question(data, saved) if saved else {}) | asked)
+    with held(instance, cluster, stored | asked, stored_options(saved)) as (data, session):
+        if session is not None:
+            named = agents_named(claims) if claims else ()
+            data = session.sample(texts_of((stored | asked).get("exempt")), named)
+        if claims is not None:
+            outcome = _verified(data, claims, session)
+        else:
+            asked = (_stored_question(data, saved) if saved else {}) | asked
+            outcome = _rated(data, picks_of(saved or plan, data), asked, session)
+        if session is not None:
+            session.compare(outcome._result)
+        return outcome
 
 
 def stored_options(saved: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -192,9 +197,16 @@ def _question(instance: Instance, k: int, asked: dict[str, Any]) -> Question:
     )
 
 
-def _outcome(question: Question, picks: Iterable[str], rated: bool) -> Check:
+def _outcome(
+    question: Question,
+    picks: Iterable[str],
+    claims: Mapping[str, Any] | None,
+    session: Session | None,
+) -> Check:
     wanted = set(picks)
     selection = selection_of(wanted, question.instance)
+    if session is not None:
+        question = session.rated(question, selection, claims)
     rating = rating_of(question, selection)
     over = (
         []
@@ -203,7 +215,7 @@ def _outcome(question: Question, picks: Iterable[str], rated: bool) -> Check:
     )
     return Check(
         faults=[],
-        rated=rated,
+        rated=claims is None,
         k=len(wanted),
         objective=question.objective,
         max_load=plain(rating.max_load),
@@ -218,10 +230,12 @@ def _outcome(question: Question, picks: Iterable[str], rated: bool) -> Check:
     )
 
 
-def _rated(instance: Instance, picks: list[str], asked: dict[str, Any]) -> Check:
+def _rated(
+    instance: Instance, picks: list[str], asked: dict[str, Any], session: Session | None
+) -> Check:
     unknown = unknown_picks(picks, instance)
     outcome = _outcome(
-        _question(instance, len(set(picks)) - len(unknown), asked), picks, rated=True
+        _question(instance, len(set(picks)) - len(unknown), asked), picks, None, session
     )
     if unknown:
         outcome.notes.append(
@@ -233,19 +247,16 @@ def _rated(instance: Instance, picks: list[str], asked: dict[str, Any]) -> Check
     return outcome
 
 
-def _verified(instance: Instance, saved: Mapping[str, Any]) -> Check:
-    digest = saved["input"]["digest"]
-    if digest is not None and instance._digest is not None:
-        differs = digest != instance._digest
-    else:
-        differs = saved["input"]["checksum"] != instance._checksum
+def _verified(instance: Instance, saved: Mapping[str, Any], session: Session | None) -> Check:
+    differs = _differs(instance if session is None else session.instance, saved["input"])
     try:
         question = _question(instance, saved["k"], _stored_question(instance, saved))
     except InputError:
         if not differs:
             raise
         question = _question(instance, saved["k"], {"objective": "minmax"})
-    outcome, claims = _outcome(question, saved["selected"], rated=False), Claims(question, saved)
+    outcome = _outcome(question, saved["selected"], saved, session)
+    instance, claims = outcome._instance, Claims(outcome._result._question, saved)
     faults = [
         "The input differs from the one that the result was made from: in its ids, their order or "
         "its numbers."
@@ -263,3 +274,9 @@ def _verified(instance: Instance, saved: Mapping[str, Any]) -> Check:
         verified_bound=plain(verified),
         trusted=trusted,
     )
+
+
+def _differs(instance: Instance, record: Mapping[str, Any]) -> bool:
+    if record["digest"] is not None and instance._digest is not None:
+        return bool(record["digest"] != instance._digest)
+    return bool(record["checksum"] != instance._checksum)

@@ -50,7 +50,7 @@ class Description:
 
 def describe(instance: Any) -> Description:
     """Sum up an instance, without solving it."""
-    data = as_instance(instance)
+    data = as_instance(instance, "describe")
     burdens, known = data._burdens, data._columns
     columns = {
         "base": burdens.base if burdens.base.any() else None,

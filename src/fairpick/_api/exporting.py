@@ -30,11 +30,11 @@ def export(
     none of the user's text: this also writes a table from its names back to ids, and returns that
     table's path.
     """
-    data = as_instance(instance)
+    data = as_instance(instance, "export")
     if k is None:
         if objective is not None or (max_load is None and not data._columns.has_tolerances):
             raise InputError("Give -k, or --max-load alone for the model of capacity.")
-        objective, max_load = "capacity", 1 if max_load is None else max_load
+        objective = "capacity"
     question = question_of(
         data,
         k,

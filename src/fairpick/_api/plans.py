@@ -24,6 +24,8 @@ def opened_plan(plan: Any) -> tuple[Any, Mapping[str, Any] | None]:
 
 
 def picks_of(plan: Any, instance: Instance) -> list[str]:
+    if isinstance(plan, Result):
+        return list(map(str, plan.selected))
     plan, saved = opened_plan(plan)
     if saved is not None:
         return list(saved["selected"])
@@ -54,6 +56,16 @@ def unknown_picks(picks: list[str], instance: Instance) -> list[str]:
             f"The input has {named}. Its own ids are such as {listing(instance.candidates, 4)}."
         )
     return unknown
+
+
+def plan_of(plan: Any, instance: Instance, name: str) -> tuple[Mask | None, list[str]]:
+    """Return a plan, if one is given, as a selection, and a note on any picks that the input lacks."""
+    if plan is None:
+        return None, []
+    picks = picks_of(plan, instance)
+    unknown = unknown_picks(picks, instance) if picks else []
+    note = f"The input lacks {listing(unknown)} of {name}, which are left out."
+    return selection_of(picks, instance), [note] * bool(unknown)
 
 
 def selection_of(picks: Iterable[str], instance: Instance) -> Mask:

@@ -1,8 +1,10 @@
 """`fairpick.read`, and what the other functions accept in place of an instance."""
 
-from collections.abc import Iterable, Mapping
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
+from fairpick._api.clustered import Session, check_supported
 from fairpick._formats.options import ReadOptions, is_frame, is_path
 from fairpick._formats.sources import read_source
 from fairpick._model.errors import InputError
@@ -44,6 +46,7 @@ def read(
     lat: str | None = None,
     lon: str | None = None,
     undirected: bool = False,
+    cluster: Any = None,
 ) -> Instance:
     """Read an instance. The keywords are the command's input flags, which docs/input.md describes.
 
@@ -64,9 +67,18 @@ def read(
         The same, on candidates.
     within
         A distance such as ``"25km"``: make the pairs from the two sides' coordinates.
+    cluster
+        A Dask ``Client``, a scheduler's address, or ``"local"``. Its workers then read the source, which
+        may be a Dask DataFrame, and keep the agents for as long as the instance lives.
     """
-    options = {name: given for name, given in locals().items() if name != "source"}
-    return read_source(source, ReadOptions(**options))
+    keywords = {
+        name: given for name, given in locals().items() if name not in ("source", "cluster")
+    }
+    if cluster is None:
+        return read_source(source, ReadOptions(**keywords))
+    from fairpick._cluster.reading import read_on_cluster
+
+    return read_on_cluster(source, ReadOptions(**keywords), cluster)
 
 
 def is_source(data: Any) -> bool:
@@ -74,10 +86,51 @@ def is_source(data: Any) -> bool:
     return is_path(data) or is_frame(data) or hasattr(data, "adj")
 
 
-def as_instance(data: Any) -> Instance:
-    """Return the instance that an argument stands for."""
+def as_instance(data: Any, command: str) -> Instance:
+    """Return the instance that an argument stands for, for a command that needs it in memory."""
     if isinstance(data, Instance):
+        if _is_on_cluster(data):
+            check_supported(command, {})
         return data
     if is_source(data) or isinstance(data, Mapping | list | tuple) or hasattr(data, "shape"):
         return read(data)
     raise InputError(f"Expected an Instance, a mapping or a matrix, got a {type(data).__name__}.")
+
+
+@contextlib.contextmanager
+def held(
+    data: Any, cluster: Any, asked: Mapping[str, Any], options: Mapping[str, Any] = {}
+) -> Iterator[tuple[Instance, Session | None]]:
+    """Yield the instance, with a session if it is on a cluster. What is read there for it is freed after.
+
+    `asked` has the keywords of the command, and `options` those of `read` for a file or a frame.
+    """
+    if cluster is None and not _is_on_cluster(data):
+        reads = data is None or is_source(data)
+        yield read(data, **options) if reads else as_instance(data, "solve"), None
+        return
+    check_supported("solve", asked)
+    if isinstance(data, Instance) and not _is_on_cluster(data):
+        raise InputError(
+            "This instance was read into this machine's memory, so cluster would have no effect. "
+            "Give it to fairpick.read, or leave it out."
+        )
+    instance: Any = data if isinstance(data, Instance) else read(data, **options, cluster=cluster)
+    connection = instance._blocks.connection
+    if cluster not in (None, connection.given):
+        raise InputError("This instance was read on another cluster. Leave cluster out.")
+    try:
+        yield instance, Session(instance)
+    finally:
+        if instance is not data:
+            connection.close()
+
+
+def release(instance: Any) -> None:
+    """Free an instance's blocks now, if it has any, and stop a local cluster."""
+    if _is_on_cluster(instance):
+        instance._blocks.connection.close()
+
+
+def _is_on_cluster(data: Any) -> bool:
+    return isinstance(data, Instance) and hasattr(data, "_blocks")

@@ -8,12 +8,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from fairpick._api.asking import question_of, run_of
-from fairpick._api.plans import picks_of, selection_of, unknown_picks
-from fairpick._api.reading import as_instance
+from fairpick._api.asking import question_of, run_of, texts_of
+from fairpick._api.plans import plan_of
+from fairpick._api.reading import as_instance, held
+from fairpick._model.arrays import Mask
 from fairpick._model.budget import Budget
-from fairpick._model.errors import InputError, listing, whole_number
+from fairpick._model.errors import InputError, whole_number
 from fairpick._model.question import Question
+from fairpick._model.rating import rate
 from fairpick._model.result import Result, Tradeoff
 from fairpick._model.run import Progress, Run
 from fairpick._solver import solve as solver
@@ -40,6 +42,7 @@ def solve(
     exempt: Ids = None,
     quota: Quota = None,
     compare: Any = None,
+    start: Any = None,
     method: str = "auto",
     tie_break: bool = True,
     polish: bool = False,
@@ -47,6 +50,7 @@ def solve(
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
+    cluster: Any = None,
     progress: OnProgress = None,
 ) -> Result:
     """Pick k candidates so that the heaviest load on any agent is as light as it can be.
@@ -73,6 +77,8 @@ def solve(
         ``{group: (least, most)}``. Either end may be None, and ``"*"`` stands for each other group.
     compare
         A plan of your own, as for `check`, to stand beside the obvious ones in the explanation.
+    start
+        A result or a plan to resume from. If it meets the requirements, the answer is never worse.
     method
         ``auto`` suits nearly every input. docs/methods.md describes the others.
     tie_break
@@ -86,6 +92,8 @@ def solve(
         work budget, and the same input, seed and threads give the same selection.
     threads
         Default: all usable cores.
+    cluster
+        As for `read`, where `instance` is a path or a Dask DataFrame.
     progress
         Called about ten times a second, on the caller's thread.
 
@@ -98,21 +106,7 @@ def solve(
 
     Ctrl-C ends the run with the best selection so far, and ``stopped_by == "interrupt"``.
     """
-    pins = {"include": include, "exclude": exclude, "exempt": exempt, "quota": quota}
-    question = question_of(
-        as_instance(instance), 0 if k is None else k, objective, max_load=max_load, q=q, **pins
-    )
-    how = {"time_limit": time_limit, "seed": seed, "threads": threads, "progress": progress}
-    picks = [] if compare is None else picks_of(compare, question.instance)
-    unknown = [] if compare is None else unknown_picks(picks, question.instance)
-    result = solver.solve(
-        run_of(question, method, tie_break=tie_break, polish=polish, lll_factor=lll_factor, **how)
-    )
-    lacking = [
-        f"The input lacks {listing(unknown)} of your plan, which therefore burden nobody."
-    ] * bool(unknown)
-    own = None if compare is None else selection_of(picks, question.instance)
-    return replace(result, _own_plan=own, notes=(*result.notes, *lacking))
+    return _picked(locals() | {"k": 0 if k is None else k})
 
 
 def capacity(
@@ -123,10 +117,12 @@ def capacity(
     exclude: Ids = None,
     exempt: Ids = None,
     quota: Quota = None,
+    start: Any = None,
     method: str = "auto",
     time_limit: float | None = None,
     seed: int = 0,
     threads: int | None = None,
+    cluster: Any = None,
     progress: OnProgress = None,
 ) -> Result:
     """Pick the most candidates that keep every load at or under `max_load`.
@@ -134,22 +130,33 @@ def capacity(
     Where agents have tolerances, `max_load` defaults to 1: each agent's own limit. The other
     keywords are those of `solve`.
     """
-    data = as_instance(instance)
-    cap = 1 if max_load is None and data._columns.has_tolerances else max_load
-    question = question_of(
-        data,
-        None,
-        "capacity",
-        max_load=cap,
-        include=include,
-        exclude=exclude,
-        exempt=exempt,
-        quota=quota,
-    )
-    return solver.solve(
-        run_of(
-            question, method, time_limit=time_limit, seed=seed, threads=threads, progress=progress
-        )
+    return _picked(locals() | {"k": None, "objective": "capacity"})
+
+
+def _picked(given: dict[str, Any]) -> Result:
+    """Answer `solve` or `capacity`, given its arguments by name."""
+    given["exempt"] = texts_of(given["exempt"])
+    with held(given.pop("instance"), given.pop("cluster"), given) as (instance, session):
+        instance = instance if session is None else session.sample(given["exempt"])
+        question = question_of(instance, **given)
+        own, lacking = plan_of(given.get("compare"), instance, "your plan")
+        given["start"], gone = plan_of(given["start"], instance, "the start")
+        run = run_of(question, **given)
+        run.tracker.notes += lacking + gone + _unfit_start(question, run.start)
+        if session is None:
+            return replace(solver.solve(run), _own_plan=own)
+        return session.solve(run, own)
+
+
+def _unfit_start(question: Question, start: Mask | None) -> list[str]:
+    if start is None:
+        return []
+    rating = rate(question, start)
+    faults = rating.unmet + ["It is over the cap."] * (not question.within_cap(rating.max_load))
+    return (
+        [f"The start does not meet the requirements, and is only a hint. {faults[0]}"]
+        if faults
+        else []
     )
 
 
@@ -174,16 +181,11 @@ def lottery(
     `max_load` holds for every draw. The result's `selected` is the one that `draw_seed` (default:
     `seed`) draws, and `Result.draw` draws by any other seed. The other keywords are those of `solve`.
     """
-    pins = {"include": include, "exclude": exclude, "exempt": exempt, "quota": quota}
-    question = question_of(as_instance(instance), k, "minmax", max_load=max_load, **pins)
-    run = run_of(
-        question,
-        tie_break=False,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
-        progress=progress,
+    given = dict(locals())
+    question = question_of(
+        as_instance(given.pop("instance"), "lottery"), objective="minmax", **given
     )
+    run = run_of(question, tie_break=False, **given)
     draw_seed = run.seed if draw_seed is None else whole_number("--draw-seed", draw_seed, 0)
     return fill_lottery(run, whole_number("--draws", draws, 1, _MOST_DRAWS), draw_seed)
 
@@ -209,7 +211,7 @@ def tradeoff(
     over the caps in `max_load` (default: up to ten, from the least possible to where it no longer
     binds). All points share `time_limit`. The other keywords are those of `solve`.
     """
-    data = as_instance(instance)
+    data = as_instance(instance, "tradeoff")
     pins = {"include": include, "exclude": exclude, "exempt": exempt, "quota": quota}
     spread = np.ceil(np.arange(1, _POINTS + 1) * data.num_candidates / _POINTS).astype(int).tolist()
     ks = spread if k is None else _points("k", k)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     flags.q,
     flags.pins,
     flags.reading,
+    flags.cluster,
     flags.json,
     flags.outputs("the outcome as .json, or a report as .html"),
 )
@@ -54,11 +55,12 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
 
     if len(paths) > 2:
         raise click.UsageError(f"Expected INPUT and PLAN, but got {len(paths)} files.")
-    saves = Saves([(path, CHECK) for path in outputs], paths[-1])
+    saves = Saves([(path, CHECK) for path in outputs], [paths[-1]])
     plan, saved = opened_plan(paths[-1])
     given["source"] = paths[0] if len(paths) == 2 else None
-    instance = terminal.read(given, stored_options(saved))
-    outcome = fairpick.check(instance, saved or plan, **given)
+    with terminal.read("check", given, stored_options(saved)) as instance:
+        saves.check_for(instance)
+        outcome = fairpick.check(instance, saved or plan, **given)
     terminal.notes(outcome.notes[len(instance.notes) :])
     terminal.answer(json_of(outcome) if as_json else "\n".join(map(printable, _summary(outcome))))
     saves.write(outcome)

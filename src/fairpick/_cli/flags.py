@@ -51,6 +51,15 @@ def together(*decorators: Decorator) -> Decorator:
     return apply
 
 
+def _one(_context: click.Context, _flag: click.Parameter, paths: tuple[str, ...]) -> str | None:
+    if len(paths) > 1:
+        raise click.BadParameter(
+            f"expected one, but got {len(paths):,}: {paths[0]}, {paths[1]}{', ...' * (len(paths) > 2)}. "
+            "For several files, give their folder, or put the pattern in quotes: 'logs/*.csv'."
+        )
+    return paths[0] if paths else None
+
+
 def _quotas(
     _context: click.Context, _flag: click.Parameter, texts: Iterable[str]
 ) -> dict[str, Any]:
@@ -93,7 +102,11 @@ _PAIRS, _SIDES = "Reading the pairs", "Agents and candidates"
 ASKING, _RUNNING = "The question", "The run"
 
 source = click.argument(
-    "source", metavar="[INPUT]", required=False, type=click.Path(readable=False, allow_dash=True)
+    "source",
+    metavar="[INPUT]",
+    nargs=-1,
+    type=click.Path(readable=False, allow_dash=True),
+    callback=_one,
 )
 reading = together(
     flag(_PAIRS, "--agent-col COL", "The column of agents, if it is not named agent."),
@@ -206,6 +219,18 @@ running = together(
     flag(_RUNNING, "--seed N", "Default: 0.", type=int, default=0),
     flag(_RUNNING, "--threads N", "Default: all usable cores.", type=int),
 )
+start = flag(
+    _RUNNING,
+    "--start RESULT",
+    "Resume from a saved result, and do no worse.",
+    type=click.Path(readable=False),
+)
+cluster = flag(
+    _RUNNING,
+    "--cluster ADDRESS",
+    "Keep the log on the workers of a Dask scheduler; local starts one.",
+)
+no_cluster = flag(_RUNNING, "--cluster ADDRESS", "It is refused by name.", hidden=True)
 json = flag("Output", "--json as_json", "Print JSON in place of the summary.")
 
 

@@ -22,7 +22,7 @@ _STRUCTURES = {
 
 
 @click.command(cls=flags.Command, short_help="Show what was read, and what looks wrong.")
-@flags.together(flags.source, flags.reading, flags.json)
+@flags.together(flags.source, flags.reading, flags.no_cluster, flags.json)
 def describe(as_json: bool, **given: Any) -> None:
     """Show what was read: sizes, degrees, any structure, and what looks wrong.
 
@@ -32,7 +32,8 @@ def describe(as_json: bool, **given: Any) -> None:
     """
     from fairpick._formats.writers.outputs import as_json as json_of
 
-    description = fairpick.describe(terminal.read(given))
+    with terminal.read("describe", given) as instance:
+        description = fairpick.describe(instance)
     terminal.answer(
         json_of(description) if as_json else "\n".join(map(printable, _lines(description)))
     )
@@ -43,7 +44,7 @@ def describe(as_json: bool, **given: Any) -> None:
 @flags.flag(
     flags.ASKING, "-k K", "How many to pick. Without it, the model is that of capacity.", type=int
 )
-@flags.together(flags.objective, flags.cap, flags.pins, flags.reading)
+@flags.together(flags.objective, flags.cap, flags.pins, flags.reading, flags.no_cluster)
 @flags.flag(
     "Output",
     "-o --output FILE",
@@ -58,7 +59,8 @@ def export(output: Path, **given: Any) -> None:
     Example:
       fairpick export pairs.csv -k 3 -o model.mps
     """
-    names = fairpick.export(terminal.read(given), output, **given)
+    with terminal.read("export", given) as instance:
+        names = fairpick.export(instance, output, **given)
     terminal.tell(f"Saved {output}, and its names in {names}.")
 
 

@@ -21,7 +21,9 @@ from fairpick._solver.preload import preload
     "A plan of your own, to show beside this one.",
     type=click.Path(readable=False),
 )
-@flags.together(flags.method, flags.refinements, flags.running, flags.result_outputs)
+@flags.together(
+    flags.method, flags.refinements, flags.running, flags.start, flags.cluster, flags.result_outputs
+)
 def solve(**given: Any) -> int:
     """Pick the K candidates that keep the heaviest load on any agent lightest.
 
@@ -49,6 +51,8 @@ def solve(**given: Any) -> int:
     flags.reading,
     flags.method,
     flags.running,
+    flags.start,
+    flags.cluster,
     flags.result_outputs,
 )
 def capacity(**given: Any) -> int:
@@ -75,7 +79,9 @@ def capacity(**given: Any) -> int:
     "Draws one of them, without changing the lottery. Default: --seed.",
     type=int,
 )
-@flags.together(flags.cap, flags.pins, flags.reading, flags.running, flags.result_outputs)
+@flags.together(
+    flags.cap, flags.pins, flags.reading, flags.running, flags.no_cluster, flags.result_outputs
+)
 def lottery(**given: Any) -> int:
     """Give selections of K with probabilities, so that the worst expected load is low, and draw one.
 
@@ -107,6 +113,7 @@ def lottery(**given: Any) -> int:
     flags.reading,
     flags.method,
     flags.running,
+    flags.no_cluster,
     flags.json,
     flags.outputs("the curve as .json, .csv or .html"),
 )
@@ -127,19 +134,18 @@ def _pick(command: str, given: dict[str, Any]) -> int:
     from fairpick._formats.writers import outputs
     from fairpick._report import writers
 
-    is_curve = command == "tradeoff"
+    is_curve, as_json = command == "tradeoff", given.pop("as_json")
     wanted = [
         (path, writers.CURVE if is_curve else writers.RESULT) for path in given.pop("outputs")
     ]
-    saves = Saves(
-        wanted + [(path, writers.LOADS) for path in [given.pop("loads")] if path],
-        given.get("compare"),
-    )
-    as_json, instance = given.pop("as_json"), terminal.read(given)
-    saves.check_for(instance)
-    preload(instance.num_candidates)
-    with terminal.live_progress() as progress:
-        answer = getattr(fairpick, command)(instance, progress=progress, **given)
+    wanted += [(given["loads"], writers.LOADS)] * bool(given["loads"])
+    saves = Saves(wanted, [given.get("compare"), given.get("start")])
+    with terminal.read(command, given) as instance:
+        del given["loads"]
+        saves.check_for(instance)
+        preload(instance.num_candidates)
+        with terminal.live_progress() as progress:
+            answer = getattr(fairpick, command)(instance, progress=progress, **given)
     results = answer.points if is_curve else [answer]
     terminal.notes(
         dict.fromkeys(note for result in results for note in result.notes[len(instance.notes) :])

@@ -11,15 +11,15 @@ from fairpick._report import writers
 
 
 class Saves:
-    def __init__(self, wanted: list[tuple[Path, writers.Writers]], plan: str | None) -> None:
-        """`plan` is one more input, beside those of the instance."""
+    def __init__(self, wanted: list[tuple[Path, writers.Writers]], plans: list[str | None]) -> None:
+        """`plans` are more inputs, beside those of the instance."""
         self._wanted = wanted
         if len({path.resolve() for path, _ in wanted}) < len(wanted):
             raise InputError(
                 "Two outputs have the same name, so one would be lost. Give each its own."
             )
         for path, kinds in wanted:
-            check_output(path, kinds, [Path(plan)] if plan else [])
+            check_output(path, kinds, [Path(plan) for plan in plans if plan])
 
     def check_for(self, instance: Instance) -> None:
         for path, kinds in self._wanted:

@@ -3,7 +3,7 @@
 import contextlib
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
@@ -44,12 +44,27 @@ def sides(instance: "Instance") -> str:
     )
 
 
-def read(given: dict[str, Any], stored: dict[str, Any] | None = None) -> "Instance":
+@contextlib.contextmanager
+def read(
+    command: str, given: dict[str, Any], stored: Mapping[str, Any] = {}
+) -> Iterator["Instance"]:
     """Take the input and its flags out of a command's own, read it, and say what was in it."""
+    from fairpick._api.clustered import check_supported
+    from fairpick._api.reading import release
     from fairpick._formats.options import ReadOptions
 
     options = ReadOptions(**{field.name: given.pop(field.name) for field in fields(ReadOptions)})
-    instance = fairpick.read(given.pop("source"), **(stored or {}) | options.given())
+    if (cluster := given.pop("cluster")) is not None:
+        check_supported(command, given)
+    instance = fairpick.read(given.pop("source"), **{**stored, **options.given()}, cluster=cluster)
+    try:
+        _say_what_was_read(instance)
+        yield instance
+    finally:
+        release(instance)
+
+
+def _say_what_was_read(instance: "Instance") -> None:
     origin = instance._origin
     if origin.rows is None:
         tell(f"Read {origin.name}: {sides(instance)}, with {count(instance.num_pairs, 'burden')}.")
@@ -63,7 +78,6 @@ def read(given: dict[str, Any], stored: dict[str, Any] | None = None) -> "Instan
         )
         tell(f"{what}, {burdens:,} of them a burden; {sides(instance)}.")
     notes(instance.notes)
-    return instance
 
 
 @contextlib.contextmanager

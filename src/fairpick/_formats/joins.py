@@ -77,7 +77,7 @@ def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
         raise no_id(side.role, table, side.id_column, texts) from None
     if by_position and new.id_column == ids.ROW_NUMBER:  # a matrix counts from 0, and a file from 1
         return replace(side, table=table, has_own_columns=True)
-    places = places_in(texts, new)
+    places = places_in(texts, ids.texts(new.ids))
     if (places < 0).any():
         lost = texts.filter(pl.Series(places < 0))
         advice = (
@@ -116,9 +116,9 @@ def no_id(role: str, table: Table, id_column: str | None, wanted: pl.Series | No
     )
 
 
-def places_in(texts: pl.Series, side: Side) -> Ints:
-    """Return the place in the side of each id, or -1."""
-    index = ids.texts(side.ids).to_frame("id").with_row_index("place")
+def places_in(texts: pl.Series, among: pl.Series) -> Ints:
+    """Return the place of each id among the others, or -1."""
+    index = among.to_frame("id").with_row_index("place")
     found = texts.to_frame("id").join(index, "id", "left", maintain_order="left")
     return found["place"].cast(pl.Int64).fill_null(-1).to_numpy()
 

@@ -13,6 +13,10 @@ _SWITCHES, _LISTS, _SOURCES = (
     ("skip", "missing"),
     ("agents", "candidates"),
 )
+EXPRESSIONS = (
+    *("amount", "where", "base", "tolerance", "population", "only_agents"),
+    *("weight", "value", "group", "label", "only_candidates", "existing"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)

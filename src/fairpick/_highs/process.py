@@ -7,8 +7,6 @@ import contextlib
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Generator
@@ -21,6 +19,7 @@ from fairpick._highs.model import Model
 from fairpick._model.arrays import Floats
 from fairpick._model.budget import Budget
 from fairpick._model.errors import SolverError
+from fairpick._model.machine import start_script
 
 _CHILD = Path(__file__).with_name("child.py")
 # A MIP reports no work from inside one LP, and takes no iteration limit for it. Only here does a
@@ -43,16 +42,7 @@ def messages(model: Model, budget: Budget) -> Generator[Message]:
 
     Raises `Stopped` when the budget is over, and `SolverError` if the child dies.
     """
-    # The child must find the libraries that this process found, however its path was set.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    environment["OPENBLAS_NUM_THREADS"] = "1"
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    try:
-        child = subprocess.Popen(
-            [sys.executable, "-P", _CHILD], env=environment, stderr=subprocess.DEVNULL, **pipes
-        )
-    except OSError as error:
-        raise SolverError(f"The process for HiGHS could not be started: {error}.") from None
+    child = start_script(_CHILD)
     assert child.stdin and child.stdout
     inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
     request = _request(model, timed=budget.time_limit is not None)

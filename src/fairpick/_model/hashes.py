@@ -5,6 +5,7 @@ import json
 import math
 import zlib
 from collections.abc import Hashable, Iterable, Sequence
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,7 @@ def checksum(agents: int, candidates: Sequence[Hashable], columns: Columns) -> s
 
 
 def _of_texts(ids: Iterable[Any]) -> _Words:
-    texts = (str(one).encode(errors="surrogatepass") for one in ids)
+    texts = map(str.encode, map(str, ids), repeat("utf-8"), repeat("surrogatepass"))
     return _mixed(np.fromiter(map(zlib.crc32, texts), np.uint64))
 
 

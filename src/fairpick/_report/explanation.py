@@ -8,6 +8,7 @@ import numpy as np
 
 from fairpick._bounds.prices import counting_bound
 from fairpick._model.arrays import Floats, Ints, Mask
+from fairpick._model.census import Reach, distribution
 from fairpick._model.errors import ImpossibleError, listing
 from fairpick._model.evidence import plain
 from fairpick._model.problem import Problem
@@ -16,30 +17,55 @@ from fairpick._model.result import Result
 from fairpick._report.reasons import reason
 from fairpick._report.words import count, figure
 from fairpick._solver.requirements import folded
+from fairpick._solver.rounds.blocks import NOBODY, Block, newcomers, reach_of
 
-_WORST, _LEVELS, _BINS, _RANDOM_PLANS = 10, 30, 20, 5
+_WORST, _RANDOM_PLANS = 10, 5
 _THIN_ROWS, _THIN_SHARE = 2, 0.25
 _SAME = 1 - 1e-9
 
 
 def explain(result: Result) -> dict[str, Any]:
-    try:
-        problem = folded(replace(result._question, k=int(result._selection.sum())))
-    except ImpossibleError:  # a plan of the user's own need not meet the requirements
-        problem = None
+    problem, question, whole = _problem_of(result), result._question, result._instance._whole
     why, carriers = reason(result, problem)
+    own = ("your plan" if result.method == "given" else "this plan", [result._selection])
     return {
         "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
-        "distribution": _distribution(
-            result._loads[result._question.counted], result._question.population
-        ),
+        "distribution": distribution(result._loads[question.counted], question.population)
+        if whole is None
+        else whole.censuses[result._selection.tobytes()].distribution(),
         "why": why,
         "carriers": carriers,
         "comparison": [
-            _rated(result, name, selection) for name, selection in _plans(result, problem)
+            _rated(result, name, plans)
+            for name, plans in (own, *_other_plans(result, problem))
+            if whole is None or all(plan.tobytes() in whole.censuses for plan in plans)
         ],
         "warnings": [{"text": text, "flag": flag} for text, flag in _warnings(result, problem)],
     }
+
+
+def other_plans(result: Result) -> Iterator[tuple[str, list[Mask]]]:
+    return _other_plans(result, _problem_of(result))
+
+
+def reach(result: Result) -> Reach:
+    """Return what each candidate does to the people in the objective."""
+    instance, question = result._instance, result._question
+    block = Block((), instance._burdens, instance._columns.population)
+    everyone = reach_of(block) if instance._whole is None else instance._whole.reach
+    exempt = reach_of(
+        newcomers(block._replace(ids=range(instance.num_agents)), NOBODY, question.exempt).agents
+    )
+    return everyone._replace(
+        totals=everyone.totals - exempt.totals, people=everyone.people - exempt.people
+    )
+
+
+def _problem_of(result: Result) -> Problem | None:
+    try:
+        return folded(replace(result._question, k=int(result._selection.sum())))
+    except ImpossibleError:  # a plan of the user's own need not meet the requirements
+        return None
 
 
 def worst_first(result: Result, most: int) -> Ints:
@@ -73,53 +99,44 @@ def agent_entry(result: Result, agent: int) -> dict[str, Any]:
     }
 
 
-def _distribution(loads: Floats, people: Floats) -> list[dict[str, float]]:
-    """People at each load, or where there are many loads, at 0 and in even ranges above it."""
-    top = float(loads.max(initial=0)) or 1
-    _, firsts, level = np.unique(np.round(loads / top, 10), return_index=True, return_inverse=True)
-    lows = highs = loads[firsts]
-    if len(firsts) > _LEVELS:
-        floor = float(loads.min())
-        edges = np.linspace(floor, top, _BINS + 1)
-        lows, highs = (
-            np.r_[[0.0] * (floor == 0), edges[:-1]],
-            np.r_[[0.0] * (floor == 0), edges[1:]],
-        )
-        level = np.minimum(np.searchsorted(highs, loads), len(highs) - 1)
-    totals = np.bincount(level, people, len(lows))
-    return [
-        {"from": plain(low), "to": plain(high), "people": plain(total)}
-        for low, high, total in zip(lows, highs, totals, strict=True)
-    ]
-
-
-def _plans(result: Result, problem: Problem | None) -> Iterator[tuple[str, Mask]]:
+def _other_plans(result: Result, problem: Problem | None) -> Iterator[tuple[str, list[Mask]]]:
     """The obvious plans have as many candidates, and meet the same requirements but for the cap."""
-    yield "your plan" if result.method == "given" else "this plan", result._selection
     if result._own_plan is not None:
-        yield "your plan", result._own_plan
+        yield "your plan", [result._own_plan]
     if problem is None or not result.k:
         return
     burdens, value = problem.burdens, result._instance._columns.value
-    totals = (problem.population / burdens.tolerance) @ burdens.amounts
-    if result.objective == "maximin":
-        yield "greatest total benefit", problem.lift(problem.cheapest(-totals))
+
+    def plan(cost: Floats) -> Mask:
+        return problem.lift(problem.cheapest(cost))
+
+    if result._instance._whole is None:
+        totals = (problem.population / burdens.tolerance) @ burdens.amounts
     else:
-        yield "least total burden", problem.lift(problem.cheapest(totals))
+        totals = reach(result).totals[problem.candidates]
+    if result.objective == "maximin":
+        yield "greatest total benefit", [plan(-totals)]
+    else:
+        yield "least total burden", [plan(totals)]
     if value is not None:
-        yield "highest value", problem.lift(problem.cheapest(-value[problem.candidates]))
-    generator = np.random.default_rng(result.seed)
-    draws = [
-        problem.cheapest(generator.random(burdens.num_candidates)) for _ in range(_RANDOM_PLANS)
-    ]
-    yield (
-        f"random (the middle of {_RANDOM_PLANS})",
-        problem.lift(sorted(draws, key=burdens.max_load)[_RANDOM_PLANS // 2]),
-    )
+        yield "highest value", [plan(-value[problem.candidates])]
+    draws = np.random.default_rng(result.seed).random((_RANDOM_PLANS, burdens.num_candidates))
+    yield f"random (the middle of {_RANDOM_PLANS})", list(map(plan, draws))
 
 
-def _rated(result: Result, name: str, selection: Mask) -> dict[str, Any]:
-    rating = rate(result._question, selection)
+def _rated(result: Result, name: str, plans: list[Mask]) -> dict[str, Any]:
+    """Of several plans, the one with the middle max load."""
+    question, whole = result._question, result._instance._whole
+
+    def max_load(plan: Mask) -> float:
+        return (
+            whole.censuses[plan.tobytes()].max_load
+            if whole
+            else question.loads(plan).max(initial=0)
+        )
+
+    selection = sorted(plans, key=max_load)[len(plans) // 2] if len(plans) > 1 else plans[0]
+    rating = rate(question, selection)
     figures = {
         key: getattr(rating, key)
         for key in ("max_load", "people_at_max_load", "total_load", "total_value", "score")
@@ -157,16 +174,15 @@ def _warnings(result: Result, problem: Problem | None) -> Iterator[tuple[str, st
                 "optimum alone. Without that agent, the rest may fare better.",
                 "--exempt",
             )
-        if not question.people_at_top(result._loads[question.counted]):
+        if not result.people_at_max_load:
             yield (
                 f"Nobody lives at the max load: {_named(result, top)} has population 0.",
                 "--only-agents",
             )
     evidence, rows = instance._columns.evidence, instance._origin.rows
     if evidence is not None and rows and rows[1] < rows[0] and evidence.max() > 3 * _THIN_ROWS:
-        thin = np.count_nonzero(
-            result._selection & (evidence <= _THIN_ROWS) & (burdens.candidate_degrees == 0)
-        )
+        degrees = instance._whole.reach.degrees if instance._whole else burdens.candidate_degrees
+        thin = np.count_nonzero(result._selection & (evidence <= _THIN_ROWS) & (degrees == 0))
         if thin and thin >= _THIN_SHARE * result.k:
             yield (
                 f"{thin:,} of the {count(result.k, 'pick')} have at most {_THIN_ROWS} rows in the "
@@ -190,8 +206,9 @@ def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
 
 def _named(result: Result, agents: Ints) -> str:
     names = listing((result._instance.agents[at] for at in agents[:3].tolist()), 3)
+    many = f"{'at least ' * bool(result._instance._whole)}{len(agents):,}"
     return (
         f"agent {names}"
         if len(agents) == 1
-        else f"each of {len(agents):,} agents ({names}{', ...' * (len(agents) > 3)})"
+        else f"each of {many} agents ({names}{', ...' * (len(agents) > 3)})"
     )

@@ -19,7 +19,8 @@ from fairpick._formats.writers.outputs import curve_rows, pick_columns
 from fairpick._model.result import Result, Tradeoff
 from fairpick._model.version import __version__
 from fairpick._report import plots, words
-from fairpick._report.explanation import agent_entry, worst_first
+from fairpick._report.explanation import agent_entry, reach, worst_first
+from fairpick._solver.rounds.blocks import WORST
 
 _MOST_AGENTS, _MOST_PICKS, _MOST_DRAWS, _LONGEST_CELL = 1_000, 10_000, 200, 120
 _MOST_TABLE_TEXT = 1_000_000  # characters, which keeps the page small however long the ids are
@@ -238,22 +239,17 @@ def _comparison(result: Result) -> _Table:
 
 def _picks(result: Result) -> _Table:
     """Each pick's id, what the flags gave it, and whom it burdens."""
-    question, instance = result._question, result._instance
+    instance = result._instance
     columns = {
         name.capitalize(): cells
         for name, cells in pick_columns(result, own=False).items()
         if name != "exempt_agents"
     }
-    people = np.zeros(instance.num_agents)
-    people[question.counted] = question.population
-    amounts = instance._burdens.amounts[:, np.flatnonzero(result._selection)]
+    reached = reach(result)
     whom = "People" if instance._columns.population is not None else "Agents"
-    columns[f"{whom} {'reached' if result.objective == 'maximin' else 'burdened'}"] = (
-        people @ amounts.sign()
-    ).tolist()
-    columns["Largest amount"] = (
-        amounts.max(axis=0).toarray().ravel().tolist() if amounts.size else [0] * result.k
-    )
+    verb = "reached" if result.objective == "maximin" else "burdened"
+    columns[f"{whom} {verb}"] = reached.people[result._selection].tolist()
+    columns["Largest amount"] = reached.heaviest[result._selection].tolist()
     rows = [
         list(row)
         for row, _ in zip(zip(*columns.values(), strict=True), range(_MOST_PICKS), strict=False)
@@ -263,7 +259,9 @@ def _picks(result: Result) -> _Table:
 
 def _agents(result: Result) -> _Table:
     instance = result._instance
-    entries = [agent_entry(result, agent) for agent in worst_first(result, _MOST_AGENTS).tolist()]
+    whole, question = instance._whole, result._question
+    worst = worst_first(result, _MOST_AGENTS if whole is None else WORST)
+    entries = [agent_entry(result, agent) for agent in worst.tolist()]
     names = {"agent": "Agent", "load": "Load"} | (
         {"population": "People"} if instance._columns.population is not None else {}
     )
@@ -276,7 +274,14 @@ def _agents(result: Result) -> _Table:
         ]
         for entry in entries
     ]
-    return _table("agents", [*names.values(), "From"], rows, int(result._question.counted.sum()))
+    counted = int(question.counted.sum())
+    if whole is not None:
+        counted = (
+            whole.agents
+            - whole.vetoes
+            - int(np.count_nonzero(instance._burdens.tolerance[question.exempt]))
+        )
+    return _table("agents", [*names.values(), "From"], rows, int(counted))
 
 
 def _draws(draws: list[dict[str, Any]]) -> _Table:
@@ -297,7 +302,7 @@ def _command(result: Result, name: str, instead: dict[str, Any] | None = None) -
         "objective": result.objective if name == "solve" and result.objective != "minmax" else None
     }
     asked |= {} if given else {"seed": result.seed, "threads": result.threads}
-    asked |= instead or {}
+    asked |= {"cluster": "ADDRESS" if result._instance._whole else None} | (instead or {})
     breaks_ties = (
         name == "solve"
         and result.objective == "minmax"

@@ -18,7 +18,8 @@ def oriented(raw: Raw, options: ReadOptions) -> Raw:
     ends = raw.sides
     agents, candidates = (_side(role, options, raw) for role in ("agent", "candidate"))
     places = [
-        [joins.places_in(ids.texts(end.ids), side) for end in ends] for side in (agents, candidates)
+        [joins.places_in(ids.texts(end.ids), ids.texts(side.ids)) for end in ends]
+        for side in (agents, candidates)
     ]
     strangers = [
         end.ids[at]

@@ -58,7 +58,7 @@ def _column(series: Any) -> pl.Series:
     if hasattr(native, "num_chunks"):
         return pl.Series(name, native)
     if getattr(getattr(native, "dtype", None), "storage", None) == "pyarrow":
-        return pl.from_pandas(native).alias(name)  # type: ignore[no-any-return]
+        return pl.Series(name, native)
     nulls = series.is_null()
     plain = (series.dtype.is_numeric() or series.dtype == narwhals.Boolean) and not nulls.any()
     if plain and (array := series.to_numpy()).dtype != object:

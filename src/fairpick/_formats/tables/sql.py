@@ -21,6 +21,11 @@ _AGGREGATES = frozenset(["avg", "count", "max", "median", "min", "stddev", "sum"
 _BEFORE_BRACKET = frozenset(
     ["and", "between", "case", "else", "from", "in", "like", "not", "or", "then", "when", "xor"]
 )
+# SQL takes these for functions or types, but here they can only mean a column.
+_ONLY_COLUMNS = frozenset(
+    """user current_user session_user current_catalog current_date current_time current_timestamp
+    localtime localtimestamp interval struct""".split()  # noqa: SIM905
+)
 _QUERY_WORDS = frozenset(["select", "with", "values", "table", "over", "exists", "unnest"])
 _TOKEN = re.compile(r"""\s*('(?:[^']|'')*'|"(?:[^"]|"")*"|`[^`]*`|[\w.]+|--|/\*|\S)""")
 _LONGEST, _MOST_OPERATORS = 100_000, 400
@@ -30,13 +35,19 @@ def parse(text: str, asked_by: str) -> pl.Expr:
     if fault := _fault(text):
         raise InputError(f"{asked_by}: {fault}")
     try:
-        return pl.sql_expr(f"({text})")  # no alias may stand inside brackets
+        return pl.sql_expr(
+            f"({_TOKEN.sub(_as_column, text)})"
+        )  # no alias may stand inside brackets
     except pl.exceptions.PolarsError as error:
         detail = "" if "unable to parse" in str(error) else f" ({first_line(error)})"
         raise InputError(
             f"{asked_by}: this is neither a column nor one SQL expression{detail}. Write something "
             """like rating <= 2, with 'text' in single quotes and an "odd name" in double quotes."""
         ) from None
+
+
+def _as_column(token: re.Match[str]) -> str:
+    return f' "{token[1]}"' if token[1].lower() in _ONLY_COLUMNS else token[0]
 
 
 def aggregate_in(text: str) -> str | None:

@@ -1,5 +1,6 @@
 """What a pass does on one block of agents. Nothing here keeps state, so any step can be done again."""
 
+import math
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
@@ -67,6 +68,9 @@ class Known(NamedTuple):
     exempt: Ints
 
 
+NOBODY = Known(np.zeros(0, np.int64), np.zeros(0, np.int64))
+
+
 class Newcomers(NamedTuple):
     places: Ints
     agents: Block
@@ -76,11 +80,12 @@ class Ask(NamedTuple):
     """A plan to rate, and whom to bring back."""
 
     plan: Mask
-    level: float  # an agent over this load contradicts the working set
-    x: Floats | None  # a fractional point
-    x_level: float
-    most_pairs: float  # of such agents
-    spare_pairs: float  # of those who come nearest to it
+    level: float = math.inf  # an agent over this load contradicts the working set
+    most_pairs: float = 0  # of such agents
+    x: Floats | None = None  # a fractional point
+    x_level: float = math.inf
+    likely: Floats | None = None  # each candidate's chance to be in the plans to come
+    spare_pairs: float = 0  # of the agents whom those would load most
 
 
 def reach_of(block: Block) -> Reach:
@@ -140,13 +145,15 @@ def consult(block: Block, known: Known, ask: Ask) -> tuple[Census, Newcomers]:
     agents = np.flatnonzero(over & is_open)
     # On a map the worst agents are near twins, so each candidate's own worst goes first.
     leading = np.zeros(len(loads), np.bool_)
-    leading[last_of_each(burdens, agents[np.argsort(risk[agents], kind="stable")])] = True
+    agents = agents[np.argsort(risk[agents], kind="stable")]
+    leading[last_of_each(burdens, agents)] = True
     parts = [
         _highest(block, leading, risk, ask.most_pairs),
-        _highest(block, over & is_open, risk, ask.most_pairs / 4),
-        _highest(block, is_open, risk, ask.spare_pairs),
+        _highest(block, over & is_open, risk, ask.most_pairs / 8),
         _worst_off(block, known, loads),
     ]
+    if ask.likely is not None:
+        parts.append(_highest(block, is_open, burdens.loads(ask.likely), ask.spare_pairs))
     return _census(block, known, loads), newcomers(block, known, np.concatenate(parts))
 
 

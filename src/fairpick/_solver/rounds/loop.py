@@ -13,7 +13,7 @@ import numpy as np
 
 from fairpick._model.arrays import Mask
 from fairpick._model.budget import Budget, Stopped
-from fairpick._model.burdens import just_over
+from fairpick._model.burdens import Burdens, just_over
 from fairpick._model.census import SAME, Census
 from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
@@ -41,14 +41,23 @@ _AGENTS_A_CANDIDATE = 100
 
 
 def pays(problem: Problem, run: Run) -> bool:
-    """Whether an instance in memory has so many agents that it is quicker to work on a few."""
+    """Whether an instance in memory has so many agents, and so few who bind, that rounds are quicker."""
     burdens = problem.burdens
-    return (
+    if not (
         run.tracker.question.objective in OBJECTIVES
         and run.method in METHODS
-        and burdens.num_pairs > 2 * FULL_PAIRS
+        and burdens.num_pairs > 5 * FULL_PAIRS
         and burdens.num_agents > _AGENTS_A_CANDIDATE * burdens.num_candidates
-    )
+    ):
+        return False
+    block = blocks.Block(range(burdens.num_agents), burdens, None)
+    return _are_scattered(blocks.heaviest(block, blocks.NOBODY, FIRST_PAIRS).agents.burdens)
+
+
+def _are_scattered(heaviest: Burdens) -> bool:
+    """Whether the agents with most to bear are spread over the candidates. On a map they are neighbours."""
+    reached = int(np.count_nonzero(heaviest.candidate_degrees))
+    return 2 * reached > min(heaviest.num_candidates, heaviest.num_pairs / 4)
 
 
 def in_memory(run: Run) -> None:
@@ -85,7 +94,9 @@ class Rounds:
         self._best: Census | None = None
         self._evidence: dict[str, Evidence] = {}
         self._point: Fractional | None = None
-        self._number, self._surprised = 0, True
+        self._number, self._surprised = 0, False  # by the last pass
+        self._is_tail = True  # whether the next heaviest agents are the likeliest to bind
+        self._likely = np.full(question.instance.num_candidates, 0.5)
 
     @property
     def question(self) -> Question:
@@ -100,6 +111,7 @@ class Rounds:
 
         self._working.check = unless_interrupted
         self._working.seed(FIRST_PAIRS)
+        self._is_tail = _are_scattered(self._working.instance._burdens)
         problem, inner = self._opened(replace(self._run, start=None), Budget())
         if self._run.start is not None:
             start = offer_near(problem, self._run.start, self._question.k is None)
@@ -194,7 +206,6 @@ class Rounds:
             claimed = max(claimed, question.cap)
         level = claimed * (1 - 2 * SAME) if at_the_top_too else claimed
         census = self._rate(found.selection, level, found.point)
-        self._surprised = census.max_load > just_over(claimed)
         if self._surprised and not is_enumerated(problem, inner):
             self._mend(found.selection, claimed, inner)
         return census
@@ -214,14 +225,15 @@ class Rounds:
     def _rate(self, plan: Mask, level: float, point: Fractional | None = None) -> Census:
         """Make a pass, and give the tracker the plan if it is the best so far."""
         working, tracker = self._working, self._run.tracker
-        size, x_level, spare = working.instance.num_pairs, math.inf, 0.0
+        ask = blocks.Ask(plan, just_over(level), PAIRS_A_PASS)
         if point is not None:
-            x_level = float(self.question.loads(point.x).max(initial=0))
-            spare = max(min(size, FULL_PAIRS - size), 0) / 2 * self._surprised
-        x = None if point is None else point.x
-        census = working.consult(
-            blocks.Ask(plan, just_over(level), x, x_level, PAIRS_A_PASS, spare)
-        )
+            ask = ask._replace(x=point.x, x_level=self.question.loads(point.x).max(initial=0))
+        self._likely = 0.7 * self._likely + 0.3 * (plan if point is None else (plan + point.x) / 2)
+        size = working.instance.num_pairs
+        if self._surprised and self._is_tail and size < FULL_PAIRS:
+            ask = ask._replace(likely=self._likely, spare_pairs=min(size / 2, FULL_PAIRS - size))
+        census = working.consult(ask)
+        self._surprised = census.max_load > level * (1 + 10 * SAME)
         score = self._score(plan, census)
         if self._best is None or _is_less(
             self._key(score, census), self._key(tracker.score, self._best)
@@ -246,7 +258,14 @@ class Rounds:
         generator = inner.generator()
         for _ in range(_MENDS):
             fitting = mended(self.question, plan, level, generator, self._run.budget)
-            if fitting is None or self._rate(plan := fitting, level).max_load <= just_over(level):
+            if fitting is not None:
+                if self._rate(plan := fitting, level).max_load <= just_over(level):
+                    return
+                continue
+            # Any load under the best so far is still a gain.
+            level = (level + (best := self._run.tracker.upper)) / 2
+            gains = self._working.instance._burdens.level_above(level, 1e-9) <= just_over(best)
+            if self._question.objective in SIGNS or not gains:
                 return
 
 

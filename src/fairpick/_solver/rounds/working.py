@@ -12,7 +12,7 @@ from fairpick._model.burdens import Burdens
 from fairpick._model.census import Census
 from fairpick._model.instance import Instance
 from fairpick._solver.rounds import blocks
-from fairpick._solver.rounds.blocks import Ask, Block, Blocks, Known, Newcomers
+from fairpick._solver.rounds.blocks import Ask, Block, Blocks, Newcomers
 
 T = TypeVar("T")
 
@@ -20,14 +20,13 @@ T = TypeVar("T")
 class WorkingSet:
     def __init__(self, everyone: Blocks, like: Instance, totals: Callable[[], Floats]) -> None:
         """`like` has the candidates. `totals` gives the load that each adds over all people."""
-        nobody = np.zeros(0, np.int64)
         burdens = Burdens.plain(sparse.csr_array((0, like.num_candidates)))
         population = None if like._columns.population is None else np.zeros(0)
         columns = replace(like._columns, population=population, agent_points=None)
         self.instance = Instance((), like.candidates, burdens, like._origin, columns)
         self.check: Callable[[], None] = lambda: None  # is called while a pass is under way
         self._everyone, self._totals = everyone, totals
-        self._known = [Known(nobody, nobody)] * len(everyone)
+        self._known = [blocks.NOBODY] * len(everyone)
 
     def each(self, function: Callable[..., T], *arguments: Any) -> list[T]:
         """Make one pass: `function(block, known, *arguments)` on every block."""
@@ -43,7 +42,9 @@ class WorkingSet:
             found = self.each(blocks.named, {*exempt, *others})
             self._add(found)
             self._known = [
-                known._replace(exempt=new.places[[str(one) in exempt for one in new.agents.ids]])
+                known._replace(
+                    exempt=new.places[np.isin(list(map(str, new.agents.ids)), list(exempt))]
+                )
                 for known, new in zip(self._known, found, strict=True)
             ]
         if self.instance._columns.has_tolerances:

@@ -1,0 +1,113 @@
+"""`solve`, `capacity` and `check` for a log on a cluster. It loads Dask only when one is used."""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from itertools import combinations
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fairpick._model.arrays import Mask, mask_of
+from fairpick._model.budget import Stopped
+from fairpick._model.census import Census
+from fairpick._model.errors import InputError, listing
+from fairpick._model.instance import Instance
+from fairpick._model.question import Question
+from fairpick._model.result import Result
+from fairpick._model.run import Run
+from fairpick._report.explanation import other_plans
+from fairpick._solver.requirements import folded
+from fairpick._solver.result import result_of
+from fairpick._solver.rounds import blocks, loop
+from fairpick._solver.supervise import supervise
+
+if TYPE_CHECKING:
+    from fairpick._cluster.instance import ClusterInstance
+
+_COMPARING_SECONDS = 0.5  # that a run may go past its time limit, to rate the other plans
+
+
+def check_supported(command: str, asked: Mapping[str, Any]) -> None:
+    """Refuse by name what a cluster cannot do. `asked` has the command's keywords."""
+    if command not in ("solve", "capacity", "check"):
+        raise InputError(f"{command} cannot run on a cluster; solve, capacity and check can.")
+    for name, allowed in (("objective", loop.OBJECTIVES), ("method", loop.METHODS)):
+        if asked.get(name) not in (None, *allowed):
+            raise InputError(
+                f"The {name} {asked[name]} cannot be used on a cluster. These can: {listing(allowed)}."
+            )
+    if asked.get("loads"):
+        raise InputError(
+            "--loads cannot be used on a cluster. The result has the distribution of the loads."
+        )
+
+
+class Session:
+    """One command's working set on an instance."""
+
+    def __init__(self, instance: "ClusterInstance") -> None:
+        self.instance, self._working = instance, instance._working_set()
+
+    def sample(self, exempt: Iterable[str], others: Iterable[str] = ()) -> Instance:
+        """Return an instance with enough of the agents to put a question to."""
+        self._working.enrol(set(exempt), set(others))
+        return self._working.instance
+
+    def solve(self, run: Run, own_plan: Mask | None) -> Result:
+        rounds = loop.Rounds(self._working, run.tracker.question, run)
+        run.tracker.method = "search" if run.method == "auto" else run.method
+        supervise(rounds.open, rounds.work, run)
+        question = run.tracker.question = self._spoken_for(rounds.question, rounds.censuses)
+        result = replace(result_of(folded(question), run), _own_plan=own_plan)
+        if run.budget.stopped_by != "interrupt":
+            left = (run.budget.time_limit or math.inf) - run.budget.elapsed()
+            self.compare(result, max(left, 0) + _COMPARING_SECONDS)
+        return result
+
+    def rated(
+        self, question: Question, selection: Mask, saved: Mapping[str, Any] | None
+    ) -> Question:
+        """Return the question on enough of the agents to rate a selection, and verify a result."""
+        working = self._working
+        census = working.consult(blocks.Ask(selection))
+        censuses = {selection.tobytes(): working.with_ranges(selection, census)}
+        if saved is not None and (bounds := [piece["bound"] for piece in saved["evidence"]]):
+            from fairpick._cluster.witnesses import Claim, witnesses
+
+            included = mask_of(question.include, len(selection))
+            working.bring(witnesses, Claim(min(bounds), included, _conflicts(question, saved)))
+        return self._spoken_for(question, censuses)
+
+    def compare(self, result: Result, seconds: float = math.inf) -> None:
+        """Rate the plans that the explanation shows beside a result. It does without, if need be."""
+        deadline, whole = time.monotonic() + seconds, result._instance._whole
+        assert whole is not None
+
+        def check() -> None:
+            if time.monotonic() > deadline:
+                raise Stopped
+
+        self._working.check = check
+        plans = [plan for _, several in other_plans(result) for plan in several]
+        with contextlib.suppress(Stopped, blocks.Lost, KeyboardInterrupt):
+            parts = self._working.each(blocks.census, plans)
+            for plan, censuses in zip(plans, zip(*parts, strict=True), strict=True):
+                whole.censuses.setdefault(plan.tobytes(), Census.joined(censuses))
+
+    def _spoken_for(self, question: Question, censuses: dict[bytes, Census]) -> Question:
+        instance = self.instance._sample(self._working, censuses)
+        return replace(question, instance=instance, outside=None)
+
+
+def _conflicts(question: Question, saved: Mapping[str, Any]) -> Any:
+    """Return every two candidates of the cliques. The checker will refuse whatever is malformed."""
+    places = {str(one): at for at, one in enumerate(question.instance.candidates)}
+    pairs: set[tuple[int, int]] = set()
+    for piece in saved["evidence"]:
+        with contextlib.suppress(KeyError, TypeError):
+            for cut in (cut for cut in piece["cuts"] if cut["agent"] is None):
+                pairs.update(combinations(sorted({places[one] for one in cut["candidates"]}), 2))
+    return np.array(sorted(pairs), np.int64).reshape(-1, 2)

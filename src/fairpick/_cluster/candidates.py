@@ -1,0 +1,62 @@
+"""On the driver: decides the candidates and their columns, from the workers' survey of the log."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._cluster.drafts import Decision, Survey
+from fairpick._cluster.shuffle import Job, unpacked
+from fairpick._formats import assemble, joins
+from fairpick._formats.raw import Side
+from fairpick._formats.readers import pairs
+from fairpick._formats.side_columns import is_own
+from fairpick._formats.tables import ids
+from fairpick._formats.tables.expressions import names_in
+from fairpick._model.arrays import Floats
+from fairpick._model.burdens import Burdens
+from fairpick._model.columns import ON_AGENTS, Columns
+from fairpick._model.errors import InputError
+from fairpick._model.instance import Instance, Origin
+
+
+def decided(job: Job, survey: Survey) -> tuple[Instance, Decision]:
+    """Return an instance with the candidates and no agent, and what the blocks must be told."""
+    if not survey.remarks.rows:
+        raise InputError(f"{job.log.name} has a header but no rows. Add a row for each pair.")
+    for message in filter(None, survey.remarks.misses.values()):
+        raise InputError(message)
+    assert survey.examples is not None
+    given, sums = job.options, survey.sums
+    options = replace(given, where=None, only_agents=None, agent_id=None)
+    raw = pairs.of_pairs(unpacked([survey.examples], job.log), options)
+    raw.is_table = True
+    assemble.join_and_filter_rows(raw, options)
+    assemble.apply_filters(raw, options)
+
+    def summed(name: str, side: Side) -> Floats:
+        assert sums is not None
+        places = joins.places_in(ids.texts(side.ids), sums["id"])
+        return np.asarray(np.r_[sums[name].to_numpy(), 0][places])
+
+    rows = summed("rows", raw.candidates).astype(np.int64)
+    evidence, existing = assemble.choose_candidates(raw, options, rows)
+    weight = assemble.columns_of(raw, ["weight"], options).get("weight")
+    decision = Decision(ids.texts(raw.candidates.ids), weight, existing)
+    raw.keep(raw.candidates, ~existing)
+    columns = Columns(
+        population=np.zeros(0) if given.population else None, has_tolerances=bool(given.tolerance)
+    )
+    if given.value and not is_own(raw.candidates, given.value):
+        options, columns = (
+            replace(options, value=None),
+            replace(columns, value=summed("value", raw.candidates)),
+        )
+    columns = assemble.described(raw, options, columns, evidence[~existing])
+    for name in (*ON_AGENTS, "where", "value", "only_agents"):
+        raw.used.update(names_in(raw.pairs, text) if (text := getattr(given, name)) else ())
+    assemble.note_unused(raw, options)
+    notes = tuple(dict.fromkeys(map(str, [*survey.remarks.notes, *raw.notes])))
+    origin = Origin(rows=(survey.remarks.rows, survey.burden_rows), notes=notes)
+    nobody = Burdens.plain(sparse.csr_array((0, len(raw.candidates.ids))))
+    return Instance((), raw.candidates.ids, nobody, origin, columns), decision

@@ -1,0 +1,159 @@
+"""The second step on the workers: build a block from its rows, and fit it to the candidates of the whole log."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy import sparse
+
+from fairpick._cluster.shuffle import Job, Remarks, Shard, packed, unpacked
+from fairpick._cluster.stored import Stored
+from fairpick._formats import assemble, joins
+from fairpick._formats.options import ReadOptions
+from fairpick._formats.raw import Raw
+from fairpick._formats.readers import pairs
+from fairpick._formats.side_columns import is_own
+from fairpick._formats.tables import ids
+from fairpick._formats.tables.expressions import names_in
+from fairpick._formats.tables.parts import Misses, reading_a_part
+from fairpick._formats.tables.table import Table
+from fairpick._model import hashes
+from fairpick._model.arrays import Floats, Mask
+from fairpick._model.burdens import Burdens
+from fairpick._model.census import Reach
+from fairpick._model.columns import ON_AGENTS, Columns, applied
+from fairpick._model.errors import InputError
+from fairpick._model.notes import added_up
+from fairpick._solver.rounds.blocks import Block, reach_of
+
+# These must be the same in all of a candidate's rows, so the driver can judge them on a few.
+_ONE_EACH = ("weight", "group", "label", "only_candidates", "existing")
+_MOST_EXAMPLES = 5_000_000
+
+
+class Survey(NamedTuple):
+    """What some blocks know of the candidates. It grows with those alone, however many are joined."""
+
+    examples: Shard | None  # the first row of each candidate, and any that differs from it
+    sums: pl.DataFrame | None  # each candidate's id, its rows and its value
+    burden_rows: int
+    remarks: Remarks
+
+
+class Draft(NamedTuple):
+    stored: Stored
+    candidates: pl.Series  # the ids of its columns
+    survey: Survey
+
+
+class Decision(NamedTuple):
+    """The candidates of the whole log, the existing ones too."""
+
+    ids: pl.Series
+    weight: Floats | None
+    existing: Mask
+
+
+class Figures(NamedTuple):
+    agents: int
+    pairs: int
+    vetoes: int
+    hashes: int
+    reach: Reach
+
+
+def draft(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> Draft:
+    options = job.options
+    if job.agents is not None:
+        options = replace(options, agents=unpacked(agent_shards, job.agents))
+    with reading_a_part() as misses:
+        raw = pairs.of_pairs(unpacked(shards, job.log), options)
+        assemble.join_and_filter_rows(raw, options)
+        examples = _examples(raw.pairs, options, _firsts(raw, options))
+        evidence = assemble.filter_members(raw, options)
+        given, value = assemble.columns_of(raw, ON_AGENTS, options), np.zeros(len(evidence))
+        amounts, burden_rows = sparse.csr_array((len(raw.agents.ids), len(evidence))), 0
+        if len(raw.pairs):
+            amounts, burden_rows = assemble.amounts_of(raw, options)
+        if len(raw.pairs) and options.value and not is_own(raw.candidates, options.value):
+            value = assemble.columns_of(raw, ["value"], options)["value"]
+    burdens, columns = applied(Burdens.plain(amounts), Columns(), given)
+    candidates = ids.texts(raw.candidates.ids)
+    sums = pl.DataFrame({"id": candidates, "rows": evidence, "value": value})
+    notes = [note for note in raw.notes if not note.startswith("--only-candidates")]
+    agents = pl.Series(list(map(str, raw.agents.ids)), dtype=pl.String)
+    survey = Survey(examples, sums, burden_rows, Remarks(0, notes, misses))
+    return Draft(Stored.of(Block(agents, burdens, columns.population)), candidates, survey)
+
+
+def survey_of(part: Draft | Remarks) -> Survey:
+    return part.survey if isinstance(part, Draft) else Survey(None, None, 0, part)
+
+
+def joined(job: Job, surveys: Sequence[Survey]) -> Survey:
+    examples = sums = None
+    if shards := [survey.examples for survey in surveys if survey.examples is not None]:
+        table = unpacked(shards, job.log)
+        examples = _examples(table.gather(table.row_numbers.arg_sort()), job.options)
+        every = pl.concat(survey.sums for survey in surveys if survey.sums is not None)
+        sums = every.group_by("id", maintain_order=True).sum()
+    misses: Misses = {}
+    for label, message in (miss for each in surveys for miss in each.remarks.misses.items()):
+        misses[label] = message and misses.get(label, message)
+    notes = added_up(note for survey in surveys for note in survey.remarks.notes)
+    remarks = Remarks(sum(survey.remarks.rows for survey in surveys), notes, misses)
+    return Survey(examples, sums, sum(survey.burden_rows for survey in surveys), remarks)
+
+
+def settled(part: Draft, decision: Decision) -> Stored:
+    block = part.stored.block()
+    places = joins.places_in(part.candidates, decision.ids)
+    burdens = block.burdens
+    if (places < 0).any():
+        burdens, places = burdens.with_candidates(np.flatnonzero(places >= 0)), places[places >= 0]
+    old, shape = burdens.amounts, (burdens.num_agents, len(decision.ids))
+    entries = old.data.copy(), places.astype(np.int32)[old.indices], old.indptr
+    burdens = replace(burdens, amounts=sparse.csr_array(entries, shape))
+    burdens.amounts.sort_indices()
+    if decision.weight is not None:
+        burdens = applied(burdens, Columns(), {"weight": decision.weight})[0]
+    return Stored.of(block._replace(burdens=assemble.with_existing(burdens, decision.existing)))
+
+
+def figures_of(block: Block, candidates: Sequence[str]) -> Figures:
+    burdens = block.burdens
+    total = hashes.agents_sum(block.ids.to_list(), candidates, burdens, block.population)
+    vetoes = int(np.count_nonzero(burdens.tolerance == 0))
+    return Figures(burdens.num_agents, burdens.num_pairs, vetoes, total, reach_of(block))
+
+
+def _deciding(table: Table, options: ReadOptions) -> list[str]:
+    """Return the candidates' column, and those of the log that say something of each candidate."""
+    texts = [text for name in _ONE_EACH if (text := getattr(options, name))]
+    used = (column for text in texts for column in names_in(table, text))
+    return list(dict.fromkeys([pairs.id_columns(table, options)[1], *used]))
+
+
+def _firsts(raw: Raw, options: ReadOptions) -> Table | None:
+    """Where only the ids decide, their numbers give each one's first row at once."""
+    side = raw.candidates
+    if len(_deciding(raw.pairs, options)) > 1:
+        return None
+    first = np.full(len(side.ids), len(side.at))
+    np.minimum.at(first, side.at, np.arange(len(side.at)))
+    return raw.pairs.gather(np.sort(first[first < len(side.at)]))
+
+
+def _examples(table: Table, options: ReadOptions, firsts: Table | None = None) -> Shard:
+    if firsts is None:
+        columns = pl.DataFrame([table.frame[name] for name in _deciding(table, options)])
+        firsts = table.filter(columns.select(pl.struct(pl.all()).is_first_distinct()).to_series())
+    if len(firsts) > _MOST_EXAMPLES:
+        raise InputError(
+            f"{table.name} has over {_MOST_EXAMPLES:,} different candidates, or combinations of "
+            "the columns that describe them, which is the limit on a cluster. Put those columns in "
+            "a --candidates file."
+        )
+    return packed(firsts)

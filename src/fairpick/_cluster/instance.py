@@ -1,0 +1,90 @@
+"""An instance whose agents stay on the workers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn, Self, TypeVar
+
+from fairpick._cluster.connection import Connection
+from fairpick._cluster.stored import Call, on_block
+from fairpick._model.census import Whole
+from fairpick._model.errors import InputError
+from fairpick._model.instance import Instance
+from fairpick._solver.rounds.working import WorkingSet
+
+T = TypeVar("T")
+
+
+class RemoteBlocks:
+    """Each block is a future whose history Dask keeps, so that it can be built again from the files."""
+
+    def __init__(self, connection: Connection, futures: list[Any]) -> None:
+        self.connection, self._futures = connection, futures
+
+    def __len__(self) -> int:
+        return len(self._futures)
+
+    def each(
+        self,
+        function: Callable[..., T],
+        arguments: Sequence[tuple[Any, ...]],
+        check: Callable[[], None],
+    ) -> list[T]:
+        check()
+        calls = [Call(function, own) for own in arguments]
+        return self.connection.results(self.connection.map(on_block, self._futures, calls), check)
+
+
+class _Absent(Sequence[Any]):
+    """Stands for the agents' ids."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, at: Any) -> NoReturn:
+        _refuse("Listing the agents")
+
+    def __iter__(self) -> Iterator[Any]:
+        _refuse("Listing the agents")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ClusterInstance(Instance):
+    """Its blocks are freed when it is, and a local cluster is then stopped."""
+
+    _blocks: RemoteBlocks
+    _whole: Whole
+
+    @classmethod
+    def _over(cls, blocks: RemoteBlocks, like: Instance, whole: Whole) -> Self:
+        parts = like.candidates, like._burdens, like._origin, like._columns
+        return cls(_Absent(whole.agents), *parts, _whole=whole, _blocks=blocks)
+
+    @property
+    def num_agents(self) -> int:
+        return self._whole.agents
+
+    @property
+    def num_pairs(self) -> int:
+        return self._whole.pairs
+
+    def to_matrix(self) -> NoReturn:
+        _refuse("to_matrix")
+
+    def with_columns(self, **columns: Any) -> Self:
+        _refuse("with_columns")
+
+    def _working_set(self) -> WorkingSet:
+        return WorkingSet(self._blocks, self, lambda: self._whole.reach.totals)
+
+    def _sample(self, working: WorkingSet, censuses: dict[bytes, Any]) -> Instance:
+        """Return the working set as an instance that speaks for the whole log, and holds no cluster."""
+        return replace(working.instance, _whole=replace(self._whole, censuses=dict(censuses)))
+
+
+def _refuse(what: str) -> NoReturn:
+    raise InputError(
+        f"{what} is not available for an instance on a cluster. Use the keywords of fairpick.read."
+    )

@@ -1,0 +1,165 @@
+"""Reads a log on a cluster: the graph of tasks from its files to its blocks.
+
+pieces -> shards, by agent -> drafts -> a survey, to the driver -> its decision -> blocks
+"""
+
+import contextlib
+import functools
+import math
+import operator
+import pickle
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fairpick._cluster import drafts, pieces, shuffle
+from fairpick._cluster.candidates import decided
+from fairpick._cluster.connection import Connection
+from fairpick._cluster.instance import ClusterInstance, RemoteBlocks
+from fairpick._cluster.shuffle import Job, Source
+from fairpick._formats import joins
+from fairpick._formats.options import EXPRESSIONS, ReadOptions, flag, is_frame, is_path
+from fairpick._formats.readers.pairs import reading_of
+from fairpick._formats.tables import ids, sql
+from fairpick._formats.tables.table import Reading, folded
+from fairpick._model import hashes
+from fairpick._model.census import Reach, Whole
+from fairpick._model.errors import InputError
+
+ROWS_A_TASK = 4_000_000  # in a batch of pieces, and in a block
+_FEWEST_BLOCKS, _MOST_BLOCKS, _SURVEYS_A_TASK = 4, 2_048, 16
+
+
+def read_on_cluster(source: Any, options: ReadOptions, cluster: Any) -> ClusterInstance:
+    _check(source, options)
+    saved = options.saved()
+    if options.candidates is not None:
+        column = reading_of(options).expected[1]
+        options = replace(options, candidates=joins.side_table("candidate", options, column))
+    connection = Connection(cluster)
+    try:
+        instance = _read(source, options, connection)
+    except BaseException:
+        connection.close()
+        raise
+    paths = [saved[side] for side in ("agents", "candidates") if side in saved]
+    files = {*instance._origin.files, *(Path(path).absolute() for path in paths)}
+    name = str(source) if is_path(source) else None
+    origin = replace(instance._origin, name=name, options=saved, files=tuple(files))
+    return replace(instance, _origin=origin)
+
+
+def _check(source: Any, options: ReadOptions) -> None:
+    for name in {"within", "wide", "undirected"} & options.given().keys():
+        raise InputError(
+            f"{flag(name)} cannot be used with --cluster, which reads tables of pairs."
+        )
+    if options.agent_id == ids.ROW_NUMBER:
+        raise InputError("--agent-id '#' cannot be used with --cluster. Name a column of ids.")
+    for name in EXPRESSIONS:
+        if function := sql.aggregate_in(getattr(options, name) or ""):
+            raise InputError(
+                f"{flag(name)}: {function}() looks at all rows, so it cannot be used with --cluster. "
+                "Write its value as a number."
+            )
+    for table in (source, *[options.agents] * (options.agents is not None)):
+        if not is_frame(table) and (not is_path(table) or re.match(r"-$|\w\w+:/", str(table))):
+            raise InputError(
+                "A cluster reads a Dask DataFrame, or Parquet and CSV files on a disk that the "
+                "workers share. Give one of those, or leave --cluster out."
+            )
+
+
+def _read(source: Any, options: ReadOptions, connection: Connection) -> ClusterInstance:
+    reading, uses = reading_of(options), _columns_used(options)
+    log, log_batches = _listed(source, "the frame", reading._replace(uses=uses), connection)
+    agents, agent_batches = None, list[Any]()
+    if options.agents is not None:
+        own = joins.side_reading("agent", options, reading.expected[0])._replace(uses=uses)
+        agents, agent_batches = _listed(options.agents, "the agents' frame", own, connection)
+    rows = ROWS_A_TASK * len(log_batches) if log.pieces is None else sum(p.rows for p in log.pieces)
+    blocks = min(max(math.ceil(rows / ROWS_A_TASK), _FEWEST_BLOCKS), _MOST_BLOCKS)
+    job = Job(replace(options, agents=None), log, agents, blocks, shuffle.versions())
+
+    *parts, surveyed = connection.compute(_drafting(job, log_batches, agent_batches))
+    like, decision = decided(job, connection.results([surveyed])[0])
+    told = _constant(decision)
+    settling = [_task(drafts.settled, part, told) for part in parts]
+    remote = RemoteBlocks(connection, connection.compute(settling))
+    connection.cancel(parts)
+
+    names = list(map(str, like.candidates))
+    figures = remote.each(drafts.figures_of, [(names,)] * blocks, lambda: None)
+    whole = Whole(
+        sum(each.agents for each in figures),
+        sum(each.pairs for each in figures),
+        sum(each.vetoes for each in figures),
+        hashes.checksum(sum(each.hashes for each in figures), like.candidates, like._columns),
+        functools.reduce(Reach.plus, (each.reach for each in figures)),
+    )
+    files = [Path(piece.path) for table in (log, agents) if table for piece in table.pieces or ()]
+    like = replace(like, _origin=replace(like._origin, files=tuple(files)))
+    return ClusterInstance._over(remote, like, whole)
+
+
+def _columns_used(options: ReadOptions) -> frozenset[str]:
+    names = {*reading_of(options).expected, "agent", "id", "amount"}
+    names |= {options.agent_id or "", *(options.agent_id or "").split(",")}
+    for text in filter(None, (getattr(options, name) for name in EXPRESSIONS)):
+        names.add(text)
+        with contextlib.suppress(InputError):  # a column's name need not be an expression
+            names.update(sql.parse(text, "").meta.root_names())
+    return frozenset(map(folded, names))
+
+
+def _listed(
+    table: Any, name: str, reading: Reading, connection: Connection
+) -> tuple[Source, list[Any]]:
+    """Return a table's description, and for each task the numbered parts of it that it reads."""
+    if is_path(table):
+        listing = _task(pieces.pieces_of, str(Path(table).absolute()), str(table), ROWS_A_TASK)
+        (found,) = connection.results(connection.compute([listing]))
+        most = min(ROWS_A_TASK, 1 + sum(piece.rows for piece in found) // _FEWEST_BLOCKS)
+        return Source(str(table), reading, found), list(map(_constant, pieces.batches(found, most)))
+    if not hasattr(table, "to_delayed"):
+        return Source(name, reading, None), [_constant([(0, table)])]
+    kept = [column for column in table.columns if reading.needs(str(column))]
+    left_out = [str(column) for column in table.columns if column not in kept]
+    partitions = enumerate(table[kept].to_delayed())
+    return Source(name, reading, None, left_out), [[each] for each in partitions]
+
+
+def _drafting(job: Job, log_batches: list[Any], agent_batches: list[Any]) -> list[Any]:
+    """Return a task for each block's draft, and one for the survey of them all."""
+    told = _constant(job)
+    log, agents = (
+        [_task(shuffle.split, told, is_log, batch) for batch in batches]
+        for is_log, batches in ((True, log_batches), (False, agent_batches))
+    )
+
+    def shards(splits: Sequence[Any], at: int) -> list[Any]:
+        return [_task(operator.getitem, split, at) for split in splits]
+
+    parts = [
+        _task(drafts.draft, told, shards(log, at), shards(agents, at)) for at in range(job.blocks)
+    ]
+    surveys = [_task(drafts.survey_of, each) for each in [*shards(log + agents, -1), *parts]]
+    while len(surveys) > 1:
+        groups = (
+            surveys[at : at + _SURVEYS_A_TASK] for at in range(0, len(surveys), _SURVEYS_A_TASK)
+        )
+        surveys = [_task(drafts.joined, told, group) for group in groups]
+    return [*parts, *surveys]
+
+
+def _task(function: Any, *arguments: Any) -> Any:
+    from dask import delayed
+
+    return delayed(function, pure=False)(*arguments)
+
+
+def _constant(value: Any) -> Any:
+    """Return a task that gives a value, which is then sent once, and not searched for tasks."""
+    return _task(pickle.loads, pickle.dumps(value))
