@@ -1,8 +1,9 @@
 # Each target sets up what it needs in .venv. PYTHON must be 3.11 or later.
 PYTHON ?= python3
+PYTHONS ?= python3.11 python3.13
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint wheel installs bench
 .PRECIOUS: .venv/with-%
 
 demo: .venv/with-fairpick
@@ -17,6 +18,16 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel: .venv/with-install
+	.ci/install wheel $(PYTHON) highest
+
+installs: .venv/with-install
+	set -e; for python in $(PYTHONS); do \
+		for extra in "" cluster geo sklearn; do .ci/install wheel $$python highest $$extra; done; \
+		.ci/install git $$python highest all; \
+	done
+	.ci/install wheel $(firstword $(PYTHONS)) lowest-direct all
 
 bench: .venv/with-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import cluster, comparison, experiments, families, limits, page
+from benchmarks import cluster, comparison, experiments, families, limits, page, signals
 from benchmarks.race import Results
 from benchmarks.setting import Setting
 
@@ -14,6 +14,7 @@ PARTS = {
     "growth": limits.growth,
     "exact": limits.exact_methods,
     "command": limits.command,
+    "signals": signals.signals,
     "reading": limits.reading,
     "cluster": cluster.cluster,
     "graphs": limits.graphs,
@@ -51,10 +52,8 @@ def main(arguments: list[str] | None = None) -> None:
     if unknown := set(given.parts) - set(PARTS):
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
 
-    work, ks = (
-        given.work.absolute(),
-        {name: int(k) for name, k in (each.split("=") for each in given.k)},
-    )
+    work = given.work.absolute()
+    ks = {name: int(k) for name, k in (each.split("=") for each in given.k)}
     own = (
         {case.name: case for case in families.in_folder(given.folder.absolute(), ks)}
         if given.folder

@@ -32,10 +32,8 @@ def against_rivals(setting: Setting) -> dict[str, str]:
             for seed in range(setting.seeds)
         ]
         runs[case.name] = rivals | {"fairpick": ours[0]}
-        theirs, own = (
-            [reached(run, setting.rival_seconds + 1) for run in rivals.values()],
-            [reached(run, math.inf) for run in ours],
-        )
+        theirs = [reached(run, setting.rival_seconds + 1) for run in rivals.values()]
+        own = [reached(run, math.inf) for run in ours]
         best, bound = min(load for load, _ in theirs), max(bound for _, bound in theirs)
         lost = [max(load for load, _ in own) > best, min(b for _, b in own) < bound]
         figures = [

@@ -22,10 +22,8 @@ def _ratios(size: int, degree: int, seeds: int) -> dict[str, list[float]]:
     """For each method, the mean load and the mean guaranteed load, over the best lower bound."""
     figures: dict[str, list[tuple[float, float]]] = {method: [] for method in _METHODS}
     for seed in range(seeds):
-        instance, k = (
-            fairpick.generate("bounded", num_candidates=size, degree=degree, seed=seed),
-            size // 10,
-        )
+        instance = fairpick.generate("bounded", num_candidates=size, degree=degree, seed=seed)
+        k = size // 10
         results = {
             method: fairpick.solve(
                 instance,
@@ -101,10 +99,8 @@ def experiments(setting: Setting) -> dict[str, str]:
     page.save(figure, setting.docs, "roundings")
 
     ks = [2, 3, 4, 5]
-    gaps, figure = (
-        [setting.once(f"gap-{k}", partial(_gap, k)) for k in ks],
-        Figure((5.5, 3.2), layout="constrained"),
-    )
+    gaps = [setting.once(f"gap-{k}", partial(_gap, k)) for k in ks]
+    figure = Figure((5.5, 3.2), layout="constrained")
     axes = figure.add_subplot(
         xlabel="k",
         ylabel="max load",

@@ -68,9 +68,9 @@ def cp_sat(linear: Linear, seconds: float, log) -> None:
 
     if np.any(linear.rows.data % 1) or np.any(linear.cost % 1):
         raise SystemExit("CP-SAT takes whole numbers only.")
-    model, most = (
-        cp_model.CpModel(),
-        int(linear.rows[:, linear.top == 1][np.isinf(linear.low + linear.high)].sum(axis=1).max()),
+    model = cp_model.CpModel()
+    most = int(
+        linear.rows[:, linear.top == 1][np.isinf(linear.low + linear.high)].sum(axis=1).max()
     )
     x = [
         model.new_bool_var("") if top == 1 else model.new_int_var(0, most, "") for top in linear.top

@@ -52,10 +52,8 @@ def _exactly(matrix, k):
 
 
 def _load_model(matrix, count, sign=1) -> Linear:
-    ends, load = (
-        ((-np.inf, 0) if sign > 0 else (0, np.inf)),
-        sparse.csr_array(-np.ones((matrix.shape[0], 1))),
-    )
+    ends = (-np.inf, 0) if sign > 0 else (0, np.inf)
+    load = sparse.csr_array(-np.ones((matrix.shape[0], 1)))
     return _linear(matrix, ends, np.r_[np.zeros(matrix.shape[1]), sign], count, load)
 
 
@@ -99,10 +97,8 @@ def capacity(matrix, _k, _path, cap) -> Variant:
 
 def quotas(matrix, k, _path) -> Variant:
     """Twenty groups of neighbours in the file, each within 5% of an equal share."""
-    group, ends = (
-        np.arange(matrix.shape[1]) * 20 // matrix.shape[1],
-        (k * 95 // 2000, k * 105 // 2000),
-    )
+    group = np.arange(matrix.shape[1]) * 20 // matrix.shape[1]
+    ends = (k * 95 // 2000, k * 105 // 2000)
     members = (group == np.arange(20)[:, None]).astype(float)
     count = np.r_[np.ones((1, len(group))), members], [k] + [ends[0]] * 20, [k] + [ends[1]] * 20
 

@@ -4,7 +4,8 @@ import numpy as np
 from hypothesis import strategies as st
 
 import fairpick
-from fairpick._api.asking import question_of, run_of
+from fairpick._api.asking import question_of
+from fairpick._api.running import run_of
 from fairpick._checker.certificate import Data
 from fairpick._model.problem import Problem
 from fairpick._solver.opening import open_with

@@ -121,10 +121,8 @@ QUESTIONS = [
 def test_the_same_answer_as_one_machine_and_each_checks_the_other(
     options, asked, files, client, tmp_path
 ):
-    command, options = (
-        fairpick.solve if "k" in asked else fairpick.capacity,
-        with_files(options, files),
-    )
+    command = fairpick.solve if "k" in asked else fairpick.capacity
+    options = with_files(options, files)
     here, there = (fairpick.read(files["parquet"], **options, cluster=c) for c in (None, client))
     ours, theirs = (command(instance, **asked) for instance in (here, there))
     assert theirs.status == "optimal"

@@ -11,9 +11,10 @@ import shutil
 import pytest
 
 from fairpick._formats.tables.sql import FUNCTIONS
+from tests import surface
 from tests.conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -47,8 +48,28 @@ def test_a_pages_examples_and_links(page, cli, tmp_path, capsys):
     for block in blocks(page, "python"):
         exec(block, {})
         assert capsys.readouterr().out.splitlines() == re.findall(r"(?m)^# (.*)", block)
-    for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists()
+    for target, anchor in re.findall(
+        r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")
+    ):
+        assert (path := page.parent / (target or page.name)).exists()
+        titles = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8")) if anchor else [""]
+        assert anchor in [
+            re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles
+        ]
+
+
+def test_the_references_name_every_flag_function_and_member():
+    def words(*names):
+        text = "".join((ROOT / "docs" / f"{name}.md").read_text("utf-8") for name in names)
+        return set(
+            re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", text.replace("```", ""))))
+        )
+
+    flags = {line.split()[2] for line in surface.flags()}
+    lines = (line for line in surface.python() if not re.search(r"(Selector|Draw|Relaxed)\.", line))
+    names = {re.split(r"[(: ]", line)[0].rpartition(".")[2] for line in lines}
+    assert flags - words("command", "input", "methods") == set()
+    assert names - words("python", "results", "methods") == set()
 
 
 def test_the_list_of_functions_is_whole():

@@ -134,10 +134,8 @@ def test_plots_draw_on_the_axes_given(town):
 
 
 def test_a_map_runs_on_across_the_date_line():
-    homes, sites = (
-        pd.DataFrame({"lat": [0, 0.1], "lon": [179.9, -179.9]}),
-        pd.DataFrame({"id": ["$a_{$"], "lat": [0], "lon": [180]}),
-    )
+    homes = pd.DataFrame({"lat": [0, 0.1], "lon": [179.9, -179.9]})
+    sites = pd.DataFrame({"id": ["$a_{$"], "lat": [0], "lon": [180]})
     figure = Figure()
     west, east = (
         fairpick.solve(fairpick.read(agents=homes, candidates=sites, within="30km"), 1)

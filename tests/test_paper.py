@@ -91,10 +91,8 @@ def test_doubling_applies_its_cut():
 def test_the_tight_bound_is_the_least_over_weights(seed, solver):
     rng = np.random.default_rng(seed)
     weights = rng.choice([1.1, 2.3, 4.1, 2**0.5, 7.7], 12) * rng.choice([1, 1.01], 12)
-    matrix, k = (
-        np.sign(random_matrix(seed, "real", 14, 12, 0.15) + np.eye(14, 12)) * weights,
-        5 + seed,
-    )
+    matrix = np.sign(random_matrix(seed, "real", 14, 12, 0.15) + np.eye(14, 12)) * weights
+    k = 5 + seed
     cuts = [t for t in set(weights) if (weights <= t).sum() >= k]
     wanted = min(max(t, plain_model(matrix[:, weights <= t], k, integer=False)) for t in cuts)
     x, load, bound = paper.tight_relaxation(matrix, k)

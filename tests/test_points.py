@@ -41,10 +41,8 @@ def test_the_index_finds_what_the_haversine_formula_does():
         pd.DataFrame({"lat": rng.uniform(60, 90, n), "lon": rng.uniform(-180, 180, n)})
         for n in (200, 50)
     )
-    (lat, lon), (other_lat, other_lon) = (
-        np.radians(homes.to_numpy().T)[:, :, None],
-        np.radians(sites.to_numpy().T),
-    )
+    (lat, lon) = np.radians(homes.to_numpy().T)[:, :, None]
+    (other_lat, other_lon) = np.radians(sites.to_numpy().T)
     haversine = (
         np.sin((lat - other_lat) / 2) ** 2
         + np.cos(lat) * np.cos(other_lat) * np.sin((lon - other_lon) / 2) ** 2

@@ -154,6 +154,7 @@ def test_expressions(options, amounts, write):
         ("stars <= 2 junk", "neither a column nor one SQL expression"),
         ("stars as x", "neither a column nor one SQL expression"),
         ("stars) junk (1", "bracket"),
+        ("zip = 9007199254740993", "too long to be exact as a number"),
         ("stars; 1", "cannot stand here"),
         ("stars -- 1", "cannot stand here"),
         ("kind = 'No", "quotes closed"),

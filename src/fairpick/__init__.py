@@ -19,12 +19,14 @@ from fairpick._model.errors import (
 from fairpick._model.version import __version__
 
 if TYPE_CHECKING:
-    from fairpick._api.checking import Check, check
+    from fairpick._api.checking import check
+    from fairpick._api.curves import tradeoff
     from fairpick._api.describing import Description, describe
     from fairpick._api.exporting import export
     from fairpick._api.generating import generate
+    from fairpick._api.outcome import Check
     from fairpick._api.reading import read
-    from fairpick._api.solving import capacity, lottery, solve, tradeoff
+    from fairpick._api.solving import capacity, lottery, solve
     from fairpick._model.instance import Instance
     from fairpick._model.result import Result, Tradeoff
     from fairpick._model.run import Progress
@@ -56,7 +58,7 @@ __all__ = [
 # Imported on first use, so that `import fairpick` and `fairpick --help` load no heavy library.
 _HOMES = {
     "Description": "_api.describing",
-    "Check": "_api.checking",
+    "Check": "_api.outcome",
     "Instance": "_model.instance",
     "Progress": "_model.run",
     "Result": "_model.result",
@@ -69,7 +71,7 @@ _HOMES = {
     "lottery": "_api.solving",
     "read": "_api.reading",
     "solve": "_api.solving",
-    "tradeoff": "_api.solving",
+    "tradeoff": "_api.curves",
 }
 
 if not TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """`python -m fairpick`."""
 
-from fairpick._cli.main import main
+from fairpick._cli.process import main
 
 if __name__ == "__main__":
     main()

@@ -1,26 +1,25 @@
-"""From keywords to a question and a run."""
+"""From keywords to a question."""
 
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fairpick._formats.options import flag
 from fairpick._model.arrays import Ints
-from fairpick._model.budget import Budget
 from fairpick._model.errors import InputError, listing, number_in, quote, suggestion, whole_number
 from fairpick._model.evidence import plain
 from fairpick._model.instance import Instance
-from fairpick._model.machine import usable_cores
 from fairpick._model.question import Question
 from fairpick._model.quotas import Quotas
-from fairpick._model.run import Run
-from fairpick._model.tracker import Tracker
-from fairpick._solver.table import METHODS, OBJECTIVES
+from fairpick._solver.table import OBJECTIVES
+
+Ids: TypeAlias = Iterable[Hashable] | None
+Quota: TypeAlias = Mapping[Any, tuple[int | None, int | None]] | None
 
 REQUIREMENTS = ("max_load", "q", "include", "exclude", "exempt", "quota")
-_MOST_THREADS, _MOST_Q = 256, 64
+_MOST_Q = 64
 
 
 def question_of(instance: Instance, k: Any, objective: str | None = None, **asked: Any) -> Question:
@@ -36,10 +35,8 @@ def question_of(instance: Instance, k: Any, objective: str | None = None, **aske
             raise InputError(
                 f"There is no objective {objective!r}; choose from {listing(choices)}."
             )
-        source, size = (
-            f"{instance._origin.name} has" if instance._origin.name else "There are",
-            instance.num_candidates,
-        )
+        source = f"{instance._origin.name} has" if instance._origin.name else "There are"
+        size = instance.num_candidates
         k = whole_number(f"{source} {size:,} candidates, so k", k, 1, size)
     cap = None if cap is None else number_in("--max-load", cap, 0, 1e250)
     if q is not None and objective != "norm":
@@ -68,60 +65,6 @@ def question_of(instance: Instance, k: Any, objective: str | None = None, **aske
     question = Question(instance, k, objective, cap, q, **places, quotas=quotas, keywords=saved)
     _check_objective(question)
     return question
-
-
-def run_of(question: Question, method: str = "auto", **how: Any) -> Run:
-    """`how` holds the other keywords of `solve`, with `start` as a selection."""
-    if not isinstance(method, str) or method not in METHODS:
-        raise InputError(
-            f"There is no method {method!r}; choose from "
-            f"{listing(METHODS)}.{suggestion(method, METHODS)}"
-        )
-    honoured, lll_factor, time_limit = (
-        METHODS[method].options,
-        how.get("lll_factor"),
-        how.get("time_limit"),
-    )
-    if question.objective not in METHODS[method].objectives:
-        raise InputError(
-            f"The method {method} cannot honour the objective {question.objective}. Use auto."
-        )
-    given = {
-        "polish": how.get("polish"),
-        "lll_factor": lll_factor is not None,
-        "quota": question.quotas,
-        "start": how.get("start") is not None,
-    }
-    for option in (option for option, value in given.items() if value and option not in honoured):
-        others = [name for name, other in METHODS.items() if option in other.options]
-        raise InputError(
-            f"The method {method} cannot honour {flag(option)}. These can: {listing(others)}."
-        )
-    if not how.get("tie_break", True) and question.objective != "minmax":
-        raise InputError(
-            f"--no-tie-break would have no effect on the objective {question.objective}. Leave it "
-            "out."
-        )
-    threads = min(usable_cores(), _MOST_THREADS) if how.get("threads") is None else how["threads"]
-    budget = Budget(
-        None if time_limit is None else number_in("The time limit", time_limit, 0, above=True)
-    )
-    return Run(
-        method=method,
-        seed=whole_number("The seed", how.get("seed", 0), 0),
-        threads=whole_number("The number of threads", threads, 1, _MOST_THREADS),
-        budget=budget,
-        tracker=Tracker(question, budget),
-        tie_break=bool(how.get("tie_break", True))
-        and "tie_break" in honoured
-        and question.objective in ("minmax", "leximax"),
-        polish=bool(how.get("polish")),
-        lll_factor=None
-        if lll_factor is None
-        else number_in("--lll-factor", lll_factor, 0, above=True),
-        progress=how.get("progress"),
-        start=how.get("start"),
-    )
 
 
 def _check_objective(question: Question) -> None:

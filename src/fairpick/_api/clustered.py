@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -22,7 +22,7 @@ from fairpick._report.explanation import other_plans
 from fairpick._solver.requirements import folded
 from fairpick._solver.result import result_of
 from fairpick._solver.rounds import blocks, loop
-from fairpick._solver.supervise import supervise
+from fairpick._solver.supervise import progress_shower, supervise
 
 if TYPE_CHECKING:
     from fairpick._cluster.instance import ClusterInstance
@@ -64,7 +64,7 @@ class Session:
         result = replace(result_of(folded(question), run), _own_plan=own_plan)
         if run.budget.stopped_by != "interrupt":
             left = (run.budget.time_limit or math.inf) - run.budget.elapsed()
-            self.compare(result, max(left, 0) + _COMPARING_SECONDS)
+            self.compare(result, max(left, 0) + _COMPARING_SECONDS, progress_shower(run))
         return result
 
     def rated(
@@ -81,12 +81,15 @@ class Session:
             working.bring(witnesses, Claim(min(bounds), included, _conflicts(question, saved)))
         return self._spoken_for(question, censuses)
 
-    def compare(self, result: Result, seconds: float = math.inf) -> None:
+    def compare(
+        self, result: Result, seconds: float = math.inf, show: Callable[[], None] = lambda: None
+    ) -> None:
         """Rate the plans that the explanation shows beside a result. It does without, if need be."""
         deadline, whole = time.monotonic() + seconds, result._instance._whole
         assert whole is not None
 
         def check() -> None:
+            show()
             if time.monotonic() > deadline:
                 raise Stopped
 

@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from fairpick._api.asking import question_of
+from fairpick._api.asking import REQUIREMENTS, Ids, Quota, question_of
 from fairpick._api.reading import as_instance
-from fairpick._api.solving import Ids, Quota
 from fairpick._formats.writers.models import names_path, save_model
 from fairpick._model.errors import InputError
 from fairpick._solver.requirements import folded
@@ -30,21 +29,13 @@ def export(
     none of the user's text: this also writes a table from its names back to ids, and returns that
     table's path.
     """
+    asked = {name: given for name, given in locals().items() if name in REQUIREMENTS}
     data = as_instance(instance, "export")
     if k is None:
         if objective is not None or (max_load is None and not data._columns.has_tolerances):
             raise InputError("Give -k, or --max-load alone for the model of capacity.")
         objective = "capacity"
-    question = question_of(
-        data,
-        k,
-        objective,
-        max_load=max_load,
-        include=include,
-        exclude=exclude,
-        exempt=exempt,
-        quota=quota,
-    )
+    question = question_of(data, k, objective, **asked)
     folded(question)  # names the requirements that contradict each other
     save_model(question, Path(path))
     return names_path(Path(path))

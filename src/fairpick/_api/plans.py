@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fairpick._formats.content import Content, opened
+from fairpick._formats.forks import with_polars
 from fairpick._formats.options import is_frame, is_path
 from fairpick._formats.readers.saved import saved_in, validated
 from fairpick._model.arrays import Mask
@@ -34,7 +35,7 @@ def picks_of(plan: Any, instance: Instance) -> list[str]:
 
         options = instance._origin.options
         columns = [options[name] for name in ("candidate_col", "candidate_id") if name in options]
-        return read_plan(plan, set(map(str, instance.candidates)), columns)
+        return with_polars(read_plan, plan, set(map(str, instance.candidates)), columns)
     if not isinstance(plan, Iterable):
         raise InputError(
             f"Expected a result, a list of candidate ids or a path, got a {type(plan).__name__}."

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
 from fairpick._api.clustered import Session, check_supported
+from fairpick._formats.forks import with_polars
 from fairpick._formats.options import ReadOptions, is_frame, is_path
 from fairpick._formats.sources import read_source
 from fairpick._model.errors import InputError
@@ -74,11 +75,14 @@ def read(
     keywords = {
         name: given for name, given in locals().items() if name not in ("source", "cluster")
     }
+    options = ReadOptions(**keywords)
+    if cluster is None and (is_source(source) or options.given()):
+        return with_polars(read_source, source, options)
     if cluster is None:
-        return read_source(source, ReadOptions(**keywords))
+        return read_source(source, options)
     from fairpick._cluster.reading import read_on_cluster
 
-    return read_on_cluster(source, ReadOptions(**keywords), cluster)
+    return read_on_cluster(source, options, cluster)
 
 
 def is_source(data: Any) -> bool:

@@ -1,33 +1,21 @@
-"""`fairpick.solve`, and the other functions that pick candidates."""
+"""`fairpick.solve`, `capacity` and `lottery`."""
 
-import math
-import numbers
-from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any
 
-import numpy as np
-
-from fairpick._api.asking import question_of, run_of, texts_of
+from fairpick._api.asking import Ids, Quota, question_of, texts_of
 from fairpick._api.plans import plan_of
 from fairpick._api.reading import as_instance, held
+from fairpick._api.running import OnProgress, run_of
 from fairpick._model.arrays import Mask
-from fairpick._model.budget import Budget
-from fairpick._model.errors import InputError, whole_number
+from fairpick._model.errors import whole_number
 from fairpick._model.question import Question
 from fairpick._model.rating import rate
-from fairpick._model.result import Result, Tradeoff
-from fairpick._model.run import Progress, Run
+from fairpick._model.result import Result
 from fairpick._solver import solve as solver
 from fairpick._solver.lottery import lottery as fill_lottery
-from fairpick._solver.requirements import folded
-from fairpick._solver.tradeoff import curve
 
-Ids: TypeAlias = Iterable[Hashable] | None
-Quota: TypeAlias = Mapping[Any, tuple[int | None, int | None]] | None
-OnProgress: TypeAlias = Callable[[Progress], None] | None
-
-_POINTS, _MOST_POINTS, _MOST_DRAWS = 10, 1_000, 10_000
+_MOST_DRAWS = 10_000
 
 
 def solve(
@@ -188,88 +176,3 @@ def lottery(
     run = run_of(question, tie_break=False, **given)
     draw_seed = run.seed if draw_seed is None else whole_number("--draw-seed", draw_seed, 0)
     return fill_lottery(run, whole_number("--draws", draws, 1, _MOST_DRAWS), draw_seed)
-
-
-def tradeoff(
-    instance: Any,
-    k: int | Iterable[int] | None = None,
-    *,
-    max_load: Iterable[float] | None = None,
-    include: Ids = None,
-    exclude: Ids = None,
-    exempt: Ids = None,
-    quota: Quota = None,
-    method: str = "auto",
-    time_limit: float | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: OnProgress = None,
-) -> Tradeoff:
-    """Trace the max load against k, or the total value of one k against the cap on loads.
-
-    With several k, or with none (ten, evenly spread), it is the first. With one k it is the second,
-    over the caps in `max_load` (default: up to ten, from the least possible to where it no longer
-    binds). All points share `time_limit`. The other keywords are those of `solve`.
-    """
-    data = as_instance(instance, "tradeoff")
-    pins = {"include": include, "exclude": exclude, "exempt": exempt, "quota": quota}
-    spread = np.ceil(np.arange(1, _POINTS + 1) * data.num_candidates / _POINTS).astype(int).tolist()
-    ks = spread if k is None else _points("k", k)
-    first = question_of(data, ks[0], "minmax", **pins)
-    run = run_of(
-        first,
-        method,
-        tie_break=False,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
-        progress=progress,
-    )
-    if k is not None and len(ks) == 1 and (max_load is not None or data._columns.value is not None):
-        caps = _points("max_load", max_load) if max_load is not None else _caps(first, run)
-        questions = [question_of(data, ks[0], "value", max_load=cap, **pins) for cap in caps]
-        run_of(questions[0], method)  # the method must honour this objective too
-    elif max_load is not None:
-        raise InputError(
-            "A curve over --max-load needs a single -k. Give one k, or leave the caps out."
-        )
-    else:
-        questions = [question_of(data, each, "minmax", **pins) for each in ks]
-    points, missing = curve(
-        sorted(
-            {(each.k, each.cap): each for each in questions}.values(), key=lambda q: (q.k, q.cap)
-        ),
-        run,
-    )
-    over = "k" if questions[0].objective == "minmax" else "max_load"
-    return Tradeoff(
-        over=over, points=points, missing=missing, interrupted=run.budget.stopped_by == "interrupt"
-    )
-
-
-def _points(name: str, given: Any) -> list[Any]:
-    if isinstance(given, numbers.Real | str) or not isinstance(given, Iterable):
-        return [given]
-    points = [point for point, _ in zip(given, range(_MOST_POINTS + 1), strict=False)]
-    if not 0 < len(points) <= _MOST_POINTS:
-        raise InputError(
-            f"A curve takes from 1 to {_MOST_POINTS:,} values of {name}. Give fewer, or a longer "
-            "step."
-        )
-    return points
-
-
-def _caps(question: Question, run: Run) -> list[float]:
-    """From the least max load that a short run finds, to that of the most valuable selection."""
-    problem = folded(question)
-    highest = problem.burdens.max_load(problem.cheapest(-question.worth[problem.candidates]))
-    limit = run.budget.time_limit
-    brief = replace(run, budget=Budget(limit and limit / _POINTS, effort=1 / _POINTS))
-    lowest = min(solver.solve(brief).max_load, highest)
-    caps = np.linspace(lowest, highest, _POINTS)
-    return sorted(
-        {
-            math.ceil(cap) if problem.burdens.step == 1 and problem.burdens.is_plain else float(cap)
-            for cap in caps
-        }
-    )

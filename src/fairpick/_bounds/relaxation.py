@@ -157,10 +157,8 @@ class Relaxation:
         proof = Cuts(
             cuts.counts[used], problem.candidates, cuts.limit[used], sources[used], on_cuts[used]
         )
-        bound, step = (
-            problem.lift_bound(self.target),
-            certificate_step(problem.burdens, self.target),
-        )
+        bound = problem.lift_bound(self.target)
+        step = certificate_step(problem.burdens, self.target)
         # The checker prices a step, so without a grid a price for each amount must be scaled to it.
         on_agents = on_agents * (step if problem.burdens.step is None else 1)
         return Evidence("prices", bound, None, step, problem.agents[agents], on_agents, proof)

@@ -153,10 +153,8 @@ class _Check:
         return counts, limit
 
     def _conflict(self, one: int, other: int) -> bool:
-        (ours, our_amounts), (theirs, their_amounts) = (
-            _line(self.columns, one),
-            _line(self.columns, other),
-        )
+        (ours, our_amounts) = _line(self.columns, one)
+        (theirs, their_amounts) = _line(self.columns, other)
         shared, here, there = np.intersect1d(ours, theirs, assume_unique=True, return_indices=True)
         return self.overflows(shared, our_amounts[here], their_amounts[there])
 

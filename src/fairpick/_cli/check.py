@@ -49,21 +49,21 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
     """
     from fairpick._api.checking import stored_options
     from fairpick._api.plans import opened_plan
-    from fairpick._cli.saving import Saves
-    from fairpick._formats.writers.outputs import as_json as json_of
+    from fairpick._cli.saving import Outputs
     from fairpick._report.writers import CHECK
 
     if len(paths) > 2:
-        raise click.UsageError(f"Expected INPUT and PLAN, but got {len(paths)} files.")
-    saves = Saves([(path, CHECK) for path in outputs], [paths[-1]])
+        raise click.UsageError(
+            f"Expected INPUT and PLAN, but got {len(paths)} files. Put a pattern in quotes."
+        )
+    saves = Outputs([(path, CHECK) for path in outputs], as_json, [paths[-1]])
     plan, saved = opened_plan(paths[-1])
     given["source"] = paths[0] if len(paths) == 2 else None
     with terminal.read("check", given, stored_options(saved)) as instance:
-        saves.check_for(instance)
+        saves.prepare_for(instance)
         outcome = fairpick.check(instance, saved or plan, **given)
     terminal.notes(outcome.notes[len(instance.notes) :])
-    terminal.answer(json_of(outcome) if as_json else "\n".join(map(printable, _summary(outcome))))
-    saves.write(outcome)
+    saves.deliver(outcome, lambda _: "\n".join(map(printable, _summary(outcome))))
     return 0 if outcome.ok else 1
 
 

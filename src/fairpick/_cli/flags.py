@@ -16,6 +16,17 @@ class Flag(click.Option):
         super().__init__(*arguments, **more)
         self.section = section
 
+    def type_cast_value(self, ctx: click.Context, value: Any) -> Any:
+        """In an ASCII locale, Python leaves other bytes undecoded. Paths need that, but text is UTF-8."""
+        value = super().type_cast_value(ctx, value)
+        if self.type is not click.STRING or value is None:
+            return value
+        return tuple(map(_decoded, value)) if self.multiple else _decoded(value)
+
+
+def _decoded(text: str) -> str:
+    return text.encode(errors="surrogateescape").decode(errors="replace")
+
 
 class Command(click.Command):
     """Lists its flags by section."""

@@ -26,13 +26,22 @@ Examples:
 """
 
 
+def _kinds_from(_context: click.Context, _flag: click.Parameter, start: str) -> list[str]:
+    from fairpick._api.generating import KINDS
+
+    return [kind for kind in KINDS if kind.startswith(start)]
+
+
 @click.command(
     epilog=_KINDS, short_help="Write the paper's constructions and seeded random instances."
 )
-@click.argument("kind")
+@click.argument("kind", shell_complete=_kinds_from)
 @click.option("-k", type=int, metavar="K", help="For gap: the number to be picked.")
 @click.option(
-    "--graph", type=Path, metavar="FILE", help="For hardness: a DIMACS file or an edge list."
+    "--graph",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="For hardness: a DIMACS file or an edge list.",
 )
 @click.option("--num-candidates", type=int, metavar="M", help="For every other kind.")
 @click.option("--num-agents", type=int, metavar="N", help="For random and bounded. Default: M.")
@@ -40,7 +49,12 @@ Examples:
 @click.option("--max-weight", type=int, metavar="W", help="Give random weights from 1 to W.")
 @click.option("--seed", type=int, metavar="N", help="Default: 0.")
 @click.option(
-    "-o", "--output", type=Path, required=True, metavar="FILE", help="A .csv or .npz file."
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    required=True,
+    metavar="FILE",
+    help="A .csv or .npz file.",
 )
 def generate(kind: str, output: Path, **flags: Any) -> None:
     """Write one of the paper's constructions, or a seeded random instance."""

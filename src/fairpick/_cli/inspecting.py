@@ -30,12 +30,12 @@ def describe(as_json: bool, **given: Any) -> None:
     Example:
       fairpick describe pairs.csv --amount 'km <= 6'
     """
-    from fairpick._formats.writers.outputs import as_json as json_of
+    from fairpick._cli.saving import Outputs
 
     with terminal.read("describe", given) as instance:
         description = fairpick.describe(instance)
-    terminal.answer(
-        json_of(description) if as_json else "\n".join(map(printable, _lines(description)))
+    Outputs([], as_json, []).deliver(
+        description, lambda _: "\n".join(map(printable, _lines(description)))
     )
 
 
@@ -59,6 +59,9 @@ def export(output: Path, **given: Any) -> None:
     Example:
       fairpick export pairs.csv -k 3 -o model.mps
     """
+    from fairpick._formats.writers import files, models
+
+    files.check_output(output, models.SUFFIXES)
     with terminal.read("export", given) as instance:
         names = fairpick.export(instance, output, **given)
     terminal.tell(f"Saved {output}, and its names in {names}.")

@@ -1,12 +1,6 @@
-"""The entry point: the group of commands, and the exit status of each way to end."""
+"""The group of commands, and the exit status of each way to end."""
 
-import contextlib
-import io
-import os
-import signal
-import sys
-import threading
-from typing import NoReturn
+import traceback
 
 import click
 
@@ -15,16 +9,41 @@ from fairpick._cli.check import check
 from fairpick._cli.generate import generate
 from fairpick._cli.inspecting import describe, export
 from fairpick._cli.picking import capacity, lottery, solve, tradeoff
+from fairpick._cli.process import INTERRUPTED
 from fairpick._model.errors import FairpickError, ImpossibleError, InputError, NotFoundError
 from fairpick._model.version import __version__
 
-FAILED, INTERRUPTED = 70, 130
+FAILED = 70
 _STATUSES = {InputError: 2, ImpossibleError: 3, NotFoundError: 4}
+_SECTIONS: dict[str, list[click.Command]] = {
+    "Picking": [solve, capacity, tradeoff, lottery],
+    "Checking": [check, describe],
+    "Writing files": [export, generate],
+}
+_EPILOG = """\b
+Examples:
+  fairpick describe pairs.csv
+  fairpick solve pairs.csv -k 3 -o plan.json -o plan.html
+  fairpick check pairs.csv plan.json
+
+\b
+`fairpick COMMAND --help` lists a command's flags. For completion in bash (or zsh, or fish):
+  eval "$(_FAIRPICK_COMPLETE=bash_source fairpick)"
+"""
+
+
+class _Group(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, commands in _SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(f"{each.name:8}", each.short_help or "") for each in commands])
 
 
 @click.group(
-    commands=[solve, check, capacity, tradeoff, lottery, describe, export, generate],
+    cls=_Group,
+    commands=[command for commands in _SECTIONS.values() for command in commands],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    epilog=_EPILOG,
 )
 @click.version_option(__version__, prog_name="fairpick")
 def fairpick() -> None:
@@ -35,6 +54,8 @@ def run(arguments: list[str]) -> int:
     """Run a command line, and return its exit status."""
     try:
         return int(fairpick.main(arguments, "fairpick", standalone_mode=False) or 0)
+    except SystemExit as ending:  # Click's, after completing a word or finding the pipe closed
+        return int(ending.code or 0)
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -45,23 +66,9 @@ def run(arguments: list[str]) -> int:
         terminal.tell(f"Error: {error}")
         return _STATUSES.get(type(error), FAILED)
     except MemoryError:
-        terminal.tell(
-            "Error: there is not enough memory. Use a smaller input, or a larger machine."
-        )
+        terminal.tell("Error: there is not enough memory. Use a larger machine, or --cluster.")
         return FAILED
-
-
-def main() -> NoReturn:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    status = run(sys.argv[1:])
-    if any(thread.name == "fairpick" for thread in threading.enumerate()):
-        # A method is still inside one long call, perhaps to the compiler. Tearing the interpreter
-        # down around it could hang or crash.
-        with contextlib.suppress(OSError):
-            sys.stdout.flush()
-            sys.stderr.flush()
-        os._exit(status)
-    sys.exit(status)
+    except Exception:
+        traceback.print_exc()
+        terminal.tell("Error: this is a bug in fairpick. Please report it, with the lines above.")
+        return FAILED

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 import fairpick
-from fairpick._cli import flags, terminal
+from fairpick._cli import flags, process, terminal
 from fairpick._solver.preload import preload
 
 
@@ -28,7 +28,7 @@ def solve(**given: Any) -> int:
     """Pick the K candidates that keep the heaviest load on any agent lightest.
 
     INPUT is a table with a row for each agent and candidate pair, or a matrix, a graph, ballots or
-    JSON. - is standard input.
+    JSON. It may be a folder, or a pattern of files in quotes. - is standard input.
 
     \b
     Examples:
@@ -37,6 +37,7 @@ def solve(**given: Any) -> int:
           --amount 'rating <= 2' --value 'rating >= 4' --max-load 3 -k 50
       fairpick solve --agents homes.csv --candidates sites.csv --within 25km \\
           --amount '1 - distance / 25' -k 40 -o plan.json
+      fairpick solve 'logs/*.parquet' -k 500 --cluster tcp://scheduler:8786
     """
     return _pick("solve", given)
 
@@ -129,20 +130,17 @@ def tradeoff(**given: Any) -> int:
 
 
 def _pick(command: str, given: dict[str, Any]) -> int:
-    from fairpick._cli.saving import Saves
+    from fairpick._cli.saving import Outputs
     from fairpick._cli.summary import curve_summary, result_summary
-    from fairpick._formats.writers import outputs
     from fairpick._report import writers
 
-    is_curve, as_json = command == "tradeoff", given.pop("as_json")
-    wanted = [
-        (path, writers.CURVE if is_curve else writers.RESULT) for path in given.pop("outputs")
-    ]
-    wanted += [(given["loads"], writers.LOADS)] * bool(given["loads"])
-    saves = Saves(wanted, [given.get("compare"), given.get("start")])
+    is_curve = command == "tradeoff"
+    files = [(path, writers.CURVE if is_curve else writers.RESULT) for path in given.pop("outputs")]
+    files += [(given["loads"], writers.LOADS)] * bool(given["loads"])
+    outputs = Outputs(files, given.pop("as_json"), [given.get("compare"), given.get("start")])
     with terminal.read(command, given) as instance:
         del given["loads"]
-        saves.check_for(instance)
+        outputs.prepare_for(instance)
         preload(instance.num_candidates)
         with terminal.live_progress() as progress:
             answer = getattr(fairpick, command)(instance, progress=progress, **given)
@@ -150,10 +148,6 @@ def _pick(command: str, given: dict[str, Any]) -> int:
     terminal.notes(
         dict.fromkeys(note for result in results for note in result.notes[len(instance.notes) :])
     )
-    terminal.answer(
-        outputs.as_json(answer)
-        if as_json
-        else (curve_summary if is_curve else result_summary)(answer)
-    )
-    saves.write(answer)
-    return 130 if (answer.interrupted if is_curve else answer.stopped_by == "interrupt") else 0
+    outputs.deliver(answer, curve_summary if is_curve else result_summary)
+    interrupted = answer.interrupted if is_curve else answer.stopped_by == "interrupt"
+    return process.INTERRUPTED if interrupted else 0

@@ -1,31 +1,47 @@
-"""A command's output files: checked before the work, and written after the answer is printed."""
+"""A command's outputs: checked before the work, and after it each tried, whatever becomes of the others."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from fairpick._cli import terminal
 from fairpick._formats.writers.files import check_output
+from fairpick._formats.writers.outputs import as_json
 from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
 from fairpick._report import writers
 
 
-class Saves:
-    def __init__(self, wanted: list[tuple[Path, writers.Writers]], plans: list[str | None]) -> None:
+class Outputs:
+    def __init__(
+        self, files: list[tuple[Path, writers.Writers]], prints_json: bool, plans: list[str | None]
+    ) -> None:
         """`plans` are more inputs, beside those of the instance."""
-        self._wanted = wanted
-        if len({path.resolve() for path, _ in wanted}) < len(wanted):
+        self._files, self._prints_json = files, prints_json
+        if len({path.resolve() for path, _ in files}) < len(files):
             raise InputError(
                 "Two outputs have the same name, so one would be lost. Give each its own."
             )
-        for path, kinds in wanted:
+        for path, kinds in files:
             check_output(path, kinds, [Path(plan) for plan in plans if plan])
 
-    def check_for(self, instance: Instance) -> None:
-        for path, kinds in self._wanted:
+    def prepare_for(self, instance: Instance) -> None:
+        """Do now what needs no answer, so that little is left to do after a deadline or Ctrl-C."""
+        for path, kinds in self._files:
             writers.check_for(instance, path, kinds)
+        suffixes = {path.suffix.lower() for path, _ in self._files}
+        if self._prints_json or suffixes & {".json", ".html"}:
+            _ = instance._digest, instance._checksum
+        if ".html" in suffixes:
+            import fairpick._report.page  # noqa: F401
 
-    def write(self, answer: Any) -> None:
-        for path, kinds in self._wanted:
-            writers.save(answer, path, kinds)
-            terminal.tell(f"Saved {path}.")
+    def deliver(self, answer: Any, summary: Callable[[Any], str]) -> None:
+        faults = [terminal.answer((as_json if self._prints_json else summary)(answer))]
+        for path, kinds in self._files:
+            try:
+                writers.save(answer, path, kinds)
+                terminal.tell(f"Saved {path}.")
+            except InputError as error:
+                faults.append(str(error))
+        if any(faults):
+            raise InputError(" ".join(filter(None, faults)))

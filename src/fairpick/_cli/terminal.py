@@ -8,6 +8,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import fairpick
+from fairpick._cli import process
 from fairpick._report.words import count, figure
 
 if TYPE_CHECKING:
@@ -31,11 +32,15 @@ def notes(lines: Iterable[str]) -> None:
         tell(f"Note: {line}")
 
 
-def answer(text: str) -> None:
+def answer(text: str) -> str | None:
+    """Print the answer. Returns what went wrong, if anything, since files are still to be saved."""
     try:
         print(text.rstrip("\n"), flush=True)
-    except BrokenPipeError:  # the reader has what it wanted; files are still to be saved
+    except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # whose reader has all that it wanted
+            return f"The answer cannot be printed: {error.strerror}."
+    return None
 
 
 def sides(instance: "Instance") -> str:
@@ -87,19 +92,33 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
 
     def show(progress: "Progress") -> None:
         nonlocal announced, live
+        process.raise_if_interrupted()
         if progress.compiling and not announced:
             announced = True
-            tell("Compiling for this machine. That happens once, and is not counted in the time.")
+            tell(_compiling())
         if sys.stderr.isatty() and progress.max_load < float("inf"):
             if live is None:
                 from rich.console import Console
 
-                live = stack.enter_context(Console(stderr=True, highlight=False).status(""))
+                console = Console(stderr=True, highlight=False)
+                live = stack.enter_context(console.status("", spinner="line", spinner_style="none"))
             loads = f"max load {figure(progress.max_load)}, bound {figure(progress.lower_bound)}"
             if progress.score is not None:
                 loads = f"score {figure(progress.score)}, bound {figure(progress.score_bound or 0)}"
             doing = "compiling" if progress.compiling else f"{progress.seconds:.1f} s"
             live.update(f"{doing}: {loads}. Ctrl-C stops with the best so far.")
 
+    process.wind_down_when_interrupted()
     with contextlib.ExitStack() as stack:
         yield show
+
+
+def _compiling() -> str:
+    from fairpick._model.jit import UNCACHED
+
+    if UNCACHED:
+        return (
+            "Compiling, which is not counted in the time. To do it only once, set NUMBA_CACHE_DIR to "
+            "a folder that can be written."
+        )
+    return "Compiling for this machine. That happens once, and is not counted in the time."

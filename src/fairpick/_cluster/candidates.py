@@ -48,10 +48,8 @@ def decided(job: Job, survey: Survey) -> tuple[Instance, Decision]:
         population=np.zeros(0) if given.population else None, has_tolerances=bool(given.tolerance)
     )
     if given.value and not is_own(raw.candidates, given.value):
-        options, columns = (
-            replace(options, value=None),
-            replace(columns, value=summed("value", raw.candidates)),
-        )
+        options = replace(options, value=None)
+        columns = replace(columns, value=summed("value", raw.candidates))
     columns = assemble.described(raw, options, columns, evidence[~existing])
     for name in (*ON_AGENTS, "where", "value", "only_agents"):
         raw.used.update(names_in(raw.pairs, text) if (text := getattr(given, name)) else ())

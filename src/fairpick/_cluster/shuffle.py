@@ -87,10 +87,8 @@ def split(job: Job, is_log: bool, batch: Sequence[tuple[int, Any]]) -> list[Any]
             table.notes.append(Counted(WHERE_KEPT, 0, rows - len(table)))
     keys = table.frame[pairs.id_columns(table, options)[0]] if is_log else _own_ids(table, job)
     block = _blocks_of(keys, job.blocks)
-    order, ends = (
-        np.argsort(block, kind="stable"),
-        np.bincount(block, minlength=job.blocks).cumsum(),
-    )
+    order = np.argsort(block, kind="stable")
+    ends = np.bincount(block, minlength=job.blocks).cumsum()
     frame = table.frame.with_columns(table.row_numbers.alias(_ROW)).rechunk()
     shards = [_packed(frame[part], table) for part in np.split(order, ends[:-1])]
     return [*shards, Remarks(rows * is_log, table.notes, misses)]

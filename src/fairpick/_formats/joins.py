@@ -57,10 +57,8 @@ def from_file(
 
 def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
     """Return the side with the members, the order and the columns of its file."""
-    table, spec = (
-        side_table(side.role, options, side.id_column),
-        getattr(options, f"{side.role}_id"),
-    )
+    table = side_table(side.role, options, side.id_column)
+    spec = getattr(options, f"{side.role}_id")
     notes += table.notes
     by_position = isinstance(side.ids, range) and len(table) == len(side.ids)
     wanted = side.table.frame.to_series(0) if side.id_column and not side.has_own_columns else None

@@ -8,11 +8,9 @@ from typing import Any
 
 from fairpick._model.errors import InputError, whole_number
 
-_SWITCHES, _LISTS, _SOURCES = (
-    ("wide", "no_header", "undirected"),
-    ("skip", "missing"),
-    ("agents", "candidates"),
-)
+_SWITCHES = ("wide", "no_header", "undirected")
+_LISTS = ("skip", "missing")
+_SOURCES = ("agents", "candidates")
 EXPRESSIONS = (
     *("amount", "where", "base", "tolerance", "population", "only_agents"),
     *("weight", "value", "group", "label", "only_candidates", "existing"),

@@ -102,8 +102,6 @@ def of_parts(parts: Parts, name: str) -> Raw:
 
     pairs = Table.of(pl.DataFrame({"amount": entries.data}), name, locate=locate)
     pairs.notes.extend(parts.notes)
-    agents, candidates = (
-        Side.of("agent", parts.agents, entries.row, name),
-        Side.of("candidate", parts.candidates, entries.col, name),
-    )
+    agents = Side.of("agent", parts.agents, entries.row, name)
+    candidates = Side.of("candidate", parts.candidates, entries.col, name)
     return Raw(pairs, agents, candidates, {"amount": "amount"})

@@ -55,7 +55,7 @@ def read_source(source: Any, options: ReadOptions) -> Instance:
 
 
 def files_behind(path: Path) -> list[Path]:
-    path = file_of(path)[0]
+    path = Path("/dev/stdin") if path == Path("-") else file_of(path)[0]  # which may be a file
     return list(files_of(path, str(path))) if is_log(path) else [path]
 
 

@@ -53,10 +53,8 @@ def count_rows(problem: Problem, any_k: bool = False) -> tuple[Matrix, Floats, F
     """Return the rows that count the selection and its groups, with their lower and upper ends."""
     size, quotas = len(problem.candidates), problem.quotas
     rows = sparse.csr_array(np.ones((1, size)))
-    low, high = (
-        np.array([0.0 if any_k else problem.k]),
-        np.array([size if any_k else problem.k], float),
-    )
+    low = np.array([0.0 if any_k else problem.k])
+    high = np.array([size if any_k else problem.k], float)
     if quotas is None:
         return rows, low, high
     members = sparse.csr_array(

@@ -42,6 +42,8 @@ def messages(model: Model, budget: Budget) -> Generator[Message]:
 
     Raises `Stopped` when the budget is over, and `SolverError` if the child dies.
     """
+    if model.rows.nnz >= 2**31:  # HiGHS counts in 32 bits
+        raise SolverError("The model is too large for HiGHS.")
     child = start_script(_CHILD)
     assert child.stdin and child.stdout
     inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()

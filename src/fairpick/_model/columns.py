@@ -26,7 +26,7 @@ class Columns:
     evidence: Ints | None = None  # how many rows of the input name each candidate
     agent_points: Floats | None = None  # (agents, 2) latitude and longitude
     candidate_points: Floats | None = None
-    candidate_table: Any = None  # a Polars frame of the candidates' own columns
+    candidate_table: Mapping[str, Sequence[Any]] | None = None  # the candidates' own columns
 
 
 def aligned(name: str, given: Any, ids: Sequence[Hashable]) -> Any:

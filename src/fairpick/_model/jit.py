@@ -4,6 +4,7 @@ Numba's cache does not notice a change to a callee in another file. A kernel the
 helpers of its own folder, and its cache is named after the contents of that folder.
 """
 
+import contextlib
 import functools
 import hashlib
 from collections.abc import Callable
@@ -11,22 +12,43 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event, registry
+from numba.core import caching, event, registry
 
 from fairpick._model.budget import compile_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
+UNCACHED: list[Callable[..., Any]] = []
 
 
 def kernel(function: Function, **options: Any) -> Function:
     """Compile a function that Python calls, on first use, and cache it on disk."""
     function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename).parent)
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS, **options)(function))
+        dispatcher._cache = _Cache(function)
     except RuntimeError:  # no folder is writable, so each process compiles for itself
-        return cast(Function, numba.njit(**_OPTIONS, **options)(function))
+        UNCACHED.append(function)
+    return cast(Function, dispatcher)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """Numba's cache, where a full disk or a spoilt file costs only a compilation."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            found = super().load_overload(signature, context)
+        except Exception:
+            with contextlib.suppress(OSError):
+                self.flush()
+            return None
+        # Two first runs can each save another signature under the same file name.
+        return found if found is not None and found.signature.args == tuple(signature) else None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(OSError):
+            super().save_overload(signature, compiled)
 
 
 def helper(function: Function, **options: Any) -> Function:

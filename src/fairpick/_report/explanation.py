@@ -148,10 +148,8 @@ def _rated(result: Result, name: str, plans: list[Mask]) -> dict[str, Any]:
 
 def _warnings(result: Result, problem: Problem | None) -> Iterator[tuple[str, str]]:
     instance, question = result._instance, result._question
-    burdens, top = (
-        instance._burdens,
-        np.flatnonzero(question.counted & (result._loads >= result.max_load * _SAME)),
-    )
+    burdens = instance._burdens
+    top = np.flatnonzero(question.counted & (result._loads >= result.max_load * _SAME))
     if result.objective in ("minmax", "leximax") and result.max_load > 0:
         if (
             based := top[burdens.base[top] >= burdens.tolerance[top] * result.max_load * _SAME]

@@ -14,10 +14,8 @@ _CARRIERS, _NAMED = 10, 4
 
 
 def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
-    bound, picks = (
-        figure(result.lower_bound),
-        f"{result.k:,} candidates are picked" if result.k != 1 else "candidate is picked",
-    )
+    bound = figure(result.lower_bound)
+    picks = f"{result.k:,} candidates are picked" if result.k != 1 else "candidate is picked"
     if not result._evidence or problem is None:
         return ("Nobody bears any load." if not result.max_load else ""), []
     evidence = result._evidence[0]

@@ -100,6 +100,8 @@ class _Pool:
             self._problem, run.budget.share(0.4), np.inf if cap is None else just_over(cap)
         )
         self.bound = point.value
+        if cap is None:  # or heavy candidates are gone, and its bound would not hold for them
+            tracker.report(point.evidence)
         for turn in range(_TINY_ROUNDS if tiny else _ROUNDS):
             for _ in range(0 if tiny and turn else min(self._most, 200)):
                 picks = round_by_pipage(

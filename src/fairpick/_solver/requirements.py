@@ -66,11 +66,9 @@ def _check_counts(question: Question, included: Mask, available: Mask) -> None:
         )
     if quotas is None:
         return
-    names, forced, present = (
-        question.instance._group_names,
-        quotas.counts(included),
-        quotas.counts(available),
-    )
+    names = question.instance._group_names
+    forced = quotas.counts(included)
+    present = quotas.counts(available)
     for group in np.flatnonzero(np.maximum(quotas.low, forced) > np.minimum(quotas.high, present))[
         :1
     ]:

@@ -37,11 +37,10 @@ def supervise(opening: Callable[[], None], method: Callable[[], None], run: Run)
 
     try:
         threading.Thread(target=work, name="fairpick", daemon=True).start()
-        shown = 0.0
+        show = progress_shower(run)
         while not done.wait(_POLL_SECONDS) and not (opened.is_set() and budget.over()):
-            if run.progress and time.monotonic() - shown >= _PROGRESS_SECONDS:
-                shown = time.monotonic()
-                run.progress(_progress(run))
+            show()
+        show()  # however short the run, its caller may want to stop a series of them
     except KeyboardInterrupt:
         budget.stop("interrupt")
     finally:
@@ -56,8 +55,16 @@ def supervise(opening: Callable[[], None], method: Callable[[], None], run: Run)
         raise KeyboardInterrupt
 
 
-def _progress(run: Run) -> Progress:
-    tracker = run.tracker
-    scores = () if math.isnan(tracker.score) else (tracker.score, tracker.score_bound)
-    loads = tracker.upper, tracker.lower
-    return Progress(run.budget.elapsed(), *loads, compile_clock.running, *scores)
+def progress_shower(run: Run) -> Callable[[], None]:
+    """Return a function that calls the run's callback, unless it has just done so."""
+    tracker, shown = run.tracker, -math.inf
+
+    def show() -> None:
+        nonlocal shown
+        if run.progress and time.monotonic() - shown >= _PROGRESS_SECONDS:
+            shown = time.monotonic()
+            scores = () if math.isnan(tracker.score) else (tracker.score, tracker.score_bound)
+            loads = tracker.upper, tracker.lower
+            run.progress(Progress(run.budget.elapsed(), *loads, compile_clock.running, *scores))
+
+    return show

@@ -66,10 +66,10 @@ def read_ballots(content: Content, options: ReadOptions) -> Raw:
         (agents, pl.Series("count", [count for _, count, _ in ballots])),
         (candidates, pl.Series("name", list(alternatives.values()))),
     ):
-        side.table, side.has_own_columns = (
-            replace(side.table, frame=side.table.frame.with_columns(column), from_file=True),
-            True,
+        side.table = replace(
+            side.table, frame=side.table.frame.with_columns(column), from_file=True
         )
+        side.has_own_columns = True
     pairs = Table(frame, content.name, pl.Series(lines), from_file=True, notes=notes)
     return Raw(
         pairs,

@@ -37,11 +37,9 @@ def oriented(raw: Raw, options: ReadOptions) -> Raw:
     candidate_at = np.c_[places[1][1][ends[1].at], places[1][0][ends[0].at]].ravel()
     valid, rows = np.flatnonzero((agent_at >= 0) & (candidate_at >= 0)), len(raw.pairs)
     agents.at, candidates.at = agent_at[valid], candidate_at[valid]
-    raw.pairs, raw.agents, raw.candidates = (
-        raw.pairs.gather(pl.Series(valid // 2)),
-        agents,
-        candidates,
-    )
+    raw.pairs = raw.pairs.gather(pl.Series(valid // 2))
+    raw.agents = agents
+    raw.candidates = candidates
     raw.done |= {"agents", "candidates"}
     apply_filters(raw, options)
     if unused := rows - raw.pairs.row_numbers.n_unique():

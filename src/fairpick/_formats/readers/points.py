@@ -52,10 +52,8 @@ def read_points(options: ReadOptions) -> Raw:
         return f"Agent {quote(agent_ids[agent_at[row]])}, candidate {quote(candidate_ids[candidate_at[row]])}"
 
     notes = [*raw.notes, *sides[0].table.notes, *sides[1].table.notes]
-    raw.pairs, raw.rows = (
-        Table.of(pl.DataFrame({"distance": distance}), name, locate=locate, notes=notes),
-        len(distance),
-    )
+    raw.pairs = Table.of(pl.DataFrame({"distance": distance}), name, locate=locate, notes=notes)
+    raw.rows = len(distance)
     return raw
 
 

@@ -116,10 +116,8 @@ def _quickly(data: bytes, layout: _Layout) -> pl.DataFrame | None:
 
 def _carefully(data: bytes, name: str, layout: _Layout) -> pl.DataFrame:
     """Parse with Python's reader, which can say which row is at fault."""
-    width, schema = (
-        len(layout.header.cells),
-        {str(at): pl.String for at in range(len(layout.header.cells))},
-    )
+    width = len(layout.header.cells)
+    schema = {str(at): pl.String for at in range(len(layout.header.cells))}
     body = "".join(data.decode().split("\n", layout.skipped_lines)[layout.skipped_lines :])
     parts: list[pl.DataFrame] = []
     rows: list[list[str | None]] = []

@@ -14,10 +14,8 @@ def load_frame(named: tuple[Any, str], reading: Reading) -> Table:
     source, name = named
     extra = []
     if getattr(source, "active_geometry_name", None) is not None:
-        extra, source = (
-            geometry_columns(source, name),
-            source.drop(columns=source.active_geometry_name),
-        )
+        extra = geometry_columns(source, name)
+        source = source.drop(columns=source.active_geometry_name)
     if hasattr(source, "reset_index") and hasattr(source, "iloc"):
         source = _with_index_as_columns(source, reading.wide)
     try:

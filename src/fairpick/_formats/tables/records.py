@@ -28,7 +28,9 @@ def load_parquet(content: Content, reading: Reading) -> Table:
 
 
 def scan_parquet(file: io.BytesIO | Path) -> pl.LazyFrame:
-    return pl.scan_parquet(file.absolute() if isinstance(file, Path) else file, glob=False)
+    if isinstance(file, Path) and not str(file := file.absolute()).isprintable():
+        return pl.scan_parquet(file.read_bytes())  # Polars takes no path that is not Unicode
+    return pl.scan_parquet(file, glob=False)
 
 
 @contextlib.contextmanager

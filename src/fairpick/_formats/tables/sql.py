@@ -77,6 +77,8 @@ def _fault(text: str) -> str | None:
             )
         if token in (";", "--", "/*", "$", "\\", "[", "{", "#", "'", '"', "`"):
             return f"{quote(token)} cannot stand here. Give one expression, with its quotes closed."
+        if token.isascii() and token.isdigit() and (len(token) > 30 or int(token) > 2**53):
+            return f"{token[:30]} is too long to be exact as a number. For an id, write '{token[:30]}'."
         if token[0] == "'" and before in ("e", "u", "&", "r", "b", "x", "n"):
             return "prefixes on text are not supported. Write plain 'text'."
         called = after == "(" and (token[0].isalpha() or token[0] in '_"`')

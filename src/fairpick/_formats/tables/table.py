@@ -55,8 +55,10 @@ class Table:
         """A frame's row labels, or the unnamed first column that they are saved as."""
         return next((name for name in (INDEX, "#1") if name in self.frame.columns), None)
 
-    def visible(self) -> pl.DataFrame:
-        return self.frame.select(pl.exclude("^#.*$"))
+    def visible(self) -> dict[str, list[Any]]:
+        return {
+            cells.name: cells.to_list() for cells in self.frame if not cells.name.startswith("#")
+        }
 
     def where(self, row: int, column: str | None = None) -> str:
         """Name a row, or a cell, in a message."""

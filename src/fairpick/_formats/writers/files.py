@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import errno
 import io
 import json
 import os
@@ -13,6 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from fairpick._model.errors import InputError
+
+DRAFTS: set[Path] = set()  # being written now; a process that ends at once removes them
 
 
 def json_lines(document: dict[str, Any]) -> str:
@@ -47,9 +50,12 @@ def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[Path] = (
             raise InputError(f"{path} is an input, and would be overwritten. Choose another name.")
         if path.is_dir():
             raise InputError(f"{path} is a folder. Give the name of a file.")
-        probe = _beside(path)
-        probe.touch(exist_ok=False)
-        probe.unlink()
+        if path.exists() and not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "it is read-only")
+        if not _is_special(path):
+            probe = _beside(path)
+            probe.touch(exist_ok=False)
+            probe.unlink()
 
 
 def write(path: Path, content: str | bytes) -> None:
@@ -62,7 +68,12 @@ def write(path: Path, content: str | bytes) -> None:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a path to write to. Once that has succeeded, it takes the place of `path`."""
+    if _is_special(path):
+        with _writing(path):
+            yield path
+        return
     draft = _beside(path)
+    DRAFTS.add(draft)
     try:
         with _writing(path):
             yield draft
@@ -74,6 +85,12 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+        DRAFTS.discard(draft)
+
+
+def _is_special(path: Path) -> bool:
+    """A pipe or a device is written to, and never replaced."""
+    return path.exists() and not path.is_file()
 
 
 def _beside(path: Path) -> Path:

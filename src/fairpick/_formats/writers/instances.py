@@ -30,10 +30,8 @@ def _write_pairs(instance: Instance, content: io.BytesIO) -> None:
     idle_agents, idle = (
         np.flatnonzero(d == 0) for d in (burdens.agent_degrees, burdens.candidate_degrees)
     )
-    agents, candidates = (
-        np.r_[pairs.row, 0 * idle, idle_agents],
-        np.r_[pairs.col, idle, 0 * idle_agents],
-    )
+    agents = np.r_[pairs.row, 0 * idle, idle_agents]
+    candidates = np.r_[pairs.col, idle, 0 * idle_agents]
     amounts = np.r_[pairs.data, np.zeros(len(idle) + len(idle_agents))]
     columns = {
         "agent": pl.Series([inert(str(name)) for name in instance.agents or ["nobody"]]).gather(

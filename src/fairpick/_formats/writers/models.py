@@ -14,7 +14,7 @@ from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 
 SUFFIXES = (".mps", ".lp")
-_LEAST, _MOST = 1e-12, 1e15  # the amounts that HiGHS keeps in a model
+_LEAST, _MOST = 1e-12, 1e15  # the entries that HiGHS keeps in a model
 
 
 def names_path(path: Path) -> Path:
@@ -29,12 +29,6 @@ def save_model(question: Question, path: Path) -> None:
             f"The objective {question.objective} is not one linear model. Export minmax, value or "
             "maximin."
         )
-    amounts = instance._burdens.amounts.data
-    if amounts.size and not _LEAST < amounts.min() <= amounts.max() < _MOST:
-        raise InputError(
-            f"Solvers drop or refuse amounts that are not between {_LEAST:g} and {_MOST:g}. Round "
-            "them, or use another unit."
-        )
     check_output(path, SUFFIXES, instance._origin.files)
     check_output(names_path(path), [".csv"], instance._origin.files)
     agents = np.flatnonzero(question.counted | question.vetoing)
@@ -45,16 +39,20 @@ def save_model(question: Question, path: Path) -> None:
         (f"g{at}", "group", name) for at, name in enumerate(groups)
     ]
     model = _model(question, agents)
+    sizes = np.abs(model.rows.tocsr().data)
+    if not ((sizes == 0) | ((sizes > _LEAST) & (sizes < _MOST))).all():
+        raise InputError(
+            f"Solvers drop or refuse amounts and tolerances that are not between {_LEAST:g} and "
+            f"{_MOST:g}. Round them, or use another unit."
+        )
     columns += [("load", "least load" if question.objective == "maximin" else "max load", "")] * (
         len(model.cost) > len(columns)
     )
     lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_, lp.col_names_, lp.row_names_ = (
-        len(columns),
-        len(rows),
-        [c[0] for c in columns],
-        [r[0] for r in rows],
-    )
+    lp.num_col_ = len(columns)
+    lp.num_row_ = len(rows)
+    lp.col_names_ = [c[0] for c in columns]
+    lp.row_names_ = [r[0] for r in rows]
     lp.sense_ = (
         highspy.ObjSense.kMinimize if question.objective == "minmax" else highspy.ObjSense.kMaximize
     )
@@ -62,11 +60,9 @@ def save_model(question: Question, path: Path) -> None:
     lp.row_lower_, lp.row_upper_ = model.row_lower, model.row_upper
     lp.integrality_ = [highspy.HighsVarType(int(whole)) for whole in model.integer]
     entries = model.rows.tocsc()
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = (
-        entries.indptr,
-        entries.indices,
-        entries.data,
-    )
+    lp.a_matrix_.start_ = entries.indptr
+    lp.a_matrix_.index_ = entries.indices
+    lp.a_matrix_.value_ = entries.data
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("small_matrix_value", _LEAST)
@@ -94,10 +90,8 @@ def _model(question: Question, agents: np.typing.NDArray[np.intp]) -> Model:
         quotas=question.quotas,
     )
     counts, low, high = count_rows(problem, any_k=question.k is None)
-    lower, upper = (
-        mask_of(question.include, size).astype(float),
-        (~mask_of(question.exclude, size)).astype(float),
-    )
+    lower = mask_of(question.include, size).astype(float)
+    upper = (~mask_of(question.exclude, size)).astype(float)
     endless = np.full(len(agents), np.inf)
     if question.objective in ("value", "capacity"):
         room = (question.cap or 0) * burdens.tolerance - burdens.base

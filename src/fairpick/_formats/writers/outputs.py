@@ -20,9 +20,10 @@ def pick_columns(result: Result, own: bool = True) -> dict[str, list[Any]]:
     known, places = result._instance._columns, np.flatnonzero(result._selection).tolist()
     columns: dict[str, list[Any]] = {"candidate": list(map(str, result.selected))}
     if own and known.candidate_table is not None:
-        cells = known.candidate_table[places].to_dict(as_series=False)
         columns |= {
-            name: column for name, column in cells.items() if name.casefold() != "candidate"
+            name: [cells[at] for at in places]
+            for name, cells in known.candidate_table.items()
+            if name.casefold() != "candidate"
         }
     given: dict[str, Any] = {
         name: [column[at] for at in places]
@@ -80,11 +81,16 @@ def selection_geojson(result: Result) -> str:
             "geometry": None
             if math.isnan(lat + lon)
             else {"type": "Point", "coordinates": [lon - 360 * (lon > 180), lat]},
-            "properties": {name: None if cell != cell else cell for name, cell in pick.items()},
+            "properties": {name: _finite(cell) for name, cell in pick.items()},
         }
         for pick, (lat, lon) in zip(picks, points[result._selection].tolist(), strict=True)
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, default=str) + "\n"
+
+
+def _finite(cell: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    return None if isinstance(cell, float) and not math.isfinite(cell) else cell
 
 
 def loads_csv(result: Result) -> str:

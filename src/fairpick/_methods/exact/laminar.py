@@ -107,11 +107,9 @@ def _contracted(problem: Problem, forest: Forest) -> tuple[_Chains, Ints, Ints]:
     """Return the chains, their candidates in order, and the running total of their work."""
     burdens, root = problem.burdens, len(forest.parent)
     parent = np.r_[np.where(forest.parent < 0, root, forest.parent), root].astype(np.int64)
-    floor, size, place = (
-        np.zeros(root + 1),
-        np.ones(root + 1, np.int64),
-        np.empty(root + 1, np.int64),
-    )
+    floor = np.zeros(root + 1)
+    size = np.ones(root + 1, np.int64)
+    place = np.empty(root + 1, np.int64)
     np.maximum.at(floor, forest.home, burdens.base)  # a home of -1 is the root
     _post_order(parent, floor, size, place)
     node = np.empty_like(place)

@@ -145,11 +145,9 @@ def _branch(simplex: Simplex, tree: Tree) -> bool:
 @helper
 def _fix(simplex: Simplex, tree: Tree, candidate: int, picked: bool, has_sibling: bool) -> None:
     depth = tree.counters[DEPTH]
-    tree.fixed[depth], tree.has_sibling[depth], tree.counters[DEPTH] = (
-        candidate,
-        has_sibling,
-        depth + 1,
-    )
+    tree.fixed[depth] = candidate
+    tree.has_sibling[depth] = has_sibling
+    tree.counters[DEPTH] = depth + 1
     simplex.low[candidate] = simplex.high[candidate] = picked
 
 

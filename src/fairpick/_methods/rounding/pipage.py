@@ -23,10 +23,8 @@ def round_by_pipage(
         _shift_to(k * ONE, mass, 0, ONE)
     else:
         groups = quotas.members()
-        low, high = (
-            quotas.low * ONE,
-            np.minimum(quotas.high, [len(members) for members in groups]) * ONE,
-        )
+        low = quotas.low * ONE
+        high = np.minimum(quotas.high, [len(members) for members in groups]) * ONE
         sums = np.clip([mass[members].sum() for members in groups], low, high)
         _shift_to(k * ONE, sums, low, high)
         for members, total in zip(groups, sums.tolist(), strict=True):

@@ -33,11 +33,9 @@ def anneal(problem: Problem, aim: Aim, run: Run, stream: int) -> Steps:
     if not 0 < problem.k < problem.burdens.num_candidates:
         return
     table, slowness = tables.shared(problem, tables.sparse_table), tables.slowness(problem)
-    state, walk, slot = (
-        new_state(table, run.generator(stream)),
-        improve.new_walk(table),
-        table.layout.slot,
-    )
+    state = new_state(table, run.generator(stream))
+    walk = improve.new_walk(table)
+    slot = table.layout.slot
     goal = _goal(problem, aim, table)
     state.weight[:] = goal.least_price * (state.weight > 0)
     offering = 3.0 * problem.instance.num_pairs + 30.0 * problem.instance.num_agents + 1e5

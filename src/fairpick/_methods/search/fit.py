@@ -22,10 +22,8 @@ class Fit:
         self.state: Any
         if burdens.is_dense(_DENSE_CELLS):
             self._kernels, self.table = dense, tables.shared(problem, dense.new_table)
-            self.state, self._slot = (
-                dense.new_state(self.table, generator),
-                np.arange(burdens.num_candidates),
-            )
+            self.state = dense.new_state(self.table, generator)
+            self._slot = np.arange(burdens.num_candidates)
         else:
             self._kernels, self.table = swaps, tables.shared(problem, tables.sparse_table)
             self.state, self._slot = state.new_state(self.table, generator), self.table.layout.slot

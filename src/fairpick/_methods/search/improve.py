@@ -90,11 +90,9 @@ def restart(table: Table, state: State, goal: Goal, walk: Walk) -> None:
     walk.sizes[PICKS] = walk.sizes[CHANGED] = 0
     walk.figures[NOW] = walk.figures[BEST] = 0
     for slot in range(len(state.selected)):
-        state.cost[slot], walk.best[slot], walk.is_changed[slot] = (
-            -goal.value[slot],
-            state.selected[slot],
-            False,
-        )
+        state.cost[slot] = -goal.value[slot]
+        walk.best[slot] = state.selected[slot]
+        walk.is_changed[slot] = False
         if state.selected[slot]:
             walk.picks[walk.sizes[PICKS]], walk.pick_at[slot] = slot, walk.sizes[PICKS]
             walk.sizes[PICKS] += 1
@@ -130,10 +128,8 @@ def anneal(
                 continue
         else:
             _lower_a_price(table, state, goal, walk)
-            one, other = (
-                walk.picks[random_below(state, walk.sizes[PICKS])],
-                walk.picks[random_below(state, walk.sizes[PICKS])],
-            )
+            one = walk.picks[random_below(state, walk.sizes[PICKS])]
+            other = walk.picks[random_below(state, walk.sizes[PICKS])]
             leaving = one if state.cost[one] > state.cost[other] else other
         _flip(table, state, goal, walk, (leaving, -1.0))
         entering = best_to_add(table.layout, state, leaving, np.bool_(False))
@@ -231,10 +227,8 @@ def _rescore_row(
     work = 20 + 2 * np.int64(rows.start[agent + 1] - rows.start[agent])
     for entry in range(rows.start[agent], rows.start[agent + 1]):
         if rows.amount[entry] != amount:  # equal amounts stand together, and share the work
-            amount, work = (
-                rows.amount[entry],
-                work + (12 if new[0][0] == STEPS or new[0][1] == 2 else 60),
-            )
+            amount = rows.amount[entry]
+            work = work + (12 if new[0][0] == STEPS or new[0][1] == 2 else 60)
             adding = _penalty(new[0], new[1] + amount) - _penalty(old[0], old[1] + amount) - level
             dropping = level - _penalty(new[0], new[1] - amount) + _penalty(old[0], old[1] - amount)
         other = rows.at[entry]

@@ -1,0 +1,38 @@
+"""The command line that asks a result's question again."""
+
+import shlex
+from typing import Any
+
+from fairpick._formats.options import flag
+from fairpick._model.result import Result
+
+
+def command_of(result: Result, name: str, instead: dict[str, Any] | None = None) -> str:
+    """Return the command that asks the same again, from the options that the result holds."""
+    origin, given = result._instance._origin, result.method == "given"
+    asked: dict[str, Any] = {
+        "k": None if name == "capacity" or given else result.k
+    } | result._options
+    asked |= {
+        "objective": result.objective if name == "solve" and result.objective != "minmax" else None
+    }
+    asked |= {} if given else {"seed": result.seed, "threads": result.threads}
+    asked |= {"cluster": "ADDRESS" if result._instance._whole else None} | (instead or {})
+    breaks_ties = (
+        name == "solve"
+        and result.objective == "minmax"
+        and asked.get("method") in ("auto", "search", "mip")
+    )
+    asked["no_tie_break"] = not asked.pop("tie_break", True) and breaks_ties
+    asked["method"] = None if asked.get("method") == "auto" else asked.get("method")
+    asked["quota"] = [
+        f"{group}={low or ''}:{'' if high is None else high}"
+        for group, (low, high) in (asked.get("quota") or {}).items()
+    ]
+    source = [] if "within" in origin.options else [origin.name or "INPUT"]
+    parts = ["fairpick", "check" if given else name, *source, *["PLAN"] * given]
+    for option, value in (dict(origin.options) | asked).items():
+        for one in value if isinstance(value, list) else [value]:
+            if one is not None and one is not False:
+                parts += [flag(option)] if one is True else [flag(option), str(one)]
+    return shlex.join(parts)

@@ -1,0 +1,113 @@
+"""The tables of the HTML page, cut to a size that a browser can hold."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fairpick._formats.writers.outputs import pick_columns
+from fairpick._model.result import Result
+from fairpick._report import words
+from fairpick._report.explanation import agent_entry, reach, worst_first
+from fairpick._solver.rounds.blocks import WORST
+
+_MOST_AGENTS, _MOST_PICKS, _MOST_DRAWS, _LONGEST_CELL = 1_000, 10_000, 200, 120
+_MOST_TABLE_TEXT = 1_000_000  # characters, which keeps the page small however long the ids are
+
+
+class Table(NamedTuple):
+    name: str
+    header: list[str]
+    rows: list[list[Any]]  # of text, or of numbers that are shown as figures
+    total: int  # how many rows there would be without a limit
+
+
+def table_of(name: str, header: list[str], rows: list[list[Any]], total: int) -> Table:
+    def cell(value: Any) -> Any:
+        if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300:
+            return value
+        text = "" if value is None else str(value)
+        return text if len(text) <= _LONGEST_CELL else text[: _LONGEST_CELL - 1] + "…"
+
+    rows = [list(map(cell, row)) for row in rows]
+    sizes = np.cumsum(
+        [len(str(row).encode()) + 5 * sum(map(str(row).count, "<>&'")) for row in rows]
+    )
+    return Table(name, header, rows[: np.searchsorted(sizes, _MOST_TABLE_TEXT)], total)
+
+
+def some_of(ids: list[Any]) -> str:
+    return ", ".join(map(str, ids[:12])) + f" and {len(ids) - 12:,} more" * (len(ids) > 12)
+
+
+def comparison(result: Result) -> Table:
+    plans = result.explanation["comparison"]
+    has_people = result._instance._columns.population is not None
+    names = {"k": "Picks"} if len({plan["k"] for plan in plans}) > 1 else {}
+    names |= (
+        {"score": words.SCORES[result.objective][0].capitalize()}
+        if result.objective in ("norm", "nash", "maximin")
+        else {}
+    )
+    names |= {
+        "max_load": "Max load",
+        "people_at_max_load": f"{'People' if has_people else 'Agents'} at it",
+        "total_load": "Total load",
+    }
+    names |= {"total_value": "Total value"} if result.total_value is not None else {}
+    rows = [[plan["plan"].capitalize(), *(plan[key] for key in names)] for plan in plans]
+    return table_of("comparison", ["Plan", *names.values()], rows, len(rows))
+
+
+def picks(result: Result) -> Table:
+    """Each pick's id, what the flags gave it, and whom it burdens."""
+    instance = result._instance
+    columns = {
+        name.capitalize(): cells
+        for name, cells in pick_columns(result, own=False).items()
+        if name != "exempt_agents"
+    }
+    reached = reach(result)
+    whom = "People" if instance._columns.population is not None else "Agents"
+    verb = "reached" if result.objective == "maximin" else "burdened"
+    columns[f"{whom} {verb}"] = reached.people[result._selection].tolist()
+    columns["Largest amount"] = reached.heaviest[result._selection].tolist()
+    rows = [
+        list(row)
+        for row, _ in zip(zip(*columns.values(), strict=True), range(_MOST_PICKS), strict=False)
+    ]
+    return table_of("picks", list(columns), rows, result.k)
+
+
+def agents(result: Result) -> Table:
+    instance = result._instance
+    whole, question = instance._whole, result._question
+    worst = worst_first(result, _MOST_AGENTS if whole is None else WORST)
+    entries = [agent_entry(result, agent) for agent in worst.tolist()]
+    names = {"agent": "Agent", "load": "Load"} | (
+        {"population": "People"} if instance._columns.population is not None else {}
+    )
+    names |= {"base": "Base"} if instance._burdens.base.any() else {}
+    rows = [
+        [
+            *(entry[key] for key in names),
+            ", ".join(pick["candidate"] for pick in entry["heaviest_picks"][:5])
+            + f" and {entry['picks'] - 5:,} more" * (entry["picks"] > 5),
+        ]
+        for entry in entries
+    ]
+    counted = int(question.counted.sum())
+    if whole is not None:
+        counted = (
+            whole.agents
+            - whole.vetoes
+            - int(np.count_nonzero(instance._burdens.tolerance[question.exempt]))
+        )
+    return table_of("agents", [*names.values(), "From"], rows, int(counted))
+
+
+def draws(lottery: list[dict[str, Any]]) -> Table:
+    rows = [
+        [at, 100 * draw["probability"], some_of(draw["selected"])]
+        for at, draw in enumerate(lottery[:_MOST_DRAWS], 1)
+    ]
+    return table_of("draws", ["Draw", "Chance, %", "Picks"], rows, len(lottery))

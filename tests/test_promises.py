@@ -1,0 +1,98 @@
+"""What has been released keeps working: the public surface, and results that were saved."""
+
+import copy
+import json
+import shutil
+
+import jsonschema
+import pytest
+
+import fairpick
+from tests import surface
+from tests.conftest import ROOT
+from tests.test_objectives import OBJECTIVES, random_case, run
+
+SAVED = ROOT / "tests" / "saved"
+RESULTS = sorted(SAVED.glob("format-*/*.json"))
+
+
+def closed(schema):
+    """The schema lets later versions add keys, but must name every one of today's."""
+    if isinstance(schema, dict):
+        more = {"additionalProperties": False} if schema.get("type") == "object" else {}
+        return more | {key: closed(value) for key, value in schema.items()}
+    return schema
+
+
+VALIDATOR = jsonschema.Draft202012Validator(closed(surface.SCHEMA))
+
+
+def test_the_public_surface_only_grows_and_only_on_purpose():
+    pinned, present = (ROOT / "tests" / "surface.txt").read_text().splitlines(), surface.surface()
+    assert set(pinned) - set(present) == set(), "released programs may rely on these"
+    assert set(present) - set(pinned) == set(), "make these private, or add them to surface.txt"
+
+
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_saved_result_still_loads_and_checks(path, cli, tmp_path):
+    shutil.copytree(path.parent, tmp_path, dirs_exist_ok=True)
+    saved = json.loads(path.read_text("utf-8"))
+    VALIDATOR.validate(saved)
+    for result in saved.get("points", [saved]):
+        (tmp_path / "plan.json").write_text(json.dumps(result))
+        checked = cli("check", *filter(None, [result["input"]["name"]]), "plan.json", "--json")
+        assert (checked.status, checked.json["faults"]) == (0, [])
+        certified = [each["bound"] for each in result["evidence"] if "prices" in each]
+        assert checked.json["verified_bound"] == max(certified, default=0)
+        instance = fairpick.read(result["input"]["name"], **result["input"]["options"])
+        assert instance._checksum == result["input"]["checksum"]
+
+
+def test_the_saved_results_hold_every_kind_of_claim():
+    saved = [json.loads(path.read_text("utf-8")) for path in RESULTS]
+    results = [result for each in saved for result in each.get("points", [each])]
+    evidence = [piece for result in results for piece in result["evidence"]]
+    assert {result["objective"] for result in results} == {*OBJECTIVES, "lottery"}
+    assert {piece["kind"] for piece in evidence} == {"prices", "counting", "exact", "highs"}
+    assert {cut["agent"] is None for piece in evidence for cut in piece.get("cuts", ())} == {
+        True,
+        False,
+    }
+    assert {result["input"]["digest"] is None for result in results} == {True, False}
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_new_results_follow_the_schema(objective):
+    valid = 0
+    for seed in range(12):
+        try:
+            result = run(random_case(seed, objective), objective)
+        except fairpick.FairpickError:
+            continue
+        VALIDATOR.validate(json.loads(json.dumps(result.to_dict(), allow_nan=False)))
+        valid += 1
+    assert valid > 3
+
+
+def test_new_roundings_lotteries_and_curves_follow_the_schema():
+    instance = fairpick.generate("bounded", num_candidates=12, degree=3).with_columns(
+        value=range(12)
+    )
+    answers = [
+        fairpick.solve(instance, 4, method=name) for name in ("independent", "pipage", "lll")
+    ]
+    answers += [fairpick.lottery(instance, 4), fairpick.tradeoff(instance, 6, max_load=[0, 3])]
+    for answer in answers:
+        VALIDATOR.validate(answer.to_dict())
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [{"k": -1}, {"selected": [1]}, {"status": "best"}, {"objective": "value"}, {"evidence": [{}]}],
+)
+def test_the_shipped_schema_refuses_what_is_wrong(spoil):
+    jsonschema.Draft202012Validator.check_schema(surface.SCHEMA)
+    good = fairpick.solve([[1, 2]], 1).to_dict()
+    validator = jsonschema.Draft202012Validator(surface.SCHEMA)
+    assert validator.is_valid(good | {"a later key": 1})
+    assert not validator.is_valid(copy.deepcopy(good) | spoil)
