@@ -51,7 +51,8 @@ def test_a_pages_examples_and_links(page, cli, tmp_path, capsys):
     for target, anchor in re.findall(
         r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text(encoding="utf-8")
     ):
-        assert (path := page.parent / (target or page.name)).exists()
+        path = page.parent / (target or page.name)
+        assert path.exists()
         titles = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8")) if anchor else [""]
         assert anchor in [
             re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles

@@ -20,7 +20,7 @@ from tests.bank import random_matrix
 from tests.conftest import ROOT
 from tests.processes import wait_for
 
-MATRIX = random_matrix(0, "whole", 30, 26, 0.3)
+MATRIX = random_matrix(0, "unweighted", 30, 26, 0.3)
 PRELUDE = f"""
 import fairpick, numpy as np
 def job(method):
@@ -128,6 +128,7 @@ def test_a_thousand_calls_leave_nothing_behind():
             fairpick.solve(matrix, 3, method=method, tie_break=False, threads=2)
         wait_for(lambda: not any(thread.name == "fairpick" for thread in threading.enumerate()))
         gc.collect()
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         process = psutil.Process()
         return np.array(
             [sys.getallocatedblocks(), len(process.children()), threading.active_count()]

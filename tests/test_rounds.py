@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fairpick
+from fairpick._methods.exact import enumeration
 from fairpick._model.census import Census, distribution, in_ranges
 from fairpick._solver.rounds import blocks, loop
 from tests.bank import random_matrix
@@ -39,11 +40,12 @@ def test_rounds_of_search_find_the_best_and_bound_it(objective, seed):
 
 @pytest.mark.parametrize("kind", ["unweighted", "whole"])
 def test_rounds_prove_the_same_optimum_and_repeat(kind, monkeypatch):
-    matrix = random_matrix(3, kind, 600, 28, 0.15)
-    direct = fairpick.solve(matrix, 9, tie_break=False)
+    matrix = random_matrix(3, kind, 600, 22, 0.15)
+    direct = fairpick.solve(matrix, 5, tie_break=False)
     starve(monkeypatch)
+    monkeypatch.setattr(enumeration, "_MOST_WORK", 0)
     monkeypatch.setattr(loop, "PAIRS_A_PASS", 300)
-    first, second = (fairpick.solve(matrix, 9, tie_break=False, threads=2) for _ in range(2))
+    first, second = (fairpick.solve(matrix, 5, tie_break=False, threads=2) for _ in range(2))
     assert (first.max_load, first.status) == (direct.max_load, "optimal")
     assert first.selected == second.selected
     assert fairpick.check(matrix, first).ok

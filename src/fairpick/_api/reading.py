@@ -110,7 +110,7 @@ def held(
     `asked` has the keywords of the command, and `options` those of `read` for a file or a frame.
     """
     if cluster is None and not _is_on_cluster(data):
-        reads = data is None or is_source(data)
+        reads = is_source(data) or (data is None and bool(options))
         yield read(data, **options) if reads else as_instance(data, "solve"), None
         return
     check_supported("solve", asked)
