@@ -11,7 +11,7 @@ demo: .venv/with-fairpick
 		--amount 'km <= 6' -k 4
 
 test: .venv/with-test
-	$(BIN)/pytest -q -n auto --maxprocesses 4
+	$(BIN)/pytest -q -n 3
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check

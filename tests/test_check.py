@@ -39,6 +39,11 @@ def test_a_result_is_verified_under_its_stored_options(cli, write, saved):
     assert fairpick.check("pairs.csv", "plan.json").verified_bound == 2
 
 
+def test_a_forgotten_file_is_named(cli, write, saved):
+    assert "pairs.csv plan.json\n" in cli("check", write(json.dumps(saved), "plan.json").name).err
+    assert "fairpick check INPUT PLAN" in cli("check", "pairs.csv").err
+
+
 def test_the_same_table_saved_another_way_is_the_same_input(cli, write, saved):
     write(LOG.replace(",", ";").replace("\n", "\r\n").encode("utf-16"))
     assert checked(cli, write, saved, "--json").json["ok"]

@@ -81,7 +81,8 @@ READINGS = [
         "where": "people > 3",
     },
     {"candidates": 1, "amount": "stars * price", "value": "price", "only_candidates": "price > 5"},
-    {"amount": "stars", "missing": "5", "where": "user = 'u1'"},
+    {"amount": "stars", "only_agents": "user = 'u1'", "group": "kind", "weight": "length(kind)"},
+    {"amount": "stars", "missing": ["4", "5"], "where": "user = 'u1'", "group": "kind"},
 ]
 
 
@@ -273,6 +274,41 @@ def test_bad_input_exits_with_2(arguments, message, cli, files, client, tmp_path
     ran = cli(*words, *FLAGS, "--cluster", client.scheduler.address)
     assert (ran.status, ran.out) == (2, "")
     assert message in ran.err
+
+
+@pytest.mark.parametrize(
+    ("first", "rest", "options", "message"),
+    [
+        (b"1,5\t1", b"1.250\t1", {"amount": "p"}, "Name it with --decimal"),
+        (
+            b"10\t9",
+            b"x\ty",
+            {"where": "p < q"},
+            "numbers in some parts of the input, and text in others",
+        ),
+        ("é\t1".encode("latin-1"), "é\t1".encode(), {}, "mixes several encodings"),
+    ],
+)
+def test_parts_that_would_be_read_differently_are_refused(
+    first, rest, options, message, client, write, monkeypatch
+):
+    monkeypatch.setattr(reading, "ROWS_A_TASK", 10)
+    if "where" in options:  # two files, each of which is a part
+        halves = {"0.tsv": [first] * 10, "1.tsv": [rest] * 10}
+    else:
+        halves = {"0.tsv": [first] + [rest] * 39}
+    for name, cells in halves.items():
+        rows = b"".join(b"%d\ta\t%s\n" % each for each in enumerate(cells))
+        path = write(b"agent\tcandidate\tp\tq\n" + rows, name)
+    with pytest.raises(fairpick.InputError, match=message):
+        fairpick.read(path.parent, **options, cluster=client)
+
+
+def test_a_dask_frame_whose_file_is_gone(client, write):
+    frame = dd.read_csv(path := write("agent,candidate\nann,north\n"))
+    path.unlink()
+    with pytest.raises(fairpick.InputError, match=r"FileNotFoundError: .*pairs\.csv"):
+        fairpick.read(frame, cluster=client)
 
 
 def test_a_scheduler_that_is_not_there(cli, files, monkeypatch):

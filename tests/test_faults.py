@@ -136,3 +136,16 @@ def test_a_wrong_method_fails_loudly(finding, message, monkeypatch):
     monkeypatch.setattr(enumeration, "answer", lambda _, run: run.tracker.report(finding))
     with pytest.raises(fairpick.SolverError, match=message):
         fairpick.solve([[2, 2, 0], [2, 0, 2], [0, 2, 2]], 2)
+
+
+def test_an_interrupted_curve_names_the_points_that_it_did_not_reach():
+    def press(progress):
+        if progress.lower_bound:
+            raise KeyboardInterrupt
+
+    curve = fairpick.tradeoff(HARD, [10, 20, 30], time_limit=600, progress=press)
+    assert (curve.interrupted, [point.k for point in curve.points]) == (True, [30])
+    assert [(point["k"], point["status"]) for point in curve.missing] == [
+        (10, "not found"),
+        (20, "not found"),
+    ]

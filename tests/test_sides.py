@@ -111,3 +111,9 @@ def test_faults_are_named(options, message, read):
 def test_a_matrix_joins_its_files_by_position(write):
     instance = fairpick.read([[1, 2], [3, 0]], agents=write("limit\n2\n3\n"), tolerance="limit")
     assert fairpick.solve(instance, 2).loads == {0: 1.5, 1: 1}
+
+
+@pytest.mark.parametrize("dropping", [{"only_agents": "agent = 'bo'"}, {"missing": "NA"}])
+def test_a_candidate_keeps_its_group_when_all_its_rows_are_dropped(dropping, write):
+    path = write("agent,candidate,kind,amount\nann,x,coal,NA\nbo,y,gas,1\n")
+    assert fairpick.read(path, group="kind", **dropping)._columns.group == ("coal", "gas")

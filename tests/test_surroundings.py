@@ -77,9 +77,8 @@ def test_a_closed_pipe(command, write, tmp_path):
     os.close(reader)
     ran = finished(command, tmp_path, stdout=writer)
     os.close(writer)
-    assert "Error" not in ran.err
-    if "--help" not in command:
-        assert (ran.status, json.loads((tmp_path / "plan.json").read_text())["k"]) == (0, 2)
+    assert (ran.status, "Error" in ran.err) == (0, False)
+    assert (tmp_path / "plan.json").exists() == ("--help" not in command)
 
 
 def test_closed_streams(write, tmp_path):

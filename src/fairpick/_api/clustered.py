@@ -95,7 +95,7 @@ class Session:
 
         self._working.check = check
         plans = [plan for _, several in other_plans(result) for plan in several]
-        with contextlib.suppress(Stopped, blocks.Lost, KeyboardInterrupt):
+        with contextlib.suppress(Stopped, blocks.Lost, InputError, KeyboardInterrupt):
             parts = self._working.each(blocks.census, plans)
             for plan, censuses in zip(plans, zip(*parts, strict=True), strict=True):
                 whole.censuses.setdefault(plan.tobytes(), Census.joined(censuses))

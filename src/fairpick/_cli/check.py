@@ -8,6 +8,7 @@ import click
 import fairpick
 from fairpick._cli import flags, terminal
 from fairpick._cli.terminal import printable
+from fairpick._model.errors import InputError
 from fairpick._report.words import count, figure, figures
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 )
 @flags.flag(flags.ASKING, "--rate", "Only rate a result's selection, as on next month's data.")
 @flags.together(
-    flags.objective,
+    flags.objective(),
     flags.cap,
     flags.q,
     flags.pins,
@@ -58,6 +59,10 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
         )
     saves = Outputs([(path, CHECK) for path in outputs], as_json, [paths[-1]])
     plan, saved = opened_plan(paths[-1])
+    if len(paths) == 1 and not (given["within"] or "within" in stored_options(saved)):
+        name = (saved and saved["input"].get("name")) or "INPUT"
+        plan_name = paths[0] if saved else "PLAN"
+        raise InputError(f"Give both the input and the plan: fairpick check {name} {plan_name}")
     given["source"] = paths[0] if len(paths) == 2 else None
     with terminal.read("check", given, stored_options(saved)) as instance:
         saves.prepare_for(instance)

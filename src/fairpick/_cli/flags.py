@@ -177,12 +177,6 @@ reading = together(
 )
 k = flag(ASKING, "-k K", "How many candidates to pick.", type=int, required=True)
 cap = flag(ASKING, "--max-load T", "No load may exceed this.", type=float)
-objective = flag(
-    ASKING,
-    "--objective",
-    "Default: value with --value and --max-load, else minmax.",
-    type=click.Choice([name for name in OBJECTIVES if name != "capacity"]),
-)
 q = flag(ASKING, "--q Q", "The power of norm. Default: 2.", type=float)
 pins = together(
     flag(ASKING, "--include ID", "This candidate must be picked. May be repeated.", multiple=True),
@@ -200,9 +194,6 @@ pins = together(
         multiple=True,
         callback=_quotas,
     ),
-)
-method = flag(
-    _RUNNING, "--method", "Default: auto.", type=click.Choice(list(METHODS)), default="auto"
 )
 refinements = together(
     flag(
@@ -243,6 +234,21 @@ cluster = flag(
 )
 no_cluster = flag(_RUNNING, "--cluster ADDRESS", "It is refused by name.", hidden=True)
 json = flag("Output", "--json as_json", "Print JSON in place of the summary.")
+
+
+def objective(names: Iterable[str] = OBJECTIVES) -> Decorator:
+    choices = click.Choice([name for name in names if name != "capacity"])
+    return flag(
+        ASKING,
+        "--objective",
+        "Default: value with --value and --max-load, else minmax.",
+        type=choices,
+    )
+
+
+def method(objective: str = "minmax") -> Decorator:
+    choices = click.Choice([name for name in METHODS if objective in METHODS[name].objectives])
+    return flag(_RUNNING, "--method", "Default: auto.", type=choices, default="auto")
 
 
 def outputs(kinds: str) -> Decorator:

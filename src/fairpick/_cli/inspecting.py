@@ -44,7 +44,13 @@ def describe(as_json: bool, **given: Any) -> None:
 @flags.flag(
     flags.ASKING, "-k K", "How many to pick. Without it, the model is that of capacity.", type=int
 )
-@flags.together(flags.objective, flags.cap, flags.pins, flags.reading, flags.no_cluster)
+@flags.together(
+    flags.objective(["minmax", "value", "maximin"]),
+    flags.cap,
+    flags.pins,
+    flags.reading,
+    flags.no_cluster,
+)
 @flags.flag(
     "Output",
     "-o --output FILE",

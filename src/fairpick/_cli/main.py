@@ -1,5 +1,6 @@
 """The group of commands, and the exit status of each way to end."""
 
+import contextlib
 import traceback
 
 import click
@@ -55,9 +56,10 @@ def run(arguments: list[str]) -> int:
     try:
         return int(fairpick.main(arguments, "fairpick", standalone_mode=False) or 0)
     except SystemExit as ending:  # Click's, after completing a word or finding the pipe closed
-        return int(ending.code or 0)
+        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
     except click.ClickException as error:
-        error.show()
+        with contextlib.suppress(OSError):
+            error.show()
         return error.exit_code
     except (click.Abort, KeyboardInterrupt):
         terminal.tell("Interrupted.")
@@ -68,6 +70,9 @@ def run(arguments: list[str]) -> int:
     except MemoryError:
         terminal.tell("Error: there is not enough memory. Use a larger machine, or --cluster.")
         return FAILED
+    except OSError as error:  # as when the help is printed to a full disk
+        terminal.tell(f"Error: {error}.")
+        return _STATUSES[InputError]
     except Exception:
         traceback.print_exc()
         terminal.tell("Error: this is a bug in fairpick. Please report it, with the lines above.")

@@ -13,7 +13,7 @@ from fairpick._solver.preload import preload
     cls=flags.Command, short_help="Pick the fairest K, and bound how much fairer any could be."
 )
 @flags.together(
-    flags.source, flags.k, flags.objective, flags.cap, flags.q, flags.pins, flags.reading
+    flags.source, flags.k, flags.objective(), flags.cap, flags.q, flags.pins, flags.reading
 )
 @flags.flag(
     flags.ASKING,
@@ -22,7 +22,12 @@ from fairpick._solver.preload import preload
     type=click.Path(readable=False),
 )
 @flags.together(
-    flags.method, flags.refinements, flags.running, flags.start, flags.cluster, flags.result_outputs
+    flags.method(),
+    flags.refinements,
+    flags.running,
+    flags.start,
+    flags.cluster,
+    flags.result_outputs,
 )
 def solve(**given: Any) -> int:
     """Pick the K candidates that keep the heaviest load on any agent lightest.
@@ -50,7 +55,7 @@ def solve(**given: Any) -> int:
     flags.cap,
     flags.pins,
     flags.reading,
-    flags.method,
+    flags.method("capacity"),
     flags.running,
     flags.start,
     flags.cluster,
@@ -112,7 +117,7 @@ def lottery(**given: Any) -> int:
 @flags.together(
     flags.pins,
     flags.reading,
-    flags.method,
+    flags.method(),
     flags.running,
     flags.no_cluster,
     flags.json,

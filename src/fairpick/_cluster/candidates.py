@@ -15,7 +15,7 @@ from fairpick._formats.tables import ids
 from fairpick._formats.tables.expressions import names_in
 from fairpick._model.arrays import Floats
 from fairpick._model.burdens import Burdens
-from fairpick._model.columns import ON_AGENTS, Columns
+from fairpick._model.columns import ON_AGENTS, TEXTS, Columns
 from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance, Origin
 
@@ -24,8 +24,7 @@ def decided(job: Job, survey: Survey) -> tuple[Instance, Decision]:
     """Return an instance with the candidates and no agent, and what the blocks must be told."""
     if not survey.remarks.rows:
         raise InputError(f"{job.log.name} has a header but no rows. Add a row for each pair.")
-    for message in filter(None, survey.remarks.misses.values()):
-        raise InputError(message)
+    survey.remarks.part.check_as_whole()
     assert survey.examples is not None
     given, sums = job.options, survey.sums
     options = replace(given, where=None, only_agents=None, agent_id=None)
@@ -50,6 +49,7 @@ def decided(job: Job, survey: Survey) -> tuple[Instance, Decision]:
     if given.value and not is_own(raw.candidates, given.value):
         options = replace(options, value=None)
         columns = replace(columns, value=summed("value", raw.candidates))
+    columns = replace(columns, **assemble.columns_of(raw, TEXTS, options))
     columns = assemble.described(raw, options, columns, evidence[~existing])
     for name in (*ON_AGENTS, "where", "value", "only_agents"):
         raw.used.update(names_in(raw.pairs, text) if (text := getattr(given, name)) else ())

@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from fairpick._model.budget import Stopped
 from fairpick._model.errors import FairpickError, InputError, quote
 from fairpick._model.machine import start_script, usable_cores
 from fairpick._model.version import __version__
@@ -59,7 +60,7 @@ class Connection:
     def results(self, futures: list[Any], check: Callable[[], None] = lambda: None) -> list[Any]:
         """Wait for futures, and then drop them. Dask computes again whatever a dead worker took with it."""
         try:
-            with self._translated():
+            with self._translated(futures):
                 gathering = self.client.gather(futures, direct=False, asynchronous=True)
                 return list(self._awaited(gathering, ABSENCE_SECONDS, check))
         finally:
@@ -157,7 +158,7 @@ class Connection:
             outcome.cancel()
 
     @contextlib.contextmanager
-    def _translated(self) -> Any:
+    def _translated(self, futures: Sequence[Any] = ()) -> Any:
         import distributed
 
         try:
@@ -167,10 +168,16 @@ class Connection:
                 "One step has killed several workers, which usually means too little memory. Give "
                 "each thread of a worker 2 GB or more."
             ) from None
-        except (OSError, concurrent.futures.CancelledError, asyncio.CancelledError):
-            raise Lost("The connection to the scheduler was lost.") from None
-        except Exception as error:
-            if self.client.status == "running" or isinstance(error, FairpickError):
+        except (FairpickError, MemoryError, Stopped):
+            raise
+        except (Exception, asyncio.CancelledError) as error:
+            if any(future.status == "error" for future in futures):  # perhaps one of the user's own
+                raise InputError(
+                    f"A task failed on a worker, with {type(error).__name__}: {error}. Check that the "
+                    "workers can read the input."
+                ) from error
+            ended = OSError, concurrent.futures.CancelledError, asyncio.CancelledError
+            if self.client.status == "running" and not isinstance(error, ended):
                 raise
             raise Lost("The connection to the scheduler was lost.") from None
 

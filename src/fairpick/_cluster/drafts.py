@@ -17,7 +17,7 @@ from fairpick._formats.readers import pairs
 from fairpick._formats.side_columns import is_own
 from fairpick._formats.tables import ids
 from fairpick._formats.tables.expressions import names_in
-from fairpick._formats.tables.parts import Misses, reading_a_part
+from fairpick._formats.tables.parts import Part, reading_a_part
 from fairpick._formats.tables.table import Table
 from fairpick._model import hashes
 from fairpick._model.arrays import Floats, Mask
@@ -68,7 +68,7 @@ def draft(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> D
     options = job.options
     if job.agents is not None:
         options = replace(options, agents=unpacked(agent_shards, job.agents))
-    with reading_a_part() as misses:
+    with reading_a_part() as seen:
         raw = pairs.of_pairs(unpacked(shards, job.log), options)
         assemble.join_and_filter_rows(raw, options)
         examples = _examples(raw.pairs, options, _firsts(raw, options))
@@ -84,7 +84,7 @@ def draft(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> D
     sums = pl.DataFrame({"id": candidates, "rows": evidence, "value": value})
     notes = [note for note in raw.notes if not note.startswith("--only-candidates")]
     agents = pl.Series(list(map(str, raw.agents.ids)), dtype=pl.String)
-    survey = Survey(examples, sums, burden_rows, Remarks(0, notes, misses))
+    survey = Survey(examples, sums, burden_rows, Remarks(0, notes, seen))
     return Draft(Stored.of(Block(agents, burdens, columns.population)), candidates, survey)
 
 
@@ -99,11 +99,9 @@ def joined(job: Job, surveys: Sequence[Survey]) -> Survey:
         examples = _examples(table.gather(table.row_numbers.arg_sort()), job.options)
         every = pl.concat(survey.sums for survey in surveys if survey.sums is not None)
         sums = every.group_by("id", maintain_order=True).sum()
-    misses: Misses = {}
-    for label, message in (miss for each in surveys for miss in each.remarks.misses.items()):
-        misses[label] = message and misses.get(label, message)
+    seen = Part.joined(survey.remarks.part for survey in surveys)
     notes = added_up(note for survey in surveys for note in survey.remarks.notes)
-    remarks = Remarks(sum(survey.remarks.rows for survey in surveys), notes, misses)
+    remarks = Remarks(sum(survey.remarks.rows for survey in surveys), notes, seen)
     return Survey(examples, sums, sum(survey.burden_rows for survey in surveys), remarks)
 
 

@@ -18,7 +18,7 @@ from fairpick._formats.raw import WHERE_KEPT
 from fairpick._formats.readers import pairs
 from fairpick._formats.tables import ids
 from fairpick._formats.tables.loading import load_table
-from fairpick._formats.tables.parts import Misses, reading_a_part
+from fairpick._formats.tables.parts import Part, reading_a_part
 from fairpick._formats.tables.stacking import as_piece, stacked
 from fairpick._formats.tables.table import Reading, Table
 from fairpick._model.notes import Counted
@@ -62,7 +62,7 @@ class Shard(NamedTuple):
 class Remarks(NamedTuple):
     rows: int
     notes: list[str]
-    misses: Misses
+    part: Part
 
 
 def versions() -> tuple[str, int]:
@@ -77,10 +77,10 @@ def split(job: Job, is_log: bool, batch: Sequence[tuple[int, Any]]) -> list[Any]
         raise mismatch("A worker", what)
     source, options = job.log if is_log else job.agents, job.options
     assert source is not None
-    tables = [_loaded(source, number, part, job, is_log) for number, part in batch]
-    table = stacked(tables, source.name, source.origin)
-    rows = len(table)
-    with reading_a_part() as misses:
+    with reading_a_part() as seen:
+        tables = [_loaded(source, number, part, job, is_log) for number, part in batch]
+        table = stacked(tables, source.name, source.origin)
+        rows = len(table)
         if is_log and (where := pairs.own_filter(table, options)) is not None:
             table = table.filter(pl.Series(where.matches_some()))
             # The rows that are kept are counted when their block is built.
@@ -91,7 +91,7 @@ def split(job: Job, is_log: bool, batch: Sequence[tuple[int, Any]]) -> list[Any]
     ends = np.bincount(block, minlength=job.blocks).cumsum()
     frame = table.frame.with_columns(table.row_numbers.alias(_ROW)).rechunk()
     shards = [_packed(frame[part], table) for part in np.split(order, ends[:-1])]
-    return [*shards, Remarks(rows * is_log, table.notes, misses)]
+    return [*shards, Remarks(rows * is_log, table.notes, seen)]
 
 
 def packed(table: Table) -> Shard:
@@ -147,8 +147,10 @@ def _blocks_of(keys: pl.Series, blocks: int) -> np.typing.NDArray[np.uint16]:
         return np.zeros(len(keys), np.uint16)  # and the block refuses them
     texts = keys if keys.dtype.is_integer() else ids.as_text(keys)
     numbers = texts.cast(pl.Int64, strict=False)
-    if numbers.has_nulls():
-        numbers = numbers.fill_null(texts.cast(pl.String).hash().reinterpret(signed=True))
+    if numbers.has_nulls():  # ids that differ only in case meet, so that a note can say so
+        numbers = numbers.fill_null(
+            texts.cast(pl.String).str.to_lowercase().hash().reinterpret(signed=True)
+        )
     words = numbers.to_numpy().view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     words >>= np.uint64(32)
     words *= np.uint64(blocks)

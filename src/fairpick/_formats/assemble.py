@@ -13,7 +13,7 @@ from fairpick._formats.raw import WHERE_KEPT, Raw
 from fairpick._formats.side_columns import column_of, matching
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of
 from fairpick._model.burdens import Burdens
-from fairpick._model.columns import ON_AGENTS, Columns, applied
+from fairpick._model.columns import ON_AGENTS, TEXTS, Columns, applied
 from fairpick._model.errors import InputError, listing
 from fairpick._model.instance import Instance, Origin
 from fairpick._model.notes import Counted
@@ -22,11 +22,19 @@ from fairpick._model.pairs import matrix_of
 
 def instance_of(raw: Raw, options: ReadOptions) -> Instance:
     join_and_filter_rows(raw, options)
-    evidence, existing = choose_candidates(raw, options, filter_members(raw, options))
-    early = columns_of(raw, (*ON_AGENTS, "weight"), options)
+    # A row that --only-agents or --missing drops still says what its candidate is.
+    all_rows = raw.copy() if options.only_agents or options.missing else raw
+    evidence = filter_members(raw, options)
+    apply_filters(all_rows, replace(options, only_agents=None))
+    evidence, existing = choose_candidates(all_rows, options, evidence)
+    raw.keep_candidates_of(all_rows)
+    early = columns_of(raw, ON_AGENTS, options) | columns_of(all_rows, ["weight"], options)
     amounts, burden_rows = amounts_of(raw, options)
-    burdens, columns = applied(Burdens.plain(amounts), Columns(), early)
-    raw.keep(raw.candidates, ~existing)
+    all_rows.keep(all_rows.candidates, ~existing)
+    raw.keep_candidates_of(all_rows)
+    burdens, columns = applied(
+        Burdens.plain(amounts), Columns(), early | columns_of(all_rows, TEXTS, options)
+    )
     columns = described(raw, options, columns, evidence[~existing])
     note_unused(raw, options)
     origin = Origin(
@@ -111,13 +119,13 @@ def with_existing(burdens: Burdens, existing: Mask) -> Burdens:
 
 
 def described(raw: Raw, options: ReadOptions, columns: Columns, evidence: Ints) -> Columns:
-    """Add the columns that change no load."""
+    """Add the values, and what only outputs need."""
     points = [points_if_any(side.table, options) for side in raw.sides]
     if all(each is None for each in points):
         options.refuse(["lat", "lon"], "no file of agents or candidates has both columns")
     return replace(
         columns,
-        **columns_of(raw, ("value", "group", "label"), options),
+        **columns_of(raw, ["value"], options),
         evidence=evidence if raw.is_table else None,
         agent_points=points[0],
         candidate_points=points[1],

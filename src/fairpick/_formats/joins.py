@@ -10,7 +10,7 @@ from fairpick._formats.options import ReadOptions
 from fairpick._formats.raw import Side
 from fairpick._formats.tables import ids
 from fairpick._formats.tables.loading import load_table
-from fairpick._formats.tables.parts import misses_of_part
+from fairpick._formats.tables.parts import current_part
 from fairpick._formats.tables.table import Reading, Table
 from fairpick._model.arrays import Ints
 from fairpick._model.errors import InputError, listing, quote
@@ -82,7 +82,7 @@ def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
             _better_column(side.role, table, texts)
             or " Add a row for each, or leave their pairs out with --where."
         )
-        some = f"{len(lost):,} of the {len(texts):,}" if misses_of_part() is None else "some of the"
+        some = f"{len(lost):,} of the {len(texts):,}" if current_part() is None else "some of the"
         raise InputError(
             f"{table.name} has no row for {some} {side.role}s in "
             f"{side.table.name}: {listing(lost, 6)}. "

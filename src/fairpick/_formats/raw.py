@@ -1,7 +1,7 @@
 """What every reader gives: a table of pairs, and the agents and candidates that its rows point at."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import polars as pl
@@ -81,6 +81,16 @@ class Raw:
             self.pairs = self.pairs.filter(pl.Series(keep))
             for side in self.sides:
                 side.at = side.at[keep]
+
+    def copy(self) -> "Raw":
+        """Return one that is filtered by itself. Notes and the columns used stay shared."""
+        agents, candidates = replace(self.agents), replace(self.candidates)
+        return replace(self, agents=agents, candidates=candidates, done=set(self.done))
+
+    def keep_candidates_of(self, other: "Raw") -> None:
+        if len(other.candidates.ids) < len(self.candidates.ids):
+            kept = set(other.candidates.ids)
+            self.keep(self.candidates, np.array([one in kept for one in self.candidates.ids]))
 
     def keep(self, side: Side, keep: Mask) -> None:
         """Take the side's other members out of the problem, with their pairs."""

@@ -37,25 +37,31 @@ def curve(questions: list[Question], run: Run) -> tuple[list[Result], list[dict[
             result_of(problem, point)
         except (ImpossibleError, NotFoundError) as error:
             status = "impossible" if isinstance(error, ImpossibleError) else "not found"
-            missing.append(
-                {"k": question.k, "max_load": question.cap, "status": status, "reason": str(error)}
-            )
+            missing.append(_missing(question, status, str(error)))
             if len(missing) == len(order):
                 raise
         except KeyboardInterrupt:
-            if not solved:
-                raise
             budget.stopped_by = "interrupt"
         else:
             solved.append((problem, point))
             start = point.tracker.selection
         if budget.stopped_by == "interrupt":
             run.budget.stop("interrupt")
+            if not solved:
+                raise KeyboardInterrupt
+            left_out = order[len(solved) + len(missing) :]
+            missing += [
+                _missing(each, "not found", "The run was interrupted.") for each in left_out
+            ]
             break
     for (_, later), (_, earlier) in zip(solved[:0:-1], solved[-2::-1], strict=True):
         _pass_bounds(later.tracker, earlier.tracker)
     results = [result_of(*each) for each in solved]
     return (results[::-1], missing[::-1]) if over_k else (results, missing)
+
+
+def _missing(question: Question, status: str, reason: str) -> dict[str, Any]:
+    return {"k": question.k, "max_load": question.cap, "status": status, "reason": reason}
 
 
 def _pass_bounds(source: Tracker, target: Tracker) -> None:

@@ -104,7 +104,9 @@ def validated(saved: Any, name: str) -> Mapping[str, Any]:
             f"{name} has format {saved['format']}, and this fairpick reads {FORMAT}. Upgrade it."
         )
     if "points" in saved:
-        raise InputError(f"{name} is a curve. Check one of its points, each of which is a result.")
+        raise InputError(
+            f'{name} is a curve. Each entry of its "points" is a result: give one of those.'
+        )
     scored = saved.get("objective") in ("lottery", *SIGNS)
     keys = _KEYS | {
         key: _NUMBER for key in _FIGURES if key in saved or (scored and key.startswith("score"))

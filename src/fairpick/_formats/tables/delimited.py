@@ -12,6 +12,7 @@ import polars as pl
 from fairpick._formats.content import Content
 from fairpick._formats.tables.encodings import as_utf8
 from fairpick._formats.tables.headers import SAMPLE_ROWS, Header, find_header, table_of
+from fairpick._formats.tables.parts import current_part
 from fairpick._formats.tables.table import Reading, Table
 from fairpick._model.errors import InputError, quote
 
@@ -30,6 +31,8 @@ class _Layout(NamedTuple):
 def load_text(content: Content, reading: Reading) -> Table:
     """Read every cell as text."""
     data, notes = as_utf8(content.data, content.name)
+    if (part := current_part()) and not data.isascii():
+        part.infer(notes, f"{content.name} mixes several encodings. Save it as UTF-8.")
     layout, before = _layout(data, content.name, reading), content.span[0]
     header = layout.header._replace(row=layout.header.row + before)
     layout = layout._replace(header=header, first_row=layout.first_row + before)

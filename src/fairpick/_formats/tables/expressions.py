@@ -15,7 +15,7 @@ import polars as pl
 from fairpick._formats.tables import sql
 from fairpick._formats.tables.ids import as_text
 from fairpick._formats.tables.numbers import looks_numeric, numbers
-from fairpick._formats.tables.parts import misses_of_part
+from fairpick._formats.tables.parts import current_part
 from fairpick._formats.tables.table import Table, no_column
 from fairpick._model.arrays import Floats, Ints, Mask
 from fairpick._model.errors import InputError, listing, quote
@@ -134,9 +134,9 @@ class Expression:
         if not matched:
             present = "".join(f" {_values_of(column)}" for column in self._columns.values())
             message = f"{self.label} matches no row of {self._table.name}.{present}"
-        if (misses := misses_of_part()) is not None:
+        if (part := current_part()) is not None:
             if len(self._table):
-                misses[self.label] = message
+                part.misses[self.label] = message
         elif message:
             raise InputError(message)
 
@@ -145,7 +145,14 @@ class Expression:
         return self._evaluate(numeric=True).cast(pl.Float64)
 
     def _evaluate(self, numeric: bool) -> pl.Series:
-        typing = zip(self._columns.items(), self._typing(numeric), strict=True)
+        types, cells = self._typing(numeric), [column.cells for column in self._columns.values()]
+        if (part := current_part()) and all(each.null_count() < len(each) for each in cells):
+            part.infer(
+                [dtype == _TEXT for dtype in types],
+                f"{self.label}: its columns hold numbers in some parts of the input, and text in others. "
+                "Say how to compare them: lower(x) is text, and x + 0 a number.",
+            )
+        typing = zip(self._columns.items(), types, strict=True)
         frame = pl.DataFrame(
             [column.typed(dtype).alias(name) for (name, column), dtype in typing]
             or [self._table.row_numbers]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import polars as pl
 
+from fairpick._formats.tables.parts import current_part
 from fairpick._formats.tables.table import Table
 from fairpick._model.errors import InputError, quote
 
@@ -42,9 +43,11 @@ def numbers(table: Table, column: str, ungrouped: bool = False) -> pl.Series:
     if table.decimal != "," and table.delimiter != ";":
         plain = cells.cast(pl.Float64, strict=False)
         if plain.null_count() == cells.null_count():
+            _record_mark(table, column, ".")
             return _without_nan(table, column, plain)
     text = _tidy(cells)
     mark = table.decimal or _decimal_mark(table, column, text)
+    _record_mark(table, column, mark)
     other = "," if mark == "." else "."
     grouped = text.str.contains(_GROUPED.format(other, mark))
     bare = text.zip_with(~grouped, text.str.replace_all(f"[{other} ']", ""))
@@ -53,6 +56,19 @@ def numbers(table: Table, column: str, ungrouped: bool = False) -> pl.Series:
     parsed = values.cast(pl.Float64, strict=False).fill_null(truths)
     _refuse(table, column, parsed.is_null() & (text != ""))
     return _without_nan(table, column, parsed)
+
+
+def _record_mark(table: Table, column: str, mark: str) -> None:
+    if (
+        (part := current_part())
+        and not table.decimal
+        and table.frame[column].str.contains("[.,]").any()
+    ):
+        part.infer(
+            mark,
+            f"{table.name}, column {quote(column)}: some parts read as if the decimal mark were a point, "
+            "and others as if it were a comma. Name it with --decimal . or --decimal ,",
+        )
 
 
 def _tidy(cells: pl.Series) -> pl.Series:

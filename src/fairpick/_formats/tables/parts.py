@@ -1,25 +1,53 @@
 """Reading one part of a log, of which nothing may be concluded about the whole."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
+from dataclasses import dataclass, field
 
-# For each expression that has to match some row: None if it did, else the message to give if no part does.
-Misses = dict[str, str | None]
+from fairpick._model.errors import InputError
 
-_misses: ContextVar[Misses | None] = ContextVar("misses", default=None)
+
+@dataclass
+class Part:
+    """What a part has seen that only the whole can judge."""
+
+    # For each expression that has to match some row: None if it did, else the message if no part does.
+    misses: dict[str, str | None] = field(default_factory=dict)
+    # What was inferred from the cells, by the message to give if parts have inferred differently.
+    inferred: dict[str, set[str]] = field(default_factory=dict)
+
+    @classmethod
+    def joined(cls, parts: Iterable["Part"]) -> "Part":
+        whole = cls()
+        for part in parts:
+            for label, message in part.misses.items():
+                whole.misses[label] = message and whole.misses.get(label, message)
+            for message, choices in part.inferred.items():
+                whole.inferred.setdefault(message, set()).update(choices)
+        return whole
+
+    def infer(self, choice: object, message: str) -> None:
+        self.inferred.setdefault(message, set()).add(str(choice))
+
+    def check_as_whole(self) -> None:
+        disputed = [message for message, choices in self.inferred.items() if len(choices) > 1]
+        for message in filter(None, [*disputed, *self.misses.values()]):
+            raise InputError(message)
+
+
+_part: ContextVar[Part | None] = ContextVar("part", default=None)
 
 
 @contextlib.contextmanager
-def reading_a_part() -> Iterator[Misses]:
-    misses: Misses = {}
-    token = _misses.set(misses)
+def reading_a_part() -> Iterator[Part]:
+    token = _part.set(part := Part())
     try:
-        yield misses
+        yield part
     finally:
-        _misses.reset(token)
+        _part.reset(token)
 
 
-def misses_of_part() -> Misses | None:
-    """Return where to record them, or nothing if the whole input is being read."""
-    return _misses.get()
+def current_part() -> Part | None:
+    """Return nothing if the whole input is being read."""
+    return _part.get()

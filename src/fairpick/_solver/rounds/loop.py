@@ -15,6 +15,7 @@ from fairpick._model.arrays import Mask
 from fairpick._model.budget import Budget, Stopped
 from fairpick._model.burdens import Burdens, just_over
 from fairpick._model.census import SAME, Census
+from fairpick._model.errors import InputError
 from fairpick._model.evidence import Evidence
 from fairpick._model.problem import Problem
 from fairpick._model.question import SIGNS, Question
@@ -127,7 +128,7 @@ class Rounds:
                 self._improve(run.stage(1 - _TIE_SHARE * run.tie_break))
             if run.tie_break and self._question.within_cap(run.tracker.upper):
                 self._break_ties()
-        except blocks.Lost as error:
+        except (blocks.Lost, InputError) as error:  # or a lost block's files have changed
             run.tracker.notes.append(f"{error} This is the best selection up to then.")
 
     def _is_done(self) -> bool:
