@@ -293,10 +293,9 @@ def test_parts_that_would_be_read_differently_are_refused(
     first, rest, options, message, client, write, monkeypatch
 ):
     monkeypatch.setattr(reading, "ROWS_A_TASK", 10)
+    halves = {"0.tsv": [first] + [rest] * 39}
     if "where" in options:  # two files, each of which is a part
         halves = {"0.tsv": [first] * 10, "1.tsv": [rest] * 10}
-    else:
-        halves = {"0.tsv": [first] + [rest] * 39}
     for name, cells in halves.items():
         rows = b"".join(b"%d\ta\t%s\n" % each for each in enumerate(cells))
         path = write(b"agent\tcandidate\tp\tq\n" + rows, name)

@@ -1,6 +1,7 @@
 """The group of commands, and the exit status of each way to end."""
 
 import contextlib
+import os
 import traceback
 
 import click
@@ -56,7 +57,7 @@ def run(arguments: list[str]) -> int:
     try:
         return int(fairpick.main(arguments, "fairpick", standalone_mode=False) or 0)
     except SystemExit as ending:  # Click's, after completing a word or finding the pipe closed
-        return 0 if isinstance(ending.__context__, BrokenPipeError) else int(ending.code or 0)
+        return int(ending.code or 0) if "_FAIRPICK_COMPLETE" in os.environ else 0
     except click.ClickException as error:
         with contextlib.suppress(OSError):
             error.show()
