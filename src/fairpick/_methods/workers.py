@@ -99,6 +99,8 @@ class _Crew:
             self._lanes[lane].remove(worker)
         elif isinstance(step, Pause):
             worker.used += step.work
+            if len(self._lanes[lane]) == 1:  # or a lane that only waits would never end its epoch
+                work = step.work
         elif not isinstance(step, Finding):
             work = step
         elif self._timed:

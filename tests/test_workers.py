@@ -1,0 +1,18 @@
+"""Workers side by side."""
+
+from fairpick._methods.workers import Pause, Worker, run_workers
+from tests.bank import opened, problem_of
+
+
+def test_a_worker_left_waiting_alone_does_not_hold_up_the_run():
+    def waiting():
+        for _ in range(10_000):
+            yield Pause(1e6)
+        raise AssertionError("the epoch never ended")
+
+    def finishing():
+        yield 1.0
+
+    run = opened(problem_of([[1, 2, 2]], 1))
+    run_workers([[Worker(waiting()), Worker(finishing())]], run, 1e8)
+    assert run.budget.stopped_by == "work"
