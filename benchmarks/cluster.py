@@ -16,6 +16,7 @@ import psutil
 from benchmarks.page import table
 from benchmarks.race import memory_of
 from benchmarks.setting import Setting
+from benchmarks.warm import warm_up
 
 _ADS, _PAIRS_AN_AGENT, _K, _FILES = 5_000, 10, 500, 50
 _QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -102,12 +103,14 @@ def cost_of_passes(log: Path, address: str) -> dict:
 
     with mock.patch.object(RemoteBlocks, "each", watched):
         sample = fairpick.solve(instance, _K)._instance
+    blocks = instance._blocks
+    sizes = blocks.connection.map(lambda block: len(pickle.dumps(block)), blocks._futures)
     return {
         "passes": len(passes),
         "seconds": median(seconds for seconds, _ in passes),
         "bytes": sum(size for _, size in passes) / len(passes),
         "agents": sample.num_agents,
-        "kept": sum(instance._blocks.connection.client.nbytes(summary=False).values()),
+        "kept": sum(blocks.connection.results(sizes)),
     }
 
 
@@ -115,6 +118,7 @@ def cluster(setting: Setting) -> dict[str, str]:
     def measure(agents: int) -> dict:
         log = write_log(setting.work / "logs" / f"ads-{agents}", agents)
         runs = {"one machine": [], "two workers": []}
+        warm_up()
         for seed in range(setting.seeds):
             runs["one machine"].append(timed_solve(log, ["--seed", str(seed)]))
             with two_workers(setting.work) as (address, workers):

@@ -1,5 +1,8 @@
 """Workers side by side."""
 
+import gc
+import weakref
+
 from fairpick._methods.workers import Pause, Worker, run_workers
 from tests.bank import opened, problem_of
 
@@ -16,3 +19,21 @@ def test_a_worker_left_waiting_alone_does_not_hold_up_the_run():
     run = opened(problem_of([[1, 2, 2]], 1))
     run_workers([[Worker(waiting()), Worker(finishing())]], run, 1e8)
     assert run.budget.stopped_by == "work"
+
+
+def test_what_a_run_held_is_freed_without_the_collector():
+    """Each round on a cluster has a working set of its own, and the old ones must not pile up."""
+
+    def working():
+        while True:
+            yield 1e7
+
+    run = opened(problem_of([[1, 2, 2]], 1))
+    burdens = weakref.ref(run.tracker.question.instance._burdens)
+    gc.disable()
+    try:
+        run_workers([[Worker(working())], [Worker(working())]], run, 1e8)
+        del run
+        assert burdens() is None
+    finally:
+        gc.enable()

@@ -50,12 +50,15 @@ def run_workers(
         run,
         most_work * run.budget.effort if bounded or run.budget.time_limit is None else math.inf,
     )
+    # Held by the crew, it would close a cycle and keep the problem until the collector next runs.
+    barrier = threading.Barrier(len(lanes), crew.end_epoch)
     threads = [
-        threading.Thread(target=crew.work, args=(i,), daemon=True) for i in range(1, len(lanes))
+        threading.Thread(target=crew.work, args=(lane, barrier), daemon=True)
+        for lane in range(1, len(lanes))
     ]
     for thread in threads:
         thread.start()
-    crew.work(0)
+    crew.work(0, barrier)
     for thread in threads:
         thread.join()
     if crew.errors:
@@ -67,25 +70,24 @@ class _Crew:
         self.errors: list[Exception] = []
         self._lanes, self._run, self._most_work = lanes, run, most_work
         self._findings: list[list[Finding]] = [[] for _ in lanes]
-        self._barrier = threading.Barrier(len(lanes), self._end_epoch)
         self._epoch_end = _FIRST_EPOCH
         self._timed = run.budget.time_limit is not None
 
-    def work(self, lane: int) -> None:
+    def work(self, lane: int, barrier: threading.Barrier) -> None:
         budget, workers, done = self._run.budget, self._lanes[lane], 0.0
         try:
             while not budget.over() and (not self._timed or (workers and done < self._most_work)):
                 if self._timed or (workers and done < self._epoch_end):
                     done += self._step(lane)
                 else:
-                    self._barrier.wait()
+                    barrier.wait()
         except (Stopped, threading.BrokenBarrierError):
             pass
         except Exception as error:
             self.errors.append(error)
             budget.stop("finished")
         finally:
-            self._barrier.abort()
+            barrier.abort()
             for worker in workers:
                 worker.steps.close()
 
@@ -116,7 +118,7 @@ class _Crew:
         if self._run.tracker.done:
             self._run.budget.stop("proof")
 
-    def _end_epoch(self) -> None:
+    def end_epoch(self) -> None:
         for findings in self._findings:
             for finding in findings:
                 self._report(finding)
