@@ -126,7 +126,7 @@ def test_a_thousand_calls_leave_nothing_behind():
             method = "mip" if call % 250 == 0 else "search" if call % 25 == 1 else "auto"
             matrix = MATRIX[:8, : 7 if method == "auto" else 12] + call % 3
             fairpick.solve(matrix, 3, method=method, tie_break=False, threads=2)
-        wait_for(lambda: not any(thread.name == "fairpick" for thread in threading.enumerate()))
+        wait_for(lambda: not any("fairpick" in thread.name for thread in threading.enumerate()))
         gc.collect()
         (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         process = psutil.Process()

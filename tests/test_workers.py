@@ -1,8 +1,10 @@
 """Workers side by side."""
 
 import gc
+import threading
 import weakref
 
+from fairpick._methods.helpers import side_by_side
 from fairpick._methods.workers import Pause, Worker, run_workers
 from tests.bank import opened, problem_of
 
@@ -37,3 +39,21 @@ def test_what_a_run_held_is_freed_without_the_collector():
         assert burdens() is None
     finally:
         gc.enable()
+
+
+def test_a_thread_keeps_its_helpers_and_they_end_with_it():
+    seen = {0: set(), 1: set(), 2: set()}
+
+    def stages():
+        for count in (2, 3, 3):
+            side_by_side(lambda number: seen[number].add(threading.current_thread()), count)
+
+    caller = threading.Thread(target=stages)
+    caller.start()
+    caller.join()
+    (first,), (second,), (third,) = seen.values()
+    assert first is caller
+    assert len({first, second, third}) == 3
+    for helper in (second, third):
+        helper.join(30)
+        assert not helper.is_alive()

@@ -14,6 +14,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from fairpick._methods.helpers import side_by_side
 from fairpick._model.budget import Stopped, compile_clock
 from fairpick._model.run import Run
 from fairpick._model.tracker import Finding
@@ -52,15 +53,7 @@ def run_workers(
     )
     # Held by the crew, it would close a cycle and keep the problem until the collector next runs.
     barrier = threading.Barrier(len(lanes), crew.end_epoch)
-    threads = [
-        threading.Thread(target=crew.work, args=(lane, barrier), daemon=True)
-        for lane in range(1, len(lanes))
-    ]
-    for thread in threads:
-        thread.start()
-    crew.work(0, barrier)
-    for thread in threads:
-        thread.join()
+    side_by_side(lambda lane: crew.work(lane, barrier), len(lanes))
     if crew.errors:
         raise crew.errors[0]
 

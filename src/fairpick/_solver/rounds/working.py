@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from scipy import sparse
 
-from fairpick._model.arrays import Floats, Ints, Mask
+from fairpick._model.arrays import Floats, Ints, Mask, Matrix
 from fairpick._model.burdens import Burdens
 from fairpick._model.census import Census
 from fairpick._model.instance import Instance
@@ -26,6 +26,7 @@ class WorkingSet:
         self.instance = Instance((), like.candidates, burdens, like._origin, columns)
         self.check: Callable[[], None] = lambda: None  # is called while a pass is under way
         self._everyone, self._totals = everyone, totals
+        self._rows = _Rows(like.num_candidates)
         self._known = [blocks.NOBODY] * len(everyone)
 
     def each(self, function: Callable[..., T], *arguments: Any) -> list[T]:
@@ -81,7 +82,7 @@ class WorkingSet:
         parts = [Block(old.agents, old._burdens, old._columns.population)]
         parts += [new.agents for new in found]
         burdens = Burdens(
-            sparse.vstack([part.burdens.amounts for part in parts], format="csr"),
+            self._rows.extended([new.agents.burdens.amounts for new in found]),
             np.concatenate([part.burdens.base for part in parts]),
             np.concatenate([part.burdens.tolerance for part in parts]),
         )
@@ -93,6 +94,28 @@ class WorkingSet:
             known._replace(held=_joined(known.held, new.places))
             for known, new in zip(self._known, found, strict=True)
         ]
+
+
+class _Rows:
+    """A matrix that gains rows in place. Each version is a view, so none is copied or disturbed."""
+
+    def __init__(self, columns: int) -> None:
+        self._columns = columns
+        self._starts: Ints = np.zeros(1, np.int32)
+        self._places: Ints = np.zeros(0, np.int32)
+        self._amounts: Floats = np.zeros(0)
+
+    def extended(self, parts: Sequence[Matrix]) -> Matrix:
+        more = sparse.vstack(parts, format="csr")
+        old, size = int(self._starts[-1]), int(self._starts[-1]) + more.nnz
+        if size > len(self._amounts):  # SciPy copies a view that is under half of its array
+            spare = 0, size + size // 2 - old
+            self._amounts = np.pad(self._amounts[:old], spare, "empty")
+            self._places = np.pad(self._places[:old], spare, "empty")
+        self._amounts[old:size], self._places[old:size] = more.data, more.indices
+        self._starts = _joined(self._starts, old + more.indptr[1:])
+        entries = self._amounts[:size], self._places[:size], self._starts
+        return sparse.csr_array(entries, (len(self._starts) - 1, self._columns))
 
 
 def _joined(places: Ints, more: Ints) -> Ints:
