@@ -69,6 +69,8 @@ def race(task: Task) -> dict:
         ending, peak = _watch(process, output, task.seconds)
         output.seek(0)
         events = [json.loads(line) for line in output if line.endswith(b"}\n")]
+    if task.solver == "fairpick" and ending == "crashed":
+        raise SystemExit(f"fairpick crashed on {task.name}.")
     overrun = next((event["overrun"] for event in events if "overrun" in event), None)
     history = _history(task, events)
     return {"task": task, "ending": ending, "peak": peak, "overrun": overrun, "history": history}

@@ -136,3 +136,28 @@ def test_a_thousand_calls_leave_nothing_behind():
 
     before = calls(60)
     assert (calls(1_000) - before < [500, 1, 1]).all()
+
+
+def test_a_script_does_not_exit_around_a_method_that_outlasts_its_deadline(write):
+    """An interpreter that is torn down around a thread in compiled code aborts."""
+    code = """
+import atexit, threading, time
+atexit.register(lambda: print(ended.is_set()))  # the first registered runs last
+from fairpick._solver.supervise import supervise
+from tests.bank import opened, problem_of
+
+ended, exiting = threading.Event(), threading.Event()
+def method():
+    run.budget.stop("time")
+    exiting.wait()
+    time.sleep(0.2)
+    ended.set()
+
+run = opened(problem_of([[1, 2, 2]], 1))
+supervise(lambda: None, method, run)
+print(ended.is_set())
+atexit.register(exiting.set)
+"""
+    path = write(f"import sys; sys.path.insert(0, {str(ROOT)!r})\n{code}", "script.py")
+    ran = subprocess.run([sys.executable, path], capture_output=True, text=True, timeout=240)
+    assert (ran.stdout, ran.stderr) == ("False\nTrue\n", "")

@@ -1,17 +1,20 @@
 """Runs a method on a thread of its own, and keeps the deadline whatever the method is doing."""
 
+import atexit
 import math
 import threading
 import time
 from collections.abc import Callable
 
-from fairpick._model.budget import Stopped, compile_clock
+from fairpick._model.budget import Budget, Stopped, compile_clock
 from fairpick._model.run import Progress, Run
 
 _POLL_SECONDS = 0.02
 _PROGRESS_SECONDS = 0.1
 # A method that is deep in one long call is not waited for past this. It ends at its next check.
 _GRACE_SECONDS = 0.2
+
+_at_work: dict[threading.Thread, Budget] = {}
 
 
 def supervise(opening: Callable[[], None], method: Callable[[], None], run: Run) -> None:
@@ -24,6 +27,7 @@ def supervise(opening: Callable[[], None], method: Callable[[], None], run: Run)
     opened, done = threading.Event(), threading.Event()
 
     def work() -> None:
+        _at_work[thread] = budget
         try:
             opening()
             opened.set()
@@ -33,10 +37,12 @@ def supervise(opening: Callable[[], None], method: Callable[[], None], run: Run)
         except BaseException as error:
             errors.append(error)
         finally:
+            del _at_work[thread]
             done.set()
 
+    thread = threading.Thread(target=work, name="fairpick", daemon=True)
     try:
-        threading.Thread(target=work, name="fairpick", daemon=True).start()
+        thread.start()
         show = progress_shower(run)
         while not done.wait(_POLL_SECONDS) and not (opened.is_set() and budget.over()):
             show()
@@ -53,6 +59,14 @@ def supervise(opening: Callable[[], None], method: Callable[[], None], run: Run)
         raise errors[0]
     if not has_answer:
         raise KeyboardInterrupt
+
+
+@atexit.register
+def _end_all() -> None:
+    """Wait for methods that outlasted their runs. Python aborts if it ends around compiled code."""
+    for thread, budget in _at_work.copy().items():
+        budget.stop("interrupt")
+        thread.join()
 
 
 def progress_shower(run: Run) -> Callable[[], None]:
