@@ -1,8 +1,9 @@
 """The relaxation, its rounding to a grid, and the cuts that lift it."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from itertools import chain, islice, product
 
 import numpy as np
 import pytest
@@ -18,9 +19,9 @@ from tests.oracle import brute_force, plain_model
 
 
 def climbed(problem, cuts):
-    """Return the climb at its end, and all its evidence."""
+    """Return the climb at its end, or well into its cuts, and all its evidence."""
     climb = Climb(problem, counting_bound(problem).bound)
-    steps = [*climb.plain(), *(climb.with_cuts() if cuts else ())]
+    steps = [*climb.plain(), *islice(climb.with_cuts(), 600 if cuts else 0)]
     return climb, [step for step in steps if isinstance(step, Evidence)]
 
 
@@ -95,3 +96,11 @@ def test_cliques_prove_what_the_relaxation_cannot():
     triangles = np.kron(np.eye(4), 1 - np.eye(3))
     assert climbed(problem_of(triangles, 5), cuts=False)[0].lower == 1
     assert climbed(problem_of(triangles, 5), cuts=True)[0].lower == 2
+
+
+def test_the_climb_ends_at_the_ceiling():
+    triangles = np.kron(np.eye(4), 1 - np.eye(3))
+    climb = Climb(replace(problem_of(triangles, 5), ceiling=2), 1)
+    steps = chain(climb.plain(), climb.with_cuts())
+    assert len(list(islice(steps, 1000))) < 1000
+    assert climb.lower == 2

@@ -50,10 +50,10 @@ class Climb:
                 return
 
     def with_cuts(self) -> _Steps:
-        """Climb on past the relaxation's optimum, while cuts keep paying."""
+        """Climb on past the relaxation's optimum, while cuts keep paying and the ceiling is above."""
         relaxation, burdens, k = self.relaxation, self._problem.burdens, self._problem.k
         leap = _FIRST_LEAP
-        while True:
+        while self.lower < self._problem.ceiling * (1 - 1e-9):
             relaxation.aim(target := min(self._above(self.lower, leap), self._problem.ceiling))
             yield 10.0 * burdens.num_pairs
             excesses: list[float] = []
