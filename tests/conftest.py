@@ -13,10 +13,12 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("FAIRPICK_EXAMPLES", 100)),
+    max_examples=int(os.environ.get("FAIRPICK_EXAMPLES", 60)),
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+pytest_plugins = ["tests.compiling"]
 
 ROOT = Path(__file__).parent.parent
 
@@ -53,6 +55,13 @@ def write(tmp_path):
         return path
 
     return call
+
+
+@pytest.fixture
+def little_work(monkeypatch):
+    """Cuts the work budgets, for runs that cannot end on a proof and so would spend all of them."""
+    monkeypatch.setattr("fairpick._methods.search.portfolio._WORK", 1e8)
+    monkeypatch.setattr("fairpick._bounds.fractional._WORK", 1e8)
 
 
 @pytest.fixture

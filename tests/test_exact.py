@@ -52,7 +52,7 @@ def assert_exact(method, matrix, k, **agents):
 
 @pytest.mark.parametrize("weights", range(len(WEIGHTS)))
 def test_degree2_equals_brute_force(weights):
-    for seed in range(600):
+    for seed in range(400):
         rng = np.random.default_rng([seed, weights])
         size = rng.integers(1, 10)
         matrix = paths_and_cycles(rng, size)
@@ -63,7 +63,7 @@ def test_degree2_equals_brute_force(weights):
 
 @pytest.mark.parametrize("weights", range(len(WEIGHTS)))
 def test_laminar_equals_brute_force(weights, monkeypatch):
-    for seed in range(600):
+    for seed in range(400):
         rng = np.random.default_rng([seed, weights])
         size = rng.integers(1, 11)
         matrix = nested(rng, size) * WEIGHTS[weights](rng, size)

@@ -233,7 +233,7 @@ def test_trimming_drops_from_the_most_loaded_agent_first():
 @pytest.mark.parametrize(
     ("kind", "unequal"), [("unweighted", False), ("weighted", False), ("real", True)]
 )
-def test_a_rounding_states_a_guarantee_that_holds(method, kind, unequal, solver):
+def test_a_rounding_states_a_guarantee_that_holds(method, kind, unequal, solver, little_work):
     matrix, agents = random_matrix(4, kind, 12, 12), random_agents(0, 12) if unequal else {}
     result = fairpick.solve(instance_of(matrix, **agents), 8, method=method)
     optimum, details = brute_force(matrix, 8, **agents), result.details
