@@ -2,6 +2,9 @@
 PYTHON ?= python3
 PYTHONS ?= python3.11 python3.13
 BIN := .venv/bin
+# Compiling all that is installed takes a minute. Python compiles what it imports, and keeps it.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint wheel installs bench
 .PRECIOUS: .venv/with-%
@@ -34,10 +37,10 @@ bench: .venv/with-bench
 
 .venv/with-fairpick: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet 'pip>=25.1'
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) 'pip>=25.1'
+	$(INSTALL) --editable .
 	touch $@
 
 .venv/with-%: .venv/with-fairpick
-	$(BIN)/python -m pip install --quiet --group $*
+	$(INSTALL) --group $*
 	touch $@
