@@ -6,7 +6,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint wheel installs bench
+.PHONY: demo test test-processes lint wheel installs bench
 .PRECIOUS: .venv/with-%
 
 demo: .venv/with-fairpick
@@ -14,7 +14,10 @@ demo: .venv/with-fairpick
 		--amount 'km <= 6' -k 4
 
 test: .venv/with-test
-	$(BIN)/pytest -q -n 3
+	$(BIN)/pytest -q -n 3 -m 'not processes'
+
+test-processes: .venv/with-test
+	$(BIN)/pytest -q -n 3 -m processes
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check

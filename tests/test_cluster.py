@@ -19,7 +19,7 @@ from tests.logs import IDS, log_of, save_in_parts
 from tests.processes import has_ended, wait_for
 from tests.test_objectives import judge
 
-pytestmark = pytest.mark.xdist_group("cluster")
+pytestmark = [pytest.mark.processes, pytest.mark.xdist_group("cluster")]
 
 PAIRS, AGENTS, CANDIDATES = log_of(0)
 FLAGS = "--agent-col", "user", "--candidate-col", "ad"

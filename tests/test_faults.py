@@ -17,6 +17,8 @@ from fairpick._model.evidence import Evidence
 from fairpick._model.tracker import Offer
 from tests.processes import has_ended, started, wait_for
 
+pytestmark = pytest.mark.processes
+
 HARD = np.random.default_rng(0).integers(1, 99, (80, 80))
 
 

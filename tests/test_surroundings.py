@@ -16,6 +16,8 @@ import fairpick
 from tests.processes import finished, started
 from tests.test_faults import HARD
 
+pytestmark = pytest.mark.processes
+
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
 
 PAIRS = "agent,candidate\nann,Zürich\nbo,Zürich\nbo,east\ncy,west\n"
