@@ -16,9 +16,10 @@ import fairpick
 from tests.processes import finished, started
 from tests.test_faults import HARD
 
-pytestmark = pytest.mark.processes
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX")
+pytestmark = [
+    pytest.mark.processes,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX"),
+]
 
 PAIRS = "agent,candidate\nann,Zürich\nbo,Zürich\nbo,east\ncy,west\n"
 
