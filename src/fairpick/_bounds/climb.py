@@ -53,11 +53,11 @@ class Climb:
         """Climb on past the relaxation's optimum, while cuts keep paying and the ceiling is above."""
         relaxation, burdens, k = self.relaxation, self._problem.burdens, self._problem.k
         leap = _FIRST_LEAP
-        while self.lower < self._problem.ceiling * (1 - 1e-9):
+        while not self._has_reached(self._problem.ceiling):
             relaxation.aim(target := min(self._above(self.lower, leap), self._problem.ceiling))
             yield 10.0 * burdens.num_pairs
             excesses: list[float] = []
-            while self.lower < target * (1 - 1e-9):
+            while not self._has_reached(target):
                 relaxation.renew_cuts()
                 relaxation.renew_agents()
                 yield relaxation.cuts.work + 2.0 * burdens.num_pairs
@@ -68,7 +68,7 @@ class Climb:
                 excesses.append(min([*excesses[-1:], relaxation.lp.dual_value() - k]))
                 if _has_stalled(excesses):
                     break
-            if self.lower >= target * (1 - 1e-9):
+            if self._has_reached(target):
                 leap *= 1.5 if len(excesses) <= 3 else 1
             elif leap < _LEAST_LEAP or target <= self._above(self.lower, 0):
                 return
@@ -84,6 +84,9 @@ class Climb:
             yield evidence
         assert self.relaxation.lp is not None
         yield 8 * self.relaxation.lp.cost + 5e5
+
+    def _has_reached(self, load: float) -> bool:
+        return self.lower >= load * (1 - 1e-9)
 
     def _above(self, load: float, margin: float) -> float:
         return self._problem.burdens.level_above(load, max(margin, 1e-7))
