@@ -18,7 +18,7 @@ from benchmarks.race import memory_of
 from benchmarks.setting import Setting
 from benchmarks.warm import warm_up
 from fairpick import paper
-from fairpick._model.budget import compile_clock
+from fairpick._model.budget import Budget
 
 _COMMAND = [sys.executable, "-m", "fairpick"]
 _INDEPENDENT_SETS = {
@@ -157,9 +157,9 @@ def command(setting: Setting) -> dict[str, str]:
     def lateness(case, method: str) -> float:
         warm_up()
         instance = fairpick.Instance.from_matrix(sparse.load_npz(case.path))
-        started = time.perf_counter() - compile_clock.seconds()
+        clock = Budget()  # leaves out compiling
         fairpick.solve(instance, case.k, method=method, time_limit=0.5)
-        return time.perf_counter() - compile_clock.seconds() - started - 0.5
+        return clock.elapsed() - 0.5
 
     def start_up() -> list[float]:
         tiny = setting.work / "tiny.csv"
