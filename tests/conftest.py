@@ -58,13 +58,6 @@ def write(tmp_path):
 
 
 @pytest.fixture
-def little_work(monkeypatch):
-    """Cuts the work budgets, for runs that cannot end on a proof and so would spend all of them."""
-    monkeypatch.setattr("fairpick._methods.search.portfolio._WORK", 1e8)
-    monkeypatch.setattr("fairpick._bounds.fractional._WORK", 1e8)
-
-
-@pytest.fixture
 def public_data():
     """The folder of public files, which is no part of the project."""
     folder = Path(os.environ.get("FAIRPICK_DATA", ROOT.parent / "shared" / "data"))

@@ -89,7 +89,8 @@ def test_scaling_the_amounts_scales_the_answer(kind):
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
-def test_a_run_without_a_time_limit_repeats(threads, little_work):
+def test_a_run_without_a_time_limit_repeats(threads, monkeypatch):
+    monkeypatch.setattr("fairpick._methods.search.portfolio._WORK", 2e8)
     matrix = random_matrix(0, "whole", 300, 200, 0.05)
     first, second, other = (fairpick.solve(matrix, 60, seed=s, threads=threads) for s in (5, 5, 6))
     assert first.stopped_by == "work"

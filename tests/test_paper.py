@@ -233,7 +233,8 @@ def test_trimming_drops_from_the_most_loaded_agent_first():
 @pytest.mark.parametrize(
     ("kind", "unequal"), [("unweighted", False), ("weighted", False), ("real", True)]
 )
-def test_a_rounding_states_a_guarantee_that_holds(method, kind, unequal, solver, little_work):
+def test_a_rounding_states_a_guarantee_that_holds(method, kind, unequal, solver, monkeypatch):
+    monkeypatch.setattr("fairpick._bounds.fractional._WORK", 1e8)  # the real kind spends it all
     matrix, agents = random_matrix(4, kind, 12, 12), random_agents(0, 12) if unequal else {}
     result = fairpick.solve(instance_of(matrix, **agents), 8, method=method)
     optimum, details = brute_force(matrix, 8, **agents), result.details
