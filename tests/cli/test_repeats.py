@@ -1,32 +1,47 @@
-"""A flag that takes one value, given twice."""
+import click
+import pytest
 
-import shlex
+from fairpick._cli.main import fairpick
 
-PAIRS = "agent,candidate,n\na,x,1\na,y,2\nb,z,3\n"
-
-
-def test_the_last_filter_counts_and_the_note_joins_them(cli, write):
-    filters = "--only-candidates", "n = 1 or n = 3", "--only-candidates=candidate <> 'x'"
-    ran = cli("describe", write(PAIRS), *filters)
-    assert "2 candidates" in ran.out
-    advice = shlex.split(ran.err.splitlines()[0].partition(" write ")[2].removesuffix("."))
-    assert advice == ["--only-candidates", "(n = 1 or n = 3) and candidate <> 'x'"]
-    assert "1 candidate," in cli("describe", write(PAIRS), *advice).out
-
-
-def test_any_flag_of_any_command_gets_the_note(cli):
-    ran = cli("generate", "gap", "-k", 2, "-k3", "-o", "gap.csv")
-    assert "-k is given 2 times, and only the last counts: 3." in ran.err
-    assert "9 candidates" in cli("describe", "gap.csv").out
+PAIRS = "agent,candidate,km\nann,mill,2\nann,dock,9\nann,farm,200\nbo,dock,1\nbo,pit,4\n"
+FILTERS = ("--where", "--only-agents", "--only-candidates")
+SINGLE = [
+    (name, option)
+    for name, command in fairpick.commands.items()
+    for option in command.params
+    if isinstance(option, click.Option) and not (option.multiple or option.is_flag)
+]
 
 
-def test_there_is_no_note_where_nothing_is_lost(cli, write):
-    twice = "--amount", "n", "--amount", "n", "--missing", "?", "--missing", "-", "--json", "--json"
-    ran = cli("describe", write(PAIRS), *twice)
-    assert ran.status == 0 and "is given" not in ran.err
+@pytest.mark.parametrize(
+    "flag, first, second, sizes",
+    [
+        ("--where", "agent = 'ann' or km = 4", "km < 100", (2, 3)),
+        ("--only-agents", "agent <> 'bo'", "agent in ('ann', 'bo')", (1, 4)),
+        ("--only-candidates", "candidate <> 'mill'", "candidate <> 'pit'", (2, 2)),
+    ],
+)
+def test_filters_on_one_line_all_hold(flag, first, second, sizes, cli, write):
+    found = cli("describe", write(PAIRS), flag, first, flag, second, "--json").json
+    assert (found["agents"], found["candidates"]) == sizes
 
 
-def test_quotes_are_shown_as_they_are_typed(cli, write):
-    ran = cli("describe", write(PAIRS), "--where", '"n" > 1', "--where", "candidate != 'x'")
-    assert """counts: "candidate != 'x'".""" in ran.err
-    assert r"""--where "\"n\" > 1 and candidate != 'x'".""" in ran.err
+def test_filters_together_replace_a_results(cli, write):
+    cli("solve", write(PAIRS), "-k", 1, "--where", "km > 100", "-o", "plan.json")
+    filters = "--where", "km > 1", "--where", "agent = 'ann'"
+    rated = cli("check", "pairs.csv", "plan.json", "--rate", *filters, "--json").json
+    assert "(km > 1) and (agent = 'ann')" in rated["question"][-1]
+    assert "km > 100" not in rated["question"][-1]
+
+
+def test_every_other_flag_that_takes_one_value_refuses_two(cli):
+    tried = 0
+    for name, option in SINGLE:
+        if (flag := option.opts[-1]) in FILTERS:
+            continue
+        value = getattr(option.type, "choices", ["1"])[0]
+        output = ["-o", "x.csv"] * (name in ("export", "generate") and flag != "--output")
+        ran = cli(name, "pairs.csv", *output, flag, value, flag, value)
+        assert ran.status == 2 and f"{flag} takes one value" in ran.err
+        tried += 1
+    assert tried > 100

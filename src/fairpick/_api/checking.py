@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import compress
 from typing import Any, cast
 
 from fairpick._api.accepted import Cluster, Conflicts, Data, Plan, Rules
@@ -9,13 +10,12 @@ from fairpick._api.clustered import Session
 from fairpick._api.options import Ids, Quota, Requirements, question_of, texts_of
 from fairpick._api.outcome import Check
 from fairpick._api.plans import (
-    hint_for,
     opened_plan,
     picks_of,
     plan_of,
     selection_of,
+    start_of,
     stored_options,
-    unknown_picks,
 )
 from fairpick._api.reading import held
 from fairpick._api.verifying.audit import audited
@@ -25,11 +25,12 @@ from fairpick._api.verifying.restoring import given_result
 from fairpick._api.verifying.setting import check_input
 from fairpick._formats.options import flag
 from fairpick._model.arrays import plain
-from fairpick._model.errors import InputError, listing
+from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
 from fairpick._model.literals import (
     AskedObjective,
 )
+from fairpick._model.messages import Message
 from fairpick._model.objectives.linear import Capacity
 from fairpick._model.objectives.max_load import ExpectedLoad, MinMax
 from fairpick._model.question import Question
@@ -45,6 +46,7 @@ def check(
     *,
     rate: bool = False,
     strict: bool = False,
+    allow_unknown: bool = False,
     objective: AskedObjective | None = None,
     max_load: float | None = None,
     protect: float | str | None = None,
@@ -52,6 +54,7 @@ def check(
     include: Ids = None,
     exclude: Ids = None,
     exempt: Ids = None,
+    count_empty: bool = False,
     quota: Quota = None,
     require: Rules = None,
     apart: str | None = None,
@@ -78,6 +81,8 @@ def check(
     strict
         Fail unless `status`, `lower_bound` and `score_bound` are verified, with nothing taken on
         trust. Ties are outside this.
+    allow_unknown
+        Rate a plan without the ids that the input lacks, which are otherwise an error.
     cluster
         As for `read`, where `instance` is a path or a Dask DataFrame.
     title, names, unit
@@ -94,6 +99,7 @@ def check(
         include=include,
         exclude=exclude,
         exempt=exempt,
+        count_empty=count_empty,
         quota=quota,
         require=required_in(require),
         apart=apart,
@@ -116,26 +122,30 @@ def check(
         )
     if "exempt" in asked:
         asked["exempt"] = texts_of(exempt)
-    keys = "exempt", "require", "min_load"
+    keys = "exempt", "require", "min_load", "count_empty"
     stored = {name: saved["options"].get(name) for name in keys} if saved else {}
     stored |= {"objective": saved["objective"]} if saved else {}
     with held(instance, cluster, stored | asked, stored_options(saved)) as (data, session):
         if session is not None:
             named = agents_in(claims) if claims else ()
-            data = session.sample(texts_of((stored | asked).get("exempt")), named)
+            both = stored | asked
+            data = session.sample(
+                texts_of(both.get("exempt")), bool(both.get("count_empty")), named
+            )
         if claims is not None:
             outcome = _verified(data, claims, session, strict)
         else:
             if start is not None:
-                asked["start"] = plan_of(start, data, "the start")[0]
+                asked["start"] = start_of(start, data, allow_unknown)[0]
             own = _stored_question(data, saved) if saved else {}
             rules = {"require": [*own.get("require", ()), *asked.get("require", ())]}
-            outcome = _rated(data, picks_of(saved or plan, data), own | asked | rules, session)
+            picks = picks_of(saved or plan, data)
+            outcome = _rated(data, picks, own | asked | rules, session, allow_unknown)
             if saved is not None:
                 outcome.notes.extend(
                     f"{flag(name)} replaces the one that the result was made under."
                     for name in asked
-                    if name != "require" and saved["options"].get(name) not in (None, [], {})
+                    if name != "require" and saved["options"].get(name) not in (None, False, [], {})
                 )
         if session is not None:
             session.compare(outcome._result)
@@ -168,10 +178,14 @@ def _stored_question(instance: Instance, saved: Mapping[str, Any]) -> dict[str, 
     )
 
 
-def _question(instance: Instance, k: int | None, asked: dict[str, Any]) -> Question:
-    """k stands whatever the input has room for."""
+def _question(
+    instance: Instance, k: int | None, asked: dict[str, Any], session: Session | None
+) -> Question:
+    """Keep the saved k, even if this input has fewer candidates."""
     own = Capacity() if asked.get("objective") == Capacity.name else None
-    question = question_of(instance, None, Requirements(**asked), own)
+    question = question_of(
+        instance, None, Requirements(**asked), own, is_sample=session is not None
+    )
     return question if own else replace(question, k=k, keywords={**question.keywords, "k": k})
 
 
@@ -212,17 +226,21 @@ def _outcome(
 
 
 def _rated(
-    instance: Instance, picks: list[str], asked: dict[str, Any], session: Session | None
+    instance: Instance,
+    picks: list[str],
+    asked: dict[str, Any],
+    session: Session | None,
+    allow_unknown: bool,
 ) -> Check:
-    unknown = unknown_picks(picks, instance)
-    outcome = _outcome(
-        _question(instance, len(set(picks)) - len(unknown), asked), picks, None, session
-    )
-    if unknown:
-        outcome.notes.append(
-            f"The input lacks {len(unknown):,} of the picks, which therefore burden nobody: "
-            f"{listing(unknown)}.{hint_for(unknown, instance)}"
+    if not picks:
+        raise InputError(
+            "The plan is empty, so there is nothing to rate. List its candidates' ids."
         )
+    selection, notes = plan_of(picks, instance, "the plan", allow_unknown)
+    assert selection is not None
+    known = list(map(str, compress(instance.candidates, selection)))
+    outcome = _outcome(_question(instance, len(known), asked, session), known, None, session)
+    outcome.notes.extend(map(Message, notes))
     if len(set(picks)) < len(picks):
         outcome.notes.append("The plan names some candidates more than once. Each counts once.")
     return outcome
@@ -234,9 +252,9 @@ def _verified(
     ledger, k = Ledger(saved), saved["options"]["k"]
     is_same = check_input(ledger, instance if session is None else session.instance)
     try:
-        question = _question(instance, k, _stored_question(instance, saved))
+        question = _question(instance, k, _stored_question(instance, saved), session)
     except InputError:
         if is_same:
             raise
-        question = _question(instance, k, {"objective": MinMax.name})
+        question = _question(instance, k, {"objective": MinMax.name, "count_empty": True}, session)
     return audited(ledger, _outcome(question, saved["selected"], saved, session), is_same, strict)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairpick._api.options import check_empty
 from fairpick._checker.reading import MOST_NUMBERS
 from fairpick._model.arrays import Mask, mask_of
 from fairpick._model.errors import InputError, listing
@@ -62,13 +63,16 @@ class Session:
     def __init__(self, instance: "ClusterInstance") -> None:
         self.instance, self._working = instance, instance._working_set()
 
-    def sample(self, exempt: Iterable[str], others: Iterable[str] = ()) -> Instance:
+    def sample(
+        self, exempt: Iterable[str], counts_empty: bool, others: Iterable[str] = ()
+    ) -> Instance:
         """Return an instance with enough of the agents to put a question to."""
-        self._working.enrol(set(exempt), set(others))
+        self._working.enrol(set(exempt), counts_empty, set(others))
         return self._working.instance
 
     def for_everyone(self, question: Question) -> Question:
         """Return a question on the sample, with any protected share taken of all the people."""
+        check_empty(replace(question, instance=self.instance._sample(self._working, {})))
         if (asked := question.protection) is None:
             return question
         return replace(

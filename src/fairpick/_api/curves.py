@@ -45,6 +45,7 @@ def tradeoff(
     include: Ids = None,
     exclude: Ids = None,
     exempt: Ids = None,
+    count_empty: bool = False,
     quota: Quota = None,
     require: Rules = None,
     apart: str | None = None,
@@ -77,13 +78,14 @@ def tradeoff(
         include=include,
         exclude=exclude,
         exempt=texts_of(exempt),
+        count_empty=count_empty,
         quota=quota,
         require=require,
         apart=apart,
         conflicts=conflicts,
         min_load=min_load,
     )
-    stated = stated_in(data, asked)
+    stated = stated_in(data, asked, MinMax())
     ks = [] if k is None else _points("k", k)
     first = question_of(data, ks[0] if ks else None, asked, MinMax(), stated)
     run = run_of(

@@ -124,7 +124,7 @@ def _warnings(instance: Instance) -> Iterator[str]:
     if vetoes := np.count_nonzero(burdens.tolerance == 0):
         yield f"{vetoes:,} of the agents have tolerance 0, and so veto every candidate that burdens them."
     if columns.population is not None and (nobody := np.count_nonzero(columns.population == 0)):
-        yield f"{nobody:,} of the agents have population 0, yet their loads count. See --only-agents."
+        yield f"{nobody:,} of the agents have population 0, so their loads will not count. See --count-empty."
     amounts = burdens.amounts.data
     top = amounts.max(initial=0)
     if top in _SURVEY_CODES and top > 4 * amounts.max(where=amounts < top, initial=0) > 0:

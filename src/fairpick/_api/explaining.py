@@ -13,8 +13,9 @@ from fairpick._api.checking import check
 from fairpick._api.options import Ids, places_of
 from fairpick._api.outcome import Check
 from fairpick._api.plans import opened_plan, stored_options
-from fairpick._api.reading import as_instance, is_source, read
+from fairpick._api.reading import as_instance, is_source, read_with
 from fairpick._api.running import OnProgress, RunOptions, run_of, share_of, showing_progress
+from fairpick._formats.options import ReadOptions
 from fairpick._model.arrays import Mask, plain
 from fairpick._model.errors import InputError, whole_number
 from fairpick._model.instance import Instance
@@ -164,7 +165,7 @@ def _checked(instance: Any, result: Any, **wording: Any) -> Check:
             "explain cannot force a candidate in a lottery. Give a result of solve or capacity."
         )
     if is_source(instance) or instance is None:
-        instance = read(instance, **stored_options(saved))
+        instance = read_with(instance, ReadOptions(**stored_options(saved)))
     checked = check(
         as_instance(instance, "explain"), plan if isinstance(plan, Result) else saved, **wording
     )

@@ -6,7 +6,7 @@ from typing import Any
 
 from fairpick._api.accepted import Conflicts, Data, Plan, Rules
 from fairpick._api.options import Ids, Quota, Requirements, check_some_picks, question_of
-from fairpick._api.plans import plan_of
+from fairpick._api.plans import start_of
 from fairpick._api.reading import as_instance
 from fairpick._formats.writers.models import names_path, save_model
 from fairpick._model.errors import InputError
@@ -27,6 +27,7 @@ def export(
     include: Ids = None,
     exclude: Ids = None,
     exempt: Ids = None,
+    count_empty: bool = False,
     quota: Quota = None,
     require: Rules = None,
     apart: str | None = None,
@@ -34,11 +35,12 @@ def export(
     min_load: float | None = None,
     max_changes: int | None = None,
     start: Plan | None = None,
+    allow_unknown: bool = False,
 ) -> Path:
     """Write the model as ``.mps`` or ``.lp``, for another solver.
 
-    Without k the count is free if an objective is named, and otherwise it is the model of
-    `capacity`. The keywords are those of `solve`; `start` only serves `max_changes`. The model holds
+    It is the model that `solve` would solve, or with ``objective="capacity"`` that of `capacity`.
+    The keywords are those of `solve`; `start` only serves `max_changes`. The model holds
     none of the user's text: this also writes a table from its names back to ids, and returns that
     table's path. An MPS file always minimises: a value, a count or a least load is negated in it.
     """
@@ -51,6 +53,7 @@ def export(
         include=include,
         exclude=exclude,
         exempt=exempt,
+        count_empty=count_empty,
         quota=quota,
         require=require,
         apart=apart,
@@ -58,20 +61,22 @@ def export(
         min_load=min_load,
         max_changes=max_changes,
         start=start,
+        allow_unknown=allow_unknown,
     )
     return names_path(Path(path))
 
 
-def write_model(instance: Any, path: Path, k: int | None, start: Any, **keywords: Any) -> list[str]:
+def write_model(
+    instance: Any, path: Path, k: int | None, start: Any, allow_unknown: bool, **keywords: Any
+) -> list[str]:
     """Do as `export` does, and return the notes on the requirements and the file."""
     data = as_instance(instance, "export")
-    selection, notes = plan_of(start, data, "the start")
+    selection, notes = start_of(start, data, allow_unknown)
     asked = Requirements(start=selection, **keywords)
-    has_cap = asked.max_load is not None or data._columns.has_tolerances
-    is_capacity = k is None and asked.objective is None
-    if is_capacity and not has_cap:
+    is_capacity = asked.objective == Capacity.name
+    if is_capacity and k is not None:
         raise InputError(
-            "Give -k, or --objective for any count, or --max-load alone for the model of capacity."
+            "-k would have no effect, since capacity maximises the count. Leave it out."
         )
     question = question_of(data, k, asked, Capacity() if is_capacity else None)
     check_some_picks(question)

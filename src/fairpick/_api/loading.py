@@ -11,11 +11,11 @@ from fairpick._api.accepted import Data, FilePath
 from fairpick._api.checking import check
 from fairpick._api.loaded import File, LoadedResult, LoadedTradeoff, by_text
 from fairpick._api.plans import selection_of, stored_options
-from fairpick._api.reading import as_instance, is_source, read
+from fairpick._api.reading import as_instance, is_source, read_with
 from fairpick._api.verifying.ledger import Ledger
 from fairpick._api.verifying.setting import check_input
 from fairpick._formats.content import file_of, opened
-from fairpick._formats.options import is_path
+from fairpick._formats.options import ReadOptions, is_path
 from fairpick._formats.readers.saved import Saved, json_in, results_in
 from fairpick._model.errors import InputError, quote
 from fairpick._model.instance import Instance
@@ -87,7 +87,7 @@ class _Input:
     def take(self, data: Any) -> Instance:
         """Use the caller's input in place of the one that is named."""
         self.instance = self._same(
-            read(data, **self._options()) if is_source(data) else as_instance(data, "load")
+            read_with(data, self._options()) if is_source(data) else as_instance(data, "load")
         )
         return self.instance
 
@@ -99,7 +99,7 @@ class _Input:
         try:
             if source and (str(source) == "-" or source.is_char_device() or source.is_fifo()):
                 raise InputError(f"{source} is not a file.")
-            found = read(source, **self._options())
+            found = read_with(source, self._options())
         except InputError as error:
             raise InputError(
                 f"This needs the input of {self._name}, which cannot be read. {with_flags(error)} {_GIVE}"
@@ -111,10 +111,10 @@ class _Input:
         path = self._paths.get(key)
         return self._home / path if path and Path.cwd() != self._home else path
 
-    def _options(self) -> dict[str, Any]:
+    def _options(self) -> ReadOptions:
         sides = {key: self._path(key) for key in self._paths if key != "source"}
         options = self._saved["input"]["options"] | sides
-        return stored_options({**self._saved, "input": {"options": options}})
+        return ReadOptions(**stored_options({**self._saved, "input": {"options": options}}))
 
     def _same(self, instance: Instance) -> Instance:
         if not check_input(Ledger(self._saved), instance):

@@ -13,7 +13,6 @@ from fairpick._model.arrays import Ints, mask_of, plain
 from fairpick._model.domain import Quotas
 from fairpick._model.errors import InputError, listing, number_in, quote, suggestion, whole_number
 from fairpick._model.instance import Instance
-from fairpick._model.naming import Names
 from fairpick._model.objectives import choices, objective_class
 from fairpick._model.objectives.base import Objective
 from fairpick._model.objectives.linear import Value
@@ -45,7 +44,9 @@ class Requirements(RuleOptions):
         return {
             name: value
             for name, value in vars(self).items()
-            if value is not None and not (isinstance(value, tuple | list | dict) and not value)
+            if value is not None
+            and value is not False
+            and not (isinstance(value, tuple | list | dict) and not value)
         }
 
 
@@ -55,11 +56,13 @@ def question_of(
     asked: Requirements | None = None,
     objective: Objective | None = None,
     stated: Stated | None = None,
+    is_sample: bool = False,
 ) -> Question:
     """Return the question that the keywords ask, or raise `InputError`.
 
     `objective` is for a command that has its own. k is not looked at where that maximises the count,
     and None leaves the count free. `stated` has the rules, where several questions share them.
+    The instance `is_sample` if it holds only some of a cluster's agents.
     """
     asked = asked or Requirements()
     cap, objective = asked.max_load, objective or _objective(instance, asked)
@@ -76,7 +79,7 @@ def question_of(
     exclude = places_of("exclude", asked.exclude, instance)
     exempt = places_of("exempt", asked.exempt, instance)
     quotas, ends = _quotas(instance, asked.quota)
-    stated = stated or rules_of(instance, asked, mask_of(exempt, instance.num_agents))
+    stated = stated or stated_in(instance, asked, objective)
     protection = _protection(instance, asked.protect, cap, objective, exempt)
     saved = {
         "k": k,
@@ -86,6 +89,7 @@ def question_of(
         "include": [str(instance.candidates[at]) for at in include.tolist()],
         "exclude": [str(instance.candidates[at]) for at in exclude.tolist()],
         "exempt": [str(instance.agents[at]) for at in exempt.tolist()],
+        "count_empty": bool(asked.count_empty),
         "quota": ends,
         **stated.keywords,
     }
@@ -102,15 +106,35 @@ def question_of(
         saved,
         notes=stated.notes,
         protection=protection,
+        counts_empty=bool(asked.count_empty),
     )
+    if not is_sample:
+        check_empty(question)
     objective.validate(question)
     return question
 
 
-def stated_in(instance: Instance, asked: Requirements) -> Stated:
+def check_empty(question: Question) -> None:
+    """Refuse agents with population 0 where leaving them out cannot give the answer that was meant."""
+    instance, empty = question.instance, question.num_empty
+    if empty and empty + len(question.exempt) >= instance._sizes[0]:
+        raise InputError(
+            "Every agent has population 0, so no load would count. Check --population, or add "
+            "--count-empty."
+        )
+    if empty and instance._global_stats and instance._columns.has_tolerances:
+        raise InputError(
+            f"{empty:,} of the agents have population 0 and a tolerance, which is a rule that a "
+            "cluster cannot keep. Add --count-empty, or leave them out with --only-agents."
+        )
+
+
+def stated_in(instance: Instance, asked: Requirements, objective: Objective) -> Stated:
     """Return the rules that the keywords and the instance state."""
     exempt = places_of("exempt", asked.exempt, instance)
-    return rules_of(instance, asked, mask_of(exempt, instance.num_agents))
+    return rules_of(
+        instance, asked, mask_of(exempt, instance.num_agents), objective.loads_are_benefits
+    )
 
 
 def check_some_picks(question: Question) -> None:
@@ -125,8 +149,9 @@ def check_some_picks(question: Question) -> None:
         raise InputError(
             "Picking nothing is allowed, and burdens nobody. Give -k, or a rule that needs picks, "
             "such as --require 'sum(mw) >= 8000'."
-            + " For the highest total value of any count, give --max-load."
-            * has_values
+            + " For the highest total value of any count, give --max-load." * has_values
+            + " For the most picks under the cap, ask for capacity."
+            * (question.stated_cap is not None)
         )
 
 
@@ -168,7 +193,7 @@ def places_of(name: str, wanted: Any, instance: Instance) -> Ints:
     if not texts:
         return np.zeros(0, np.int64)
     side, ids, names = (
-        ("agent", instance.agents, Names({}))
+        ("agent", instance.agents, instance._agent_names)
         if name == "exempt"
         else ("candidate", instance.candidates, instance._names)
     )

@@ -29,7 +29,7 @@ class Check:
     max_load, people_at_max_load, total_load, total_value, score, people_over_cap
         Recomputed from the input.
     unmet
-        A sentence for each requirement that the plan breaks. A rating can be `ok` and have these.
+        A sentence for each requirement that the plan breaks.
     question
         What was asked, then a line for each of its conditions, and how the input was read.
     lower_bound
@@ -73,8 +73,8 @@ class Check:
 
     @property
     def ok(self) -> bool:
-        """Whether no claim is false. A rating makes none, so it is always ok: look at `unmet`."""
-        return not self.faults
+        """Whether no claim is false. For a rating: whether the plan meets every requirement."""
+        return not (self.faults or self.unmet)
 
     def __bool__(self) -> bool:
         return self.ok

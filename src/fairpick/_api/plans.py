@@ -38,6 +38,8 @@ def stored_options(saved: Mapping[str, Any] | None) -> dict[str, Any]:
     for note in saved.get("notes", ()) if saved else ():  # 0.1.0 guessed in another way
         if guess := re.search(r"not UTF-8, and was read as (\S+)\. Check its accents", note):
             options.setdefault("encoding", guess[1])
+    if saved and saved["format"] < 3:
+        options |= {"filters_existing": True, "cuts_tests": True}
     for path in (
         Path(options[side]) for side in ("agents", "candidates") if is_path(options.get(side))
     ):
@@ -70,43 +72,50 @@ def picks_of(plan: Any, instance: Instance) -> list[str]:
 
 
 def lacking_picks(picks: list[str], instance: Instance) -> list[str]:
-    """Return the picks that the input lacks, each once."""
+    """Return the picks that are not among the candidates, each once."""
     known = set(map(str, instance.candidates))
     return [pick for pick in dict.fromkeys(picks) if pick not in known]
 
 
 def unknown_picks(picks: list[str], instance: Instance) -> list[str]:
-    """Return the picks that the input lacks. If that is all of them, the plan is for another input."""
-    unknown = lacking_picks(picks, instance)
-    if len(unknown) == len(set(picks)):
-        named = (
-            f"none of the plan's candidates, {listing(picks, 4)}"
-            if picks
-            else "no plan to rate, since that is empty"
-        )
-        ids = instance._names.listing(instance.candidates, 4)
-        raise InputError(
-            f"The input has {named}."
-            + (hint_for(unknown, instance) or f" Its own ids are such as {ids}.")
-        )
-    return unknown
+    """Return those that are no existing site either. A plan may list those, as it bears them anyway."""
+    existing = set(instance._columns.outsiders.existing)
+    return [pick for pick in lacking_picks(picks, instance) if pick not in existing]
 
 
-def hint_for(unknown: list[str], instance: Instance) -> str:
-    """Return a sentence on what the first of a plan's unknown picks may mean, or nothing."""
-    return instance._names.suggestion(unknown[0], instance.candidates) if unknown else ""
+def plan_of(
+    plan: Any, instance: Instance, name: str, allow_unknown: bool
+) -> tuple[Mask | None, list[str]]:
+    """Return a plan, if one is given, as a selection, and a note on any picks that are left out.
 
-
-def plan_of(plan: Any, instance: Instance, name: str) -> tuple[Mask | None, list[str]]:
-    """Return a plan, if one is given, as a selection, and a note on any picks that the input lacks."""
+    Ids that the input lacks raise `InputError` unless they are allowed, and always if it knows none.
+    """
     if plan is None:
         return None, []
     picks = picks_of(plan, instance)
-    unknown = unknown_picks(picks, instance) if picks else []
+    if not (unknown := unknown_picks(picks, instance)):
+        return selection_of(picks, instance), []
+    hint = instance._names.suggestion(unknown[0], instance.candidates)
+    if len(unknown) == len(set(picks)):
+        ids = instance._names.listing(instance.candidates, 4)
+        raise InputError(
+            f"The input has none of {name}'s candidates, {listing(picks, 4)}."
+            + (hint or f" Its own ids are such as {ids}.")
+        )
+    lacks = f"The input lacks {listing(unknown)} of {name}"
+    if not allow_unknown:
+        raise InputError(
+            f"{lacks}.{hint} Correct the plan, or add --allow-unknown to leave such ids out."
+        )
     verb = "is" if len(unknown) == 1 else "are"
-    note = f"The input lacks {listing(unknown)} of {name}, which {verb} left out."
-    return selection_of(picks, instance), [note + hint_for(unknown, instance)] * bool(unknown)
+    return selection_of(picks, instance), [f"{lacks}, which {verb} left out.{hint}"]
 
 
 def selection_of(picks: Iterable[str], instance: Instance) -> Mask:
     return np.fromiter(map(set(picks).__contains__, map(str, instance.candidates)), np.bool_)
+
+
+def start_of(plan: Any, instance: Instance, allow_unknown: bool) -> tuple[Mask | None, list[str]]:
+    """As `plan_of`. No id of a result is misspelt, so one that the input lacks has been withdrawn."""
+    plan, saved = (plan, plan) if isinstance(plan, Result) else opened_plan(plan)
+    return plan_of(plan, instance, "the start", allow_unknown or saved is not None)

@@ -15,6 +15,7 @@ from fairpick._model.literals import (
     DecimalMark,
     InputFormat,
     Repeats,
+    ValueRows,
 )
 
 Expr: TypeAlias = str | float | None
@@ -46,8 +47,10 @@ def read(
     tolerance: Expr = None,
     population: Expr = None,
     agent_group: str | None = None,
+    agent_label: str | None = None,
     weight: Expr = None,
     value: Expr = None,
+    value_rows: ValueRows | None = None,
     group: str | None = None,
     label: str | None = None,
     only_agents: str | None = None,
@@ -57,6 +60,8 @@ def read(
     within: str | None = None,
     lat: str | None = None,
     lon: str | None = None,
+    crs: str | None = None,
+    as_points: bool = False,
     undirected: bool = False,
     cluster: Cluster = None,
     outline: Table | None = None,
@@ -76,7 +81,7 @@ def read(
         On pairs too. Every agent then needs a total of at least 1 from the picks and existing sites.
     agents, candidates
         A path or a frame with a row for each.
-    base, tolerance, population, agent_group, only_agents
+    base, tolerance, population, agent_group, agent_label, only_agents
         On agents: each a column or an expression.
     weight, value, group, label, only_candidates, existing
         The same, on candidates.
@@ -114,6 +119,10 @@ def read(
         agent_group=agent_group,
         weight=as_text(weight),
         value=as_text(value),
+        value_rows=value_rows,
+        agent_label=agent_label,
+        crs=crs,
+        as_points=as_points,
         group=group,
         label=label,
         only_agents=only_agents,
@@ -125,6 +134,13 @@ def read(
         lon=lon,
         undirected=undirected,
     )
+    return read_with(source, options, cluster, outline)
+
+
+def read_with(
+    source: Any, options: ReadOptions, cluster: Any = None, outline: Any = None
+) -> Instance:
+    """Do as `read` does, with options that may be those of a saved result."""
     if cluster is None:
         needs_polars = is_source(source) or options.given()
         instance = (
@@ -170,7 +186,7 @@ def held(
     """
     if cluster is None and not _is_on_cluster(data):
         reads = is_source(data) or (data is None and bool(options))
-        yield read(data, **options) if reads else as_instance(data, "solve"), None
+        yield read_with(data, ReadOptions(**options)) if reads else as_instance(data, "solve"), None
         return
     check_supported("solve", asked)
     if isinstance(data, Instance) and not _is_on_cluster(data):
@@ -178,7 +194,9 @@ def held(
             "This instance was read into this machine's memory, so cluster would have no effect. "
             "Give it to fairpick.read, or leave it out."
         )
-    instance: Any = data if isinstance(data, Instance) else read(data, **options, cluster=cluster)
+    instance: Any = (
+        data if isinstance(data, Instance) else read_with(data, ReadOptions(**options), cluster)
+    )
     connection = instance._blocks.connection
     if cluster not in (None, connection.given):
         raise InputError("This instance was read on another cluster. Leave cluster out.")

@@ -5,13 +5,12 @@ from typing import Any, NamedTuple
 
 from fairpick._api.accepted import Cluster, Conflicts, Data, Plan, Rules
 from fairpick._api.options import Ids, Quota, Requirements, check_some_picks, question_of, texts_of
-from fairpick._api.plans import lacking_picks, opened_plan, picks_of, plan_of
+from fairpick._api.plans import opened_plan, picks_of, plan_of, start_of, unknown_picks
 from fairpick._api.reading import as_instance, held
 from fairpick._api.running import OnProgress, RunOptions, run_of, showing_progress
 from fairpick._formats.options import is_path
 from fairpick._model.arrays import Mask
 from fairpick._model.errors import listing, whole_number
-from fairpick._model.instance import Instance
 from fairpick._model.literals import (
     AskedObjective,
     GeneralMethod,
@@ -36,6 +35,7 @@ class _Plans(NamedTuple):
     """The user's own plans, in any form that `plan_of` takes."""
 
     start: Any
+    allow_unknown: bool
     compare: Any = None
 
 
@@ -51,6 +51,7 @@ def solve(
     include: Ids = None,
     exclude: Ids = None,
     exempt: Ids = None,
+    count_empty: bool = False,
     quota: Quota = None,
     require: Rules = None,
     apart: str | None = None,
@@ -59,6 +60,7 @@ def solve(
     max_changes: int | None = None,
     compare: Plan | None = None,
     start: Plan | None = None,
+    allow_unknown: bool = False,
     method: MethodName = "auto",
     tie_break: bool = True,
     polish: bool = False,
@@ -97,6 +99,8 @@ def solve(
         Ids of candidates that must, or must not, be picked. Included ones count toward k.
     exempt
         Ids of agents to leave out of the objective.
+    count_empty
+        Count the loads of agents with population 0. By default only their own tolerances hold.
     quota
         ``{group: (least, most)}``. Either end may be None, and ``"*"`` stands for each other group.
     require
@@ -115,6 +119,9 @@ def solve(
         A plan of your own, as for `check`, to stand beside the obvious ones in the explanation.
     start
         A result or a plan to resume from. If it meets the requirements, the answer is never worse.
+    allow_unknown
+        Leave out the ids that the input lacks, from `compare` or from the list that `max_changes`
+        counts from. They are otherwise an error.
     method
         ``auto`` suits nearly every input. docs/methods.md describes the others.
     tie_break
@@ -157,6 +164,7 @@ def solve(
         include=include,
         exclude=exclude,
         exempt=exempt,
+        count_empty=count_empty,
         quota=quota,
         require=require,
         apart=apart,
@@ -176,7 +184,7 @@ def solve(
         progress=progress,
     )
     wording = Wording().overruled(title, names, unit)
-    result = _picked(instance, k, asked, how, _Plans(start, compare), cluster)
+    result = _picked(instance, k, asked, how, _Plans(start, allow_unknown, compare), cluster)
     return replace(result, _wording=wording)
 
 
@@ -189,6 +197,7 @@ def capacity(
     include: Ids = None,
     exclude: Ids = None,
     exempt: Ids = None,
+    count_empty: bool = False,
     quota: Quota = None,
     require: Rules = None,
     apart: str | None = None,
@@ -196,6 +205,7 @@ def capacity(
     min_load: float | None = None,
     max_changes: int | None = None,
     start: Plan | None = None,
+    allow_unknown: bool = False,
     method: GeneralMethod = "auto",
     time_limit: float | None = None,
     gap: float | str | None = None,
@@ -218,6 +228,7 @@ def capacity(
         include=include,
         exclude=exclude,
         exempt=exempt,
+        count_empty=count_empty,
         quota=quota,
         require=require,
         apart=apart,
@@ -229,7 +240,7 @@ def capacity(
         method=method, time_limit=time_limit, gap=gap, seed=seed, threads=threads, progress=progress
     )
     wording = Wording().overruled(title, names, unit)
-    result = _picked(instance, None, asked, how, _Plans(start), cluster, Capacity())
+    result = _picked(instance, None, asked, how, _Plans(start, allow_unknown), cluster, Capacity())
     return replace(result, _wording=wording)
 
 
@@ -246,13 +257,13 @@ def _picked(
     exempt = texts_of(asked.exempt)
     asked = replace(asked, exempt=exempt, require=required_in(asked.require))
     with held(data, cluster, asked.given() | {"method": how.method}) as (instance, session):
-        instance = instance if session is None else session.sample(exempt)
-        theirs = None if plans.compare is None else _new_picks(plans.compare, instance)
-        own, lacking = plan_of(theirs, instance, "your plan")
+        instance = instance if session is None else session.sample(exempt, bool(asked.count_empty))
+        theirs = None if plans.compare is None else picks_of(plans.compare, instance)
+        own, lacking = plan_of(theirs, instance, "your plan", plans.allow_unknown)
         earlier, its_rules = _with_its_rules(plans.start)
-        start, gone = plan_of(earlier, instance, "the start")
+        start, gone = start_of(earlier, instance, plans.allow_unknown or asked.max_changes is None)
         asked = asked if asked.max_changes is None else replace(asked, start=start)
-        question = question_of(instance, k, asked, objective)
+        question = question_of(instance, k, asked, objective, is_sample=session is not None)
         question = question if session is None else session.for_everyone(question)
         check_some_picks(question)
         run = run_of(question, how, start)
@@ -261,15 +272,9 @@ def _picked(
         ):
             run.incumbent.report(Note(note))
         result = solver.solve(run) if session is None else session.solve(run, own)
-        unknown = tuple(lacking_picks(theirs, instance)) if theirs else ()
+        unknown = tuple(unknown_picks(theirs, instance)) if theirs else ()
         file = str(plans.compare) if is_path(plans.compare) else None
         return replace(result, _own_plan=own, _own_plan_file=file, _unknown_picks=unknown)
-
-
-def _new_picks(plan: Any, instance: Instance) -> list[str]:
-    """A plan may list an existing site, which every plan bears already."""
-    existing = set(instance._columns.outsiders.existing)
-    return [pick for pick in picks_of(plan, instance) if pick not in existing]
 
 
 def _with_its_rules(plan: Any) -> tuple[Any, list[str]]:
@@ -310,6 +315,7 @@ def lottery(
     include: Ids = None,
     exclude: Ids = None,
     exempt: Ids = None,
+    count_empty: bool = False,
     quota: Quota = None,
     require: Rules = None,
     apart: str | None = None,
@@ -334,6 +340,7 @@ def lottery(
         include=include,
         exclude=exclude,
         exempt=exempt,
+        count_empty=count_empty,
         quota=quota,
         require=require,
         apart=apart,

@@ -68,7 +68,8 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
     """Verify the saved result PLAN: its loads, its requirements and the evidence for its bound.
 
     The input is read with the options stored in the result, unless a flag overrides one. The exit
-    status is 1 if a claim is false or the input differs. If PLAN is a list of ids, it is only rated.
+    status is 1 if a claim is false or the input differs. If PLAN is a list of ids, it is only rated,
+    and the status is 1 if it breaks a requirement.
 
     \b
     Examples:
@@ -90,7 +91,8 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
         outcome = fairpick.check(instance, saved or plan, **given)
     terminal.notes(outcome.notes[len(instance.notes) :])
     saves.deliver(
-        outcome, lambda _: "\n".join(map(printable, titled(outcome._result, _summary(outcome))))
+        outcome,
+        lambda _: "\n".join(map(printable, [*_summary(outcome), *titled(outcome._result, [])])),
     )
     return 0 if outcome.ok else 1
 
@@ -104,10 +106,11 @@ def _summary(outcome: "Check") -> list[str]:
     rules = rule_lines(usage(outcome._result))
     if outcome.rated:
         return [
+            *["The plan breaks the requirements:"] * bool(outcome.unmet),
+            *(f"- {each}" for each in outcome.unmet),
             f"The plan has {vocabulary(outcome._result).candidate.count(outcome.k)}.",
             *figures(outcome._result),
             *rules,
-            *outcome.unmet,
         ]
     asked, *conditions = outcome.question
     result, rated = outcome._result, figures(outcome._result)

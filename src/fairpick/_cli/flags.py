@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fairpick._cli.repeats import NotingRepeats
+from fairpick._cli.repeats import CheckingRepeats
 from fairpick._model import objectives
 from fairpick._solver.methods import METHODS
 
@@ -30,7 +30,7 @@ def _decoded(text: str) -> str:
     return text.encode(errors="surrogateescape").decode(errors="replace")
 
 
-class Command(NotingRepeats):
+class Command(CheckingRepeats):
     """Lists its flags by section, and points from a flag that people guess to the one that exists."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -178,6 +178,8 @@ reading = together(
     ),
     flag(_PAIRS, "--lat COL", "The column of latitudes, if its name is unusual."),
     flag(_PAIRS, "--lon COL", "The column of longitudes, if its name is unusual."),
+    flag(_PAIRS, "--crs CODE", "The coordinate system of tables with x and y, such as EPSG:27700."),
+    flag(_PAIRS, "--as-points", "Each candidate is one point of its line or polygon."),
     flag(_SIDES, "--agents FILE", "A row for each agent.", type=click.Path(readable=False)),
     flag(_SIDES, "--candidates FILE", "A row for each candidate.", type=click.Path(readable=False)),
     flag(
@@ -190,12 +192,23 @@ reading = together(
     flag(_SIDES, "--tolerance EXPR", "What an agent can bear; 0 is a veto. Default: 1."),
     flag(_SIDES, "--population EXPR", "How many people an agent stands for. Default: 1."),
     flag(_SIDES, "--agent-group EXPR", "Show the loads of each such group of agents."),
+    flag(_SIDES, "--agent-label EXPR", "Shown beside an agent's id."),
     flag(_SIDES, "--weight EXPR", "A factor on a candidate's amounts."),
-    flag(_SIDES, "--value EXPR", "What a candidate is worth. On pairs it is summed."),
+    flag(_SIDES, "--value EXPR", "What a candidate is worth."),
+    flag(
+        _SIDES,
+        "--value-rows",
+        "Whether a value on pairs is summed. Default: once if a candidate's rows all agree.",
+        type=click.Choice(["sum", "once"]),
+    ),
     flag(_SIDES, "--group EXPR", "Which quota a candidate counts toward."),
-    flag(_SIDES, "--label EXPR", "Shown beside a candidate's id."),
+    flag(_SIDES, "--label EXPR", "Shown beside a candidate's id. Default: a column name."),
     flag(_SIDES, "--only-agents EXPR", "The other agents leave the problem."),
-    flag(_SIDES, "--only-candidates EXPR", "The other candidates leave the problem."),
+    flag(
+        _SIDES,
+        "--only-candidates EXPR",
+        "The other candidates leave the problem. Existing sites stay.",
+    ),
     flag(_SIDES, "--min-evidence N", "So do candidates with fewer than N rows in INPUT.", type=int),
     flag(_SIDES, "--existing EXPR", "These candidates are there already, and become base load."),
     flag(_SIDES, "--outline FILE", "Boundaries for the map.", type=click.Path(readable=False)),
@@ -213,6 +226,7 @@ pins = together(
         "Leave this agent out of the objective. May be repeated.",
         multiple=True,
     ),
+    flag(ASKING, "--count-empty", "Count the loads of agents with population 0 too."),
     flag(
         ASKING,
         "--quota GROUP=MIN:MAX",
@@ -241,9 +255,11 @@ rules = together(
     ),
     flag(_RULES, "--min-load T", "No load may be under this.", type=float),
 )
+allow_unknown = flag(ASKING, "--allow-unknown", "Leave out of a plan the ids that the input lacks.")
 max_changes = flag(_RULES, "--max-changes N", "At most N picks that --start lacks.", type=int)
 changes = together(
     max_changes,
+    allow_unknown,
     flag(
         _RULES,
         "--start PLAN",

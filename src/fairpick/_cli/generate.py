@@ -7,7 +7,7 @@ import click
 
 import fairpick
 from fairpick._cli import terminal
-from fairpick._cli.repeats import NotingRepeats
+from fairpick._cli.repeats import CheckingRepeats
 from fairpick._model.literals import Kind
 from fairpick._report.words import count
 
@@ -36,7 +36,7 @@ def _kinds_from(_context: click.Context, _flag: click.Parameter, start: str) -> 
 
 
 @click.command(
-    cls=NotingRepeats,
+    cls=CheckingRepeats,
     epilog=_KINDS,
     short_help="Write the paper's constructions and seeded random instances.",
 )

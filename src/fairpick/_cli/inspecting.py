@@ -43,13 +43,8 @@ def describe(as_json: bool, **given: Any) -> None:
 
 @click.command(cls=flags.Command, short_help="Write the model as .mps or .lp, for another solver.")
 @flags.source
-@flags.flag(
-    flags.ASKING,
-    "-k K",
-    "How many to pick. Without it: any count under --objective, else the model of capacity.",
-    type=int,
-)
 @flags.together(
+    flags.k,
     flags.objective(exportable()),
     flags.cap,
     flags.pins,

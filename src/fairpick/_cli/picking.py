@@ -22,6 +22,7 @@ from fairpick._solver.preload import preload
     flags.pins,
     flags.rules,
     flags.max_changes,
+    flags.allow_unknown,
     flags.reading,
 )
 @flags.flag(
@@ -67,6 +68,7 @@ def solve(**given: Any) -> int:
     flags.pins,
     flags.rules,
     flags.max_changes,
+    flags.allow_unknown,
     flags.reading,
     flags.method(general_only=True),
     flags.running,

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from fairpick._cli.terminal import printable, wrapped
-from fairpick._model.errors import listing
 from fairpick._model.result import Result
 from fairpick._model.tradeoff import Tradeoff
 from fairpick._report import causes, tables, versus
@@ -19,6 +18,7 @@ from fairpick._report.words import (
     figure,
     figures,
     heuristic_note,
+    left_out,
     lottery_line,
     maximises_total,
     rule_lines,
@@ -70,9 +70,7 @@ def curve_summary(curve: Tradeoff) -> str:
         else name.replace("_", " ")
         for name in rows[0]
     ]
-    lines = [f"Exempt, and left out of these figures: {listing(first.exempt)}."] * bool(
-        first.exempt
-    )
+    lines = left_out(first)
     if curve.order:
         lines.append(
             f"Each point picks the first k of: {curve._instance._names.listing(curve.order, _SHOWN)}."

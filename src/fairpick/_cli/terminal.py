@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import fairpick
 from fairpick._cli import interrupts
 from fairpick._model.messages import with_flags
 from fairpick._model.objectives import OBJECTIVES, objective_class
@@ -67,14 +66,19 @@ def read(
 ) -> Iterator["Instance"]:
     """Take the input and its flags out of a command's own, read it, and say what was in it."""
     from fairpick._api.clustered import check_supported
-    from fairpick._api.reading import release
+    from fairpick._api.reading import read_with, release
     from fairpick._formats.options import ReadOptions
 
-    options = ReadOptions(**{field.name: given.pop(field.name) for field in fields(ReadOptions)})
+    typed = {field.name: given.pop(field.name, None) for field in fields(ReadOptions)}
+    typed = {
+        name: value
+        for name, value in typed.items()
+        if value not in (None, ()) and value is not False
+    }
     if (cluster := given.pop("cluster")) is not None:
         check_supported(command, given)
-    keywords = {**stored, **options.given(), "outline": given.pop("outline")}
-    instance = fairpick.read(given.pop("source"), **keywords, cluster=cluster)
+    options = ReadOptions(**{**stored, **typed})
+    instance = read_with(given.pop("source"), options, cluster, given.pop("outline"))
     try:
         _say_what_was_read(instance)
         yield instance

@@ -19,6 +19,7 @@ from fairpick._formats.tables import ids
 from fairpick._formats.tables.expressions import names_in
 from fairpick._formats.tables.parts import Part, reading_a_part
 from fairpick._formats.tables.table import Table
+from fairpick._formats.values import RowValues, row_values
 from fairpick._model import hashes
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.columns import ON_AGENTS, Columns, applied
@@ -37,7 +38,7 @@ class Survey(NamedTuple):
     """What some blocks know of the candidates. It grows with those alone, however many are joined."""
 
     examples: Shard | None  # the first row of each candidate, and any that differs from it
-    sums: pl.DataFrame | None  # each candidate's id, its rows and its value
+    sums: pl.DataFrame | None  # each candidate's id, its rows and its `RowValues`
     burden_rows: int
     remarks: Remarks
 
@@ -62,6 +63,7 @@ class Figures(NamedTuple):
     agents: int
     pairs: int
     vetoes: int
+    empty: int
     hashes: int
     reach: CandidateStats
 
@@ -74,20 +76,27 @@ def build(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> L
         raw = pairs.of_pairs(unpacked(shards, job.log), options)
         assemble.join_and_filter_rows(raw, options)
         examples = _examples(raw.pairs, options, _firsts(raw, options))
+        all_rows = raw.copy()
         row_counts = assemble.filter_members(raw, options)
-        given, value = assemble.columns_of(raw, ON_AGENTS, options), np.zeros(len(row_counts))
+        all_rows.keep_candidates_of(raw)
+        given, values = assemble.columns_of(raw, ON_AGENTS, options), _no_values(len(row_counts))
         amounts, burden_rows = sparse.csr_array((len(raw.agents.ids), len(row_counts))), 0
         if len(raw.pairs):
             amounts, burden_rows = assemble.amounts_of(raw, options)
-        if len(raw.pairs) and options.value and not is_own(raw.candidates, options.value):
-            value = assemble.columns_of(raw, ["value"], options)["value"]
+        if len(all_rows.pairs) and options.value and not is_own(raw.candidates, options.value):
+            values = row_values(raw, all_rows, options)
     burdens, columns = applied(LoadMatrix.plain(amounts), Columns(), given)
     candidates = ids.texts(raw.candidates.ids)
-    sums = pl.DataFrame({"id": candidates, "rows": row_counts, "value": value})
+    sums = pl.DataFrame({"id": candidates, "rows": row_counts, **values._asdict()})
     notes = [note for note in raw.notes if not note.startswith("--only-candidates")]
     agents = pl.Series(list(map(str, raw.agents.ids)), dtype=pl.String)
     survey = Survey(examples, sums, burden_rows, Remarks(0, notes, seen))
     return LocalBlock(Stored.of(Block(agents, burdens, columns.population)), candidates, survey)
+
+
+def _no_values(size: int) -> RowValues:
+    zeros = np.zeros(size)
+    return RowValues(zeros, zeros + np.inf, zeros - np.inf, zeros, zeros)
 
 
 def survey_of(part: LocalBlock | Remarks) -> Survey:
@@ -100,7 +109,9 @@ def joined(job: Job, surveys: Sequence[Survey]) -> Survey:
         table = unpacked(shards, job.log)
         examples = _examples(table.gather(table.row_numbers.arg_sort()), job.options)
         every = pl.concat(survey.sums for survey in surveys if survey.sums is not None)
-        sums = every.group_by("id", maintain_order=True).sum()
+        sums = every.group_by("id", maintain_order=True).agg(
+            pl.exclude("least", "most").sum(), pl.min("least"), pl.max("most")
+        )
     seen = Part.joined(survey.remarks.part for survey in surveys)
     notes = added_up(note for survey in surveys for note in survey.remarks.notes)
     remarks = Remarks(sum(survey.remarks.rows for survey in surveys), notes, seen)
@@ -126,7 +137,9 @@ def figures_of(block: Block, candidates: Sequence[str]) -> Figures:
     burdens = block.burdens
     total = hashes.agents_sum(block.ids.to_list(), candidates, burdens, block.population)
     vetoes = int(np.count_nonzero(burdens.tolerance == 0))
-    return Figures(burdens.num_agents, burdens.num_pairs, vetoes, total, candidate_stats_of(block))
+    empty = int(np.count_nonzero((block.population == 0) & (burdens.tolerance > 0)))
+    sizes = burdens.num_agents, burdens.num_pairs, vetoes, empty
+    return Figures(*sizes, total, candidate_stats_of(block))
 
 
 def _deciding(table: Table, options: ReadOptions) -> list[str]:

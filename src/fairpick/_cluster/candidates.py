@@ -14,6 +14,7 @@ from fairpick._formats.readers import pairs
 from fairpick._formats.side_columns import is_own
 from fairpick._formats.tables import ids
 from fairpick._formats.tables.expressions import names_in
+from fairpick._formats.values import RowValues, values_of
 from fairpick._model.arrays import Floats
 from fairpick._model.columns import ON_AGENTS, TEXTS, Columns
 from fairpick._model.errors import InputError
@@ -43,6 +44,7 @@ def decided(job: Job, survey: Survey) -> tuple[Instance, Decision]:
     row_counts, existing = assemble.choose_candidates(raw, options, rows)
     weight = assemble.columns_of(raw, ["weight"], options).get("weight")
     decision = Decision(ids.texts(raw.candidates.ids), weight, existing)
+    assemble.label_by_name(raw, options)
     outsiders = assemble.take_out_existing(raw, options, existing)
     columns = Columns(
         population=np.zeros(0) if given.population else None,
@@ -50,15 +52,17 @@ def decided(job: Job, survey: Survey) -> tuple[Instance, Decision]:
         on_candidates=packed_side(raw.candidates),  # the rows here are only examples of the log's
         outsiders=outsiders,
     )
+    chosen = {}
     if given.value and not is_own(raw.candidates, given.value):
-        options = replace(options, value=None)
-        columns = replace(columns, value=summed("value", raw.candidates))
+        by_row = RowValues(*(summed(name, raw.candidates) for name in RowValues._fields))
+        value, chosen["value_rows"] = values_of(by_row, raw, options)
+        columns = replace(columns, value=value)
     columns = replace(columns, **assemble.columns_of(raw, TEXTS, options))
     columns = assemble.described(raw, options, columns, row_counts[~existing])
     for name in (*ON_AGENTS, "where", "value", "only_agents"):
         raw.used.update(names_in(raw.pairs, text) if (text := getattr(given, name)) else ())
     assemble.note_unused(raw, options)
     notes = tuple(dict.fromkeys(map(str, [*survey.remarks.notes, *raw.notes])))
-    origin = Origin(rows=(survey.remarks.rows, survey.burden_rows), notes=notes)
+    origin = Origin(rows=(survey.remarks.rows, survey.burden_rows), options=chosen, notes=notes)
     nobody = LoadMatrix.plain(sparse.csr_array((0, len(raw.candidates.ids))))
     return Instance((), raw.candidates.ids, nobody, origin, columns), decision

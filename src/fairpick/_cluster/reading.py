@@ -49,6 +49,7 @@ def read_on_cluster(source: Any, options: ReadOptions, cluster: Any) -> ClusterI
     paths = [saved[side] for side in ("agents", "candidates") if side in saved]
     files = {*instance._origin.files, *(Path(path).absolute() for path in paths)}
     name = str(source) if is_path(source) else None
+    saved |= instance._origin.options  # what the data decided
     origin = replace(instance._origin, name=name, options=saved, files=tuple(files))
     return replace(instance, _origin=origin)
 
@@ -58,8 +59,8 @@ def _check(source: Any, options: ReadOptions) -> None:
         raise InputError(
             f"{flag(name)} cannot be used with --cluster, which reads tables of pairs."
         )
-    if options.agent_group is not None:
-        raise InputError("--agent-group cannot be used with --cluster. Leave one of them out.")
+    for name in {"agent_group", "agent_label"} & options.given().keys():
+        raise InputError(f"{flag(name)} cannot be used with --cluster. Leave one of them out.")
     if options.service is not None:
         raise InputError("--service cannot be used with --cluster. Only rules on candidates can.")
     if options.agent_id == ids.ROW_NUMBER:
@@ -102,6 +103,7 @@ def _read(source: Any, options: ReadOptions, connection: Connection) -> ClusterI
         sum(each.agents for each in figures),
         sum(each.pairs for each in figures),
         sum(each.vetoes for each in figures),
+        sum(each.empty for each in figures),
         hashes.checksum(sum(each.hashes for each in figures), like.candidates, like._columns),
         functools.reduce(CandidateStats.plus, (each.reach for each in figures)),
     )

@@ -14,7 +14,9 @@ from fairpick._formats.coordinates import points_if_any
 from fairpick._formats.options import ReadOptions, flag
 from fairpick._formats.packing import packed_side
 from fairpick._formats.raw import WHERE_KEPT, Raw
-from fairpick._formats.side_columns import agent_groups, column_of, matching
+from fairpick._formats.reach import amount_at_edge
+from fairpick._formats.side_columns import agent_groups, column_of, is_own, matching
+from fairpick._formats.values import row_values, values_of
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of
 from fairpick._model.columns import (
     ON_AGENTS,
@@ -43,6 +45,8 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
     early = columns_of(raw, ON_AGENTS, options) | columns_of(all_rows, ["weight"], options)
     groups = None if options.agent_group is None else agent_groups(raw, options.agent_group)
     amounts, burden_rows = amounts_of(raw, options)
+    edge = amount_at_edge(raw, options, early.get("weight")) if options.within else 0
+    label_by_name(all_rows, options)
     service = _service_of(raw, options, existing)
     sites = _existing_sites(all_rows, options, existing)
     outsiders = take_out_existing(all_rows, options, existing)
@@ -50,11 +54,18 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
     burdens, columns = applied(
         LoadMatrix.plain(amounts), Columns(), early | columns_of(all_rows, TEXTS, options)
     )
+    decided = {}
+    if options.value and not is_own(raw.candidates, options.value):
+        rows = row_values(raw, all_rows, options)
+        value, decided["value_rows"] = values_of(rows, raw, options)
+        columns = replace(columns, value=value)
     columns = described(raw, options, columns, row_counts[~existing])
     columns = replace(
         columns,
         on_agents=packed_side(raw.agents, raw.pairs if raw.is_table else None),
         on_candidates=packed_side(all_rows.candidates, all_rows.pairs if raw.is_table else None),
+        **columns_of(raw, ["agent_label"], options),
+        amount_at_edge=edge,
         agent_groups=groups,
         service=service,
         outsiders=outsiders,
@@ -63,6 +74,7 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
     note_unused(raw, options)
     origin = Origin(
         rows=None if raw.rows is None else (raw.rows, burden_rows),
+        options=decided,
         notes=tuple(dict.fromkeys(map(str, raw.notes))),
     )
     burdens = with_existing(burdens, existing)
@@ -112,8 +124,19 @@ def choose_candidates(raw: Raw, options: ReadOptions, row_counts: Ints) -> tuple
 
 
 def columns_of(raw: Raw, names: Iterable[str], options: ReadOptions) -> dict[str, Any]:
-    texts = {name: getattr(options, name) or raw.defaults.get(name) for name in names}
-    return {name: column_of(raw, name, text, options) for name, text in texts.items() if text}
+    """Evaluate those of these options that are given, or have a default. An empty text turns one off."""
+    given = raw.defaults | options.given()
+    return {name: column_of(raw, name, given[name]) for name in names if given.get(name)}
+
+
+def label_by_name(raw: Raw, options: ReadOptions) -> None:
+    """Make the candidates' own column `name` the default label, unless it is their id or unusable."""
+    side = raw.candidates
+    name = side.table.find("name") if side.has_own_columns and options.label is None else None
+    if name and name != side.table.find(side.id_column or ""):
+        with suppress(InputError):
+            column_of(raw, "label", name)
+            raw.defaults.setdefault("label", name)
 
 
 def amounts_of(raw: Raw, options: ReadOptions) -> tuple[Matrix, int]:
@@ -182,13 +205,13 @@ def with_existing(burdens: LoadMatrix, existing: Mask) -> LoadMatrix:
 
 
 def described(raw: Raw, options: ReadOptions, columns: Columns, row_counts: Ints) -> Columns:
-    """Add the values, and what only outputs need."""
+    """Add the values, unless they came from the pairs, and what only outputs need."""
     points = [points_if_any(side.table, options) for side in raw.sides]
     if all(each is None for each in points):
         options.refuse(["lat", "lon"], "no file of agents or candidates has both columns")
     return replace(
         columns,
-        **columns_of(raw, ["value"], options),
+        **columns_of(raw, ["value"] * (columns.value is None), options),
         row_counts=row_counts if raw.is_table else None,
         agent_points=points[0],
         candidate_points=points[1],
@@ -203,7 +226,10 @@ def note_unused(raw: Raw, options: ReadOptions) -> None:
 
 
 def apply_filters(raw: Raw, options: ReadOptions) -> None:
-    """Apply --only-agents and --only-candidates, each judged on the input before either."""
+    """Apply --only-agents and --only-candidates, each judged on the input before either.
+
+    Existing sites stay, since their load is there whichever candidates are considered.
+    """
     texts = [
         (side, name, getattr(options, name))
         for side in raw.sides
@@ -215,6 +241,8 @@ def apply_filters(raw: Raw, options: ReadOptions) -> None:
         raw.notes.append(
             Counted(f"{flag(name)} kept # of the # {side.role}s.", keep.sum(), len(keep))
         )
+        if side is raw.candidates and options.existing and not options.filters_existing:
+            keep = keep | matching(raw, side, options.existing, "--existing")
         raw.keep(side, keep)
         raw.done.add(name)
 

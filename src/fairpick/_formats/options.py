@@ -8,13 +8,15 @@ from typing import Any
 
 from fairpick._model.errors import InputError, whole_number
 
-_SWITCHES = ("wide", "no_header", "undirected")
+_SWITCHES = ("wide", "no_header", "undirected", "as_points", "filters_existing", "cuts_tests")
+_MIGRATED = ("filters_existing", "cuts_tests")
 FORMATS = ("sets",)
 _LISTS = ("skip", "missing")
 _SOURCES = ("agents", "candidates")
 EXPRESSIONS = (
     *("amount", "service", "where", "base", "tolerance", "population", "only_agents"),
     *("agent_group", "weight", "value", "group", "label", "only_candidates", "existing"),
+    "agent_label",
 )
 
 
@@ -43,8 +45,10 @@ class ReadOptions:
     tolerance: str | None = None
     population: str | None = None
     agent_group: str | None = None
+    agent_label: str | None = None
     weight: str | None = None
     value: str | None = None
+    value_rows: str | None = None
     group: str | None = None
     label: str | None = None
     only_agents: str | None = None
@@ -54,7 +58,12 @@ class ReadOptions:
     within: str | None = None
     lat: str | None = None
     lon: str | None = None
+    crs: str | None = None
+    as_points: bool = False
     undirected: bool = False
+    # No flag sets these two. They state how the input of a result in format 1 or 2 was read.
+    filters_existing: bool = False  # `only_candidates` drops existing sites too
+    cuts_tests: bool = False  # `within` may end before a distance that an expression tests
 
     def __post_init__(self) -> None:
         for name, value in self.given().items():
@@ -67,6 +76,10 @@ class ReadOptions:
             object.__setattr__(self, name, value)
         if self.format not in (None, *FORMATS):
             raise InputError(f"--format takes only 'sets', not {self.format!r}. Leave it out.")
+        if self.value_rows not in (None, "sum", "once"):
+            raise InputError(f"--value-rows takes 'sum' or 'once', not {self.value_rows!r}.")
+        if self.value is None:
+            self.refuse(["value_rows"], "there is no --value")
         if self.split == "":
             raise InputError("--split needs the text between two items, as in --split ','.")
         if self.decimal not in (None, ".", ","):
@@ -93,7 +106,7 @@ class ReadOptions:
         saved = {
             name: list(v) if name in _LISTS else v
             for name, v in self.given().items()
-            if name not in _SOURCES
+            if name not in _SOURCES + _MIGRATED
         }
         return saved | {
             name: os.fspath(path) for name in _SOURCES if is_path(path := getattr(self, name))

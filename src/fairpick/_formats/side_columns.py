@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fairpick._formats.options import ReadOptions, flag
+from fairpick._formats.options import flag
 from fairpick._formats.raw import Raw, Side
 from fairpick._formats.tables.expressions import Expression
-from fairpick._model.arrays import Floats, Ints, Mask
+from fairpick._model.arrays import Ints, Mask
 from fairpick._model.columns import ON_AGENTS, TEXTS, checked
 from fairpick._model.errors import InputError, quote
-from fairpick._model.pairs import collapsed
 
 _MOST_GROUPS = 10_000
 
@@ -32,31 +31,23 @@ def _bound(raw: Raw, side: Side, text: str, asked_by: str) -> tuple[Expression, 
     return raw.on_pairs(text, asked_by), True
 
 
-def column_of(raw: Raw, name: str, text: str, options: ReadOptions) -> Any:
-    side = raw.agents if name in ON_AGENTS else raw.candidates
+def column_of(raw: Raw, name: str, text: str) -> Any:
+    """Return the option's number or text for each member. On pairs, a member's rows must agree."""
+    side = raw.agents if name in (*ON_AGENTS, "agent_label") else raw.candidates
     expression, on_pairs = _bound(raw, side, text, flag(name))
-    if name in TEXTS:
+    if name in (*TEXTS, "agent_label"):
         values = expression.texts()
         return tuple((_one_each(side, expression, values) if on_pairs else values).to_list())
-    if name == "value" and on_pairs:
-        numbers = checked(
-            name, expression.numbers(blank=0 if options.missing else None), expression.where
-        )
-        totals: Floats = collapsed(
-            raw.numbered(numbers, expression.where), options.repeats, name
-        ).sum(axis=0)
-        numbers = totals
-    else:
-        numbers = checked(name, expression.numbers(), expression.where)
-        if on_pairs:
-            each = _one_each(side, expression, pl.Series(numbers))
-            if each.has_nulls():
-                raise InputError(
-                    f"{flag(name)} comes from the pairs, but {side.role} "
-                    f"{quote(side.ids[each.is_null().arg_true()[0]])} "
-                    f"is in none. Put the column in the --{side.role}s file."
-                )
-            numbers = np.array(each)
+    numbers = checked(name, expression.numbers(), expression.where)
+    if on_pairs:
+        each = _one_each(side, expression, pl.Series(numbers))
+        if each.has_nulls():
+            raise InputError(
+                f"{flag(name)} comes from the pairs, but {side.role} "
+                f"{quote(side.ids[each.is_null().arg_true()[0]])} "
+                f"is in none. Put the column in the --{side.role}s file."
+            )
+        numbers = np.array(each)
     if name == "value":
         expression.require(expression.is_column or bool(numbers.any()))
     return numbers

@@ -58,7 +58,8 @@ def read_source(source: Any, options: ReadOptions) -> Instance:
             raw.of_parts(read, name or "the matrix") if parts else read, options
         )
     files = tuple(file.absolute() for path in paths for file in files_behind(path))
-    origin = Origin(name, instance._origin.rows, options.saved(), instance._origin.notes, files)
+    saved = options.saved() | dict(instance._origin.options)  # with what the data decided
+    origin = Origin(name, instance._origin.rows, saved, instance._origin.notes, files)
     return replace(instance, _origin=origin)
 
 

@@ -66,6 +66,7 @@ class Columns:
     value: Floats | None = None
     group: Sequence[str | None] | None = None
     label: Sequence[str | None] | None = None
+    agent_label: Sequence[str | None] | None = None
     agent_groups: Mapping[str, Ints] | None = None  # the places of each group's agents
     has_tolerances: bool = False
     row_counts: Ints | None = None  # how many rows of the input name each candidate
@@ -80,6 +81,7 @@ class Columns:
     # Boundaries for the map, as lines of (points, 2) longitude and latitude, in that order. A ring
     # ends on its first point, unless it was cut far from the data. In all, at most 20,000 points.
     outline: Sequence[Floats] = ()
+    amount_at_edge: float = 0  # the largest that a pair would have just past `--within`
 
 
 def aligned(name: str, given: Any, ids: Sequence[Hashable]) -> Any:

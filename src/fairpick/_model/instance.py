@@ -119,6 +119,11 @@ class Instance:
             labels.update(zip(map(str, sites.ids), sites.labels or (), strict=False))
         return Names(labels, self._columns.outsiders.existing)
 
+    @cached_property
+    def _agent_names(self) -> Names:
+        labels = self._columns.agent_label
+        return Names(dict(zip(map(str, self.agents), labels, strict=True)) if labels else {})
+
     @property
     def num_agents(self) -> int:
         return self._burdens.num_agents

@@ -2,9 +2,9 @@
 
 from typing import Literal, TypeAlias
 
-ExportedObjective: TypeAlias = Literal["minmax", "value", "maximin"]
+ExportedObjective: TypeAlias = Literal["minmax", "value", "capacity", "maximin"]
 AskedObjective: TypeAlias = Literal[
-    ExportedObjective, "leximax", "percentile", "norm", "nash", "leximin"
+    "minmax", "value", "maximin", "leximax", "percentile", "norm", "nash", "leximin"
 ]
 ObjectiveName: TypeAlias = Literal[AskedObjective, "capacity", "lottery"]
 GeneralMethod: TypeAlias = Literal["auto", "search", "mip"]
@@ -14,6 +14,7 @@ StoppedBy: TypeAlias = Literal["proof", "gap", "time", "work", "interrupt", "fin
 Over: TypeAlias = Literal["k", "max_load"]
 Library: TypeAlias = Literal["polars", "pandas"]
 Repeats: TypeAlias = Literal["sum", "max", "last"]
+ValueRows: TypeAlias = Literal["sum", "once"]
 InputFormat: TypeAlias = Literal["sets"]
 DecimalMark: TypeAlias = Literal[".", ","]
 Kind: TypeAlias = Literal[

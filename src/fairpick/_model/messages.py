@@ -3,14 +3,23 @@
 import re
 from typing import Any, Self
 
-_SWITCHES = ("wide", "no_header", "undirected", "nested", "polish", "rate", "strict")
+_SWITCHES: tuple[str, ...] = (
+    "wide",
+    "no_header",
+    "undirected",
+    "nested",
+    "polish",
+    "rate",
+    "strict",
+)
+_SWITCHES += ("as_points", "count_empty", "allow_unknown")
 _QUOTED = r'"(?:[^"\\]|\\.)*"' + r"|(?<!\w)'(?:[^'\\]|\\.)*'"
 _LABEL = r" \((?:[^()]|\([^()]*\))*\)"  # as it follows an id
 _END = r"(?=[.,:;)]*(?:\s|$))"
 _NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
 _PLACEHOLDER = r"[A-Z]+"
 _WORD = (
-    r"(?<=--objective )[a-z]+(?=[.,]|$)|(?<=--cluster )local|(?<=--format )sets"
+    r"(?<=--objective )[a-z]+(?=[.,]|$)|(?<=--cluster )local|(?<=--format )sets|(?<=--value-rows )(?:sum|once)"
     r"|(?<=--decimal )[.,]|(?<=--missing )\d+|[A-Z]+\.[a-z]+"
     r"""|(?<=-col )[^\s'"]+(?= --| \()"""
     rf"|{_NUMBER}(?:%| ?(?:km|mi|m)\b)"

@@ -1,4 +1,4 @@
-"""Sites in text for people: each id with its label beside it. An agent has no label, only its id."""
+"""Agents and sites in text for people: each id with its label beside it."""
 
 import difflib
 from collections.abc import Iterable, Mapping
@@ -8,7 +8,7 @@ from fairpick._model.errors import listing, quote, suggestion
 
 
 class Names:
-    """Names the candidates and the existing sites of an instance, which has one as `_names`."""
+    """Names an instance's agents, or its candidates and existing sites."""
 
     def __init__(self, labels: Mapping[str, str | None], existing: Iterable[str] = ()) -> None:
         """`labels` go by the text of the id. One that is blank, or only repeats its id, is none."""

@@ -23,6 +23,14 @@ def _nobody() -> Ints:
     return np.zeros(0, np.int64)
 
 
+def uninhabited(instance: Instance, counts_empty: bool) -> Mask:
+    """Mark the agents with population 0, unless those are to count like any other."""
+    population = instance._columns.population
+    if counts_empty or population is None:
+        return np.zeros(instance.num_agents, np.bool_)
+    return np.asarray(population == 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Question:
     """An objective and the requirements on a selection, by places in the instance.
@@ -37,6 +45,8 @@ class Question:
         The share of people who matter. A cap that need hold only for them is there, and `cap` is None.
     include, exclude, exempt
         Candidates that must or must not be picked, and agents who are left out of the objective.
+    counts_empty
+        Whether agents with population 0 are in the objective and under the cap.
     keywords
         All this as a result saves it.
     outside
@@ -59,6 +69,7 @@ class Question:
     outside: Floats | None = None
     notes: tuple[str, ...] = ()
     protection: Protection | None = None
+    counts_empty: bool = True
 
     @property
     def stated_cap(self) -> float | None:
@@ -77,7 +88,21 @@ class Question:
     @cached_property
     def counted(self) -> Mask:
         """The agents in the objective. One with a veto bears nothing, and so plays no part."""
-        return ~(mask_of(self.exempt, self.instance.num_agents) | self.vetoing)
+        return ~(mask_of(self.exempt, self.instance.num_agents) | self.vetoing | self.empty)
+
+    @cached_property
+    def empty(self) -> Mask:
+        """The agents who are left out only because nobody lives there."""
+        exempt = mask_of(self.exempt, self.instance.num_agents)
+        return uninhabited(self.instance, self.counts_empty) & ~exempt & ~self.vetoing
+
+    @property
+    def num_empty(self) -> int:
+        """How many those are in the entire input, of which a cluster's instance holds only a part."""
+        if (stats := self.instance._global_stats) is None or self.counts_empty:
+            return int(self.empty.sum())
+        is_empty = uninhabited(self.instance, False) & (self.instance._burdens.tolerance > 0)
+        return stats.empty - int(is_empty[self.exempt].sum())
 
     @cached_property
     def vetoing(self) -> Mask:

@@ -26,7 +26,7 @@ from fairpick._model.wording import Wording
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FORMAT = 2
+FORMAT = 3
 
 
 def drawn(draws: Sequence[Mapping[str, Any]], seed: int) -> list[Any]:

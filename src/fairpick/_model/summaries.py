@@ -92,6 +92,7 @@ class GlobalStats:
     agents: int
     pairs: int
     vetoes: int  # agents with tolerance 0
+    empty: int  # the others with population 0
     checksum: str
     reach: CandidateStats
     summaries: dict[bytes, LoadSummary] = field(default_factory=dict)  # by the selection's bytes

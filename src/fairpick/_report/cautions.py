@@ -45,7 +45,7 @@ def at_the_top(result: Result, problem: Problem | None) -> Iterator[tuple[str, s
     if not result.people_at_max_load:
         yield (
             f"Nobody lives at the max load: {_named(result, top)} has population 0.",
-            "--only-agents",
+            "--count-empty",
         )
 
 
@@ -59,6 +59,17 @@ def at_the_bottom(result: Result) -> Iterator[tuple[str, str]]:
             f"Even with everything picked, {_named(result, stuck)} would get {what}, so no "
             "selection can raise the least load.",
             "--exempt" + ", or --objective leximin" * (not result._objective.ranks_every_level),
+        )
+
+
+def cut_off(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield a warning, if the amount has not faded to 0 where the pairs end."""
+    instance = result._instance
+    if edge := instance._columns.amount_at_edge:
+        yield (
+            f"An amount is still as large as {vocabulary(result).load(edge)} at "
+            f"{instance._origin.options['within']}, and counts as 0 from there on.",
+            "--within",
         )
 
 

@@ -39,11 +39,13 @@ def conditions(result: Result, also: str | None = None) -> str:
 
 
 def aside(result: Result) -> str:
-    """What ends a clause about loads, if some agents are exempt."""
-    exempt = result._question.keywords["exempt"]
-    return (
-        f", leaving out {_few(exempt, quote, 'exempt', vocabulary(result).agent)}" if exempt else ""
+    """What ends a clause about loads, if some agents are exempt or have no people."""
+    exempt, noun = result._question.keywords["exempt"], vocabulary(result).agent
+    parts = [_few(exempt, quote, "exempt", noun)] * bool(exempt)
+    parts += (
+        [f"{noun.count(empty)} where nobody lives"] if (empty := result._question.num_empty) else []
     )
+    return f", leaving out {joined(parts)}" if parts else ""
 
 
 def question_lines(result: Result) -> list[str]:

@@ -14,7 +14,7 @@ from fairpick._model.result import Result
 from fairpick._model.summaries import CandidateStats, distribution
 from fairpick._presolve.compile import compile_problem
 from fairpick._report.benefits import least_served
-from fairpick._report.cautions import at_the_bottom, at_the_top, thin_evidence
+from fairpick._report.cautions import at_the_bottom, at_the_top, cut_off, thin_evidence
 from fairpick._report.edge import at_the_edge
 from fairpick._report.evening import uneven
 from fairpick._report.groups import everyone, groups
@@ -43,6 +43,7 @@ def explain(result: Result) -> dict[str, Any]:
         *unknown_warning(result),
         *at_the_top(result, problem),
         *at_the_bottom(result),
+        *cut_off(result),
         *thin_evidence(result),
         *at_the_edge(result),
         *uneven(result, facts, alike),

@@ -8,7 +8,7 @@ from fairpick._model.tradeoff import Tradeoff
 from fairpick._report import checked, tables, trust, verdicts
 from fairpick._report.page import environment
 from fairpick._report.vocabulary import for_page
-from fairpick._report.words import figures
+from fairpick._report.words import figures, left_out
 
 if TYPE_CHECKING:
     from fairpick._api.outcome import Check
@@ -23,11 +23,10 @@ def of_result(result: Result) -> str:
         return _claimed(result, [row], [_picks(result)])
     result = for_page(result)
     explanation = result.explanation
-    exempt = f"Exempt, and left out of these figures: {', '.join(map(str, result.exempt))}"
     return _view(
         verdicts.headline(result),
         " ".join([verdicts.verdict(result), *trust.assurances(result)]),
-        lines=[_picks(result), *[exempt] * bool(result.exempt)],
+        lines=[_picks(result), *left_out(result)],
         rules=explanation["rules"],
         table=tables.comparison(result),
         warnings=[with_keywords(each["text"]) for each in explanation["warnings"]],

@@ -126,7 +126,7 @@ def expecting(result: Result) -> Result:
 
 
 def agents(result: Result) -> PageTable:
-    """The worst off first, then those whose loads do not count: with a veto, or exempt."""
+    """The worst off first, then those whose loads do not count: exempt, empty or with a veto."""
     instance, question, words = result._instance, result._question, vocabulary(result)
     ranked, shares, people = expecting(result), odds.chances(result), instance._columns.population
     most = _MOST_AGENTS if instance._global_stats is None else WORST
@@ -137,9 +137,9 @@ def agents(result: Result) -> PageTable:
         loads = [ranked._loads[agent], result._loads[agent]][: len(titles)]
         sources = causes_text(result, agent, shares)
         if not question.counted[agent]:
-            state = (
-                "Exempt" if exempt[agent] else "Has a veto" + ", which is broken" * bool(sources)
-            )
+            state = "Exempt" if exempt[agent] else "Nobody lives here"
+            if question.vetoing[agent]:
+                state = "Has a veto" + ", which is broken" * bool(sources)
             sources = f"{state}. {sources}".strip()
         return [
             short(instance.agents[agent]),
@@ -156,7 +156,7 @@ def agents(result: Result) -> PageTable:
         *map(words.heading, titles),
         *["People"] * (people is not None),
     ]
-    rest = "They are the worst off" + ", then any that are exempt or have a veto" * (
+    rest = "They are the worst off" + ", then any whose loads do not count" * (
         not question.counted.all()
     )
     rest += ". --loads FILE saves every load." if instance._global_stats is None else "."

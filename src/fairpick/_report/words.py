@@ -81,8 +81,17 @@ def figures(result: "Result") -> list[str]:
             0 if maximises_total(objective) else len(lines),
             f"Total value: {words.number(result.total_value)}.",
         )
-    return lines + [f"Exempt, and left out of these figures: {listing(result.exempt)}."] * bool(
+    return lines + left_out(result)
+
+
+def left_out(result: "Result") -> list[str]:
+    """A line on each kind of agent whose loads the figures leave out."""
+    empty, noun = result._question.num_empty, vocabulary.vocabulary(result).agent
+    lines = [f"Exempt, and left out of these figures: {listing(result.exempt)}."] * bool(
         result.exempt
+    )
+    return lines + [f"Left out of these figures: {noun.count(empty)} with population 0."] * bool(
+        empty
     )
 
 
@@ -94,7 +103,9 @@ def score_figure(result: "Result", shown: str | None = None) -> str:
 
 
 def titled(result: "Result", lines: list[str]) -> list[str]:
-    return [*filter(None, [result._wording.title]), *lines]
+    """Mark the title as one, so that it cannot pass for a finding."""
+    title = result._wording.title
+    return [f"Title: {title}", *lines] if title else lines
 
 
 def lottery_line(result: "Result") -> str:

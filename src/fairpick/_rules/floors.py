@@ -1,4 +1,4 @@
-"""Rules with a row for each agent who is not exempt: `--service` and `--min-load`."""
+"""Rules with a row for each agent that they concern: `--service`, `--min-load` and tolerances."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -46,6 +46,15 @@ def min_load(least: float, instance: Instance, exempt: Mask, allowance: Allowanc
             f"{quote(instance.agents[int(vetoing.argmax())])} has. Raise it, or --exempt the agent."
         )
     return _floor(f"--min-load {least}", instance._burdens, least, instance, exempt, allowance)
+
+
+def tolerances(instance: Instance, agents: Mask, allowance: Allowance) -> Rule:
+    """Return the rule that these agents, who are outside the objective, bear at most their tolerances."""
+    rule = _floor(
+        "--tolerance where nobody lives", instance._burdens, 1, instance, ~agents, allowance
+    )
+    advice = "Raise such a tolerance, or --exempt the agent."
+    return replace(rule, low=-rule.high, high=rule.low, advice=advice)
 
 
 def _floor(

@@ -14,6 +14,7 @@ from fairpick._formats.options import is_path
 from fairpick._model.arrays import Mask, plain
 from fairpick._model.errors import InputError, number_in, quote, whole_number
 from fairpick._model.instance import Instance
+from fairpick._model.question import uninhabited
 from fairpick._model.rule import Rule
 from fairpick._rules import floors, pairwise
 from fairpick._rules.grammar import parse
@@ -32,6 +33,7 @@ class RuleOptions:
     min_load: Any = None
     max_changes: Any = None
     start: Mask | None = None  # what the changes are counted from
+    count_empty: bool | None = None
 
 
 class Stated(NamedTuple):
@@ -40,11 +42,12 @@ class Stated(NamedTuple):
     notes: tuple[str, ...]
 
 
-def rules_of(instance: Instance, asked: RuleOptions, exempt: Mask) -> Stated:
+def rules_of(instance: Instance, asked: RuleOptions, exempt: Mask, are_benefits: bool) -> Stated:
     """Return the rules, or raise `InputError`.
 
     Their order never changes, since certificates go by it: each of `require`, then `apart`,
-    `conflicts` if it has any pair, the instance's service, `min_load` and `max_changes`.
+    `conflicts` if it has any pair, the instance's service, `min_load`, `max_changes`, and the
+    tolerances of agents with population 0. With benefits, a tolerance is a need and no limit.
     """
     allowance, required = Allowance(), required_in(asked.require)
     rules = [
@@ -76,17 +79,21 @@ def rules_of(instance: Instance, asked: RuleOptions, exempt: Mask) -> Stated:
         if isinstance(rule.labels, pairwise.PairLabels) and rule.labels:
             saved["conflicts"] = rule.labels.saved
             rules.append(rule)
+    empty = uninhabited(instance, bool(asked.count_empty))
     if (service := instance._columns.service) is not None:
-        rules.append(floors.service(service, instance, exempt, allowance))
+        rules.append(floors.service(service, instance, exempt | empty, allowance))
     if asked.min_load is not None:
         saved["min_load"] = plain(number_in("--min-load", asked.min_load, 0, MOST_END))
-        rules.append(floors.min_load(saved["min_load"], instance, exempt, allowance))
+        rules.append(floors.min_load(saved["min_load"], instance, exempt | empty, allowance))
     if (asked.max_changes is None) != (asked.start is None):
         raise InputError("--max-changes counts the picks that --start lacks. Give both.")
     if asked.start is not None:
         saved["max_changes"] = whole_number("--max-changes", asked.max_changes, 0, 10**9)
         saved["start"] = list(map(str, compress(instance.candidates, asked.start)))
         rules.append(_changes(saved["max_changes"], asked.start, allowance))
+    limited = empty & ~exempt & (instance._burdens.tolerance > 0)
+    if instance._columns.has_tolerances and limited.any() and not are_benefits:
+        rules.append(floors.tolerances(instance, limited, allowance))
     return Stated(tuple(rules), saved, tuple(notes))
 
 
@@ -123,7 +130,7 @@ def restored(options: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
     """Return the keywords of `RuleOptions` that a result saved, less the ids that this input lacks."""
     places = {str(one): at for at, one in enumerate(instance.candidates)}
     sites, start = set(pairwise.site_ids(instance)), set(options["start"] or ())
-    return {name: options[name] for name in ("apart", "min_load", "max_changes")} | {
+    return {name: options[name] for name in ("apart", "min_load", "max_changes", "count_empty")} | {
         "require": [
             each if isinstance(each, str) else restored_rows(each, places)
             for each in options["require"]

@@ -37,7 +37,7 @@ def check_options(ledger: Ledger, result: Result) -> None:
     options = saved["options"]
     ledger.settle("format", "objective")
     ledger.settle(*(f"options.{key}" for key in asked if key != "conflicts_file"))
-    for key in ("k", "max_load", "q", "protect"):
+    for key in ("k", "max_load", "q", "protect", "count_empty"):
         ledger.expect(f"options.{key}", asked[key], 0)
     for key in ("include", "exclude", "exempt", "quota", "start"):
         ledger.faults += _lacking(key, set(options[key] or ()) - set(asked[key] or ()))

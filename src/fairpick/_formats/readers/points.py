@@ -9,6 +9,7 @@ from fairpick._formats.assemble import apply_filters
 from fairpick._formats.coordinates import points
 from fairpick._formats.options import ReadOptions
 from fairpick._formats.raw import Raw, Side
+from fairpick._formats.reach import check_distance_tests
 from fairpick._formats.sphere import chord_of, on_sphere, reach_of, tree_of
 from fairpick._formats.tables.ids import ROW_NUMBER
 from fairpick._formats.tables.table import Table
@@ -24,6 +25,8 @@ def read_points(options: ReadOptions) -> Raw:
     if options.agents is None or options.candidates is None:
         raise InputError("--within needs --agents and --candidates, the two files of points.")
     reach, radius = reach_of(options.within or "", "--within")
+    if not options.cuts_tests:
+        check_distance_tests(options)
     sides = [_side(role, options) for role in ("agent", "candidate")]
     name = f"the pairs within {options.within}"
     raw = Raw(Table.of(pl.DataFrame(), name), sides[0], sides[1], done={"agents", "candidates"})

@@ -1,6 +1,7 @@
 """Reads a saved result. It may come from anyone, so nothing in it is taken for granted."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,9 +12,11 @@ from fairpick._model.errors import InputError, listing, quote
 from fairpick._model.objectives.linear import Capacity
 from fairpick._model.result import FORMAT
 
+_UNSET = {"gap": None, "protect": None, "count_empty": False}  # which a file may leave out
+
 
 class Saved(dict[str, Any]):
-    """A result of either format, with all the keys of the present one. It follows the schema."""
+    """A result of any format, with all the keys of the present one. It follows the schema."""
 
 
 def saved_in(content: Content) -> Saved | None:
@@ -40,11 +43,20 @@ def json_in(content: Content) -> Any:
         raise InputError(f"{content.name} is not JSON. Give a file saved by -o FILE.json.")
     text = as_utf8(content.data, content.name)[0]
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_distinct)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{content.name} is not JSON: {error}. Give a file saved by -o FILE.json."
         ) from None
+
+
+def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """Readers differ on which of two equal keys counts, so one file could make two claims."""
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise ValueError(f"an object has the key {quote(key)} twice")
+    return found
 
 
 def results_in(saved: Any, name: str) -> list[Saved]:
@@ -83,7 +95,9 @@ def validated(saved: Any, name: str) -> Saved:
                 f"{name} uses the {what} {listing(unknown)}, which this fairpick does not know. "
                 "Upgrade it."
             )
-    return _completed(saved)
+    for number, migrate in _MIGRATIONS.items():
+        saved = migrate(saved) if saved["format"] <= number else saved
+    return Saved({"score_evidence": [], **saved, "options": _UNSET | saved["options"]})
 
 
 def _uneven_row(options: Mapping[str, Any]) -> str | None:
@@ -94,15 +108,26 @@ def _uneven_row(options: Mapping[str, Any]) -> str | None:
     return None
 
 
-def _completed(saved: Mapping[str, Any]) -> Saved:
+def _from_format_1(saved: Mapping[str, Any]) -> dict[str, Any]:
     """Format 1 had no rules, no gap and no certificate of a score. Only `capacity` left the count free."""
     options = {
         "k": None if saved["objective"] == Capacity.name else saved["k"],
         "require": [],
         "conflicts": [],
-        **dict.fromkeys(
-            ["apart", "conflicts_file", "min_load", "max_changes", "start", "gap", "protect"]
-        ),
+        **dict.fromkeys(["apart", "conflicts_file", "min_load", "max_changes", "start"]),
         **saved["options"],
     }
-    return Saved({"rules": [], "score_evidence": [], **saved, "options": options})
+    return {"rules": [], **saved, "options": options}
+
+
+def _from_format_2(saved: Mapping[str, Any]) -> dict[str, Any]:
+    """State the defaults of that time: shapes were points, values were summed, and everyone counted."""
+    options, reading = saved["options"] | {"count_empty": True}, saved["input"]["options"]
+    if "within" in reading or options["apart"]:
+        reading = {"as_points": True, **reading}
+    if "value" in reading:
+        reading = {"value_rows": "sum", **reading}
+    return {**saved, "options": options, "input": {**saved["input"], "options": reading}}
+
+
+_MIGRATIONS = {1: _from_format_1, 2: _from_format_2}

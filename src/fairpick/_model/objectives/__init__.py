@@ -36,8 +36,8 @@ def choices() -> list[str]:
 
 
 def exportable() -> list[str]:
-    """Return those of `choices` that `export` can write."""
-    return [name for name in choices() if OBJECTIVES[name].is_one_program]
+    """Return the names of those that `export` can write."""
+    return [name for name, entry in OBJECTIVES.items() if entry.is_one_program]
 
 
 def objective_class(name: str) -> "type[Objective]":

@@ -66,6 +66,7 @@ class Known(NamedTuple):
 
     held: Ints
     exempt: Ints
+    counts_empty: bool = True  # as the question does
 
 
 NOBODY = Known(np.zeros(0, np.int64), np.zeros(0, np.int64))
@@ -182,6 +183,8 @@ def heeded(block: Block, known: Known) -> Mask:
     """Mark the agents in the objective."""
     counted: Mask = block.burdens.tolerance > 0
     counted[known.exempt] = False
+    if block.population is not None and not known.counts_empty:
+        counted &= block.population > 0
     return counted
 
 

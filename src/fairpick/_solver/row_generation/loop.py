@@ -81,7 +81,7 @@ def in_memory(run: Run, answer: Answer) -> None:
     )
     totals = functools.cache(lambda: blocks.totals_of(block))
     working = WorkingSet(blocks.OneBlock(block), instance, totals)
-    working.enrol(set(map(str, question.exempt.tolist())))
+    working.enrol(set(map(str, question.exempt.tolist())), question.counts_empty)
     exempt = np.flatnonzero(np.isin(np.array(working.instance.agents, np.int64), question.exempt))
     rounds = RowGeneration(
         working,

@@ -24,7 +24,7 @@ class WorkingSet:
         """`like` has the candidates. `totals` gives the load that each adds over all people."""
         burdens = LoadMatrix.plain(sparse.csr_array((0, like.num_candidates)))
         population = None if like._columns.population is None else np.zeros(0)
-        columns = replace(like._columns, population=population, agent_points=None)
+        columns = replace(like._columns, population=population, agent_points=None, agent_label=None)
         self.instance = Instance((), like.candidates, burdens, like._origin, columns)
         self.check: Callable[[], None] = lambda: None  # is called while a pass is under way
         self._everyone, self._totals = everyone, totals
@@ -44,8 +44,11 @@ class WorkingSet:
         """Make a pass, and take in the agents that it returns."""
         self._add(self.each(function, *arguments))
 
-    def enrol(self, exempt: Collection[str], others: Collection[str] = ()) -> None:
+    def enrol(
+        self, exempt: Collection[str], counts_empty: bool, others: Collection[str] = ()
+    ) -> None:
         """Bring the agents with these ids, and those whose vetoes rule candidates out."""
+        self._known = [known._replace(counts_empty=counts_empty) for known in self._known]
         if exempt or others:
             found = self.each(blocks.named, {*exempt, *others})
             self._add(found)
