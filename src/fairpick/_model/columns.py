@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,10 @@ from fairpick._model.pairs import check_amounts
 
 ON_AGENTS = ("base", "tolerance", "population")
 TEXTS = ("group", "label")
+
+# For each site, its line or polygon as well-known binary in degrees of longitude and latitude, or
+# None for a point. In place of the whole, None says that all are points.
+Shapes: TypeAlias = Sequence[bytes | None] | None
 
 
 class PackedTable(NamedTuple):
@@ -58,6 +62,7 @@ class ExistingSites(NamedTuple):
     points: Floats | None
     amounts: Matrix  # (agents, sites), each one's part of the base
     table: Mapping[str, Sequence[Any]] | None  # their own columns
+    shapes: Shapes = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +76,8 @@ class Columns:
     has_tolerances: bool = False
     row_counts: Ints | None = None  # how many rows of the input name each candidate
     agent_points: Floats | None = None  # (agents, 2) latitude and longitude
-    candidate_points: Floats | None = None
+    candidate_points: Floats | None = None  # of a shape, one point on it
+    candidate_shapes: Shapes = None
     candidate_table: Mapping[str, Sequence[Any]] | None = None  # the candidates' own columns
     on_agents: SideTables = field(default_factory=SideTables)
     on_candidates: SideTables = field(default_factory=SideTables)
