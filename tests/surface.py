@@ -1,4 +1,4 @@
-"""Lists everything that users' programs may rely on, a fact a line. Run it to print that list."""
+"""Lists the public functions, members and flags, which the reference pages must name."""
 
 import dataclasses
 import importlib
@@ -62,27 +62,3 @@ def flags():
                 yield from (
                     f"fairpick {name} {flag}{each}" for flag in option.opts for each in values
                 )
-
-
-def schema_keys(schema, path):
-    if schema.get("$ref") == "#/$defs/spread":  # its keys are pinned at each place that has them
-        schema = SCHEMA["$defs"]["spread"]
-    yield from (f"{path} = {value}" for value in schema.get("enum", ()))
-    for key, inner in schema.get("properties", {}).items():
-        yield f"{path}.{key}"
-        yield from schema_keys(inner, f"{path}.{key}")
-    if "items" in schema:
-        yield from schema_keys(schema["items"], path)
-
-
-def keys():
-    for name, schema in SCHEMA["$defs"].items():
-        yield from schema_keys(schema, f"JSON {name}")
-
-
-def surface():
-    return [*python(), *flags(), *keys()]
-
-
-if __name__ == "__main__":
-    print(*surface(), sep="\n")

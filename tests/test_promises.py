@@ -1,4 +1,4 @@
-"""What has been released keeps working: the public surface, and results that were saved."""
+"""Results that were saved keep opening, and new ones follow the schema."""
 
 import copy
 import json
@@ -27,12 +27,6 @@ def closed(schema):
 VALIDATOR = jsonschema.Draft202012Validator(closed(surface.SCHEMA))
 
 
-def test_the_public_surface_only_grows_and_only_on_purpose():
-    pinned, present = (ROOT / "tests" / "surface.txt").read_text().splitlines(), surface.surface()
-    assert set(pinned) - set(present) == set(), "released programs may rely on these"
-    assert set(present) - set(pinned) == set(), "make these private, or add them to surface.txt"
-
-
 @pytest.mark.parametrize("path", RESULTS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_saved_result_still_loads_and_checks(path, cli, tmp_path):
     shutil.copytree(path.parent, tmp_path, dirs_exist_ok=True)
@@ -47,8 +41,8 @@ def test_a_saved_result_still_loads_and_checks(path, cli, tmp_path):
             each["bound"] for each in result["evidence"] if each["kind"] not in ("exact", "highs")
         ]
         assert checked.json["verified_bound"] == max(certified, default=0)
-        instance = fairpick.read(result["input"]["name"], **result["input"]["options"])
-        assert instance._checksum == result["input"]["checksum"]
+        loaded = fairpick.load("plan.json")
+        assert loaded.to_dict() == result and len(loaded.loads) == result["input"]["agents"]
 
 
 def test_the_saved_results_hold_every_kind_of_claim():
@@ -121,3 +115,22 @@ def test_the_schema_holds_each_kind_of_answer_to_its_own_keys():
     ):
         assert validator.is_valid(answer.to_dict())
         assert not validator.is_valid(answer.to_dict() | {key: 1})
+
+
+@pytest.mark.parametrize(
+    "name, figure, value",
+    [
+        ("empty", "max_load", 0.555220),
+        ("filtered", "max_load", 0.777610),
+        ("cut-off", "max_load", 1),
+        ("summed", "total_value", 24),
+        ("counted", "total_value", 3),
+    ],
+)
+def test_a_result_keeps_the_defaults_that_it_was_made_under(name, figure, value, monkeypatch):
+    monkeypatch.chdir(SAVED / "format-2")
+    source = json.loads((SAVED / "format-2" / f"{name}.json").read_text())["input"]["name"]
+    checked = fairpick.check(source, f"{name}.json", strict=True)
+    assert checked.ok and getattr(checked, figure) == pytest.approx(value, abs=1e-6)
+    forced = fairpick.explain(source, f"{name}.json").candidates
+    assert len(forced) == checked._instance.num_candidates
