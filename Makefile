@@ -7,7 +7,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow stress lint wheel installs bench
+.PHONY: demo test test-system test-slow stress lint wheel installs bench
 .PRECIOUS: .venv/with-%
 
 demo: .venv/with-fairpick
@@ -15,10 +15,14 @@ demo: .venv/with-fairpick
 		--amount 'km <= 6' -k 4
 
 test: .venv/with-test
-	$(BIN)/pytest -q -n 3 -m 'not slow'
+	$(BIN)/pytest -q -n 3 -m 'not slow and not system'
+
+# These need Chromium, pdftotext, cbc and glpsol on the PATH. .ci/run names their Debian packages.
+test-system: .venv/with-test
+	$(BIN)/pytest -q -n 3 -m system
 
 test-slow: .venv/with-test
-	$(BIN)/pytest -q -n 3 -m slow
+	$(BIN)/pytest -q -n 3 -m 'slow and not system'
 
 stress: .venv/with-test
 	$(BIN)/python -m tests.stress $(SEEDS) --processes 2

@@ -56,14 +56,24 @@ def by_glpk(path):
     return {"o": float(optimum), "n": None}[status]
 
 
-def assert_all_find(optimum, case, objective, folder):
-    question = {} if objective == "capacity" else {"k": case.k, "objective": objective}
+@pytest.fixture(
+    params=[
+        pytest.param((by_highs, by_scip), id="libraries"),
+        pytest.param((by_cbc, by_glpk), id="programs", marks=pytest.mark.system),
+    ]
+)
+def solvers(request):
+    return request.param
+
+
+def assert_all_find(solvers, optimum, case, objective, folder):
+    question = {"k": None if objective == "capacity" else case.k, "objective": objective}
     for path in (folder / "model.lp", folder / "model.mps"):
         fairpick.export(case.instance, path, **question, **case.asked)
         is_negated = path.suffix == ".mps" and objective != "minmax"
         assert ("negated" in path.read_text()) == is_negated
         expected = -optimum if is_negated and optimum else optimum
-        for solver in (by_highs, by_scip, by_cbc, by_glpk):
+        for solver in solvers:
             assert solver(path) == pytest.approx(expected, abs=1e-5), (solver, path, case)
 
 
@@ -78,7 +88,7 @@ def varied_case(seed, objective):
 
 @pytest.mark.parametrize("seeds", [range(9), pytest.param(range(9, 39), marks=pytest.mark.slow)])
 @pytest.mark.parametrize("objective", ["minmax", "value", "capacity", "maximin"])
-def test_every_solver_finds_the_same_optimum(objective, seeds, tmp_path):
+def test_every_solver_finds_the_same_optimum(objective, seeds, solvers, tmp_path):
     compared = 0
     for seed in seeds:
         case = varied_case(seed, objective)
@@ -87,7 +97,7 @@ def test_every_solver_finds_the_same_optimum(objective, seeds, tmp_path):
         except (fairpick.ImpossibleError, fairpick.InputError):
             continue
         optimum = result.max_load if objective == "minmax" else result.score
-        assert_all_find(optimum, case, objective, tmp_path)
+        assert_all_find(solvers, optimum, case, objective, tmp_path)
         compared += 1
     assert compared >= len(seeds) / 4
 
@@ -107,9 +117,11 @@ BY_HAND = {
 
 
 @pytest.mark.parametrize("name", BY_HAND)
-def test_cases_worked_by_hand(name, tmp_path):
+def test_cases_worked_by_hand(name, solvers, tmp_path):
     objective, matrix, columns, k, asked, optimum = BY_HAND[name]
-    assert_all_find(optimum, Case(np.array(matrix), columns, k, asked), objective, tmp_path)
+    assert_all_find(
+        solvers, optimum, Case(np.array(matrix), columns, k, asked), objective, tmp_path
+    )
     assert max(map(len, (tmp_path / "model.lp").read_text().splitlines())) < 255
 
 
@@ -121,6 +133,7 @@ def test_both_ends_of_a_quota_lead_back_to_its_group(tmp_path):
 
 def test_a_note_says_when_the_optimum_is_negated(cli, write):
     pairs = write("agent,candidate\na,x\na,y\n")
-    assert "negated number selected" in cli("export", pairs, "--max-load", 1, "-o", "m.mps").err
-    assert "negated" not in cli("export", pairs, "--max-load", 1, "-o", "m.lp").err
+    most = "--objective", "capacity", "--max-load", 1
+    assert "negated number selected" in cli("export", pairs, *most, "-o", "m.mps").err
+    assert "negated" not in cli("export", pairs, *most, "-o", "m.lp").err
     assert "negated" not in cli("export", pairs, "-k", 1, "-o", "m.mps").err
