@@ -95,8 +95,8 @@ def build(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> L
 
 
 def _no_values(size: int) -> RowValues:
-    zeros = np.zeros(size)
-    return RowValues(zeros, zeros + np.inf, zeros - np.inf, zeros, zeros)
+    zeros, ends = np.zeros(size), (np.full(size, np.inf), np.full(size, -np.inf))
+    return RowValues(zeros, *ends, zeros, zeros, *ends)
 
 
 def survey_of(part: LocalBlock | Remarks) -> Survey:
@@ -110,7 +110,7 @@ def joined(job: Job, surveys: Sequence[Survey]) -> Survey:
         examples = _examples(table.gather(table.row_numbers.arg_sort()), job.options)
         every = pl.concat(survey.sums for survey in surveys if survey.sums is not None)
         sums = every.group_by("id", maintain_order=True).agg(
-            pl.exclude("least", "most").sum(), pl.min("least"), pl.max("most")
+            pl.exclude("^(least|most).*$").sum(), pl.min("^least.*$"), pl.max("^most.*$")
         )
     seen = Part.joined(survey.remarks.part for survey in surveys)
     notes = added_up(note for survey in surveys for note in survey.remarks.notes)

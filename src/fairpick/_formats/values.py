@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from fairpick._formats.options import ReadOptions
 from fairpick._formats.raw import Raw
 from fairpick._formats.tables.expressions import names_in
-from fairpick._model.arrays import Floats
+from fairpick._model.arrays import Floats, Ints
 from fairpick._model.columns import checked
 from fairpick._model.errors import InputError, quote
 from fairpick._model.pairs import collapsed
@@ -21,18 +22,21 @@ class RowValues(NamedTuple):
     most: Floats
     filled: Floats  # of the rows that have a value
     of_agents: Floats  # above 0 if the expression uses a column of the agents' file
+    least_hash: Floats  # of the cells that an expression is made of; they differ if its rows do
+    most_hash: Floats
 
 
 def row_values(raw: Raw, all_rows: Raw, options: ReadOptions) -> RowValues:
     """`all_rows` has the candidates of `raw`, and also the rows that --only-agents dropped."""
     text, size = options.value or "", len(raw.candidates.ids)
-    total, least, most = np.zeros(size), np.full(size, np.inf), np.full(size, -np.inf)
-    expression = all_rows.on_pairs(text, "--value")
-    numbers = expression.numbers(blank=0)
+    total, expression = np.zeros(size), all_rows.on_pairs(text, "--value")
     filled = ~expression.blanks()
-    places, numbers = all_rows.candidates.at[filled], numbers[filled]
-    np.minimum.at(least, places, numbers)
-    np.maximum.at(most, places, numbers)
+    places = all_rows.candidates.at[filled]
+    least, most = _ranges(places, expression.numbers(blank=0)[filled], size)
+    hashes = np.zeros(len(places))
+    if not expression.is_column and (used := names_in(all_rows.pairs, text)):
+        cells = pl.DataFrame([all_rows.pairs.frame[name] for name in used])
+        hashes = cells.hash_rows().to_numpy()[filled].astype(float)
     if len(raw.pairs):
         expression = expression if raw is all_rows else raw.on_pairs(text, "--value")
         kept = expression.numbers(blank=0 if options.missing else None)
@@ -44,7 +48,16 @@ def row_values(raw: Raw, all_rows: Raw, options: ReadOptions) -> RowValues:
         not raw.pairs.find(name) for name in names_in(agents.table, text)
     )
     count = np.bincount(places, minlength=size).astype(float)
-    return RowValues(total, least, most, count, np.full(size, float(of_agents)))
+    return RowValues(
+        total, least, most, count, np.full(size, float(of_agents)), *_ranges(places, hashes, size)
+    )
+
+
+def _ranges(places: Ints, numbers: Floats, size: int) -> tuple[Floats, Floats]:
+    least, most = np.full(size, np.inf), np.full(size, -np.inf)
+    np.minimum.at(least, places, numbers)
+    np.maximum.at(most, places, numbers)
+    return least, most
 
 
 def values_of(rows: RowValues, raw: Raw, options: ReadOptions) -> tuple[Floats, str]:
@@ -53,8 +66,10 @@ def values_of(rows: RowValues, raw: Raw, options: ReadOptions) -> tuple[Floats, 
     differs, choice = rows.least < rows.most, options.value_rows
     if choice is None:
         is_repeated = (rows.filled > 1).any() and not (differs.any() or rows.of_agents.any())
-        choice = "once" if is_repeated else "sum"
-        if is_repeated and np.isin(rows.most[rows.filled > 0], (0, 1)).all():
+        is_flag = np.isin(rows.most[rows.filled > 0], (0, 1)).all()
+        choice = "once" if is_repeated and not is_flag else "sum"
+        # A condition on a column that varies, such as `stars >= 4`, plainly counts rows.
+        if is_repeated and is_flag and not (rows.least_hash < rows.most_hash).any():
             raise InputError(
                 f"{label} is 0 or 1, and the same in all of each candidate's rows, so it may count "
                 "rows or mark candidates. Add --value-rows sum to count the rows, or --value-rows "
