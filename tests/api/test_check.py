@@ -122,7 +122,7 @@ def test_a_false_claim_exits_with_1(tamper, fault, cli, write, saved):
     ("tamper", "message"),
     [
         (lambda saved: saved.clear(), "not a result of fairpick"),
-        (lambda saved: saved.update(format=3), "Upgrade"),
+        (lambda saved: saved.update(format=4), "Upgrade"),
         (lambda saved: saved.update(max_load=float("nan")), '"max_load" should be a number'),
         (lambda saved: saved.pop("evidence"), '"evidence" should be'),
         (lambda saved: saved["input"]["options"].update(amount=[1]), "should be text"),

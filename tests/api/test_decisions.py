@@ -54,7 +54,7 @@ def test_a_capacity_may_be_0():
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("-k 2 --include east --exclude east", '"east" is both included and excluded'),
+        ("-k 2 --include east --exclude east", '"east" (Dock) is both included and excluded'),
         ("-k 1 --include east --include west", "2 candidates are included, but k is 1"),
         ("-k 5 --exclude east", "leave only 4 candidates"),
         ("-k 3 --quota up=3:", 'The quota for "up" asks for at least 3, but only 2'),
@@ -218,7 +218,7 @@ def test_a_plan_of_ones_own_is_rated_under_the_same_flags(plan, town, write):
     )
     rating = ran.json
     assert (ran.status, rating["max_load"], rating["people_at_max_load"], rating["score"]) == (
-        0,
+        1,
         2,
         200,
         13,
@@ -230,9 +230,10 @@ def test_a_result_is_rated_on_next_months_data(cli, write):
     cli("solve", write(PAIRS), "-k", 2, "-o", "plan.json")
     later = write("agent,candidate\nann,east\nann,north\n", "later.csv")
     assert cli("check", later, "plan.json").status == 1
-    ran = cli("check", later, "plan.json", "--rate")
+    assert cli("check", later, "plan.json", "--rate").status == 2
+    ran = cli("check", later, "plan.json", "--rate", "--allow-unknown")
     assert (ran.status, "Max load: 1" in ran.out) == (0, True)
-    assert 'therefore burden nobody: "west"' in ran.err
+    assert 'lacks "west"' in ran.err
 
 
 def test_a_result_is_verified_under_its_own_requirements(town, cli):

@@ -108,7 +108,7 @@ def test_a_curve_has_a_frame_and_views_have_labels():
 
 def test_a_rating_that_breaks_a_requirement_says_so():
     rating = fairpick.check(BURDENS, ["north", "east"], max_load=1)
-    assert rating.ok
+    assert not rating.ok
     for view in (repr(rating), rating._repr_html_()):
         assert "This plan breaks the requirements." in view
         assert rating.unmet[0] in view

@@ -30,7 +30,7 @@ def test_an_unproved_summary_says_how_much_better_a_selection_could_be(cli):
 
 def test_json_and_saved_files(cli, write, tmp_path):
     ran = cli("solve", write(PAIRS), "-k", 2, "--json", "-o", "plan.json", "-o", "picks.csv")
-    wanted = {"format": 2, "k": 2, "selected": ["east", "007"], "objective": "minmax", "seed": 0}
+    wanted = {"format": 3, "k": 2, "selected": ["east", "007"], "objective": "minmax", "seed": 0}
     wanted |= {"max_load": 1, "lower_bound": 1, "status": "optimal", "stopped_by": "proof"}
     assert wanted.items() <= ran.json.items()
     assert ran.json["history"][-1][1:] == [1, 1]

@@ -25,6 +25,7 @@ class Case(NamedTuple):
     columns: dict
     k: int
     asked: dict
+    are_benefits: bool = False
 
     @property
     def instance(self):
@@ -70,7 +71,8 @@ def random_case(seed, objective):
         )
     if objective == "norm":
         asked["q"] = float(rng.choice([1, 2, 3.5]))
-    return Case(matrix, columns, int(rng.integers(1, size)), asked)
+    asked |= {"count_empty": True} if seed % 3 == 0 else {}
+    return Case(matrix, columns, int(rng.integers(1, size)), asked, objective in BENEFITS)
 
 
 def with_rules(case, seed, objective):
@@ -116,7 +118,7 @@ def meets_rules(case, picks):
 
 def loads_of(case, picks):
     """The exact loads and populations of the agents in the objective, or None if the selection is not allowed."""
-    matrix, columns, _, asked = case
+    matrix, columns, _, asked, are_benefits = case
     groups = [columns["group"][pick] for pick in picks]
     for group in set(columns["group"]) if "quota" in asked else ():
         least, most = asked["quota"].get(group, asked["quota"]["*"])
@@ -135,7 +137,10 @@ def loads_of(case, picks):
             for name, default in [("base", 0), ("tolerance", 1), ("population", 1)]
         )
         borne = base + sum(map(Fraction, matrix[agent, list(picks)]))
-        if tolerance:
+        if tolerance and not people and not asked.get("count_empty"):
+            if "tolerance" in columns and borne > tolerance and not are_benefits:
+                return None
+        elif tolerance:
             rows.append(
                 (
                     borne / Fraction(tolerance),

@@ -53,8 +53,8 @@ def test_an_impossible_total_says_what_can_be_reached(rule, asked, words):
 @pytest.mark.parametrize(
     ("service", "is_cut_short"),
     [
-        ("distance <= 12", True),
-        ("distance <= 12 and mw > 0", True),
+        ("1", True),
+        ("mw > 0", True),
         ("distance <= 5", False),
         ("distance <= 2", False),
     ],

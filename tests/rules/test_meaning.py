@@ -110,7 +110,7 @@ def test_columns_come_from_flags_and_from_the_pairs():
         ],
         columns=["agent", "ad", "value", "cost", "region"],
     )
-    instance = fairpick.read(log, candidate_col="ad", value="value")
+    instance = fairpick.read(log, candidate_col="ad", value="value", value_rows="sum")
     assert allowed(instance, require=["sum(cost) <= 7", "sum(value) >= 2"]) == {"a", "ac"}
     assert allowed(instance, require=["avg(load) = 1 per region", "sum(ad = 'a') = 0"]) == {"bc"}
     grouped = instance.with_columns(group=["g", "g", None])

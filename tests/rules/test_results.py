@@ -93,7 +93,7 @@ def test_a_linear_constraint_is_saved_by_id():
     row = {"candidates": ["c", "f"], "terms": [1.5, 1], "low": 2.5, "high": None}
     assert saved["options"]["require"][0]["rows"][0] == row
     assert fairpick.check(town(), saved).ok
-    later = fairpick.check(town(only_candidates="id != 'c'"), saved, rate=True)
+    later = fairpick.check(town(only_candidates="id != 'c'"), saved, rate=True, allow_unknown=True)
     assert later.unmet == ['It breaks linear constraint 1, for "0", with 1.']
 
 

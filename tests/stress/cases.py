@@ -40,7 +40,7 @@ def case_of(seed):
     exempt[rng.integers(1, len(exempt), rng.choice([0, 0, 0, 1, 2]))] = True
     table = table._replace(agents=table.agents | {"exempt": exempt})
     question = _bare_question(table, objective)
-    asked = {"exempt": [f"a{at}" for at in np.flatnonzero(exempt)]}
+    asked = {"exempt": [f"a{at}" for at in np.flatnonzero(exempt)], "count_empty": True}
 
     makers = [] if is_plain else list(rng.choice(rules.RULES, rng.integers(4)))
     makers = [
