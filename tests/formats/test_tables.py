@@ -76,7 +76,7 @@ def test_quotes_inside_cells_stay_text(write):
         ),
         ("agent,candidate,amount\na,b,-2\n", 'row 2, column "amount": the amount -2 is negative'),
         ("agent,candidate,amount\na,b,1\na,c,inf\n", "row 3, .* not a finite number"),
-        ("agent,candidate,amount\na,b,NaN\n", 'row 2, .* got "NaN"'),
+        ("agent,candidate,amount\na,b,NaN\n", 'row 2, column "amount".* needs a number'),
         ("agent,candidate,amount\na,b,1\na,c,\n", 'row 3, column "amount": .* needs a number'),
         ('agent,candidate,amount\na,b,"1,234"\n', '"1,234" could be 1234 or 1.234'),
         ("agent;candidate;amount\na;b;1.234\n", '"1.234" could be 1234 or 1.234'),

@@ -12,7 +12,7 @@ from fairpick._formats.options import ReadOptions
 from fairpick._formats.raw import Raw, Side
 from fairpick._formats.tables import ids
 from fairpick._formats.tables.expressions import names_in
-from fairpick._formats.tables.numbers import looks_numeric
+from fairpick._formats.tables.numbers import looks_numeric, without_blanks
 from fairpick._formats.tables.table import Table
 from fairpick._model.errors import InputError, listing, quote
 
@@ -49,6 +49,8 @@ def of_table(table: Table, options: ReadOptions) -> Raw:
             for c in columns
         ]
     )
+    if not numeric and looks_numeric(cells):
+        cells = without_blanks(cells)
     filled = cells.is_not_null().to_numpy().reshape(len(names), len(table))
     candidate_at, agent_at = np.nonzero(filled)
     if empty := [agents.ids[at] for at in np.flatnonzero(~filled.any(axis=0)).tolist()]:

@@ -4,9 +4,10 @@ A file's cells are all text, so that `007` stays `007`. A column is read as numb
 expression uses it as numbers.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,9 @@ import polars as pl
 
 from fairpick._formats.tables import sql
 from fairpick._formats.tables.ids import as_text
-from fairpick._formats.tables.numbers import looks_numeric, numbers
-from fairpick._formats.tables.operations import Computer
+from fairpick._formats.tables.moments import clock_text
+from fairpick._formats.tables.numbers import looks_numeric, numbers, without_blanks
+from fairpick._formats.tables.operations import Computer, Holds
 from fairpick._formats.tables.parts import current_part
 from fairpick._formats.tables.table import Table, no_column
 from fairpick._model.arrays import Floats, Ints, Mask
@@ -38,23 +40,20 @@ class _Column(NamedTuple):
 
     def typed(self, want: str, as_stored: bool = False) -> pl.Series:
         """Return the cells as a type of `sql`. A Float32 is the decimal that it shows, or as stored."""
-        cells = self.cells
-        if cells.dtype in (pl.Categorical, pl.Enum) or (
-            not as_stored and (cells.dtype == pl.Float32 or cells.dtype.is_decimal())
-        ):
-            cells = cells.cast(pl.String).cast(
-                pl.Float64 if cells.dtype.is_numeric() else pl.String
-            )
+        cells = stored = self.cells
+        if cells.dtype == pl.Duration:
+            cells = stored = clock_text(cells)
+        elif cells.dtype in (pl.Categorical, pl.Enum) or cells.dtype.is_temporal():
+            cells = stored = cells.cast(pl.String)
+        elif not as_stored and (cells.dtype == pl.Float32 or cells.dtype.is_decimal()):
+            cells = cells.cast(pl.String).cast(pl.Float64)
         if want == "T" or (want == "A" and cells.dtype == pl.String):
-            cells = (
-                self.cells.fill_nan(None)
-                if cells.dtype.is_float() and not as_stored
-                else self.cells
-            )
+            cells = stored.fill_nan(None) if stored.dtype.is_float() and not as_stored else stored
             cells = as_text(cells).replace("", None)
+            cells = without_blanks(cells) if want == "A" and looks_numeric(cells) else cells
         elif cells.dtype == pl.Boolean:
             cells = cells.cast(pl.Float64) if want == "N" else cells
-        elif not (cells.dtype.is_temporal() or cells.dtype.is_nested()):
+        elif not cells.dtype.is_nested():
             cells = numbers(replace(self.table, frame=cells.to_frame()), self.name).fill_nan(None)
             cells = cells != 0 if want == "B" else cells
         return cells if self.rows is None else cells.gather(self.rows)
@@ -110,31 +109,44 @@ class Expression:
         return f"{self._table.where(row)} ({', '.join(cells) or self.label})"
 
     def blanks(self) -> Mask:
-        return self._numeric.is_null().to_numpy()
+        """Return the rows left blank by a blank cell, or on purpose. Any other, such as 1 / 0, is an error."""
+        blank = self._numeric.is_null().to_numpy()
+        on_purpose = any(
+            node.op in ("case", "nullif", "trycast") or node.form is None
+            for node in self._tree.walk()
+        )
+        if blank.any() and not (on_purpose or self.is_column):
+            empty = (c.typed("A").is_null().to_numpy() for c in self._columns.values())
+            if (undefined := reduce(np.logical_and, (~each for each in empty), blank)).any():
+                raise self._no_value(int(undefined.argmax()))
+        return blank
+
+    def _no_value(self, row: int) -> InputError:
+        """Say why a row has no number. No advice names 0, which would make a candidate harmless."""
+        cells = [(column, column.typed("A")[row]) for column in self._columns.values()]
+        for column in (column for column, cell in cells if cell is None):
+            name = quote(column.name)
+            return InputError(
+                f"{column.table.where(column.row(row), column.name)}: {self.label} needs a number, "
+                "but there is none. Fill in the cell, say what a blank stands for as in "
+                f"'coalesce({name}, NUMBER)', or filter on '{name} is not null'."
+            )
+        zeros = [quote(c.name) for c, cell in cells if re.fullmatch(r"-?0*[.,]?0+", str(cell))]
+        advice = "Say what such a row counts as, with 'case when ... then ... else ... end'."
+        if zeros:
+            advice = (
+                f"Give {zeros[-1]} a least value that suits its unit, as in "
+                f"'greatest({zeros[-1]}, 0.1)'."
+            )
+        return InputError(
+            f"{self.where(row)}: {self.label} needs a number, but has no value here, as with a "
+            f"division by 0. {advice}"
+        )
 
     def numbers(self, blank: float | None = None) -> Floats:
         """Return the value of each row, with 1 for true. A blank is an error, unless it has a stand-in."""
         if self._numeric.has_nulls() and blank is None:
-            row = int(self.blanks().argmax())
-            empty = [
-                c
-                for c in self._columns.values()
-                if c.typed("T", as_stored=True)[row] in (None, "NaN")
-            ]
-            if not empty:
-                raise InputError(
-                    f"{self.where(row)}: {self.label} needs a number, but has no value here, as with "
-                    "a division by 0. Give a stand-in, as in 'coalesce(a / b, 0)'."
-                )
-            place, name = (
-                empty[0].table.where(empty[0].row(row), empty[0].name),
-                quote(empty[0].name),
-            )
-            raise InputError(
-                f"{place}: {self.label} needs a number, but there is none. Fill in the cell, give "
-                "a stand-in "
-                f"as in 'coalesce({name}, 0)', or filter on '{name} is not null'."
-            )
+            raise self._no_value(self._numeric.is_null().arg_true()[0])
         return np.array(self._numeric.fill_null(blank or 0).to_numpy())
 
     def texts(self) -> pl.Series:
@@ -189,23 +201,25 @@ class Expression:
         rows = self._table.row_numbers.to_frame("row")
         read = cache(lambda name, kind: self._columns[name].typed(kind, self.is_column))
         try:
-            values = Computer(rows, read, cache(self._is_numeric)).value(self._tree, want)
+            values = Computer(rows, read, cache(self._holds)).value(self._tree, want)
         except _FAILURES as error:
             raise self._cannot(sql.first_line(error)) from None
         return values.new_from_index(0, len(rows)) if self._tree.constant else values
 
-    def _is_numeric(self, name: str) -> bool:
+    def _holds(self, name: str) -> Holds:
         cells = self._columns[name].cells
         if cells.dtype not in (pl.String, pl.Categorical, pl.Enum):
-            return not cells.dtype.is_temporal() or cells.dtype == pl.Duration
-        numeric = looks_numeric(cells.cast(pl.String))
+            return "text" if cells.dtype.is_temporal() else "stored"
+        numeric = looks_numeric(cells := cells.cast(pl.String))
         if (part := current_part()) and cells.null_count() < len(cells):
             part.infer(
                 numeric,
                 f"{self.label}: column {quote(name)} holds numbers in some parts of the input, and text in others. "
                 "Say how to compare it: lower(x) is text, and x + 0 a number.",
             )
-        return numeric
+        if not numeric:
+            return "text"
+        return "codes" if cells.str.contains(r"^\s*0\d").any() else "numbers"
 
     def _cannot(self, reason: str) -> InputError:
         return InputError(f"{self.label} cannot be computed: {reason}. Correct the expression.")

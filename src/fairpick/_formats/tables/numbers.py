@@ -9,20 +9,27 @@ from fairpick._formats.tables.table import Table
 from fairpick._model.errors import InputError, quote
 
 _TRUTH = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0}
+BLANKS = ["NA", "NaN", "nan"]  # as R, pandas and NumPy write a missing number
 _GROUPED = r"^[+-]?[1-9]\d{{0,2}}(?:[{0} ']\d{{3}})+(?:[{1}]\d*)?$"  # 1,234,567.8 and the like
 _PLAIN = r"^[+-]?\d*[{0}]\d*(?:[eE][+-]?\d+)?$"
 
 
 def looks_numeric(cells: pl.Series) -> bool:
     """Whether most of a text column's first cells are numbers or truth values."""
-    sample = _tidy(cells.drop_nulls().head(1000))
-    sample = sample.filter(sample != "")
+    sample = _tidy(cells.filter(~cells.is_in(BLANKS)).head(1000))
+    sample = sample.filter(~sample.is_in(["", *BLANKS]))
     numeric = sample.str.contains(r"^[+-]?[\d.,' ]*\d\.?(?:[eE][+-]?\d+)?$")
     return 2 * int((numeric | sample.str.to_lowercase().is_in(list(_TRUTH))).sum()) >= len(sample)
 
 
+def without_blanks(cells: pl.Series) -> pl.Series:
+    """Return text cells with null for each of `BLANKS`."""
+    is_blank = cells.str.strip_chars().is_in(BLANKS).fill_null(False)
+    return cells.set(is_blank, None) if is_blank.any() else cells
+
+
 def numbers(table: Table, column: str, ungrouped: bool = False) -> pl.Series:
-    """Return a column as floats, with null for a blank. Any other cell is an error.
+    """Return a column as floats, with null for a blank, NA or NaN. Any other cell is an error.
 
     `ungrouped` is for numbers that are too small to have thousands, so that any mark is a decimal one.
     """
@@ -44,7 +51,8 @@ def numbers(table: Table, column: str, ungrouped: bool = False) -> pl.Series:
         plain = cells.cast(pl.Float64, strict=False)
         if plain.null_count() == cells.null_count():
             _record_mark(table, column, ".")
-            return _without_nan(table, column, plain)
+            return plain.fill_nan(None)
+    cells = without_blanks(cells)
     is_stored = cells.is_in(pl.Series(list(table.true_numbers()), dtype=pl.String).implode())
     stored = cells.set(~is_stored.fill_null(False), None).cast(pl.Float64, strict=False)
     text = _tidy(cells).set(stored.is_not_null(), "")
@@ -57,7 +65,7 @@ def numbers(table: Table, column: str, ungrouped: bool = False) -> pl.Series:
     truths = text.str.to_lowercase().replace_strict(_TRUTH, default=None, return_dtype=pl.Float64)
     parsed = values.cast(pl.Float64, strict=False).fill_null(truths).fill_null(stored)
     _refuse(table, column, parsed.is_null() & (text != ""))
-    return _without_nan(table, column, parsed)
+    return parsed.fill_nan(None)
 
 
 def _record_mark(table: Table, column: str, mark: str) -> None:
@@ -105,11 +113,6 @@ def _decimal_mark(table: Table, column: str, text: pl.Series) -> str:
             "Name the decimal mark with --decimal . or --decimal ,"
         )
     return "."
-
-
-def _without_nan(table: Table, column: str, values: pl.Series) -> pl.Series:
-    _refuse(table, column, values.is_nan())
-    return values
 
 
 def _refuse(table: Table, column: str, bad: pl.Series) -> None:

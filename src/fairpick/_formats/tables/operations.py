@@ -1,35 +1,40 @@
 """Computes an expression's tree, one operation at a time, so that no format's types show through."""
 
 import math
+import re
+import sqlite3
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
-from fairpick._formats.tables.sql import Node
+from fairpick._formats.tables import moments
+from fairpick._formats.tables.sql import AGGREGATES, BY_SQLITE, OTHER_ROUNDING, Node
 from fairpick._model.errors import InputError, quote
 
-_EXACT = ("+", "-", "*", "%", "mod", "abs", "sign", "sum", "round", "floor", "ceil", "ceiling")
-_DAY, _TIME, _ZONE = r"\d{4}-\d\d-\d\d", r"\d\d?:\d\d(?::\d\d(?:\.\d+)?)?", r"(?:Z|[+-]\d\d:?\d\d)"
-_MOMENT = f"^(?:{_DAY}|(?:{_DAY}[T ])?{_TIME}{_ZONE}?)$"
-_YEAR_FIRST = r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)($|[T ]\d)"
-_YEAR_LAST = r"^\d\d?(?:/\d\d?/(?:\d\d)?|-\d\d?-\d\d|\.\d\d?\.\d\d)\d\d(?:$| )"
-_PADDED = [
-    (_YEAR_FIRST, "$1-$2-$3$4"),
-    (r"^(\d{4})-(\d-)", "$1-0$2"),
-    (r"^(\d{4}-\d\d)-(\d(?:$|[T ]))", "$1-0$2"),
-]
-_IN_FULL = [  # after these, the order of the texts is that of time
-    (f"^({_DAY})$", "$1 00:00"),
-    ("T", " "),
-    ("^1899-12-3[01] ", ""),  # a spreadsheet's time of day has this date
-    (f"{_ZONE}$", ""),
-    (r"(^| )(\d:\d\d)", "${1}0$2"),
-    (r"((?:^| )\d\d:\d\d)$", "$1:00"),
-    (r"(:\d\d)(?:\.0+|(\.\d*[1-9])0*)$", "$1$2"),
-]
+# What a column holds: numbers stored as such, numbers as text, digits with leading zeros, or text.
+Holds = Literal["stored", "numbers", "codes", "text"]
+
+_EXACT = (
+    "+",
+    "-",
+    "neg",
+    "*",
+    "%",
+    "mod",
+    "abs",
+    "sign",
+    "sum",
+    "round",
+    "floor",
+    "ceil",
+    "ceiling",
+)
+_ORDERED = ("<", "<=", ">", ">=", "between", "greatest", "least", "max", "min")
+_LONG_ID = re.compile(r"[0-9]{16,}")
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
 
 
 class Computer(NamedTuple):
@@ -37,7 +42,7 @@ class Computer(NamedTuple):
 
     rows: pl.DataFrame  # any column of the table's height
     read: Callable[[str, str], pl.Series]  # a column, as a type
-    is_numeric: Callable[[str], bool]
+    holds: Callable[[str], Holds]
 
     def value(self, node: Node, want: str) -> pl.Series:
         """Return a value for each row, or one for all if the node is constant."""
@@ -45,18 +50,22 @@ class Computer(NamedTuple):
             return self.read(node.form, want)
         if node.op == "literal":
             return _as(pl.Series([node.form]), want)
+        if node.op in ("cast", "trycast"):
+            return _as(self._cast(node), want)
+        node = self._unquoted(node)
         wants = self._wants(node, want)
         values = list(map(self.value, node.args, wants))
-        if "C" in node.takes and wants[node.takes.index("C")] == "T" and node.gives == "B":
-            values = _comparable(node, values)
-        elif node.form.endswith(("DATE)", "DATETIME)", "TIMESTAMP)")) and _has_moments(values):
-            values = [_in_full(values[0]).str.to_datetime("%F %T%.f", strict=node.op == "cast")]
-        elif node.op == "trycast" and node.args[0].op == "column":
-            with suppress(InputError):
-                values = [self.read(node.args[0].form, "N")]
-        if wants[:1] != ["N"] or ("N" not in node.takes and node.op != "+"):
+        if "C" in node.takes and wants[node.takes.index("C")] == "T":
+            return _as(self._compared_as_text(node, values), want)
+        if node.op in BY_SQLITE:
+            return _as(_by_sqlite(node, values), want)
+        if "N" not in node.takes:
             return _as(self._apply(node, values), want)
-        floats = [_float(v) if kind == "N" else v for v, kind in zip(values, wants, strict=True)]
+        floats = [each.cast(pl.Float64) for each in values]
+        if node.op == "round" and len(floats) > 1:
+            if not floats[1].is_between(0, 2**31).all(ignore_nulls=False):
+                raise pl.exceptions.ComputeError(OTHER_ROUNDING)
+            floats[1] = floats[1].cast(pl.Int64)
         result = _defined(self._apply(node, floats), floats)
         exact = all(each.dtype.is_integer() or each.dtype.is_decimal() for each in values)
         if exact and node.op in _EXACT and (result.abs() < 2**53).all():
@@ -67,29 +76,92 @@ class Computer(NamedTuple):
                     result = self._apply(node, values)
         return _as(result, want)
 
+    def _cast(self, node: Node) -> pl.Series:
+        (arg,), strict = node.args, node.op == "cast"
+        if node.gives == "T":
+            return moments.cast(self.value(arg, "T"), node.form, strict)
+        values = None
+        if arg.gives != "T":
+            with suppress(*() if strict else (InputError,)):
+                values = self.value(arg, "N").cast(pl.Float64)
+        if values is None:
+            texts = self.value(arg, "T")
+            values = texts.str.strip_chars().cast(pl.Float64, strict=False).fill_nan(None)
+            if strict and len(faulty := texts.filter(values.is_null()).drop_nulls()):
+                raise pl.exceptions.ComputeError(
+                    f"{quote(faulty[0])} is no number; try_cast makes it blank"
+                )
+        return values.cast(pl.Int64, strict=strict) if node.form == "bigint" else values
+
+    def _unquoted(self, node: Node) -> Node:
+        """Make numbers of quoted ones that are compared with columns of numbers, as in age >= '18'.
+
+        Equality with a column of text stays that of texts, so that the ids 7 and 7.0 differ.
+        """
+        compared = _compared(node)
+        quoted = [arg for arg in compared if arg.gives == "T"]
+        if not quoted or not all(a.op == "literal" and _NUMBER.fullmatch(a.form) for a in quoted):
+            return node
+        held = {self.holds(name) for arg in compared if not arg.gives for name in arg.free}
+        if not held or not held <= {"stored", "numbers" if node.op in _ORDERED else "stored"}:
+            return node
+        args = (
+            arg._replace(form=float(arg.form), gives="N") if kind == "C" and arg in quoted else arg
+            for arg, kind in zip(node.args, node.takes, strict=True)
+        )
+        return node._replace(args=tuple(args))
+
     def _wants(self, node: Node, want: str) -> list[str]:
-        compared = [arg for arg, kind in zip(node.args, node.takes, strict=True) if kind == "C"]
         same = "T" if want == "A" and node.gives == "T" else want
-        if node.op == "+":  # which also joins texts
-            same = "N" if want in "NB" else self._shared(node.args)
-        wants = {"C": self._shared(compared), "S": same}
-        if node.op in ("&", "|"):
-            return ["A" if arg.gives else "B" for arg in node.args]
-        if node.op == "cast" and node.gives == "N" and node.args[0].gives != "T":
-            return ["N"]
+        wants = {"C": self._shared(_compared(node)), "S": same}
         return [wants.get(kind, kind) for kind in node.takes]
 
     def _shared(self, nodes: Sequence[Node]) -> str:
         """Columns take the type of what they stand beside, and else the type that they look like."""
-        if known := next((node.gives for node in nodes if node.gives), None):
-            return "T" if known == "T" else "N"
-        numeric = [self.is_numeric(name) for node in nodes for name in node.free]
-        return "N" if all(numeric) else "T"
+        known = {"T" if node.gives == "T" else "N" for node in nodes if node.gives}
+        if len(known) > 1:
+            raise pl.exceptions.ComputeError(
+                "it compares text with a number; write both in quotes or neither, or use "
+                "cast(x as real)"
+            )
+        if known:
+            return known.pop()
+        return "T" if "text" in {self.holds(name) for n in nodes for name in n.free} else "N"
+
+    def _compared_as_text(self, node: Node, values: list[pl.Series]) -> pl.Series:
+        """Compare by sort keys. An operation that returns one of its operands gives that as written."""
+        places = [at for at, kind in enumerate(node.takes) if kind == "C"]
+        texts, constant = [values[at] for at in places], [node.args[at].constant for at in places]
+        keys = moments.sort_keys(texts, constant, node.op in _ORDERED)
+        is_text = all(map(pl.Series.equals, keys, texts))
+        if is_text and node.op in _ORDERED:
+            self._refuse_numbers(_compared(node), texts)
+        keyed = dict(enumerate(values)) | dict(zip(places, keys, strict=True))
+        result = self._apply(node, list(keyed.values()))
+        if node.gives == "B" or node.op == "case" or is_text:
+            return result
+        every = pl.concat(keys)
+        first = every.is_first_distinct()
+        return result.cast(every.dtype).replace_strict(
+            every.filter(first), pl.concat(texts).filter(first), default=None
+        )
+
+    def _refuse_numbers(self, operands: list[Node], texts: list[pl.Series]) -> None:
+        """As text, 9 comes after 18. Only an id too long to be a number may be put in order so."""
+        if any(arg.op == "literal" and _LONG_ID.fullmatch(str(arg.form)) for arg in operands):
+            return
+        for arg, cells in zip(operands, texts, strict=True):
+            held = {self.holds(name) for name in arg.free if not arg.gives}
+            if held and held <= {"stored", "numbers"} and cells.null_count() < len(cells):
+                raise pl.exceptions.ComputeError(
+                    f"it puts the numbers of {quote(arg.free[0])} in order with text; write a "
+                    "number without quotes, or use cast(x as real) or cast(x as text)"
+                )
 
     def _apply(self, node: Node, values: list[pl.Series]) -> pl.Series:
         columns, names = [], []
         for place, (arg, cells) in enumerate(zip(node.args, values, strict=True)):
-            if not (name := arg.constant and _literal(cells)):
+            if not (name := arg.constant and node.op not in AGGREGATES and _literal(cells)):
                 name = f"a{place}"
                 columns.append(
                     (pl.lit(cells).first() if arg.constant else pl.lit(cells)).alias(name)
@@ -97,9 +169,36 @@ class Computer(NamedTuple):
             names.append(name)
         result = pl.sql_expr(node.form.format(*names)).alias("result")
         frame = self.rows.lazy().with_columns(columns)
-        return (frame.select(result) if node.constant else frame.with_columns(result)).collect()[
-            "result"
-        ]
+        frame = frame.select(result).head(1) if node.constant else frame.with_columns(result)
+        return frame.collect()["result"]
+
+
+def _compared(node: Node) -> list[Node]:
+    return [arg for arg, kind in zip(node.args, node.takes, strict=True) if kind == "C"]
+
+
+def _by_sqlite(node: Node, values: list[pl.Series]) -> pl.Series:
+    """Have SQLite compute an operation, once for each distinct row of its operands."""
+    if node.op == "ilike":
+        values = [each.str.to_lowercase() for each in values]
+    operands = pl.DataFrame().select(
+        (pl.lit(each).first() if len(each) == 1 else pl.lit(each))
+        .cast(pl.Float64 if kind == "N" else pl.String)
+        .alias(f"?{place}")
+        for place, (each, kind) in enumerate(zip(values, node.takes, strict=True), 1)
+    )
+    distinct, query = operands.unique(), f"select {node.form.format(*operands.columns)}"
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.execute("pragma case_sensitive_like = true")
+        try:
+            results = [database.execute(query, row).fetchone()[0] for row in distinct.iter_rows()]
+        except sqlite3.Error as error:
+            raise pl.exceptions.ComputeError(str(error)) from None
+    result = pl.Series("result", results, pl.String if node.gives == "T" else pl.Int64)
+    known = distinct.with_columns(result != 0 if node.gives == "B" else result)
+    return operands.join(known, operands.columns, "left", nulls_equal=True, maintain_order="left")[
+        "result"
+    ]
 
 
 def _literal(cells: pl.Series) -> str | None:
@@ -110,23 +209,20 @@ def _literal(cells: pl.Series) -> str | None:
         return f" {value:.17e}"
     if isinstance(value, int | Decimal):
         return f" {value:f}" if isinstance(value, Decimal) else f" {value}"
-    return "null" if cells.dtype == pl.Null else None
-
-
-def _float(values: pl.Series) -> pl.Series:
-    return values.cast(pl.Float64) if values.dtype.is_numeric() else values
+    return None
 
 
 def _as(values: pl.Series, want: str) -> pl.Series:
-    if want == "A" or (want == "N" and values.dtype.is_temporal()):
+    if want == "A" or (want == "T" and values.dtype.is_nested()):
         return values
     if want == "T":
-        return values if values.dtype.is_nested() else values.cast(pl.String)
+        return (values.cast(pl.Int8) if values.dtype == pl.Boolean else values).cast(pl.String)
     if values.dtype == pl.Boolean or values.dtype == pl.Null:
         return values.cast(pl.Int64 if want == "N" else pl.Boolean)
     if not values.dtype.is_numeric():
         raise pl.exceptions.ComputeError(
-            "it gives neither numbers nor true and false where it must"
+            "it gives neither numbers nor true and false where it must; write a number without "
+            "quotes, convert text with cast(x as real), and join texts with ||"
         )
     return values if want == "N" else values != 0
 
@@ -139,62 +235,3 @@ def _defined(result: pl.Series, operands: list[pl.Series]) -> pl.Series:
     finite = pl.all_horizontal(pl.lit(each).is_finite() for each in operands)
     undefined = pl.lit(result).is_nan() | (pl.lit(result).is_infinite() & at_pole & finite)
     return pl.select(pl.when(~undefined).then(result)).to_series()
-
-
-def _starts(texts: pl.Series) -> pl.Series:
-    return texts.drop_nulls().head(100)
-
-
-def _has_moments(texts: list[pl.Series]) -> bool:
-    return any(_starts(each).str.contains(_MOMENT).any() for each in texts)
-
-
-def _with_padded_days(texts: pl.Series) -> pl.Series:
-    """Write 2020/5/1 as 2020-05-01."""
-    starts = _starts(texts)
-    if (starts.str.contains(_YEAR_FIRST) & ~starts.str.contains(f"^{_DAY}")).any():
-        for pattern, replacement in _PADDED:
-            texts = texts.str.replace(pattern, replacement)
-    return texts
-
-
-def _in_full(texts: pl.Series) -> pl.Series:
-    distinct = texts.unique()
-    full = moments = distinct.filter(distinct.str.contains(_MOMENT))
-    for pattern, replacement in _IN_FULL:
-        if full.str.contains(pattern).any():  # which is far quicker than to replace
-            full = full.str.replace(pattern, replacement)
-    return texts if full.equals(moments) else texts.replace(moments, full)
-
-
-def _refuse_unclear_dates(node: Node, texts: list[pl.Series], has_moments: bool) -> None:
-    """Compared as text, these would give an answer, and a wrong one."""
-    for arg, starts in zip(node.args, map(_starts, texts), strict=True):
-        unclear = starts.filter(starts.str.contains(_YEAR_LAST))
-        if len(unclear) and (has_moments or node.op in ("<", "<=", ">", ">=", "between")):
-            raise pl.exceptions.ComputeError(
-                f"{quote(unclear[0])} is a date with its year last, and dates compare only if they "
-                "are written like 2020-06-01"
-            )
-        are_numbers = len(starts) and starts.str.contains(r"^\d{5,}(\.\d+)?$").all()
-        if has_moments and are_numbers and not arg.constant:
-            raise pl.exceptions.ComputeError(
-                f"it compares a date or a time with numbers such as {starts[0]}, which compare "
-                "only with numbers"
-            )
-
-
-def _comparable(node: Node, texts: list[pl.Series]) -> list[pl.Series]:
-    """Write dates and times in one way. Time zones count only if all have one."""
-    texts = list(map(_with_padded_days, texts))
-    _refuse_unclear_dates(node, texts, has_moments := _has_moments(texts))
-    if not has_moments:
-        return texts
-    if all(each.str.contains(f"^{_DAY}.{_TIME}{_ZONE}$").all() for each in texts):
-        return [
-            (_in_full(each) + each.str.extract(f"({_ZONE})$"))
-            .str.to_datetime("%F %T%.f%#z")
-            .dt.epoch()
-            for each in texts
-        ]
-    return list(map(_in_full, texts))

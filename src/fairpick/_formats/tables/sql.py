@@ -12,37 +12,88 @@ from typing import Any, NamedTuple
 from fairpick._model.errors import InputError, quote, suggestion
 
 # What operations take and give: N a number, T text, B true or false, A anything, C values that are
-# compared with each other, and S the same type as the result. The last that is taken repeats.
+# compared with each other, and S the same type as the result. A small letter may be left out, and
+# a letter before * may repeat.
 _CALLS = {
-    "N>N": "abs acos asin atan atan2 avg cbrt ceil ceiling cos degrees exp floor ln log log10 log1p "
-    "log2 median mod pi pow power radians sign sin sqrt stddev sum tan",
-    "NA>N": "round",
+    ">N": "pi",
+    "N>N": "abs acos asin atan avg cbrt ceil ceiling cos degrees exp floor ln log10 log1p log2 "
+    "median radians sign sin sqrt stddev sum tan",
+    "NN>N": "atan2 log mod pow power",
+    "Nn>N": "round",
     "A>N": "count",
-    "T>N": "length strpos",
-    "T>T": "concat lower ltrim rtrim string_to_array trim upper",
-    "TA>T": "left right substr substring",
-    "T>B": "ends_with regexp_like starts_with",
-    "C>S": "greatest least max min nullif",
-    "S>S": "coalesce ifnull",
-    "BS>S": "if",
+    "T>N": "length",
+    "TT>N": "strpos",
+    "T>T": "lower upper",
+    "Tt>T": "ltrim rtrim trim",
+    "TT>T": "string_to_array",
+    "T*>T": "concat",
+    "TN>T": "left right",
+    "TNn>T": "substr substring",
+    "TT>B": "ends_with starts_with",
+    "TTt>B": "regexp_like",
+    "C*>S": "greatest least max min",
+    "CC>S": "nullif",
+    "S*>S": "coalesce",
+    "SS>S": "ifnull",
+    "BSS>S": "if",
 }
 _OPERATORS = {  # by sqlglot's name
-    "S>S": {"add": "+"},
-    "N>N": {"sub": "-", "mul": "*", "div": "/", "mod": "%", "intdiv": "//"},
+    "N>N": {"add": "+", "sub": "-", "mul": "*", "div": "/", "mod": "%", "intdiv": "//"}
+    | {"bitwiseand": "&", "bitwiseor": "|"},
     "C>B": {"eq": "=", "neq": "<>", "lt": "<", "lte": "<=", "gt": ">", "gte": ">="}
     | {"nullsafeeq": "<=>", "nullsafeneq": "is distinct from"},
     "B>B": {"and": "and", "or": "or", "bitwisexor": "xor"},
-    "A>B": {"bitwiseand": "&", "bitwiseor": "|"},
     "T>T": {"dpipe": "||"},
-    "T>B": {"like": "like", "ilike": "ilike", "regexplike": "~", "regexpilike": "~*", "glob": "^@"},
+    "T>B": {
+        "like": "like",
+        "ilike": "ilike",
+        "regexplike": "~",
+        "regexpilike": "~*",
+        "glob": "glob",
+    },
+}
+# SQLite's precedence, from the loosest. sqlglot's differs, so a tree that breaks it is refused.
+_PRECEDENCE = [
+    "or",
+    "and",
+    "not",
+    "eq neq nullsafeeq nullsafeneq is in between like ilike glob regexplike regexpilike",
+    "lt lte gt gte",
+    "bitwiseand bitwiseor",
+    "add sub",
+    "mul div mod intdiv",
+    "dpipe",
+]
+_LEVELS = {key: level for level, keys in enumerate(_PRECEDENCE) for key in keys.split()}
+# Polars's SQL for SQLite's value, where the two differ.
+_REMAINDER = "sign({0}) * (abs({0}) % abs({1}))"
+_FORMS = {
+    "%": _REMAINDER,
+    "mod": _REMAINDER,
+    "//": "floor({} / {})",
+    "&": "cast({} as bigint) & cast({} as bigint)",
+    "|": "cast({} as bigint) | cast({} as bigint)",
+    "log": "case when {1} > 0 and {1} <> 1 then log({0}, {1}) end",
+}
+# Operations on text that SQLite computes itself, with its SQL for them where their own is not that.
+BY_SQLITE = {
+    **dict.fromkeys(["like", "glob", "substr", "substring", "trim", "ltrim", "rtrim"]),
+    "ilike": "{} like {}",
+    "strpos": "instr({}, {})",
+    "left": "substr({0}, 1, case when {1} <= -1 then max(length({0}) + cast({1} as int), 0) else {1} end)",
+    "right": "substr({0}, 1 + case when {1} <= -1 then -{1} else max(length({0}) - cast({1} as int), 0) end)",
 }
 _SIGNATURES = {name: types for types, names in _CALLS.items() for name in names.split()}
 FUNCTIONS = frozenset([*_SIGNATURES, "cast", "try_cast"])
-_AGGREGATES = frozenset(["avg", "count", "max", "median", "min", "stddev", "sum"])
-_SYNTAX = """and as between both case distinct else end false for from ilike in is leading like not null
-    or regexp rlike then trailing true when xor""".split()  # noqa: SIM905
+AGGREGATES = frozenset(["avg", "count", "max", "median", "min", "stddev", "sum"])
+_SYNTAX = """and as between both case distinct else end false for from glob ilike in is leading like not
+    null or regexp rlike then trailing true when xor""".split()  # noqa: SIM905
 _QUERY_WORDS = frozenset(["select", "with", "values", "table", "over", "exists", "unnest"])
 _LONGEST, _MOST_OPERATIONS, _DEEPEST = 100_000, 400, 40
+_KEEP_LISTS = ("case", "if", "coalesce", "ifnull", "is")
+OTHER_ROUNDING = (
+    "round takes one number of digits, 0 or more. Write round(x * pow(10, n)) / pow(10, n)"
+)
 _TOO_LONG = (
     f"the expression is too long. Use at most {_MOST_OPERATIONS} operators, and fewer brackets."
 )
@@ -54,7 +105,7 @@ _NOT_SQL = (
 
 class Node(NamedTuple):
     op: str  # column, literal, or the name of an operator or a function
-    form: Any  # a column's name, a literal's value, or SQL with {} for each argument
+    form: Any  # a column's name, a literal's value, a cast's type, or SQL with {} for each argument
     gives: str | None  # N, T or B; none where that depends on the columns in `free`
     args: tuple["Node", ...] = ()
     takes: str = ""  # a letter for each argument
@@ -102,7 +153,7 @@ def aggregate_in(text: str) -> str | None:
         nodes = parse(text, "").walk() if "(" in text else []
     except InputError:  # a column's name need not be an expression
         return None
-    return next((node.op for node in nodes if node.op in _AGGREGATES), None)
+    return next((node.op for node in nodes if node.op in AGGREGATES), None)
 
 
 def first_line(error: BaseException) -> str:
@@ -114,7 +165,7 @@ def _tokenizer() -> Any:
     """Polars's own operators borrow tokens that bind as tightly as they do."""
     from sqlglot import Tokenizer, TokenType
 
-    words = {"//": TokenType.DIV, "^@": TokenType.GLOB, "XOR": TokenType.CARET}
+    words = {"//": TokenType.DIV, "XOR": TokenType.CARET}
     words["<=>"] = TokenType.NULLSAFE_EQ
     settings = {"IDENTIFIERS": ['"', "`"], "KEYWORDS": Tokenizer.KEYWORDS | words}
     return type("Tokenizer", (Tokenizer,), settings)
@@ -146,7 +197,11 @@ def _tokens(text: str) -> list[Any]:
             after.token_type == TokenType.STRING
         )
         if word == "^":
-            raise InputError("^ cannot stand here. For a power, write pow(x, 2).")
+            raise InputError(
+                "^ cannot stand here. For a power, write pow(x, 2), and for a prefix, starts_with(x, 'a')."
+            )
+        if word in ("<", ">") and after.text == word:
+            raise InputError("bits cannot be shifted. Write x * pow(2, n), or x // pow(2, n).")
         if word == "~":
             token.token_type = TokenType.RLIKE
         elif not word.isidentifier() or word in _SYNTAX or is_type:
@@ -180,15 +235,17 @@ def _node(tree: Any) -> Node:
     if tree.key in ("literal", "boolean", "null"):
         gives = {"literal": "T", "boolean": "B"}.get(tree.key)
         return Node("literal", tree.to_py(), gives, constant=True)
-    if tree.key in _OPERATORS["C>B"] and "bitwisexor" in (tree.this.key, tree.expression.key):
-        raise InputError("put brackets round each side of xor, as in (a > 1) xor (b > 1).")
+    _check_precedence(tree)
     op, form, types, parts = _operation(tree)
+    form = _FORMS.get(op) or BY_SQLITE.get(op) or form
     if tree.args.get("negate"):
         form = f"not ({form})"
     args = tuple(map(_node, parts))
     takes, gives = types.split(">")
-    takes = takes.ljust(len(args), takes[-1])[: len(args)]
-    constant = op in _AGGREGATES or all(arg.constant for arg in args)
+    takes = takes.rstrip("*").upper()
+    takes = takes.ljust(len(args), takes[-1:] or "A")[: len(args)]
+    _check_operands(op, args)
+    constant = op in AGGREGATES or all(arg.constant for arg in args)
     if gives != "S":
         return Node(op, form, gives, args, takes, constant=constant)
     alike = [arg for arg, kind in zip(args, takes, strict=True) if kind == "S"] or args
@@ -196,6 +253,47 @@ def _node(tree: Any) -> Node:
     return Node(
         op, form, next((a.gives for a in alike if a.gives), None), args, takes, free, constant
     )
+
+
+def _check_precedence(tree: Any) -> None:
+    """Refuse operands without brackets that SQLite would group otherwise, and chains of comparisons."""
+    operands = [tree.this, *(tree.args.get(name) for name in ("expression", "low", "high"))]
+    keys = [getattr(operand, "key", None) for operand in operands]
+    level = _LEVELS.get(tree.key)
+    if (tree.key in _OPERATORS["C>B"] and "bitwisexor" in keys) or (
+        tree.key == "bitwisexor" and _LEVELS.keys() & keys
+    ):
+        raise InputError("put brackets round each side of xor, as in (a > 1) xor (b > 1).")
+    if level is None:
+        return
+    chains = tree.key == "is" or level not in (_LEVELS["eq"], _LEVELS["lt"])
+    for place, key in enumerate(keys):
+        if key in _LEVELS and _LEVELS[key] < level + bool(place or not chains):
+            raise InputError(
+                "the order of its operators is unclear. Put brackets round what comes first, as in "
+                "(x > 2) = (y in (0, 1)), and join comparisons with and, as in 0 < x and x < 5."
+            )
+
+
+def _check_operands(op: str, args: tuple[Node, ...]) -> None:
+    if op == "round" and not all(arg.constant for arg in args[1:]):
+        raise InputError(f"{OTHER_ROUNDING}.")
+    if op in ("~", "~*") and not args[1].constant:
+        raise InputError(f"{op} needs one pattern. Write regexp_like(text, pattern).")
+    if op not in _KEEP_LISTS and any(arg.op == "string_to_array" for arg in args):
+        raise InputError("string_to_array gives a list, to use whole. Write it as the last step.")
+
+
+def _check_arguments(name: str, count: int) -> None:
+    takes = _SIGNATURES[name].partition(">")[0]
+    least, repeats = sum(map(str.isupper, takes)), takes.endswith("*")
+    if count < least or (count > len(takes) and not repeats):
+        words = {"N": "number", "T": "text", "B": "condition", "*": "..."}
+        shown = ", ".join(words.get(letter.upper(), "value") for letter in takes)
+        usage = "log(number, base), ln(number) or log10(number)" if name == "log" else ""
+        raise InputError(
+            f"{name} has the wrong number of arguments. Write {usage or f'{name}({shown})'}."
+        )
 
 
 def _operation(tree: Any) -> tuple[str, str, str, list[Any]]:
@@ -207,7 +305,7 @@ def _operation(tree: Any) -> tuple[str, str, str, list[Any]]:
             return signs[key], f"{{}} {signs[key]} {{}}", types, [this, other]
     match key:
         case "neg":
-            return "-", "-{}", "N>N", [this]
+            return "neg", "-{}", "N>N", [this]
         case "not":
             return key, "not {}", "B>B", [this]
         case "is" if other.key in ("null", "boolean"):
@@ -223,23 +321,31 @@ def _operation(tree: Any) -> tuple[str, str, str, list[Any]]:
             form += "else {} end" if get("default") else "end"
             return key, form, f"{takes}S>S", list(filter(None, [this, *parts, get("default")]))
         case "cast" | "trycast" if to.this in to.NUMERIC_TYPES:
-            name = "bigint" if to.this in to.INTEGER_TYPES else to.sql()
-            return key, f"{key.replace('y', 'y_')}({{}} as {name})", "A>N", [this]
-        case "cast" | "trycast" if to.is_type(*to.TEXT_TYPES, *to.TEMPORAL_TYPES, "boolean"):
-            types = "B>B" if to.is_type("boolean") else "T>T"
-            return key, f"{key.replace('y', 'y_')}({{}} as {to.this.value})", types, [this]
+            return key, "bigint" if to.this in to.INTEGER_TYPES else "double", "N>N", [this]
+        case "cast" | "trycast" if to.this in to.TEMPORAL_TYPES:
+            name = to.this.value.lower()
+            return key, name if name in ("date", "time") else "datetime", "T>T", [this]
+        case "cast" | "trycast" if to.is_type(*to.TEXT_TYPES, "boolean"):
+            return "same", "{}", "B>B" if to.is_type("boolean") else "T>T", [this]
         case "trim":
             side = (get("position") or "both").lower()
-            if other:
-                return key, f"trim({side} {{}} from {{}})", "T>T", [other, this]
-            key, rest = {"leading": "ltrim", "trailing": "rtrim"}.get(side, key), [this]
+            key = {"leading": "ltrim", "trailing": "rtrim"}.get(side, key)
+            rest = list(filter(None, [this, other]))
         case "substring":
             rest = list(filter(None, [this, get("start"), get("length")]))
         case "anonymous" if (key := tree.name[1:]) in _SIGNATURES:
             if key == "count" and [part.key for part in rest] == ["star"]:
                 return key, "count(*)", "A>N", []
-            if key in _AGGREGATES and [part.key for part in rest] == ["distinct"]:
+            if key in AGGREGATES and [part.key for part in rest] == ["distinct"]:
+                if len(rest[0].expressions) != 1 or key in ("median", "stddev"):
+                    raise InputError(f"distinct cannot stand here. Write {key}(x).")
                 return key, f"{key}(distinct {{}})", _SIGNATURES[key], rest[0].expressions
+            if key in ("max", "min") and len(rest) > 1:  # within a row, and blank if any is
+                key, places = "greatest" if key == "max" else "least", range(len(rest))
+                filled = " and ".join(f"{{{at}}} is not null" for at in places)
+                listed = ", ".join(f"{{{at}}}" for at in places)
+                return key, f"case when {filled} then {key}({listed}) end", "C>S", rest
         case _:
             raise InputError(_NOT_SQL)
+    _check_arguments(key, len(rest))
     return key, f"{key}({', '.join(['{}'] * len(rest))})", _SIGNATURES[key], rest
