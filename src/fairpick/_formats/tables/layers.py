@@ -12,6 +12,8 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
+import polars as pl
+
 from fairpick._formats.content import Content, refuse_topojson
 from fairpick._formats.tables import shapefiles
 from fairpick._formats.tables.encodings import as_utf8
@@ -114,12 +116,38 @@ def _layer(
     source = content.source
     if content.suffix == ".shp":
         cells, notes = shapefiles.attributes(content, encoding)
-        return source, cells, None, notes
+        return source, _with_whole_numbers(cells, source, None, shapefiles.OPTIONS), None, notes
     key = pyogrio.read_info(source, layer)["fid_column"] or None
     more = {"DATE_AS_STRING": "YES"} if "json" in content.suffix else {}
     cells = pyogrio.read_dataframe(source, layer, read_geometry=False, fid_as_index=True, **more)
+    cells = _with_whole_numbers(cells, source, layer, more)
     key = None if key in cells else key
     return source, cells.rename_axis(key).reset_index(drop=key is None), key, []
+
+
+def _with_whole_numbers(cells: Any, source: Any, layer: str | None, options: dict[str, str]) -> Any:
+    """Read again, through Arrow, the integers and truth values that a NULL made floats in pandas."""
+    import pandas
+    import pyogrio
+
+    if not (
+        floats := [name for name in cells if cells[name].dtype.kind == "f" and cells[name].hasnans]
+    ):
+        return cells
+    fields = pyogrio.read_info(source, layer, **options)
+    whole = {
+        field: name
+        for field, dtype, name in zip(fields["fields"], fields["dtypes"], cells, strict=True)
+        if name in floats and dtype.startswith(("int", "bool"))
+    }
+    if whole:
+        opened = pyogrio.open_arrow(
+            source, layer, columns=list(whole), read_geometry=False, **options
+        )
+        with opened as (_, stream):
+            for name, exact in zip(whole.values(), pl.DataFrame(stream), strict=True):
+                cells[name] = pandas.Series(exact.to_list(), cells.index, object)
+    return cells
 
 
 def _geojson(
@@ -152,8 +180,9 @@ def _geojson(
 
 
 def _alike(cells: list[Any]) -> list[Any]:
-    """Numbers of several types become floats, and half of a surrogate pair a question mark."""
+    """Numbers of several types become floats if those are exact, and half a surrogate pair a `?`."""
     kinds = set(map(type, cells)) - {type(None)}
-    if len(kinds) > 1 and kinds <= {bool, int, float}:
+    is_long = any(type(cell) is int and abs(cell) > 2**53 for cell in cells)
+    if len(kinds) > 1 and kinds <= {bool, int, float} and not is_long:
         return [None if cell is None else float(str(+cell)) for cell in cells]
     return [c.encode(errors="replace").decode() if isinstance(c, str) else c for c in cells]

@@ -7,6 +7,7 @@ from typing import Any
 
 from fairpick._formats.content import Content
 
+OPTIONS = {"ADJUST_TYPE": "YES"}  # or GDAL makes floats of the integers in a wide field
 _BYTES = "ISO-8859-1"  # a character for each byte
 _LANGUAGE_BYTE, _NO_LANGUAGE = slice(29, 30), (b"\x00", b"\x57")  # 0x57 is whatever Windows used
 
@@ -48,8 +49,10 @@ def attributes(content: Content, encoding: str | None) -> tuple[Any, list[str]]:
                 f"{content.name} has no .cpg file, and was read as Latin-1. If its accents look "
                 "wrong, name its encoding with --encoding."
             )
+    elif pyogrio.read_info(content.source)["encoding"] != "UTF-8":  # GDAL does not know the .cpg
+        encoding = "utf-8"
     cells = pyogrio.read_dataframe(
-        content.source, read_geometry=False, encoding=encoding and _BYTES
+        content.source, read_geometry=False, encoding=encoding and _BYTES, **OPTIONS
     )
     if encoding is None:
         return cells, notes
