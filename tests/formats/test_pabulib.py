@@ -109,3 +109,18 @@ def test_a_damaged_file_is_read_or_refused(write):
             assert (instance.num_agents, instance.num_candidates) == (4, 4)
             read += 1
     assert 0 < read < 200
+
+
+def test_a_project_that_a_vote_leaves_out_has_the_default_score(write):
+    path = write(TOWN.replace("cumulative", "scoring\ndefault_score;2"), "town.pb")
+    scores = [[points or 2 for points in row] for row in POINTS]
+    assert amounts(fairpick.read(path, amount="points")) == scores
+    listed = [[int(points > 0) for points in row] for row in POINTS]
+    assert amounts(fairpick.read(path)) == listed
+    assert amounts(fairpick.read(path, value="points")) == listed
+    assert amounts(fairpick.read(path, amount="1.0 / rank"))[0] == [1, 0.5, 0, 0]
+
+
+def test_a_default_score_must_be_a_number(write):
+    with pytest.raises(fairpick.InputError, match=r"line 8.*expected a number"):
+        fairpick.read(write(TOWN.replace("cumulative", "scoring\ndefault_score;low"), "town.pb"))

@@ -15,13 +15,15 @@ from fairpick._formats.content import Content
 from fairpick._formats.options import ReadOptions
 from fairpick._formats.raw import Raw, Side
 from fairpick._formats.tables.encodings import as_utf8
+from fairpick._formats.tables.expressions import names_in
+from fairpick._formats.tables.numbers import numbers
 from fairpick._formats.tables.table import Table, case_folded
 from fairpick._model.arrays import Ints
 from fairpick._model.errors import InputError, listing, quote
 
 # Each section's title and the columns that it needs, of which the first names a row.
 _SECTIONS = {"META": ("key", "value"), "PROJECTS": ("project_id",), "VOTES": ("voter_id", "vote")}
-_MOST_COLUMNS = 1_000
+_MOST_COLUMNS, _MOST_PAIRS = 1_000, 100_000_000
 
 _Row = tuple[int, list[str]]  # its line, and its cells
 
@@ -46,6 +48,12 @@ def read_budget(content: Content, options: ReadOptions) -> Raw:
     pairs, voter_at, project_at = _pairs(votes, projects)
     if not data.endswith((b"\n", b"\r")):
         _check_last_vote(projects, project_at)
+    defaults = {"label": "name"} if projects.find("name") else {}
+    if (score := _default_score(about, meta)) and _uses_points(pairs, options):
+        pairs, voter_at, project_at = _with_unlisted(
+            pairs, voter_at, project_at, votes, len(projects), score
+        )
+        defaults["amount"] = "rank is not null"
     budget = meta.get("budget") or ""
     if budget.replace(".", "", 1).isdecimal() and projects.find("cost"):
         notes.append(
@@ -57,7 +65,7 @@ def read_budget(content: Content, options: ReadOptions) -> Raw:
         replace(pairs, notes=notes),
         _side("agent", voters, "voter_id", voter_at),
         _side("candidate", projects, "project_id", project_at),
-        {"label": "name"} if projects.find("name") else {},
+        defaults,
         set() if meta.get("vote_type") == "ordinal" else {"rank"},
     )
 
@@ -167,6 +175,35 @@ def _pairs(votes: Table, projects: Table) -> tuple[Table, Ints, Ints]:
             "does not list. Add it there, or correct the vote."
         )
     return pairs, voter_at, np.array(places, np.int64)
+
+
+def _default_score(about: Table, meta: dict[str, str | None]) -> str | None:
+    """Return the points of a project that a vote does not list, as they are written, unless they are 0."""
+    row = about.filter(about.frame["key"] == "default_score")
+    return meta["default_score"] if numbers(row, "value").abs().sum() else None
+
+
+def _uses_points(pairs: Table, options: ReadOptions) -> bool:
+    texts = (options.amount, options.service, options.where, options.value)
+    return any("points" in names_in(pairs, text) for text in texts if isinstance(text, str))
+
+
+def _with_unlisted(
+    pairs: Table, voter_at: Ints, project_at: Ints, votes: Table, num_projects: int, score: str
+) -> tuple[Table, Ints, Ints]:
+    """Add a pair with these points and no rank for each project that a vote does not list."""
+    if len(votes) * num_projects > _MOST_PAIRS:
+        raise InputError(
+            f"{votes.name}: its default_score pairs every voter with every project, which is over "
+            f"the limit of {_MOST_PAIRS:,} pairs. Take it off every score, and set it to 0."
+        )
+    unlisted = np.ones((len(votes), num_projects), bool)
+    unlisted[voter_at, project_at] = False
+    voters, projects = np.nonzero(unlisted)
+    added = pl.select(points=pl.repeat(score, len(voters), dtype=pl.String))
+    voter_at, frame = np.r_[voter_at, voters], pl.concat([pairs.frame, added], how="diagonal")
+    pairs = replace(pairs, frame=frame, row_numbers=votes.row_numbers.gather(voter_at))
+    return pairs, voter_at, np.r_[project_at, projects]
 
 
 def _check_last_vote(projects: Table, project_at: Ints) -> None:
