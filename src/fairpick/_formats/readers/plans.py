@@ -1,7 +1,9 @@
 """A plan of the user's own: a list of candidate ids, as lines, a table or JSON."""
 
 import csv
+import re
 from collections.abc import Collection, Sequence
+from itertools import chain
 from typing import Any
 
 from fairpick._formats.content import Content
@@ -42,15 +44,16 @@ def read_plan(source: Any, known: Collection[str], id_columns: Sequence[str]) ->
 
 def _bare_list(content: Content, known: Collection[str], names: Sequence[str]) -> list[str] | None:
     """Return the ids of a file with one on each line, or with all on one line."""
-    lines = [
-        line.strip()
-        for line in as_utf8(content.data, content.name)[0].decode().split("\n")
-        if line.strip()
-    ]
+    # A quoted cell may span lines. An id that is known is taken whole, whatever quotes it holds.
+    text = as_utf8(content.data, content.name)[0].decode()
+    lines = (f"{line.strip()}\n" for line in text.split("\n"))
     try:
         rows = [
-            [line] if line in known else next(csv.reader([line], skipinitialspace=True))
+            [line.strip()]
+            if line.strip() in known
+            else next(csv.reader(chain([line], lines), skipinitialspace=True))
             for line in lines
+            if line.strip()
         ]
     except csv.Error:
         return None
@@ -67,5 +70,12 @@ def _bare_list(content: Content, known: Collection[str], names: Sequence[str]) -
 
 
 def _restored(text: str, known: Collection[str]) -> str:
-    """Take off the apostrophe that keeps a saved id from being a formula."""
-    return text[1:] if text not in known and text.startswith("'") and text[1:] in known else text
+    """Undo what a saved id went through: an apostrophe against formulas, and Unix line ends."""
+    for spelling in (text, text.removeprefix("'")):
+        if spelling in known:
+            return spelling
+        if "\n" in spelling:
+            alike = [one for one in known if re.sub(r"\r\n?", "\n", one) == spelling]
+            if len(alike) == 1:
+                return alike[0]
+    return text

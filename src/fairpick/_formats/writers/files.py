@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import errno
-import io
 import json
 import os
 import re
@@ -12,6 +11,7 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 from fairpick._model.errors import InputError
@@ -26,10 +26,12 @@ def json_lines(document: dict[str, Any]) -> str:
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    text = io.StringIO()
+    """Return CSV with Unix line ends. A cell with a line feed or a carriage return is quoted."""
+    lines: list[str] = []
     cells = ([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    csv.writer(text, lineterminator="\n").writerows(cells)
-    return text.getvalue()
+    # The writer quotes only the characters of its own line end, which therefore has both.
+    csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n").writerows(cells)
+    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
 
 
 def inert(cell: str) -> str:
