@@ -27,6 +27,44 @@ _SIGNATURES = {
     rb"(c\b.*\n|\s)*p +(edge|col) +\d": ".dimacs",
 }
 
+_RASTER = (
+    "Make a point of each cell, as gdal2xyz does, and save the points as GeoJSON, or as CSV with "
+    "the columns lat and lon."
+)
+_EXPORT, _UNPACK = "Export its table as CSV or Parquet.", "Unpack it first, or pack it with gzip."
+# Formats that are not read, by how they begin: a name, and what to do.
+_UNREAD = {
+    rb"II[*+]\0|MM\0[*+]": ("a GeoTIFF or TIFF raster", _RASTER),
+    rb"EHFA_HEADER_TAG": ("an ERDAS raster", _RASTER),
+    rb"(?i)ncols\s+\d+\s+nrows\s": ("an ASCII grid", _RASTER),
+    rb"CDF[\x01\x02\x05]": ("a NetCDF file", _RASTER),
+    rb"(?s)GRIB...[\x01\x02]": ("a GRIB file", _RASTER),
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|\0{3}\x0cjP": ("an image", "Give the data as a table."),
+    rb"%PDF-": ("a PDF document", "Copy its table into a spreadsheet."),
+    rb"\x89HDF|\x0e\x03\x13\x01": ("an HDF or NetCDF file", _EXPORT),
+    rb"SQLite format 3\0": ("an SQLite database", f"{_EXPORT} Name a GeoPackage FILE.gpkg."),
+    rb"(?s).{8}DUCK.\0": ("a DuckDB database", _EXPORT),
+    rb"\0\x01\0\0Standard (Jet|ACE)": ("an Access database", _EXPORT),
+    rb"ARROW1\0|FEA1\0": ("an Arrow or Feather file", _EXPORT),
+    rb"Obj\x01": ("an Avro file", _EXPORT),
+    rb"RD[XA][23]\n|X\n\0\0\0[\x02\x03]": ("an R data file", _EXPORT),
+    rb"<stata_dta>": ("a Stata file", _EXPORT),
+    rb"\$FL[23]@": ("an SPSS file", _EXPORT),
+    rb"\0{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": ("a SAS file", _EXPORT),
+    rb"MATLAB \d\.\d MAT-file": ("a MATLAB file", _EXPORT),
+    rb"\x80[\x02-\x05]": ("a Python pickle", _EXPORT),
+    rb"\x93NUMPY": ("a NumPy array", "Load it in Python, and pass it to fairpick.read."),
+    rb"(?s)\x03.[\x01-\x0c][\x01-\x1f]...\0": (
+        "a dBASE table",
+        "Name its .shp, or save it as CSV.",
+    ),
+    rb"(?s)\0{3}.\n\tOSMHeader": ("an OpenStreetMap extract", "Save a layer of it as GeoJSON."),
+    rb"BZh\d1AY&SY": ("packed with bzip2", _UNPACK),
+    rb"\xfd7zXZ\0": ("packed with xz", _UNPACK),
+    rb"\x28\xb5\x2f\xfd": ("packed with Zstandard", _UNPACK),
+    rb"7z\xbc\xaf|Rar!\x1a": ("a 7-Zip or RAR archive", _UNPACK),
+    rb"(?s).{257}ustar( +)?\0": ("a tar archive", "Unpack it, and name one file."),
+}
 
 LOG = "/"  # stands for the suffix of a folder or a pattern of files
 
@@ -112,6 +150,9 @@ def _unpacked(content: Content, path: PurePath) -> Content:
             f"{content.name} cannot be unpacked: {error}. Fetch or pack it again."
         ) from None
     start = content.source[:4096] if isinstance(content.source, bytes) else b""
+    for mark, (kind, advice) in _UNREAD.items():
+        if re.match(mark, start) and content.suffix not in _READ_IN_PLACE:
+            raise InputError(f"{content.name} is {kind}, which fairpick does not read. {advice}")
     found = [suffix for signature, suffix in _SIGNATURES.items() if re.match(signature, start)]
     telling = content.suffix in (".jsonl", ".ndjson", ".geojson")
     return content._replace(suffix=found[0]) if found and not telling else content

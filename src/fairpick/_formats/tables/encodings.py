@@ -7,7 +7,7 @@ from itertools import islice
 from fairpick._formats.content import Content
 from fairpick._model.errors import InputError
 
-_BINARY = (b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"%PDF")
+_BINARY = (b"PK\x03\x04", b"\x1f\x8b", b"PAR1", b"\xd0\xcf\x11\xe0")
 
 
 def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes, list[str]]:
@@ -15,7 +15,8 @@ def as_utf8(data: bytes, name: str, encoding: str | None = None) -> tuple[bytes,
     notes = []
     if not data.startswith(_BINARY) and not _is_utf8(data):
         named = None if data.startswith((codecs.BOM_LE, codecs.BOM_BE)) else encoding
-        encoding = named or _detected(data)
+        if (encoding := named or _detected(data)) is None:
+            raise InputError(f"{name} is not a text table. Save it as CSV in UTF-8.")
         if not named and not encoding.startswith("utf"):
             notes.append(
                 f"{name} is not UTF-8, and was read as {encoding}. If its accents look wrong, "
@@ -52,7 +53,8 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
-def _detected(data: bytes) -> str:
+def _detected(data: bytes) -> str | None:
+    """Return chardet's guess, which is None for what is no text."""
     import chardet
 
     telling = (line for at, line in enumerate(io.BytesIO(data)) if not at or not line.isascii())
@@ -60,4 +62,4 @@ def _detected(data: bytes) -> str:
     found = chardet.detect(
         sample, prefer_superset=True, encoding_era=chardet.EncodingEra.MODERN_WEB
     )
-    return (found["encoding"] or "utf-8").lower()
+    return found["encoding"] and found["encoding"].lower()
