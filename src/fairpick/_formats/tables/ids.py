@@ -11,6 +11,9 @@ from fairpick._model.arrays import Ints
 from fairpick._model.errors import InputError, listing, quote
 
 ROW_NUMBER = "#"
+# Excel writes 1.11703E+11. R's 1e+05 is exact, and R rounds only from 16 digits on.
+_SCIENTIFIC = r"^-?[1-9](?:[.,][0-9]+)?(?:E\+[0-9]{2}|e\+(?:1[5-9]|[2-9][0-9]))$"
+_PAST_15_DIGITS = r"^[1-9][0-9]{15,}(?:\.0)?$"
 _LONG = 1_500_000  # rows, from which loading a kernel pays
 
 
@@ -43,6 +46,7 @@ def number(table: Table, column: str) -> Numbered:
             f"{table.where(row, column)}: the id is blank. Fill it in, or remove the row."
         )
     words = distinct if cells.dtype == pl.String else as_text(distinct)
+    _refuse_rounded(table, column, distinct, places)
     return Numbered(tuple((words if table.from_file else distinct).to_list()), words, places)
 
 
@@ -96,6 +100,28 @@ def _factorised(cells: pl.Series) -> tuple[pl.Series, Ints]:
     index = distinct.to_frame("id").with_row_index("place")
     places = cells.to_frame("id").join(index, "id", "left", nulls_equal=True, maintain_order="left")
     return distinct, places["place"].to_numpy().astype(np.int32)
+
+
+def _refuse_rounded(table: Table, column: str, distinct: pl.Series, places: Ints) -> None:
+    """Refuse ids that have passed through a float, since several may have become one."""
+    if distinct.dtype.is_float():
+        rounded = distinct.is_finite() & (
+            distinct.abs() >= 2 ** (24 if distinct.dtype == pl.Float32 else 53)
+        )
+    elif distinct.dtype == pl.String:
+        rounded = distinct.str.contains(_SCIENTIFIC)
+        if table.stores_floats and (long := distinct.str.contains(_PAST_15_DIGITS)).any():
+            stored = pl.Series(list(table.true_numbers()), dtype=pl.String)
+            rounded |= long & distinct.is_in(stored.implode())
+    else:
+        return
+    if rounded.any():
+        row = int(rounded.to_numpy()[places].argmax())
+        raise InputError(
+            f"{table.where(row, column)}: the id {quote(distinct[int(places[row])])} was rounded, "
+            "as a spreadsheet does to a long number, often in scientific notation. Several ids may "
+            "have become one. Take them from their source again, with the column as text."
+        )
 
 
 def _note_near_duplicates(table: Table, column: str, distinct: pl.Series) -> None:

@@ -53,6 +53,7 @@ class Table:
     labels: dict[str, Any] = field(default_factory=dict)  # a frame's columns, as objects
     notes: list[str] = field(default_factory=list)
     unusable: tuple[str, ...] = ()  # the texts that stand in a sheet's cells with no value
+    stores_floats: bool = False  # each number was a float, as in a workbook, even a long whole one
     feature_key: str | None = None  # a GIS file's own numbers, which row numbers go before
 
     @classmethod
@@ -80,9 +81,9 @@ class Table:
         return next((name for name in (INDEX, "#1") if name in self.frame.columns), None)
 
     def visible(self) -> dict[str, list[Any]]:
-        return {
-            cells.name: cells.to_list() for cells in self.frame if not cells.name.startswith("#")
-        }
+        """Return the user's own columns for output. A 32-bit float is the decimal that it shows."""
+        shown = self.frame.with_columns(pl.col(pl.Float32).cast(pl.String).cast(pl.Float64))
+        return {cells.name: cells.to_list() for cells in shown if not cells.name.startswith("#")}
 
     def where(self, row: int, column: str | None = None) -> str:
         """Name a row, or a cell, in a message."""

@@ -1,4 +1,4 @@
-"""The cells of a sheet that have no usable value, which fastexcel gives as if they were blank."""
+"""The cells that fastexcel gives as if blank: those with no usable value, and OpenDocument's times."""
 
 import io
 import re
@@ -15,6 +15,7 @@ _SIGNS = (
     rb"f(?<=[<:]f)(?: [^<>]*/>|/>|>(?<=:f>))(?!<v>[^<])",
     rb"</f>(?!<v>[^<])",
 )
+_DURATION = r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:(\d+)(\.\d+)?S)?"  # ISO 8601
 Block = tuple[int, int, int, int, str]  # top, left, height and width, and the text to put there
 
 
@@ -56,7 +57,13 @@ def _in_xlsx(book: zipfile.ZipFile, name: str) -> Iterator[Block]:
     for merged in re.finditer(rb"mergeCell ref=.(\w+):(\w+)", xml):
         (top, left), (bottom, right) = (_place(corner.decode()) for corner in merged.groups())
         yield top, left, bottom - top + 1, right - left + 1, MERGED
-    if not any(re.search(sign, xml) for sign in _SIGNS):
+    # A library that cannot compute stores 0 for every formula, and asks for a recalculation.
+    uncomputed = (
+        re.search(rb"fullCalcOnLoad=.(1|true)", book.read("xl/workbook.xml"))
+        and b"</f>" in xml
+        and not re.search(rb"</f><v>(?!0?</v>)", xml)
+    )
+    if not uncomputed and not any(re.search(sign, xml) for sign in _SIGNS):
         return
     row = column = -1
     for event, node in ElementTree.iterparse(io.BytesIO(xml), ("start", "end")):
@@ -69,8 +76,10 @@ def _in_xlsx(book: zipfile.ZipFile, name: str) -> Iterator[Block]:
             column = _place(node.attrib["r"])[1] if "r" in node.attrib else column + 1
             value, kind = node.findtext("{*}v"), node.get("t")
             is_stored = value or kind == "inlineStr" or (kind, value) == ("str", "")
-            if kind == "e" or (not is_stored and node.find("{*}f") is not None):
+            if kind == "e":
                 yield row, column, 1, 1, value or UNSAVED
+            elif (uncomputed or not is_stored) and node.find("{*}f") is not None:
+                yield row, column, 1, 1, UNSAVED
 
 
 def _place(reference: str) -> tuple[int, int]:
@@ -82,6 +91,36 @@ def _place(reference: str) -> tuple[int, int]:
 def _in_ods(xml: bytes, name: str) -> Iterator[Block]:
     if b"-spanned" not in xml and b":formula" not in xml:
         return
+    for (top, left, height, width), has, shown in _ods_cells(xml, name):
+        down, across = (int(has.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+        if down * across > 1:
+            yield top, left, down, across, MERGED
+        if "formula" in has and (
+            has.get("value-type") == "error" or ("value-type" not in has and shown is None)
+        ):
+            yield top, left, height, width, shown or UNSAVED
+
+
+def ods_times(data: bytes, sheet: str) -> Iterator[Block]:
+    """Yield the times and durations of an OpenDocument sheet, written as 09:30:00 and 36:00:00."""
+    if not data.startswith(b"PK"):
+        return
+    with zipfile.ZipFile(io.BytesIO(data)) as book:
+        xml = book.read("content.xml") if "content.xml" in book.namelist() else b""
+    for place, has, _ in _ods_cells(xml, sheet) if b":time-value" in xml else ():
+        if "time-value" in has:
+            if not (parts := re.fullmatch(_DURATION, has["time-value"])):
+                raise ValueError(f"{has['time-value']} is no time")
+            days, hours, minutes, seconds = map(int, parts.groups("0")[1:5])
+            hours, rest = divmod(86400 * days + 3600 * hours + 60 * minutes + seconds, 3600)
+            fraction = (parts[6] or "").rstrip("0").rstrip(".")
+            yield *place, f"{parts[1]}{hours:02}:{rest // 60:02}:{rest % 60:02}{fraction}"
+
+
+def _ods_cells(
+    xml: bytes, name: str
+) -> Iterator[tuple[tuple[int, int, int, int], dict[str, str], str | None]]:
+    """Yield each run of like cells: its place as in a `Block`, its attributes and the text shown."""
     sheets = ElementTree.fromstring(xml).iterfind(".//{*}spreadsheet/{*}table")
     sheet, top = next(each for each in sheets if _attributes(each)["name"] == name), 0
     for row in sheet.iterfind(".//{*}table-row"):
@@ -89,14 +128,7 @@ def _in_ods(xml: bytes, name: str) -> Iterator[Block]:
         for cell in row:
             has = _attributes(cell)
             width = int(has.get("number-columns-repeated", 1))
-            down, across = (int(has.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
-            if down * across > 1:
-                yield top, left, down, across, MERGED
-            shown = cell.findtext("{*}p")
-            if "formula" in has and (
-                has.get("value-type") == "error" or ("value-type" not in has and shown is None)
-            ):
-                yield top, left, height, width, shown or UNSAVED
+            yield (top, left, height, width), has, cell.findtext("{*}p")
             left += width
         top += height
 

@@ -3,6 +3,7 @@
 import zipfile
 import zlib
 from dataclasses import replace
+from datetime import timedelta
 from functools import cache, partial
 from typing import Any
 
@@ -11,11 +12,13 @@ import polars as pl
 
 from fairpick._formats.content import Content
 from fairpick._formats.tables.headers import SAMPLE_ROWS, Header, find_header, table_of
+from fairpick._formats.tables.moments import clock_text
 from fairpick._formats.tables.table import MERGED, Reading, Table
-from fairpick._formats.tables.unusable import Block, unusable_cells
+from fairpick._formats.tables.unusable import Block, ods_times, unusable_cells
 from fairpick._model.errors import InputError, listing, quote, suggestion
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, ValueError)
+_DATE = r"^\d{4}-\d\d-\d\d "
 _MOST_ROWS = 2**20  # of a sheet
 
 
@@ -25,9 +28,11 @@ def load_workbook(content: Content, reading: Reading) -> Table:
         book = fastexcel.read_excel(content.data)
         sheet, header, cells, left = _sheet(book, content, reading)
         first = header.row + reading.header
-        cells = cells.slice(first)
+        cells = _with_times(cells.slice(first), book, sheet, first, left)
         is_full = not content.data.startswith(b"PK") and not any(c.has_nulls() for c in cells)
         blocks = [] if is_full else list(unusable_cells(content.data, sheet))
+        if times := list(ods_times(content.data, sheet)):
+            cells = _marked(cells, times, first, left)
     except InputError:
         raise
     except (fastexcel.FastExcelError, *_DAMAGE) as error:
@@ -45,8 +50,30 @@ def load_workbook(content: Content, reading: Reading) -> Table:
     return replace(
         table,
         unusable=tuple({block[-1] for block in blocks}),
+        stores_floats=True,
         true_numbers=cache(partial(_true_numbers, book, sheet)),
     )
+
+
+def _with_times(cells: pl.DataFrame, book: Any, name: str, first: int, edge: int) -> pl.DataFrame:
+    """Write Excel's times and durations as 09:30:00 and 36:00:00, not as dates near its epoch.
+
+    `first` and `edge` are the sheet's row and column at which the cells begin.
+    """
+    if not any(each.str.contains(_DATE).any() for each in cells):
+        return cells
+    load = partial(book.load_sheet, name, header_row=None, skip_rows=first)
+    typed = load(schema_sample_rows=None).selected_columns
+    durations = {each.absolute_index - edge for each in typed if each.dtype == "duration"}
+    columns = []
+    for at, (text, span) in enumerate(
+        zip(cells, pl.DataFrame(load(dtypes="duration").to_polars()), strict=True)
+    ):
+        if span.null_count() < len(span):
+            is_time = (span < timedelta(days=1)) | (at in durations)
+            text = clock_text(span).zip_with(span.is_not_null() & is_time, text).alias(text.name)
+        columns.append(text)
+    return pl.DataFrame(columns)
 
 
 def _true_numbers(book: Any, name: str) -> set[str]:
