@@ -111,20 +111,20 @@ def test_shapefiles_in_folders_of_a_zip(read, tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["MultiPoint", "LineString"])
-def test_a_shape_in_several_places_gets_a_note(read, write, kind):
-    shape = {"type": kind, "coordinates": [[7, 45], [7, 46]]}
+def test_a_shape_in_several_places_counts_by_its_nearest(read, write, kind):
+    shape = {"type": kind, "coordinates": [[7, 44], [7, 45.01], [7, 46]]}
     single = {"type": "MultiPoint", "coordinates": [[7, 45]]}
     path = write(geojson({"id": "a", "geometry": shape}, {"id": "b", "geometry": single}), "a.json")
-    (note,) = read(path).notes
-    assert f"a {kind} counts as one of its points (1 of 2 rows)" in note
+    instance = read(path, amount="distance < 0.001")
+    assert instance.to_matrix().toarray().tolist() == [[kind == "LineString", 1], [1, 0]]
+    assert instance.notes == ()
 
 
-def test_a_polygon_gets_the_note_only_if_it_has_several_parts(read):
-    near, far = shapely.box(7, 45, 7.01, 45.01), shapely.box(8, 46, 8.01, 46.01)
+def test_every_part_of_a_polygon_counts(read):
+    near, far = shapely.box(7, 45, 7.01, 45.01), shapely.box(8, 46, 8.5, 46.5)
     shapes = [near, shapely.MultiPolygon([near]), shapely.MultiPolygon([near, far])]
-    notes = read(geopandas.GeoDataFrame(geometry=shapes, crs=4326)).notes
-    (note,) = (note for note in notes if "counts as" in note)
-    assert "a MultiPolygon counts as one of its points (1 of 3 rows)" in note
+    instance = read(geopandas.GeoDataFrame(geometry=shapes, crs=4326), amount="distance = 0")
+    assert instance.to_matrix().toarray().all()
 
 
 def test_a_local_coordinate_system_is_refused(read, write, tmp_path):

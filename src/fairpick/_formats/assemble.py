@@ -10,9 +10,10 @@ import numpy as np
 import polars as pl
 
 from fairpick._formats import joins
-from fairpick._formats.coordinates import points_if_any
+from fairpick._formats.coordinates import points_if_any, shapes
 from fairpick._formats.options import ReadOptions, flag
 from fairpick._formats.packing import packed_side
+from fairpick._formats.projected import check_crs
 from fairpick._formats.raw import WHERE_KEPT, Raw
 from fairpick._formats.reach import amount_at_edge
 from fairpick._formats.side_columns import agent_groups, column_of, is_own, matching
@@ -69,7 +70,12 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
         agent_groups=groups,
         service=service,
         outsiders=outsiders,
-        existing_sites=sites and sites(outsiders.existing_points, burdens.amounts[:, existing]),
+        existing_sites=sites
+        and sites(
+            outsiders.existing_points,
+            burdens.amounts[:, existing],
+            shapes=outsiders.existing_shapes,
+        ),
     )
     note_unused(raw, options)
     origin = Origin(
@@ -173,8 +179,8 @@ def _service_of(raw: Raw, options: ReadOptions, existing: Mask) -> Service | Non
 
 def _existing_sites(
     raw: Raw, options: ReadOptions, existing: Mask
-) -> Callable[[Floats | None, Matrix], ExistingSites] | None:
-    """Note what is about to be dropped. What is returned takes the sites' points and amounts."""
+) -> Callable[..., ExistingSites] | None:
+    """Note what is about to be dropped. What is returned takes the sites' points, amounts, shapes."""
     if not existing.any():
         return None
     side, places, labels = raw.candidates, np.flatnonzero(existing).tolist(), None
@@ -193,8 +199,12 @@ def take_out_existing(raw: Raw, options: ReadOptions, existing: Mask) -> Outside
     side = raw.candidates
     ids = [str(side.ids[at]) for at in np.flatnonzero(existing).tolist()]
     points = points_if_any(side.table, options) if ids else None
+    drawn = None
+    if points is not None:
+        points = points[existing]
+        drawn = shapes(side.table.filter(pl.Series(existing)), options, side.role)
     raw.keep(side, ~existing)
-    return Outsiders(ids, None if points is None else points[existing], frozenset(raw.dropped))
+    return Outsiders(ids, points, frozenset(raw.dropped), drawn)
 
 
 def with_existing(burdens: LoadMatrix, existing: Mask) -> LoadMatrix:
@@ -206,6 +216,7 @@ def with_existing(burdens: LoadMatrix, existing: Mask) -> LoadMatrix:
 
 def described(raw: Raw, options: ReadOptions, columns: Columns, row_counts: Ints) -> Columns:
     """Add the values, unless they came from the pairs, and what only outputs need."""
+    check_crs(options, [side.table for side in raw.sides])
     points = [points_if_any(side.table, options) for side in raw.sides]
     if all(each is None for each in points):
         options.refuse(["lat", "lon"], "no file of agents or candidates has both columns")
@@ -215,6 +226,9 @@ def described(raw: Raw, options: ReadOptions, columns: Columns, row_counts: Ints
         row_counts=row_counts if raw.is_table else None,
         agent_points=points[0],
         candidate_points=points[1],
+        candidate_shapes=None
+        if points[1] is None
+        else shapes(raw.candidates.table, options, "candidate"),
         candidate_table=raw.candidates.table.visible() if raw.candidates.has_own_columns else None,
     )
 

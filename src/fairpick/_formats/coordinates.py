@@ -1,15 +1,20 @@
-"""Latitude and longitude in a table."""
+"""Where a table's rows are: a latitude and a longitude for each, and any lines and polygons."""
 
 import re
+from contextlib import suppress
 
 import numpy as np
 import polars as pl
 
 from fairpick._formats.content import unread_layer
 from fairpick._formats.options import ReadOptions
+from fairpick._formats.projected import projected_columns, to_degrees
+from fairpick._formats.tables.expressions import Expression
+from fairpick._formats.tables.frames import ACROSS, SHAPE, SYSTEM
 from fairpick._formats.tables.numbers import numbers
 from fairpick._formats.tables.table import GEOMETRY, Table
-from fairpick._model.arrays import Floats
+from fairpick._model.arrays import Floats, Mask
+from fairpick._model.columns import Shapes
 from fairpick._model.errors import InputError, listing, quote
 
 _NAMES = {"lat": "lat|latitude|intptlat", "lon": "lon|long|lng|longitude|intptlon|intptlong"}
@@ -21,23 +26,29 @@ def points(table: Table, options: ReadOptions, role: str, beside: Table | None =
 
     `beside` is the other file of points, which helps to tell swapped columns from a slip in a row.
     """
-    lat, lon = _column(table, "lat", options.lat), _column(table, "lon", options.lon)
+    lat, lon = _columns(table, options)
     if lat is None or lon is None:
         _refuse_packed_shapes(table)
+        advice = "Name the two with --lat and --lon, and add --crs if they are not degrees"
+        if table.find("x") and table.find("y"):
+            advice = "Name the system of x and y with --crs, which for degrees is EPSG:4326"
         raise InputError(
             f"{table.name} has no {'latitude' if lat is None else 'longitude'} under a usual name. "
-            "Its columns are "
-            f"{listing(table.frame.columns, 40)}. Name the two with --lat and --lon."
+            f"Its columns are {listing(table.frame.columns, 40)}. {advice}."
         )
-    both = _read(table, lat, lon)
-    if (blank := np.isnan(both).any(axis=1)).any():
+    both = _read(table, lat, lon, options)
+    if (blank := np.isnan(both[:, 0]) | np.isnan(both[:, 1])).any():
         by_shape = lat in GEOMETRY and (table.frame["geometry"].is_null().to_numpy() == blank).all()
         condition = "geometry is not null" if by_shape else _on_the_globe(lat, lon, both)
+        if projected_columns(table, options):
+            condition = f"{quote(lon)} is not null and {quote(lat)} is not null"
         raise InputError(
             f"{table.where(int(blank.argmax()))}: the coordinates are missing, as in "
             f"{blank.sum():,} of the {len(both):,} rows. "
-            f"Fill them in, or leave those rows out with --only-{role}s '{condition}'."
+            f"Fill them in, or leave those rows out {_way_out(table, options, role, blank, condition)}."
         )
+    if options.crs and projected_columns(table, options):
+        return _converted(table, both, options.crs)
     if (outside := _off_the_globe(both)).any():
         row = int(outside.argmax())
         others = None if beside is None else points_if_any(beside, options)
@@ -47,11 +58,12 @@ def points(table: Table, options: ReadOptions, role: str, beside: Table | None =
                 mend = (
                     "Correct the file's coordinate system"
                     if lat in GEOMETRY
-                    else "Give degrees, or a GIS file for projected coordinates"
+                    else "Give degrees, or for projected coordinates name their system with --crs and "
+                    "their columns with --lon and --lat"
                 )
+            way_out = _way_out(table, options, role, outside, _on_the_globe(lat, lon, both))
             advice = (
-                f"{mend}, or leave such rows ({outside.sum():,} of {len(both):,}) out with "
-                f"--only-{role}s '{_on_the_globe(lat, lon, both)}'"
+                f"{mend}, or leave such rows ({outside.sum():,} of {len(both):,}) out {way_out}"
             )
         elif lat in GEOMETRY:
             advice = "The coordinates look swapped: save the file with longitude first"
@@ -74,11 +86,75 @@ def points(table: Table, options: ReadOptions, role: str, beside: Table | None =
 def points_if_any(table: Table, options: ReadOptions) -> Floats | None:
     """For output: NaN where a row has none, and nothing if the table has no usable ones."""
     try:
-        lat, lon = _column(table, "lat", options.lat), _column(table, "lon", options.lon)
-        both = None if lat is None or lon is None else _read(table, lat, lon)
+        lat, lon = _columns(table, options)
+        both = None if lat is None or lon is None else _read(table, lat, lon, options)
+        if both is not None and options.crs and projected_columns(table, options):
+            both = to_degrees(both, options.crs)
     except InputError:
         return None
     return None if both is None or _off_the_globe(both).any() else both
+
+
+def shapes(table: Table, options: ReadOptions, role: str) -> Shapes:
+    """Return the rows' lines and polygons, unless points stand for them.
+
+    Of an agent, each polygon is one point inside it.
+    """
+    if (options.as_points and role != "agent") or SHAPE not in table.frame.columns:
+        return None
+    if _columns(table, options) != GEOMETRY or table.frame[SHAPE].null_count() == len(table):
+        return None
+    import shapely
+
+    from fairpick._formats.shapes import in_lon_lat, is_one_polygon, without_areas
+
+    given = shapely.from_wkb(table.frame[SHAPE].str.decode("hex").to_numpy())
+    if role == "agent":
+        given[is_one_polygon(given)] = None
+        if (spread := shapely.is_geometry(given).sum()) and options.as_points:
+            table.notes.append(
+                f"--as-points also made one point of each agent that is a line or has "
+                f"several parts: {spread:,} in {table.name}."
+            )
+        if options.as_points or not spread:
+            return None
+    found, is_off = given.copy(), np.zeros(len(given), np.bool_)
+    for system in table.frame[SYSTEM].drop_nulls().unique():  # a folder's files may differ in it
+        rows = table.frame[SYSTEM].eq_missing(system).to_numpy()
+        found[rows], is_off[rows] = in_lon_lat(given[rows], system)
+    if is_off.any():
+        raise InputError(
+            f"{table.where(int(is_off.argmax()))}: a part of the shape is not on the globe. Correct "
+            "it, or the file's coordinate system."
+        )
+    return tuple(
+        shapely.to_wkb(without_areas(found) if role == "agent" else found, output_dimension=2)
+    )
+
+
+def _converted(table: Table, y_and_x: Floats, code: str) -> Floats:
+    both = to_degrees(y_and_x, code)
+    if (outside := _off_the_globe(both)).any():
+        y, x = y_and_x[row := int(outside.argmax())]
+        raise InputError(
+            f"{table.where(row)}: x {x:.10g}, y {y:.10g} is not on the globe in {quote(code)}, as in "
+            f"{outside.sum():,} of the {len(both):,} rows. Correct that, or --crs."
+        )
+    if not _off_the_globe(y_and_x).any() and not np.allclose(both, y_and_x, atol=1):
+        table.notes.append(
+            f"The x and y of {table.name} are small enough to be degrees, but were read in "
+            f"{quote(code)}. For degrees, name those columns lon and lat."
+        )
+    return both
+
+
+def _way_out(table: Table, options: ReadOptions, role: str, rows: Mask, condition: str) -> str:
+    """Say how to leave rows out, of which `condition` is false."""
+    if role == "candidate" and options.existing and not options.filters_existing:
+        with suppress(InputError):  # which is raised again once the coordinates are sound
+            if Expression(table, options.existing, "--existing").matches_some()[rows].any():
+                return "of the file, since no filter drops an existing site"
+    return f"with --only-{role}s '{condition}'"
 
 
 def _refuse_packed_shapes(table: Table) -> None:
@@ -116,9 +192,19 @@ def _off_the_globe(both: Floats) -> np.typing.NDArray[np.bool_]:
     return (abs(both[:, 0]) > 90) | (both[:, 1] < -180) | (both[:, 1] > 360)
 
 
-def _read(table: Table, lat: str, lon: str) -> Floats:
+def _read(table: Table, lat: str, lon: str, options: ReadOptions) -> Floats:
+    if (lat, lon) == GEOMETRY and ACROSS[0] in table.frame.columns and not options.as_points:
+        return table.frame.select(map(pl.coalesce, ACROSS, GEOMETRY)).to_numpy()
     return np.column_stack(
         [numbers(table, name, ungrouped=True).fill_null(np.nan).to_numpy() for name in (lat, lon)]
+    )
+
+
+def _columns(table: Table, options: ReadOptions) -> tuple[str | None, str | None]:
+    """Return the columns of latitude and longitude, or of y and x."""
+    return projected_columns(table, options) or (
+        _column(table, "lat", options.lat),
+        _column(table, "lon", options.lon),
     )
 
 

@@ -1,6 +1,7 @@
 """Great-circle distances, as straight lines between points on the unit sphere."""
 
 import re
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -8,7 +9,7 @@ from scipy.spatial import KDTree
 from fairpick._model.arrays import Floats
 from fairpick._model.errors import InputError, quote
 
-_EARTH_METRES = 6_371_008.8  # the mean radius
+EARTH_METRES = 6_371_008.8  # the mean radius
 _METRES = {"km": 1000, "m": 1, "mi": 1609.344, "ft": 0.3048}
 
 
@@ -20,12 +21,17 @@ def reach_of(text: str, flag: str) -> tuple[float, float]:
             f"{flag} takes a distance above 0 and its unit ({', '.join(_METRES)}), such as 25km, "
             f"not {quote(text)}."
         )
-    return float(parsed[1]), _EARTH_METRES / _METRES[parsed[2]]
+    return float(parsed[1]), EARTH_METRES / _METRES[parsed[2]]
 
 
 def chord_of(reach: float, radius: float) -> float:
     """Return the straight line on the unit sphere that spans a great-circle distance."""
     return float(2 * np.sin(min(reach / radius, np.pi) / 2))
+
+
+def arc_of(chords: Any, radius: float) -> Any:
+    """Return the great-circle distance that a chord spans, or that each of an array does."""
+    return 2 * radius * np.arcsin(np.minimum(chords / 2, 1))
 
 
 def on_sphere(degrees: Floats) -> Floats:

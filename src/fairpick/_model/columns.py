@@ -52,6 +52,7 @@ class Outsiders(NamedTuple):
     existing: Sequence[str] = ()
     existing_points: Floats | None = None
     dropped: frozenset[str] = frozenset()  # by a filter, or since they exist
+    existing_shapes: Shapes = None
 
 
 class ExistingSites(NamedTuple):
@@ -88,6 +89,13 @@ class Columns:
     # ends on its first point, unless it was cut far from the data. In all, at most 20,000 points.
     outline: Sequence[Floats] = ()
     amount_at_edge: float = 0  # the largest that a pair would have just past `--within`
+
+    def site_shapes(self, num_candidates: int) -> Shapes:
+        """Return the shapes of the candidates, and after them those of the existing sites."""
+        new, old = self.candidate_shapes, self.outsiders.existing_shapes
+        if new is None and old is None:
+            return None
+        return (*(new or [None] * num_candidates), *(old or [None] * len(self.outsiders.existing)))
 
 
 def aligned(name: str, given: Any, ids: Sequence[Hashable]) -> Any:

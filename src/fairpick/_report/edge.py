@@ -54,7 +54,12 @@ def _outside(instance: Instance, sites: Ints) -> Ints:
     homes, places = instance._columns.agent_points, instance._columns.candidate_points
     if homes is None or places is None or not sites.size:
         return sites[:0]
-    from fairpick._formats.sphere import on_sphere, tree_of  # loads scipy.spatial
+    from fairpick._formats.sphere import (
+        chord_of,
+        on_sphere,
+        reach_of,
+        tree_of,
+    )  # loads scipy.spatial
 
     pairs = instance._burdens.amounts.tocoo()
     some = slice(None, None, 1 + pairs.nnz // _MOST_PAIRS)
@@ -65,7 +70,15 @@ def _outside(instance: Instance, sites: Ints) -> Ints:
     if not len(homes):
         return sites[:0]
     nearest = tree_of(homes).query(on_sphere(places[sites]))[0]
-    sites = sites[nearest > np.nanmax(np.r_[0, chords])]
+    reach = np.nanmax(np.r_[0, chords])
+    if within := instance._origin.options.get("within"):  # a shape is nearer than its point
+        reach = min(reach, chord_of(*reach_of(within, "--within")))
+    sites = sites[nearest > reach]
+    if (shapes := instance._columns.candidate_shapes) and sites.size:
+        from fairpick._formats.proximity import Places, near_pairs  # loads Shapely
+
+        drawn = Places(places[sites], [shapes[at] for at in sites])
+        sites = np.delete(sites, near_pairs(drawn, Places(homes), reach).first)
     # More agents only narrow a gap, so a small sample already clears most sites.
     homes, size = np.random.default_rng(0).permutation(homes), _SAMPLE
     while True:

@@ -11,7 +11,7 @@ from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
 from fairpick._model.result import Result
 
-Writers: TypeAlias = dict[str, Callable[[Any], str | bytes]]
+Writers: TypeAlias = dict[str, Callable[..., str | bytes]]
 
 
 def _html(answer: Any) -> str:
@@ -22,9 +22,11 @@ def _html(answer: Any) -> str:
     return render(answer._result, answer) if hasattr(answer, "faults") else render(answer)
 
 
-def _geopackage(result: Result) -> bytes:
+def _geopackage(result: Result, path: Path) -> bytes:
     try:
-        return gis.geopackage({"sites": layers.sites(result), "agents": layers.agents(result)})
+        return gis.geopackage(
+            {"sites": layers.sites(result), "agents": layers.agents(result)}, path
+        )
     except (OSError, RuntimeError) as error:
         raise InputError(
             f"The GeoPackage cannot be made: {error}. Choose another format."
@@ -67,9 +69,11 @@ def check_for(instance: Instance, path: Path, writers: Writers) -> None:
         from fairpick._formats.tables.layers import require_geo  # loads Polars
 
         require_geo(f"{path} is a GeoPackage")
+        gis.layers_in(path)
 
 
 def save(answer: Any, path: str | os.PathLike[str], writers: Writers) -> None:
     check_for(answer._instance, Path(path), writers)
     answer = getattr(answer, "_result", answer) if writers is LOADS else answer  # that of a check
-    write(Path(path), writers[Path(path).suffix.lower()](answer))
+    writer = writers[Path(path).suffix.lower()]
+    write(Path(path), writer(answer, Path(path)) if writer is _geopackage else writer(answer))

@@ -18,6 +18,7 @@ from fairpick._formats.fork_safety import with_polars
 from fairpick._formats.options import is_frame, is_path
 from fairpick._formats.tables.encodings import recoded
 from fairpick._model.arrays import Floats, Ints, Mask
+from fairpick._model.columns import Shapes
 from fairpick._model.errors import InputError, listing, quote
 from fairpick._model.instance import Instance
 from fairpick._model.naming import Names
@@ -58,28 +59,57 @@ def apart(distance: str, instance: Instance, allowance: Allowance) -> Rule:
 
     chord = chord_of(*reach_of(distance, "--apart")) * (1 - AGREEMENT)  # just so far is allowed
     text, size = f"--apart {distance.strip()}", instance.num_candidates
-    points = _points(instance)
+    points, shapes = _points(instance), instance._columns.site_shapes(size)
     new = tree_of(points[:size])
     gaps, nearest = tree_of(points[size:]).query(new.data)
     barred = np.flatnonzero(gaps <= chord)
     count = (new.count_neighbors(new, chord) - size) // 2 + len(barred)
     allowance.take(text, count, 2 * count)
-    pairs = np.r_[
-        new.query_pairs(chord, output_type="ndarray"), np.c_[barred, size + nearest[barred]]
-    ]
-    return replace(_rule(text, pairs, instance), spacing=partial(_spacing, points, distance))
+    if shapes:  # which are at least as near as their points, so that count was a lower bound
+        pairs = _near_shapes(points, shapes, size, chord)
+        allowance.take(text, len(pairs) - count, 2 * (len(pairs) - count))
+    else:
+        pairs = np.r_[
+            new.query_pairs(chord, output_type="ndarray"), np.c_[barred, size + nearest[barred]]
+        ]
+    spacing = partial(_spacing, points, shapes, distance)
+    return replace(_rule(text, pairs, instance), spacing=spacing)
 
 
-def _spacing(points: Floats, distance: str, selection: Mask) -> str:
+def _near_shapes(points: Floats, shapes: Sequence[bytes | None], size: int, chord: float) -> Ints:
+    """Return the pairs of candidates within `chord`, and each with its nearest such existing site."""
+    one, other, chords = _gaps(points, shapes, size, chord)
+    pairs, is_new = np.c_[one, other], other < size
+    barred = pairs[~is_new][np.argsort(chords[~is_new], kind="stable")]
+    return np.concatenate([pairs[is_new], barred[np.unique(barred[:, 0], return_index=True)[1]]])
+
+
+def _gaps(
+    points: Floats, shapes: Sequence[bytes | None], size: int, chord: float
+) -> tuple[Ints, Ints, Floats]:
+    """Return each of the first `size` sites with each later one within `chord`, and their chord."""
+    from fairpick._formats.proximity import Places, near_pairs  # loads Shapely
+
+    near = near_pairs(Places(points[:size], shapes[:size]), Places(points, shapes), chord)
+    is_later = near.first < near.second
+    return near.first[is_later], near.second[is_later], near.chords[is_later]
+
+
+def _spacing(points: Floats, shapes: Shapes, distance: str, selection: Mask) -> str:
     """Say how near a pick comes to another or to an existing site, in the unit of `distance`."""
-    from fairpick._formats.sphere import reach_of, tree_of  # loads scipy.spatial
+    from fairpick._formats.sphere import arc_of, reach_of, tree_of  # loads scipy.spatial
 
     picks, existing = tree_of(points[: len(selection)][selection]), points[len(selection) :]
     to_pick = picks.query(picks.data, [2])[0].min(initial=np.inf)
     to_existing = tree_of(existing).query(picks.data)[0].min(initial=np.inf)
     if (chord := min(to_pick, to_existing)) == np.inf:
         return "no two picks to keep apart"
-    arc = 2 * np.arcsin(min(chord / 2, 1)) * reach_of(distance, "--apart")[1]
+    if shapes:
+        sites = np.r_[np.flatnonzero(selection), len(selection) : len(points)]
+        _, other, chords = _gaps(points[sites], [shapes[at] for at in sites], picks.n, chord)
+        to_pick = chords[other < picks.n].min(initial=to_pick)
+        to_existing = chords[other >= picks.n].min(initial=to_existing)
+    arc = arc_of(min(to_pick, to_existing), reach_of(distance, "--apart")[1])
     gap = np.format_float_positional(arc, 4, fractional=False, trim="-")
     gap += re.split("[^a-z]", distance.strip().lower())[-1]
     if to_existing < to_pick:
@@ -140,10 +170,12 @@ def _points(instance: Instance) -> Floats:
         )
     points: Floats = np.concatenate([part for part in parts if part is not None])
     if (blank := np.flatnonzero(np.isnan(points).any(axis=1))).size:
-        ids = site_ids(instance)
+        ids, way_out = site_ids(instance), "with --only-candidates"
+        if blank[-1] >= instance.num_candidates:
+            way_out = "of the input, since no filter drops an existing site"
         raise InputError(
             f"--apart needs coordinates, but {instance._names.listing(ids[at] for at in blank)} "
-            "has none. Fill them in, or leave those out with --only-candidates."
+            f"has none. Fill them in, or leave those out {way_out}."
         )
     return points
 

@@ -1,4 +1,4 @@
-"""Pairs from two files of points, by great-circle distance."""
+"""Pairs from two files of places, by great-circle distance."""
 
 import numpy as np
 import polars as pl
@@ -6,14 +6,16 @@ from scipy.spatial import KDTree
 
 from fairpick._formats import joins
 from fairpick._formats.assemble import apply_filters
-from fairpick._formats.coordinates import points
+from fairpick._formats.coordinates import points, shapes
 from fairpick._formats.options import ReadOptions
+from fairpick._formats.projected import check_crs
 from fairpick._formats.raw import Raw, Side
 from fairpick._formats.reach import check_distance_tests
-from fairpick._formats.sphere import chord_of, on_sphere, reach_of, tree_of
+from fairpick._formats.sphere import arc_of, chord_of, on_sphere, reach_of, tree_of
 from fairpick._formats.tables.ids import ROW_NUMBER
 from fairpick._formats.tables.table import Table
-from fairpick._model.arrays import Floats
+from fairpick._model.arrays import Floats, Ints
+from fairpick._model.columns import Shapes
 from fairpick._model.errors import InputError, quote
 
 _MOST_PAIRS = 200_000_000
@@ -30,6 +32,7 @@ def read_points(options: ReadOptions) -> Raw:
     sides = [_side(role, options) for role in ("agent", "candidate")]
     name = f"the pairs within {options.within}"
     raw = Raw(Table.of(pl.DataFrame(), name), sides[0], sides[1], done={"agents", "candidates"})
+    check_crs(options, [side.table for side in sides])
     apply_filters(raw, options)
     homes, sites = (
         points(side.table, options, side.role, other.table)
@@ -37,18 +40,31 @@ def read_points(options: ReadOptions) -> Raw:
     )
     chord = chord_of(reach, radius) * (1 + 1e-12)
     site_tree = tree_of(sites)
-    _check_overlap(homes, sites, site_tree, chord, raw)
-    near = tree_of(homes).sparse_distance_matrix(site_tree, chord, output_type="ndarray")
-    if not len(near):
-        nearest = 2 * radius * np.arcsin(min(site_tree.query(on_sphere(homes))[0].min() / 2, 1))
+    home_shapes, site_shapes = (shapes(side.table, options, side.role) for side in sides)
+    sample = homes[:: 1 + len(homes) // _SAMPLE]
+    counts = site_tree.query_ball_point(on_sphere(sample), chord, return_length=True)
+    _check_size(counts.mean() * len(homes))
+    if home_shapes or site_shapes:
+        agent_at, candidate_at, chords = _near_shapes(homes, home_shapes, sites, site_shapes, chord)
+        _check_size(len(chords))
+        is_met = bool(len(chords))
+    else:
+        near = tree_of(homes).sparse_distance_matrix(site_tree, chord, output_type="ndarray")
+        agent_at, candidate_at, chords, is_met = near["i"], near["j"], near["v"], counts.any()
+    if not is_met:
+        _refuse_swapped(sample, homes, sites, site_tree, chord, raw)
+    if not len(chords):
+        gap = site_tree.query(on_sphere(homes))[0].min()
+        if home_shapes or site_shapes:
+            gap = _near_shapes(homes, home_shapes, sites, site_shapes, gap)[2].min(initial=gap)
         raise InputError(
-            f"No agent is within {options.within} of a candidate; the nearest is {nearest:,.4g} "
-            "away. Check the distance and its unit."
+            f"No agent is within {options.within} of a candidate; the nearest is "
+            f"{arc_of(gap, radius):,.4g} away. Check the distance and its unit."
         )
-    distance = np.minimum(2 * radius * np.arcsin(np.minimum(near["v"] / 2, 1)), reach)
+    distance = np.minimum(arc_of(chords, radius), reach)
     agent_at, candidate_at = raw.agents.at, raw.candidates.at = (
-        near["i"].astype(np.int32),
-        near["j"].astype(np.int32),
+        agent_at.astype(np.int32),
+        candidate_at.astype(np.int32),
     )
     agent_ids, candidate_ids = raw.agents.ids, raw.candidates.ids
 
@@ -71,16 +87,29 @@ def _side(role: str, options: ReadOptions) -> Side:
     return side
 
 
-def _check_overlap(homes: Floats, sites: Floats, site_tree: KDTree, chord: float, raw: Raw) -> None:
-    """On a sample of the agents: refuse too many pairs, and two layers that meet only when one is swapped."""
-    sample = homes[:: 1 + len(homes) // _SAMPLE]
-    counts = site_tree.query_ball_point(on_sphere(sample), chord, return_length=True)
-    if (pairs := counts.mean() * len(homes)) > _MOST_PAIRS:
+def _near_shapes(
+    homes: Floats, home_shapes: Shapes, sites: Floats, site_shapes: Shapes, chord: float
+) -> tuple[Ints, Ints, Floats]:
+    """Return the agent, the candidate and the chord of each pair whose nearest parts are in reach."""
+    from fairpick._formats.proximity import Places, near_pairs  # loads Shapely
+
+    near = near_pairs(Places(sites, site_shapes), Places(homes, home_shapes), chord)
+    return near.second, near.first, near.chords
+
+
+def _check_size(pairs: float) -> None:
+    if pairs > _MOST_PAIRS:
         raise InputError(
             f"That distance makes about {pairs:,.0f} pairs, and the limit is {_MOST_PAIRS:,}. Give "
             "a shorter --within."
         )
-    if counts.any() or site_tree.query(on_sphere(sample))[0].min() < _FAR * chord:
+
+
+def _refuse_swapped(
+    sample: Floats, homes: Floats, sites: Floats, site_tree: KDTree, chord: float, raw: Raw
+) -> None:
+    """Refuse two layers that, on a sample of the agents, meet only when one is swapped."""
+    if site_tree.query(on_sphere(sample))[0].min() < _FAR * chord:
         return
     swaps = [(sample[:, ::-1], site_tree)] * bool((abs(homes[:, 1]) <= 90).all())
     swaps += [(sample, tree_of(sites[:, ::-1]))] if (abs(sites[:, 1]) <= 90).all() else []

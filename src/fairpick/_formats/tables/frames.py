@@ -11,13 +11,17 @@ import polars as pl
 from fairpick._formats.tables.table import GEOMETRY, INDEX, Reading, Table
 from fairpick._model.errors import InputError, quote
 
+# The columns that hold a layer's lines and polygons as hexadecimal WKB, and its coordinate system.
+SHAPE, SYSTEM = "#shape", "#crs"
+# A latitude and a longitude on each shape that steps over the date line, whose usual point misses it.
+ACROSS = ("#north", "#east")
+
 
 def load_frame(named: tuple[Any, str], reading: Reading) -> Table:
     source, name = named
     extra: list[pl.Series] = []
-    notes: list[str] = []
     if getattr(source, "active_geometry_name", None) is not None:
-        extra, notes = _geometry_columns(source, name), _spread_shapes(source.geometry, name)
+        extra = _geometry_columns(source, name)
         source = source.drop(columns=source.active_geometry_name)
         extra = [cells for cells in extra if cells.name not in source.columns]
     if hasattr(source, "reset_index") and hasattr(source, "iloc"):
@@ -42,7 +46,6 @@ def load_frame(named: tuple[Any, str], reading: Reading) -> Table:
         pl.DataFrame([_column(series) for series in eager.iter_columns()] + extra),
         name,
         labels=labels,
-        notes=notes,
         true_numbers=cache(true_numbers),
     )
 
@@ -63,29 +66,41 @@ def in_degrees(shapes: Any, name: str) -> Any:
         ) from None
 
 
-def _spread_shapes(shapes: Any, name: str) -> list[str]:
-    """Return a note on the shapes, other than single polygons, that lie in more than one place."""
-    is_area = shapes.geom_type.isin(["Polygon", "MultiPolygon"]) & (shapes.count_geometries() == 1)
-    kinds = shapes.geom_type[(shapes.count_coordinates() > 1) & ~is_area]
-    return [
-        f"In {name}, a {kind} counts as one of its points ({rows:,} of {len(shapes):,} rows). "
-        "Where each point matters, give it a row of its own."
-        for kind, rows in kinds.value_counts().items()
-    ]
-
-
 def _geometry_columns(layer: Any, name: str) -> list[pl.Series]:
-    """Return each shape's kind, and the latitude and longitude of a point inside it."""
+    """Return each shape's kind, the latitude and longitude of a point on it, and all but a point itself."""
     shapes = layer.geometry
     spots = in_degrees(shapes.where(~shapes.is_empty).representative_point(), name)
     kinds = [None if shape is None or shape.is_empty else shape.geom_type for shape in shapes]
-    return [
+    columns = [
         pl.Series("geometry", kinds, pl.String),
         *(
             pl.Series(n, a.to_numpy(), nan_to_null=True)
             for n, a in zip(GEOMETRY, (spots.y, spots.x), strict=True)
         ),
     ]
+    is_spread = shapes.count_coordinates() > 1
+    return columns + _shape_columns(shapes.where(is_spread), spots) if is_spread.any() else columns
+
+
+def _shape_columns(shapes: Any, spots: Any) -> list[pl.Series]:
+    import shapely
+
+    from fairpick._formats.shapes import in_lon_lat
+
+    given, system = shapes.to_numpy(), shapes.crs.to_wkt()
+    packed = pl.Series(SHAPE, shapely.to_wkb(given, output_dimension=2).tolist(), pl.Binary)
+    columns = [packed.bin.encode("hex"), pl.repeat(system, len(given), eager=True).alias(SYSTEM)]
+    west, _, east, _ = shapely.bounds(given).T
+    if shapes.crs.is_geographic and (is_wide := east - west > 180).any():
+        cut = in_lon_lat(np.where(is_wide, given, None), system)[0]
+        moved = shapely.point_on_surface(
+            np.where(shapely.intersects(cut, spots.to_numpy()), None, cut)
+        )
+        columns += [
+            pl.Series(name, axis(moved), nan_to_null=True)
+            for name, axis in zip(ACROSS, (shapely.get_y, shapely.get_x), strict=True)
+        ]
+    return columns
 
 
 def _with_index_as_columns(frame: Any, wide: bool) -> Any:

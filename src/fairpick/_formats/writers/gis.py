@@ -4,14 +4,17 @@ import datetime
 import io
 import json
 import math
+import sqlite3
 import struct
 import tempfile
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from fairpick._formats.fork_safety import with_polars
 from fairpick._formats.writers.layers import Layer
+from fairpick._model.errors import InputError, listing
 
 _GEOPARQUET = {
     "version": "1.0.0",
@@ -25,12 +28,25 @@ def geojson(layer: Layer) -> str:
     features = [
         {
             "type": "Feature",
-            "geometry": position and {"type": "Point", "coordinates": position},
+            "geometry": geometry,
             "properties": dict(zip(layer.columns, map(_finite, row), strict=True)),
         }
-        for row, position in zip(rows, layer.positions(), strict=True)
+        for row, geometry in zip(rows, _geometries(layer), strict=True)
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, default=str) + "\n"
+
+
+def _geometries(layer: Layer) -> list[Any]:
+    """Return each row's shape or point, as GeoJSON has it."""
+    points = [each and {"type": "Point", "coordinates": each} for each in layer.positions()]
+    if not layer.shapes:
+        return points
+    import shapely
+
+    return [
+        shapely.from_wkb(shape).__geo_interface__ if shape else point
+        for shape, point in zip(layer.shapes, points, strict=True)
+    ]
 
 
 def parquet(layer: Layer) -> bytes:
@@ -51,14 +67,36 @@ def _parquet(layer: Layer) -> bytes:
     return file.getvalue()
 
 
-def geopackage(layers: Mapping[str, Layer]) -> bytes:
-    """A layer without points is a plain table. Raises `OSError` or `RuntimeError` if GDAL fails."""
+def layers_in(package: Path) -> set[str]:
+    """Return the layers of a GeoPackage that is to be rewritten: none, if there is nothing to lose."""
+    if not package.is_file() or not package.stat().st_size:
+        return set()
+    try:
+        with closing(sqlite3.connect(package)) as database:
+            names = {name for (name,) in database.execute("select table_name from gpkg_contents")}
+    except sqlite3.Error as error:
+        raise InputError(
+            f"{package} exists, but cannot be opened as a GeoPackage: {error}. Move it, or choose "
+            "another name."
+        ) from None
+    if Path(f"{package.resolve()}-wal").exists():  # SQLite would replay that log onto the new file
+        raise InputError(f"{package} is open in another program. Close it, or choose another name.")
+    return names
+
+
+def geopackage(layers: Mapping[str, Layer], existing: Path) -> bytes:
+    """Return the GeoPackage at `existing`, or a new one, with these layers added or replaced.
+
+    A layer without points is a plain table. Raises `OSError` or `RuntimeError` if GDAL fails.
+    """
     import geopandas
     import pandas
     import pyogrio
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "layers.gpkg")
+        if before := layers_in(existing):
+            path.write_bytes(existing.read_bytes())
         for name, layer in layers.items():
             frame = pandas.DataFrame(
                 {key: pandas.array(list(map(_flat, cells))) for key, cells in layer.columns.items()}
@@ -66,13 +104,16 @@ def geopackage(layers: Mapping[str, Layer]) -> bytes:
             if layer.points is not None:
                 points = geopandas.GeoSeries.from_wkb(_well_known(layer), crs=4326)
                 frame = geopandas.GeoDataFrame(frame, geometry=points)
-            pyogrio.write_dataframe(frame, path, name)
+            pyogrio.write_dataframe(frame, path, name, append=bool(before) and name not in before)
+        if lost := before - layers_in(path):
+            raise RuntimeError(f"it would lose the layers {listing(sorted(lost))}")
         return path.read_bytes()
 
 
 def _well_known(layer: Layer) -> list[bytes | None]:
-    """Return the points as well-known binary."""
-    return [struct.pack("<BIdd", 1, 1, *each) if each else None for each in layer.positions()]
+    """Return each row's shape or point, as well-known binary."""
+    points = [struct.pack("<BIdd", 1, 1, *each) if each else None for each in layer.positions()]
+    return [shape or point for shape, point in zip(layer.shapes or points, points, strict=True)]
 
 
 def _finite(cell: Any) -> Any:

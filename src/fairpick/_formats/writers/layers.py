@@ -1,4 +1,4 @@
-"""A result's sites and agents as layers of points: what columns they have, and of which types."""
+"""A result's sites and agents as layers: what columns they have, and of which types."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,6 +8,7 @@ import numpy as np
 from fairpick._formats.fork_safety import with_polars
 from fairpick._formats.writers.outputs import load_columns, pick_columns, unused_name
 from fairpick._model.arrays import Floats
+from fairpick._model.columns import Shapes
 from fairpick._model.instance import Instance
 from fairpick._model.result import Result
 
@@ -17,6 +18,7 @@ _RESERVED = ("fid", "geom", "geometry")  # by GeoPackage, and by those who read 
 class Layer(NamedTuple):
     columns: dict[str, list[Any]]  # each of one type, with None for a blank
     points: Floats | None  # (rows, 2) latitude and longitude, NaN where a row has none
+    shapes: Shapes = None  # which stand in place of their rows' points
 
     def positions(self) -> list[list[float] | None]:
         """Return each row's longitude, from -180 to 180, and its latitude."""
@@ -36,8 +38,12 @@ def picks(result: Result) -> Layer:
     own |= {unused_name(name, own): own[name] for name in own if name.casefold() == "candidate"}
     columns = pick_columns(result)
     columns |= {name: own[name] for name in columns if name in own and name != "candidate"}
-    points = instance._columns.candidate_points
-    return Layer(columns, None if points is None else points[places])
+    points, shapes = instance._columns.candidate_points, instance._columns.candidate_shapes
+    return Layer(
+        columns,
+        None if points is None else points[places],
+        shapes and [shapes[at] for at in places],
+    )
 
 
 def sites(result: Result) -> Layer:
@@ -60,7 +66,7 @@ def sites(result: Result) -> Layer:
     points, old = known.candidate_points, known.outsiders.existing_points
     if points is not None:
         points = np.r_[points, np.full((len(blanks), 2), np.nan) if old is None else old]
-    return Layer(_beside(ours, _own(instance, "candidate")), points)
+    return Layer(_beside(ours, _own(instance, "candidate")), points, known.site_shapes(size))
 
 
 def agents(result: Result) -> Layer:

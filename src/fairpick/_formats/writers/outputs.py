@@ -58,6 +58,8 @@ def load_columns(result: Result) -> dict[str, list[Any]]:
         "agent": list(map(str, instance.agents)),
         "load": list(map(plain, result._all_loads.tolist())),
     }
+    if instance._columns.agent_label:
+        columns["label"] = list(instance._columns.agent_label)
     if instance._columns.population is not None:
         columns["population"] = list(map(plain, instance._columns.population.tolist()))
     if result.exempt:
