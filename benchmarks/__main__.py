@@ -34,6 +34,7 @@ PARTS = {
     "calls": calls.calls,
     "signals": signals.signals,
     "reading": limits.reading,
+    "shapes": limits.shapes,
     "cluster": cluster.cluster,
     "graphs": limits.graphs,
     "experiments": experiments.experiments,

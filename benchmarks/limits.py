@@ -238,6 +238,38 @@ def reading(setting: Setting) -> dict[str, str]:
     return {"reading": text}
 
 
+def shapes(setting: Setting) -> dict[str, str]:
+    def measure() -> list[float]:
+        homes = setting.data / "geo" / "us_block_groups_2020.csv.gz"
+        parcels = _parcels(pl.read_csv(homes).rename(str.lower), 10_000)
+        read = partial(
+            fairpick.read, agents=homes, candidates=parcels, within="5km", amount="1 - distance / 5"
+        )
+        return [_timed(read), read().to_matrix().nnz]
+
+    if not setting.data:
+        return {}
+    taken, pairs = setting.once("read-shapes", measure)
+    return {
+        "shapes": f"Pairing 10,000 generated polygons, of 40 corners and up to 4 km across, with "
+        f"the US block groups within 5 km takes {taken:.2f} s, and gives {pairs:,} pairs."
+    }
+
+
+def _parcels(homes: pl.DataFrame, count: int) -> object:
+    """Return ragged polygons in a projected system, each near a home drawn at random."""
+    import geopandas
+    import shapely
+
+    rng, near = np.random.default_rng(0), homes.sample(count, seed=0)
+    spots = geopandas.GeoSeries.from_xy(near["longitude"], near["latitude"], crs=4326).to_crs(5070)
+    centres = shapely.get_coordinates(spots) + rng.normal(0, 1_000, (count, 2))
+    angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
+    radii = rng.uniform(100, 2_000, (count, 1)) * rng.uniform(0.5, 1, (count, len(angles)))
+    rings = centres[:, None] + radii[..., None] * np.c_[np.cos(angles), np.sin(angles)]
+    return geopandas.GeoDataFrame(geometry=shapely.polygons(rings), crs=5070)
+
+
 def graphs(setting: Setting) -> dict[str, str]:
     def measure(name: str, size: int) -> list[float]:
         warm_up()
