@@ -6,6 +6,14 @@ import io
 from matplotlib.image import imread
 
 
+def type_into(box, text):
+    """Replace what a box holds, key by key."""
+    box.focus()
+    box.page.keyboard.press("ControlOrMeta+a")
+    box.page.keyboard.press("Backspace")
+    box.page.keyboard.type(text)
+
+
 class Reader:
     def __init__(self, page):
         self.page, self.map = page, page.locator("#map")
@@ -22,8 +30,8 @@ class Reader:
 
     def look_up(self, sought):
         """Return the card of the best match."""
-        self.page.fill("#find", sought)
-        self.page.press("#find", "Enter")
+        type_into(self.page.locator("#find"), sought)
+        self.page.keyboard.press("Enter")
         return self.text("#card")
 
     @property

@@ -145,6 +145,18 @@ def test_anything_can_be_looked_up_with_its_causes(read, plan):
     assert reader.text("#found-count") == "Nothing on this page matches."
 
 
+def test_every_box_takes_typing_and_lets_tab_out(read, plan):
+    page = read(plan).page
+    for box in page.locator("#find"), page.locator("#switch-filter"):
+        box.focus()
+        page.keyboard.type("bearr")
+        page.keyboard.press("Backspace")
+        assert box.input_value() == "bear"
+        page.keyboard.press("Tab")
+        assert "Bear Garden" in page.evaluate("document.activeElement.parentElement.textContent")
+        assert not box.evaluate("box => box === document.activeElement")
+
+
 def test_a_still_picture_stands_in_without_the_script_and_in_print(read, visit, plan, tmp_path):  # noqa: F811
     printed = read(plan).page
     assert not printed.locator("#explorer img").is_visible()

@@ -12,6 +12,7 @@ from playwright.sync_api import sync_playwright
 
 import fairpick
 from tests.conftest import ROOT
+from tests.report.exploring import type_into
 
 SITING = [
     *(
@@ -128,7 +129,7 @@ def test_sorting_search_and_paging_from_the_keyboard(cli, visit, tmp_path):
     )
     page.locator("#agents").get_by_role("button", name="Show more").press("Enter")
     assert len(column(page, "agents", 1)) == 60
-    page.get_by_label("Search the agents").fill("b16")
+    type_into(page.get_by_label("Search the agents"), "b16")
     assert column(page, "agents", 1) == ["B160"]
 
 
@@ -139,7 +140,7 @@ def test_search_survives_spaces_case_and_accents(visit, tmp_path):
     fairpick.solve(instance, 40).save(tmp_path / "plan.html")
     page = visit(tmp_path / "plan.html")
     for typed in ("rio hondo", " RÍO   HONDO ", "Río  Hondo"):
-        page.get_by_label("Search the picks").fill(typed)
+        type_into(page.get_by_label("Search the picks"), typed)
         assert column(page, "picks", 1) == ["s39"]
 
 
@@ -149,7 +150,7 @@ def test_the_printout_is_whole_and_so_is_the_page_without_its_script(visit, tmp_
     result.save(tmp_path / "plan.html")
     page = visit(tmp_path / "plan.html")
     assert len(column(page, "picks", 1)) == 15
-    page.get_by_label("Search the picks").fill("site00")
+    type_into(page.get_by_label("Search the picks"), "site00")
     page.pdf(path=tmp_path / "plan.pdf")
     printed = subprocess.check_output(
         ["pdftotext", "-layout", tmp_path / "plan.pdf", "-"], text=True

@@ -22,13 +22,13 @@ function listenToGestures(map) {
     };
   }
 
-  canvas.onpointerdown = (event) => {
+  canvas.addEventListener("pointerdown", (event) => {
     if (event.button) return;
     travelled = pointers.size ? Infinity : 0;
     pointers.set(event.pointerId, pixelOf(event));
     canvas.setPointerCapture(event.pointerId);
-  };
-  canvas.onpointermove = (event) => {
+  });
+  canvas.addEventListener("pointermove", (event) => {
     if (!pointers.has(event.pointerId)) return;
     const before = grip();
     pointers.set(event.pointerId, pixelOf(event));
@@ -37,10 +37,10 @@ function listenToGestures(map) {
     travelled += Math.hypot(across, down);
     view.pan(across, down);
     view.zoom(spread / before.spread, middle);
-  };
-  canvas.onpointerup = canvas.onpointercancel = (event) => pointers.delete(event.pointerId);
-  canvas.onclick = (event) => travelled <= CLICK_SLACK && choose(map.thingAt(pixelOf(event), 16));
-  canvas.ondblclick = (event) => view.zoom(event.shiftKey ? 0.5 : 2, pixelOf(event));
+  });
+  for (const kind of ["pointerup", "pointercancel"]) canvas.addEventListener(kind, (event) => pointers.delete(event.pointerId));
+  canvas.addEventListener("click", (event) => travelled <= CLICK_SLACK && choose(map.thingAt(pixelOf(event), 16)));
+  canvas.addEventListener("dblclick", (event) => view.zoom(event.shiftKey ? 0.5 : 2, pixelOf(event)));
 
   const unlessScrolling = (kind, handle) => canvas.addEventListener(kind, handle, { passive: false });
   unlessScrolling("touchmove", (event) => event.touches.length > 1 && event.cancelable && event.preventDefault());
@@ -62,12 +62,12 @@ function listenToGestures(map) {
     Enter: () => choose(map.thingAt([view.width / 2, view.height / 2], Infinity)),
     Escape: () => choose(null),
   };
-  canvas.onkeydown = (event) => {
+  canvas.addEventListener("keydown", (event) => {
     if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
     event.preventDefault();
     keys[event.key]();
-  };
-  part("zoom-in").onclick = keys["+"];
-  part("zoom-out").onclick = keys["-"];
-  part("zoom-all").onclick = keys[0];
+  });
+  part("zoom-in").addEventListener("click", keys["+"]);
+  part("zoom-out").addEventListener("click", keys["-"]);
+  part("zoom-all").addEventListener("click", keys[0]);
 }

@@ -44,7 +44,7 @@ function startSearch() {
     part("found").replaceChildren();
     appendSome(part("found"), found, (thing) => (isAgent(thing) ? agentEntry(thing.agent) : siteEntry(thing.site)), 20);
   }
-  input.oninput = list;
-  input.onkeydown = (event) => event.key === "Enter" && found.length && choose(found[0], true);
+  input.addEventListener("input", list);
+  input.addEventListener("keydown", (event) => event.key === "Enter" && found.length && choose(found[0], true));
   listeners.plan.push(list);
 }

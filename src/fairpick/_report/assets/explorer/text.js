@@ -3,8 +3,13 @@
 const root = document.getElementById("explorer");
 const part = (id) => document.getElementById(id);
 
+// A property such as `onclick` is added as a listener: as a handler, it would cancel the event by returning false.
 function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    if (name.startsWith("on")) made.addEventListener(name.slice(2), value);
+    else made[name] = value;
+  }
   made.append(...children.filter(Boolean));
   return made;
 }

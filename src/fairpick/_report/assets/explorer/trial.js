@@ -112,9 +112,10 @@ function startTrial() {
       `Its ${data.areBenefits ? `least load is ${leastText(rating)}` : `max load is ${loadText(rating.maxLoad)}`}${isBroken ? ", and it breaks a condition" : ""}.`;
   }
 
-  part("switch-filter").oninput = list;
-  part("save-plan").onclick = savePlan;
-  part("reset-plan").onclick = part("own-banner").lastChild.onclick = () => setPlan(data.picked);
-  Object.assign(part("take-compared"), { hidden: !data.compared, onclick: () => setPlan(data.compared) });
+  part("switch-filter").addEventListener("input", list);
+  part("save-plan").addEventListener("click", savePlan);
+  for (const reset of [part("reset-plan"), part("own-banner").lastChild]) reset.addEventListener("click", () => setPlan(data.picked));
+  part("take-compared").hidden = !data.compared;
+  part("take-compared").addEventListener("click", () => setPlan(data.compared));
   listeners.plan.push(write);
 }
