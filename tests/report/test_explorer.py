@@ -16,7 +16,7 @@ from fairpick._report.geography import COLOURS, shades
 from tests.report.exploring import Reader
 from tests.report.test_page import browser, visit  # noqa: F401
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.system]
 
 MARKUP = "</script><img src=x onerror=alert(1)>{{7*7}}"
 HOMES = pl.DataFrame(

@@ -1,7 +1,6 @@
 """The HTML report, driven in a real browser."""
 
 import json
-import os
 import re
 import shlex
 import shutil
@@ -29,7 +28,7 @@ HOSTILE = "</script><img src=x onerror=alert(1)>{{7*7}}"
 WORDS = "--names", "neighbourhoods,plants", "--unit", "points", "--title", "Five plants"
 PHONE = {"width": 340, "height": 700}
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.system]
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +39,7 @@ def browser():
         or shutil.which("google-chrome")
     )
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
+        pytest.fail("needs Chromium on the PATH")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path)
         yield browser
