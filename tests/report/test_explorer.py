@@ -211,6 +211,25 @@ def test_the_pages_arithmetic_is_that_of_check(asked, read, monkeypatch):
     assert "is at the proved bound" in standing and verdicts == {True, False}
 
 
+@pytest.mark.parametrize("count_empty", [False, True])
+def test_a_place_where_nobody_lives_is_rated_as_check_rates_it(count_empty, read):
+    instance = island(tolerance=None, base="case when people = 0 then 5 else 0 end")
+    asked = {"count_empty": count_empty, "max_load": 6 if count_empty else 2}
+    reader = read(fairpick.solve(instance, 2, objective="minmax", **asked))
+    assert ("--count-empty" in reader.text("#check-command")) == count_empty
+    assert (reader.pixels_in(COLOURS["empty"]) > 10) != count_empty
+    assert ("nobody lives here" in reader.text("#legend")) != count_empty
+    assert ("north" in reader.text("#card")) == count_empty
+    card = reader.look_up("north")
+    assert ("Nobody lives here" in card) != count_empty and "exempt" not in card
+    for picks in map(list, PLANS):
+        reader.take(picks)
+        check = fairpick.check(instance, picks, **asked)
+        assert (check.max_load >= 5) == count_empty
+        assert reader.own_figures()["Max load"] == pytest.approx(check.max_load, rel=1e-3)
+        assert len(reader.rows("#own-rules .broken")) == len(check.unmet) + (len(picks) != 2)
+
+
 def test_a_broken_condition_says_where(read):
     rules = ["count(*) <= 1 per zone", "avg(worth) <= 5"]
     reader = read(fairpick.solve(island(), 2, require=rules, conflicts=[("c", "d")], max_load=9))

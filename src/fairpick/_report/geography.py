@@ -13,6 +13,7 @@ from fairpick._model.result import Result
 COLOURS = {
     "idle": "#d0d5dc",
     "exempt": "#b9a9d9",
+    "empty": "#a9cfc4",  # an agent with population 0, outside the objective
     "picked": "#1f5f99",
     "rejected": "#4a5463",
     "existing": "#11161d",

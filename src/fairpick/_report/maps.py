@@ -63,12 +63,17 @@ def map_(result: Result, axes: Axes, agents: bool = True, sites: bool = True) ->
 def _draw_agents(result: Result, axes: Axes, homes: Floats, by_load: bool) -> None:
     loads, words = result._loads, vocabulary(result)
     exempt = mask_of(result._question.exempt, len(homes)) & by_load
-    loaded = ~exempt & (loads > 0) & by_load
+    empty = result._question.empty & by_load
+    loaded = ~exempt & ~empty & (loads > 0) & by_load
     size = float(np.clip(12_000 / len(homes), 0.5, 70))
     dots: dict[str, Any] = {"s": size, "linewidths": 0, "rasterized": len(homes) > _MANY_POINTS}
-    axes.scatter(*homes[~loaded & ~exempt].T[::-1], color=COLOURS["idle"], **dots)
+    axes.scatter(*homes[~loaded & ~exempt & ~empty].T[::-1], color=COLOURS["idle"], **dots)
     if exempt.any():
         axes.scatter(*homes[exempt].T[::-1], color=COLOURS["exempt"], label="exempt", **dots)
+    if empty.any():
+        axes.scatter(
+            *homes[empty].T[::-1], color=COLOURS["empty"], label="nobody lives here", **dots
+        )
     if not loaded.any():
         return
     sign = -1 if result._objective.loads_are_benefits else 1

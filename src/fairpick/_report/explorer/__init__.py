@@ -23,7 +23,8 @@ from fairpick._report.vocabulary import for_page, vocabulary
 
 _SCRIPTS = "text data rating state view painting legend map gestures search cards trial start"
 _CONDITIONS = (
-    "max_load protect q include exclude exempt quota require apart conflicts min_load max_changes"
+    "max_load protect q include exclude exempt count_empty quota require apart conflicts min_load "
+    "max_changes"
 )
 
 

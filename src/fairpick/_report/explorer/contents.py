@@ -136,6 +136,7 @@ def _agents(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
         "tolerance": instance._burdens.tolerance[at],
         "population": None if population is None else population[at],
         "exempt": mask_of(result._question.exempt, instance.num_agents)[at],
+        "empty": result._question.empty[at],
         **_points("agent", places.agents[at]),
     }
 

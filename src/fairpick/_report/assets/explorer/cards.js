@@ -17,7 +17,7 @@ function linkTo(thing, text) {
 }
 
 function agentEntry(agent, figure = "", note = "") {
-  const standing = data.exempt[agent] ? "exempt" : hasVeto(agent) && "has a veto";
+  const standing = data.exempt[agent] ? "exempt" : data.empty[agent] ? "nobody lives here" : hasVeto(agent) && "has a veto";
   const notes = joinedNotes(`load ${loadText(state.loads[agent])}`, peopleText(agent), standing, note);
   return entry(linkTo({ agent }, data.agentIds[agent]), notes, figure);
 }
@@ -57,6 +57,7 @@ function agentCard(agent) {
     line(data.areBenefits && `The least load is ${leastText(state.rating)}.`, "small"),
     line(!state.changes && !data.areBenefits && `The max load${data.expected ? " of the drawn selection" : ""} is ${loadText(data.maxLoad)}.`, "small"),
     line(data.exempt[agent] && "It is exempt, so its load counts in no figure of this report."),
+    line(data.empty[agent] && "Nobody lives here, so its load counts in no figure of this report. A limit of its own still holds."),
     line(hasVeto(agent) && "It has a veto: no plan may put any load on it."),
     line(!data.listed[agent] && "Its causes are left out, to keep this page small."),
     ...pairList("Where it comes from", causes, "site"),

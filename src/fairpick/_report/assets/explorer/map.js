@@ -49,11 +49,12 @@ class LoadMap {
     const group = (kind, name, mark) => ({ kind, name, mark, layer: this.layers[kind], members: [] });
     const dot = (name, fill) => group("agent", name, { shape: "circle", fill, stroke: "#fff", weight: 0.6 });
     const [idle, exempt] = [dot("no load", colours.idle), dot("exempt", colours.exempt)];
+    const empty = dot("nobody lives here", colours.empty);
     const beyond = dot("over the report’s max load", colours.beyond);
     const loaded = shades.map((shade) => dot(null, shade));
     state.loads.forEach((load, agent) => {
       const shade = loaded[Math.ceil((load / maxLoad) * (1 - 1e-9) * shades.length) - 1] ?? beyond;
-      (data.exempt[agent] ? exempt : load ? shade : idle).members.push(agent);
+      (data.exempt[agent] ? exempt : data.empty[agent] ? empty : load ? shade : idle).members.push(agent);
     });
     const picked = group("site", "picked", { shape: "triangle", fill: colours.picked, stroke: "#fff" });
     const rejected = group("site", "not picked", { shape: "triangle", size: 0.8, fill: "#fff", stroke: colours.rejected });
@@ -63,7 +64,7 @@ class LoadMap {
       (isExisting(site) ? existing : isPicked ? picked : rejected).members.push(site);
       if (data.compared?.[site]) compared.members.push(site);
     });
-    const agents = data.areBenefits ? [exempt, beyond, ...loaded.reverse(), idle] : [idle, exempt, ...loaded, beyond];
+    const agents = data.areBenefits ? [empty, exempt, beyond, ...loaded.reverse(), idle] : [empty, idle, exempt, ...loaded, beyond];
     const isPlaced = ({ layer, members }) => members.some((at) => !Number.isNaN(layer.x[at]));
     this.groups = [...agents, compared, rejected, existing, picked].filter(isPlaced);
     writeLegend(this);

@@ -26,7 +26,7 @@ function loadsOf(plan) {
   });
 }
 
-const isCounted = (agent) => !data.exempt[agent] && data.tolerance[agent] !== 0;
+const isCounted = (agent) => !data.exempt[agent] && !data.empty[agent] && data.tolerance[agent] !== 0;
 
 function sumOverPeople(loads, term) {
   let sum = 0;
