@@ -145,6 +145,15 @@ def test_anything_can_be_looked_up_with_its_causes(read, plan):
     assert reader.text("#found-count") == "Nothing on this page matches."
 
 
+def test_an_agent_is_found_and_shown_by_its_label(read):
+    homes = HOMES.with_columns(street=pl.Series(["Elm", "Fir", "Oak", "Yew", "Ash"]))
+    reader = read(fairpick.solve(island(agents=homes, agent_label="street"), 2))
+    assert reader.look_up("fir").startswith("Fir Agent · east")
+    reader.take("cd")
+    assert "veto: school (Ash)" in reader.text("#own-rules")
+    assert "depot (Yew)" in reader.text("#worst") and "east (Fir)" in reader.text("#agents")
+
+
 def test_every_box_takes_typing_and_lets_tab_out(read, plan):
     page = read(plan).page
     for box in page.locator("#find"), page.locator("#switch-filter"):

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from fairpick._model.arrays import Floats, Mask, Matrix
-from fairpick._model.errors import quote
 from fairpick._model.result import Result
 from fairpick._model.tolerances import AGREEMENT
 from fairpick._report.explanation import worst_first
@@ -64,6 +63,7 @@ def causes_text(result: Result, agent: int, shares: Mask | Floats) -> str:
 def worst_line(result: Result) -> str:
     """For a summary."""
     agent, instance = int(worst_first(result, 1)[0]), result._instance
+    name = instance._agent_names.quoted(instance.agents[agent])
     found = causes(result, agent, result._selection)
     named = [
         "base load"
@@ -72,10 +72,10 @@ def worst_line(result: Result) -> str:
         for site, _, is_existing in found[:_NAMED]
     ]
     if result._objective.loads_are_benefits and not found:
-        return f"Worst off: {quote(instance.agents[agent])}, who gets nothing."
+        return f"Worst off: {name}, who gets nothing."
     sources = ", ".join(named) + " alone" * (named == ["base load"])
     more = f" and {len(found) - _NAMED:,} more" * (len(found) > _NAMED)
-    return f"Worst off: {quote(instance.agents[agent])}, from {sources or 'nothing'}{more}."
+    return f"Worst off: {name}, from {sources or 'nothing'}{more}."
 
 
 def meaning(result: Result) -> list[tuple[str, str]]:

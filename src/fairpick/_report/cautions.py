@@ -6,7 +6,6 @@ import numpy as np
 
 from fairpick._bounds.lagrangian import counting_bound
 from fairpick._model.arrays import Ints
-from fairpick._model.errors import listing
 from fairpick._model.problem import Problem
 from fairpick._model.result import Result
 from fairpick._model.tolerances import reaching
@@ -116,7 +115,9 @@ def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
 
 def _named(result: Result, agents: Ints) -> str:
     noun = vocabulary(result).agent
-    names = listing((result._instance.agents[at] for at in agents[:3].tolist()), 3)
+    names = result._instance._agent_names.listing(
+        (result._instance.agents[at] for at in agents[:3].tolist()), 3
+    )
     many = f"{'at least ' * bool(result._instance._global_stats)}{len(agents):,}"
     return (
         f"{noun.one} {names}"

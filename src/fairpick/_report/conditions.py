@@ -41,7 +41,7 @@ def conditions(result: Result, also: str | None = None) -> str:
 def aside(result: Result) -> str:
     """What ends a clause about loads, if some agents are exempt or have no people."""
     exempt, noun = result._question.keywords["exempt"], vocabulary(result).agent
-    parts = [_few(exempt, quote, "exempt", noun)] * bool(exempt)
+    parts = [_few(exempt, result._instance._agent_names.quoted, "exempt", noun)] * bool(exempt)
     parts += (
         [f"{noun.count(empty)} where nobody lives"] if (empty := result._question.num_empty) else []
     )
@@ -52,7 +52,7 @@ def question_lines(result: Result) -> list[str]:
     """The question, then a line for each of its conditions, and how the input was read."""
     question, objective = result._question, result._objective
     asked, options = question.keywords, result._instance._origin.options
-    site = result._instance._names.quoted
+    site, agent = result._instance._names.quoted, result._instance._agent_names.quoted
     best = f"the {'highest' if objective.sense < 0 else 'lowest'} {score_noun(result)}"
     best += ", and then each next level" * objective.ranks_every_level
     best += f" (q = {asked['q']})" * (asked["q"] is not None)
@@ -62,7 +62,7 @@ def question_lines(result: Result) -> list[str]:
     for name, key in (("Included", "include"), ("Excluded", "exclude"), ("Exempt", "exempt")):
         if ids := asked[key]:
             lines.append(
-                f"{name}: {_first(map(quote if key == 'exempt' else site, ids), len(ids))}"
+                f"{name}: {_first(map(agent if key == 'exempt' else site, ids), len(ids))}"
             )
     for group, (least, most) in asked["quota"].items():
         ends = [f"at least {least}"] * bool(least) + [f"at most {most}"] * (most is not None)

@@ -43,7 +43,7 @@ def _worst(result: Result) -> dict[str, str] | None:
     at_least = "at least " * bool(instance._global_stats)
     return {
         "equals": f"{at_least}{equals:,} other {noun}" if equals else "",
-        "agent": short(instance.agents[agent]),
+        "agent": short(instance._agent_names.plain(instance.agents[agent])),
         "people": "" if people is None else words.person.count(people[agent]),
         "load": words.load(ranked._loads[agent]),
         "causes": causes_text(result, agent, odds.chances(result)),

@@ -83,6 +83,7 @@ def _page(template: str, result: Result, **context: Any) -> str:
         result=result,
         instance=result._instance,
         words=vocabulary(result),
+        exempt=list(map(result._instance._agent_names.plain, result.exempt)),
         meaning=causes.meaning(result),
         rules=[rule.text for rule in result._question.rules],
         # On a page, "your plan" is the one that its reader tries.

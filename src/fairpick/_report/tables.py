@@ -142,7 +142,7 @@ def agents(result: Result) -> PageTable:
                 state = "Has a veto" + ", which is broken" * bool(sources)
             sources = f"{state}. {sources}".strip()
         return [
-            short(instance.agents[agent]),
+            short(instance._agent_names.plain(instance.agents[agent])),
             *(float(load) if np.isfinite(load) else None for load in loads),
             *([] if people is None else [float(people[agent])]),
             sources,
@@ -193,7 +193,8 @@ def changes(result: Result, name: str) -> PageTable:
     words, entries = vocabulary(result), result.explanation["versus"][f"greatest_{name}"]
     titles = {"population": "People"} if result._instance._columns.population is not None else {}
     titles |= {"your_plan": words.heading("Compared plan"), "this_plan": words.heading("This plan")}
-    rows = [[short(entry["agent"]), *map(entry.get, titles)] for entry in entries]
+    named = result._instance._agent_names.plain
+    rows = [[short(named(entry["agent"])), *map(entry.get, titles)] for entry in entries]
     return table_of(name, [capital(words.agent.one), *titles.values()], rows, len(rows))
 
 

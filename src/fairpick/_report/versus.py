@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from fairpick._model.arrays import Floats, Mask, mask_of, plain
-from fairpick._model.errors import listing, quote
+from fairpick._model.errors import listing
 from fairpick._model.result import Result
 from fairpick._model.tolerances import AGREEMENT
 from fairpick._report.usage import usage
-from fairpick._report.vocabulary import Vocabulary, vocabulary
+from fairpick._report.vocabulary import vocabulary
 
 FLAG = "--compare"
 _GREATEST = 10
@@ -110,7 +110,7 @@ def summary_lines(result: Result) -> list[str]:
             f"Against your plan, this one leaves {better} better off, {worse} worse off and {same} the same."
         )
         lines += [
-            f"Greatest {name}: {_change(entries[0], words)}."
+            f"Greatest {name}: {_change(entries[0], result)}."
             for name, entries in (
                 ("gain", found["greatest_gains"]),
                 ("loss", found["greatest_losses"]),
@@ -124,6 +124,7 @@ def summary_lines(result: Result) -> list[str]:
     ] * bool(found["unknown"])
 
 
-def _change(entry: dict[str, Any], words: Vocabulary) -> str:
+def _change(entry: dict[str, Any], result: Result) -> str:
+    words, name = vocabulary(result), result._instance._agent_names.quoted
     before, after = words.number(entry["your_plan"]), words.load(entry["this_plan"])
-    return f"{quote(entry['agent'])}, from {before} to {after}"
+    return f"{name(entry['agent'])}, from {before} to {after}"

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from fairpick._model.errors import listing
 from fairpick._model.shortening import shortened
 from fairpick._report import vocabulary
 
@@ -87,9 +86,8 @@ def figures(result: "Result") -> list[str]:
 def left_out(result: "Result") -> list[str]:
     """A line on each kind of agent whose loads the figures leave out."""
     empty, noun = result._question.num_empty, vocabulary.vocabulary(result).agent
-    lines = [f"Exempt, and left out of these figures: {listing(result.exempt)}."] * bool(
-        result.exempt
-    )
+    exempt = result._instance._agent_names.listing(result.exempt)
+    lines = [f"Exempt, and left out of these figures: {exempt}."] * bool(exempt)
     return lines + [f"Left out of these figures: {noun.count(empty)} with population 0."] * bool(
         empty
     )

@@ -128,8 +128,10 @@ def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
 
 def _agents(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
     instance, population = result._instance, result._instance._columns.population
+    ids = [str(instance.agents[agent]) for agent in at.tolist()]
     return {
-        "agentIds": [str(instance.agents[agent]) for agent in at.tolist()],
+        "agentIds": ids,
+        "agentLabels": list(map(instance._agent_names.label, ids)),
         "loads": result._loads[at],
         "expected": instance._burdens.loads(chances(result))[at] if result.draws else None,
         "base": instance._burdens.base[at],

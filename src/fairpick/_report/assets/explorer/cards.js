@@ -18,8 +18,8 @@ function linkTo(thing, text) {
 
 function agentEntry(agent, figure = "", note = "") {
   const standing = data.exempt[agent] ? "exempt" : data.empty[agent] ? "nobody lives here" : hasVeto(agent) && "has a veto";
-  const notes = joinedNotes(`load ${loadText(state.loads[agent])}`, peopleText(agent), standing, note);
-  return entry(linkTo({ agent }, data.agentIds[agent]), notes, figure);
+  const notes = joinedNotes(data.agentLabels[agent] && data.agentIds[agent], `load ${loadText(state.loads[agent])}`, peopleText(agent), standing, note);
+  return entry(linkTo({ agent }, agentName(agent)), notes, figure);
 }
 
 function siteEntry(site, figure = "", note = "") {
@@ -49,8 +49,8 @@ function agentCard(agent) {
   const baseName = data.weighed[agent] ? "Other base load" : "Base load, with that of existing sites";
   const isMoved = Math.abs(load - data.loads[agent]) > 1e-9 * Math.min(load, data.loads[agent]);
   return [
-    element("h3", {}, data.agentIds[agent]),
-    line(joinedNotes(capital(data.words.agent.one), peopleText(agent)), "small"),
+    element("h3", {}, agentName(agent)),
+    line(joinedNotes(capital(data.words.agent.one), data.agentLabels[agent] && data.agentIds[agent], peopleText(agent)), "small"),
     line(data.expected && `Expected load: ${inUnit(number(data.expected[agent]))}`, "big"),
     line(`Load${data.expected ? ` under ${planName()}` : ""}: ${loadText(load)}`, "big"),
     line(isMoved && `That is under your plan. Under ${data.expected ? "the drawn selection" : "the report’s"}, it is ${loadText(data.loads[agent])}.`),

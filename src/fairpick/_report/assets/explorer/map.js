@@ -156,7 +156,7 @@ class LoadMap {
   paintNames(groups, counts, radii) {
     const { chosen, view } = this;
     const name = (kind, at, isStrong) => ({
-      text: kind === "site" ? siteName(at) : data.agentIds[at],
+      text: kind === "site" ? siteName(at) : agentName(at),
       pixel: view.pixel(this.layers[kind], at),
       gap: kind === "site" && data.compared?.[at] ? 1.4 * radii.site : radii[kind],
       turn: kind === "site" && data.prominence[at] + (isStrong ? 0 : 1e9),

@@ -120,8 +120,8 @@ function spanOf(measures, shown) {
 
 function loadConditions(loads) {
   function condition(text, fails) {
-    const failing = data.agentIds.filter((_, agent) => fails(loads[agent], agent));
-    return { text, isMet: !failing.length, detail: firstOf(failing.slice(0, NAMED), failing.length) };
+    const failing = [...loads.keys()].filter((agent) => fails(loads[agent], agent));
+    return { text, isMet: !failing.length, detail: firstOf(failing.slice(0, NAMED).map(fullAgentName), failing.length) };
   }
   const conditions = [];
   if (data.cap !== null) {

@@ -36,7 +36,7 @@ function startSearch() {
   let found = [];
   function list() {
     const isEmpty = !input.value.trim();
-    const [sites, agents] = isEmpty ? [] : [matchingSites(input.value), matches(input.value, "agentIds")];
+    const [sites, agents] = isEmpty ? [] : [matchingSites(input.value), matches(input.value, "agentIds", "agentLabels")];
     const things = (how) => sites[how].map((site) => ({ site })).concat(agents[how].map((agent) => ({ agent })));
     found = isEmpty ? [] : things("exact").concat(things("partial"));
     const total = found.length ? counted(found.length, { one: "match", many: "matches" }) : "Nothing on this page matches";

@@ -74,7 +74,10 @@ function lengthText(metres) {
 }
 
 const siteName = (site) => data.siteLabels[site] ?? data.siteIds[site];
-const fullSiteName = (site) => data.siteIds[site] + (data.siteLabels[site] ? ` (${data.siteLabels[site]})` : "");
+const agentName = (agent) => data.agentLabels[agent] ?? data.agentIds[agent];
+const withLabel = (id, label) => (label ? `${id} (${label})` : id);
+const fullSiteName = (site) => withLabel(data.siteIds[site], data.siteLabels[site]);
+const fullAgentName = (agent) => withLabel(data.agentIds[agent], data.agentLabels[agent]);
 
 // Appends an element for each item to a list, a batch at a time, with a button for the next batch.
 function appendSome(list, items, make, batch, tag = "li") {
