@@ -2,8 +2,18 @@
 
 import base64
 import io
+from dataclasses import replace
 
 from matplotlib.image import imread
+
+import fairpick
+
+
+def named(data):
+    """Return an instance, of a mapping or not, whose agents a page names: their ids are their labels."""
+    instance = fairpick.Instance.from_mapping(data) if isinstance(data, dict) else data
+    labels = list(map(str, instance.agents))
+    return replace(instance, _columns=replace(instance._columns, agent_label=labels))
 
 
 def type_into(box, text):
@@ -83,9 +93,11 @@ class Reader:
         device.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
     def take(self, plan):
-        """Switch on just the candidates of these names."""
+        """Switch on just the candidates of these ids."""
         click = """(labels, plan) => labels.forEach(label => {
-            if (label.control.checked !== plan.includes(label.textContent)) label.click();
+            const text = label.textContent;
+            const isIn = plan.some(id => text === id || text.startsWith(`${id} (`));
+            if (label.control.checked !== isIn) label.click();
         })"""
         self.page.locator("#switches label").evaluate_all(click, list(plan))
 

@@ -13,7 +13,7 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._report import vocabulary
 from fairpick._report.explorer import contents
 from fairpick._report.geography import COLOURS, shades
-from tests.report.exploring import Reader
+from tests.report.exploring import Reader, named
 from tests.report.test_page import browser, visit  # noqa: F401
 
 pytestmark = [pytest.mark.slow, pytest.mark.system]
@@ -64,7 +64,7 @@ def read(visit, tmp_path):  # noqa: F811
 @pytest.fixture(scope="module")
 def plan():
     return fairpick.solve(
-        island(label="name"), 2, include=["b"], exempt=["depot"], compare=["a", "e"]
+        island(), 2, include=["b"], exempt=["depot"], compare=["a", "e"], count_empty=True
     )
 
 
@@ -252,7 +252,8 @@ def test_a_broken_condition_says_where(read):
         "Met Exactly 2 candidates: yours has 2",
         "Broken count(*) <= 1 per zone: y has 2",
         "Broken avg(worth) <= 5: yours has 8.5",
-        "Broken --conflicts: c with d",
+        "Broken --conflicts: c (Canal) with d (Dock)",
+        "Broken --tolerance where nobody lives: north has 1.241",
         "Met No load over 9",
         "Broken No load on agents with a veto: school",
     ]
@@ -275,7 +276,9 @@ def test_a_figure_is_on_the_right_side_of_its_limit(read):
 
 
 def test_a_lottery_shows_both_loads_and_no_gap(read):
-    reader = read(fairpick.lottery({"a": {"u": 2}, "b": {"v": 2}, "c": {"w": 2}, "d": {"x": 2}}, 1))
+    reader = read(
+        fairpick.lottery(named({"a": {"u": 2}, "b": {"v": 2}, "c": {"w": 2}, "d": {"x": 2}}), 1)
+    )
     assert "Expected load: 0.5 Load under the drawn selection: " in reader.look_up("u")
     assert "%" not in reader.text("#standing")
 
@@ -298,7 +301,7 @@ def test_odd_ids_stay_text_and_check_reads_the_saved_plan(read, tmp_path):
     instance = fairpick.Instance.from_mapping(
         {one: {MARKUP: 2**at} for at, one in enumerate([*ids, "last"])}
     )
-    reader = read(fairpick.solve(instance.with_columns(label=[None] * 8 + [MARKUP]), 1))
+    reader = read(fairpick.solve(named(instance.with_columns(label=[None] * 8 + [MARKUP])), 1))
     reader.look_up("onerror")
     assert reader.rows("#found button") == [MARKUP] * 3 and reader.chosen == MARKUP
     reader.take(ids)
@@ -311,7 +314,7 @@ def test_odd_ids_stay_text_and_check_reads_the_saved_plan(read, tmp_path):
 
 def test_numbers_are_shown_as_in_the_rest_of_the_page(read):
     loads = [1.0005, 1.0015, 0.15625, 12344.5, 999.96, 0.00012345, 1.23456e-7, 1e15, 2.5e17, 123456]
-    result = fairpick.solve({"a": {f"u{at}": load for at, load in enumerate(loads)}}, 1)
+    result = fairpick.solve(named({"a": {f"u{at}": load for at, load in enumerate(loads)}}), 1)
     reader = read(result)
     reader.look_up("u")
     assert reader.rows("#found small") == [f"load {vocabulary.number(load)}" for load in loads]
@@ -329,7 +332,7 @@ def test_numbers_are_shown_as_in_the_rest_of_the_page(read):
 def test_a_page_says_what_it_left_out(limit, size, said, read, monkeypatch):
     monkeypatch.setattr(contents, limit, size)
     amounts = np.random.default_rng(0).random((200, 20))
-    instance = fairpick.Instance.from_matrix(amounts, [f"u{at}" for at in range(200)])
+    instance = named(fairpick.Instance.from_matrix(amounts, [f"u{at}" for at in range(200)]))
     reader, loads = read(fairpick.check(instance, [3, 17])), amounts[:, [3, 17]].sum(axis=1)
     assert said in reader.text("#omissions") and not reader.rows("#trial")
     assert (

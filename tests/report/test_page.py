@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 import fairpick
 from tests.conftest import ROOT
-from tests.report.exploring import type_into
+from tests.report.exploring import named, type_into
 
 SITING = [
     *(
@@ -145,7 +145,7 @@ def test_search_survives_spaces_case_and_accents(visit, tmp_path):
 
 def test_the_printout_is_whole_and_so_is_the_page_without_its_script(visit, tmp_path):
     burdens = {f"site{at:03}": [f"home{at:03}"] for at in range(90)}
-    result = fairpick.solve(burdens, 70, method="search")
+    result = fairpick.solve(named(burdens), 70, method="search")
     result.save(tmp_path / "plan.html")
     page = visit(tmp_path / "plan.html")
     assert len(column(page, "picks", 1)) == 15
@@ -167,7 +167,7 @@ def test_the_printout_is_whole_and_so_is_the_page_without_its_script(visit, tmp_
 def test_users_text_stays_text(visit, tmp_path):
     other, unit = HOSTILE + "2", "<b>$a_{$</b>"
     instance = fairpick.Instance.from_mapping({HOSTILE: [HOSTILE, "b"], other: {HOSTILE: 2}})
-    instance = instance.with_columns(label=["<i>one</i>", "<i>two</i>"])
+    instance = named(instance.with_columns(label=["<i>one</i>", "<i>two</i>"]))
     words = {"title": f"</title>{HOSTILE}", "names": (HOSTILE, "<i>sites"), "unit": unit}
     result = fairpick.solve(instance, 1, exempt=["b"], compare=[other, "<i>lost"], **words)
     result.save(tmp_path / "plan.html")
