@@ -33,21 +33,24 @@ from fairpick._report.benefits import who_gets_least
 from fairpick._report.command import command_of
 from fairpick._report.edge import along_the_curve
 from fairpick._report.opening import opening
-from fairpick._report.vocabulary import capital, for_page, number, vocabulary
+from fairpick._report.privacy import Publisher, names_agents
+from fairpick._report.vocabulary import capital, number, vocabulary
 from fairpick._report.words import breach, heuristic_note
 
 
 def render(answer: Result | Tradeoff, check: Any = None, explained: Any = None) -> str:
     """`check` is the outcome of checking the result, or `explained` that of `explain`, if the page is for one."""
+    publisher = Publisher()
     if isinstance(answer, Tradeoff):
-        curve = answer._with_points(for_page)
+        curve = publisher.curve(answer)
         return _page("curve.html", curve.points[0], **_curve(curve))
-    result = for_page(answer)
+    check = None if check is None else publisher.check(check)
+    result = publisher.result(answer) if check is None else check._result
     return _page(
         "result.html",
         result,
         explained=explained and _explained(replace(explained, _result=result)),
-        check=None if check is None else checked.account(replace(check, _result=result)),
+        check=None if check is None else checked.account(check),
         **_result(result),
     )
 
@@ -84,6 +87,7 @@ def _page(template: str, result: Result, **context: Any) -> str:
         instance=result._instance,
         words=vocabulary(result),
         exempt=list(map(result._instance._agent_names.plain, result.exempt)),
+        names_agents=names_agents(result._instance),
         meaning=causes.meaning(result),
         rules=[rule.text for rule in result._question.rules],
         # On a page, "your plan" is the one that its reader tries.

@@ -19,7 +19,7 @@ from fairpick._report import maps
 from fairpick._report.command import command_of
 from fairpick._report.explorer.contents import contents_of
 from fairpick._report.geography import Geography, geography
-from fairpick._report.vocabulary import for_page, vocabulary
+from fairpick._report.vocabulary import vocabulary
 
 _SCRIPTS = "text data rating state view painting legend map gestures search cards trial start"
 _CONDITIONS = (
@@ -37,7 +37,6 @@ class Explorer(NamedTuple):
 
 
 def section(result: Result) -> Explorer:
-    result = for_page(result)
     folder = importlib.resources.files("fairpick._report") / "assets" / "explorer"
 
     def asset(name: str) -> str:
