@@ -9,6 +9,7 @@ from scipy import sparse
 
 from fairpick._model.arrays import Floats, Ints, Matrix
 from fairpick._model.result import Result
+from fairpick._report.tracing import Trace, traces
 
 COLOURS = {
     "idle": "#d0d5dc",
@@ -21,6 +22,13 @@ COLOURS = {
     "outline": "#9aa3b0",
     "beyond": "#7a00b8",  # a load past the end of the scale, under a reader's own plan
 }
+# How a site's shape is drawn: the width of its lines in pixels, and the opacity of its inside.
+SHAPE_STYLES: dict[str, dict[str, float]] = {
+    "compared": {"width": 6, "tint": 0},
+    "rejected": {"width": 1, "tint": 0.06},
+    "existing": {"width": 2, "tint": 0.2},
+    "picked": {"width": 2.5, "tint": 0.25},
+}
 _SHADES = 32
 
 
@@ -30,11 +38,12 @@ class Geography(NamedTuple):
     agents: Floats
     sites: Floats  # the candidates, and then the existing sites
     outline: list[Floats]
+    shapes: list[Trace]  # their vertices too have the latitude first
 
     @property
     def known(self) -> Floats:
-        """The agents and sites that can be drawn."""
-        points = np.concatenate([self.agents, self.sites])
+        """The agents, sites and vertices of shapes that can be drawn."""
+        points = np.concatenate([self.agents, self.sites, *(each.vertices for each in self.shapes)])
         return np.asarray(points[np.isfinite(points).all(axis=1)])
 
     def frame(self) -> Floats:
@@ -48,9 +57,14 @@ def geography(result: Result) -> Geography:
     instance, columns = result._instance, result._instance._columns
     agents = _or_unknown(columns.agent_points, instance.num_agents)
     sites = _or_unknown(columns.candidate_points, instance.num_candidates)
+    shapes = [*(columns.candidate_shapes or [None] * instance.num_candidates)]
     if existing := columns.existing_sites:
+        shapes += existing.shapes or ()
         sites = np.concatenate([sites, _or_unknown(existing.points, len(existing.ids))])
-    middle = _middle(np.r_[agents[:, 1], sites[:, 1]])
+    paths = traces(shapes)
+    middle = _middle(
+        np.concatenate([agents[:, 1], sites[:, 1], *(each.vertices[:, 0] for each in paths)])
+    )
 
     def turns(longitudes: Floats) -> Floats:
         return np.asarray(360 * np.round((middle - longitudes) / 360))
@@ -62,7 +76,8 @@ def geography(result: Result) -> Geography:
         longitudes = np.unwrap(line[:, 0], period=360)
         return np.column_stack([line[:, 1], longitudes + turns(longitudes.mean(keepdims=True))])
 
-    return Geography(near(agents), near(sites), list(map(whole, columns.outline)))
+    paths = [each._replace(vertices=whole(each.vertices)) for each in paths]
+    return Geography(near(agents), near(sites), list(map(whole, columns.outline)), paths)
 
 
 def site_amounts(result: Result) -> Matrix:

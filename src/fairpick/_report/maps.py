@@ -5,15 +5,24 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from fairpick._model.arrays import Floats, mask_of
 from fairpick._model.errors import InputError
 from fairpick._model.result import Result
-from fairpick._report.geography import COLOURS, Geography, geography, prominence, shades
+from fairpick._report.geography import (
+    COLOURS,
+    SHAPE_STYLES,
+    Geography,
+    geography,
+    prominence,
+    shades,
+)
 from fairpick._report.plots import INK
+from fairpick._report.tracing import Trace
 from fairpick._report.vocabulary import vocabulary
 
 _MANY_POINTS, _FEW_SITES, _MOST_NAMES = 5_000, 300, 60
@@ -48,6 +57,7 @@ def map_(result: Result, axes: Axes, agents: bool = True, sites: bool = True) ->
     if np.isfinite(places.agents).any():
         _draw_agents(result, axes, places.agents, by_load=agents)
     if sites and np.isfinite(places.sites).any():
+        _draw_shapes(result, axes, places.shapes, len(places.sites))
         _draw_sites(result, axes, places.sites)
         _name_sites(result, axes, places.sites, frame)
     _draw_scale(axes, frame)
@@ -95,6 +105,28 @@ def _draw_agents(result: Result, axes: Axes, homes: Floats, by_load: bool) -> No
         f"{words.heading(f'load on each {words.agent.one}')}; grey: none", parse_math=False
     )
     bar.outline.set_visible(False)
+
+
+def _draw_shapes(result: Result, axes: Axes, shapes: list[Trace], num_sites: int) -> None:
+    """They lie under the agents. Each site still has its mark, which the legend explains."""
+    chosen, compared = result._selection, result._own_plan
+    kinds = {
+        "compared": () if compared is None else np.flatnonzero(compared),
+        "rejected": np.flatnonzero(~chosen),
+        "existing": range(len(chosen), num_sites),
+        "picked": np.flatnonzero(chosen),
+    }
+    for kind, members in kinds.items():
+        sites, style = set(members), SHAPE_STYLES[kind]
+        if not (own := [each for each in shapes if each.site in sites]):
+            continue
+        rings = [Path(each.vertices[:, ::-1], closed=True) for each in own if each.is_ring]
+        areas = PathCollection([Path.make_compound_path(*rings)] * bool(rings))
+        areas.set(facecolor=COLOURS[kind], alpha=style["tint"], linewidth=0, zorder=0.5)
+        lines = LineCollection([each.vertices[:, ::-1] for each in own], capstyle="round")
+        lines.set(color=COLOURS[kind], linewidth=0.6 * style["width"], zorder=0.6)
+        axes.add_collection(areas, autolim=False)
+        axes.add_collection(lines, autolim=False)
 
 
 def _draw_sites(result: Result, axes: Axes, sites: Floats) -> None:

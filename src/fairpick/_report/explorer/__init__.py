@@ -21,7 +21,9 @@ from fairpick._report.explorer.contents import contents_of
 from fairpick._report.geography import Geography, geography
 from fairpick._report.vocabulary import vocabulary
 
-_SCRIPTS = "text data rating state view painting legend map gestures search cards trial start"
+_SCRIPTS = (
+    "text data rating state view shapes painting legend map gestures search cards trial start"
+)
 _CONDITIONS = (
     "max_load protect q include exclude exempt count_empty quota require apart conflicts min_load "
     "max_changes"

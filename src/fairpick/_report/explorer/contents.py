@@ -9,7 +9,14 @@ from fairpick._model.result import Result
 from fairpick._model.tolerances import OPTIMAL_GAP, ROUNDING, SAME
 from fairpick._report.explorer.packing import Degrees, fitting, pack
 from fairpick._report.explorer.requirements import requirements
-from fairpick._report.geography import COLOURS, Geography, prominence, shades, site_amounts
+from fairpick._report.geography import (
+    COLOURS,
+    SHAPE_STYLES,
+    Geography,
+    prominence,
+    shades,
+    site_amounts,
+)
 from fairpick._report.odds import chances
 from fairpick._report.vocabulary import vocabulary
 from fairpick._report.words import protected, score_noun
@@ -103,6 +110,7 @@ def _setting(result: Result, places: Geography) -> dict[str, Any]:
         and {"allowance": question.protection.allowance, "text": protected(result)},
         "tolerances": {"cap": 3 * ROUNDING, "same": SAME, "optimal": OPTIMAL_GAP},
         "colours": COLOURS,
+        "shapeStyles": SHAPE_STYLES,
         "shades": shades(result),
         "outlineLengths": np.array([len(line) for line in places.outline]),
         **_points("outline", lines),
@@ -113,7 +121,8 @@ def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
     instance, size = result._instance, result._instance.num_candidates
     existing, value = instance._columns.existing_sites, instance._columns.value
     ids = [str(instance.candidates[s] if s < size else existing.ids[s - size]) for s in at.tolist()]  # type: ignore[union-attr]
-    new = at[at < size]
+    new, kept = at[at < size], set(at.tolist())
+    paths = [each for each in places.shapes if each.site in kept]
     return {
         "siteIds": ids,
         "siteLabels": list(map(instance._names.label, ids)),
@@ -123,6 +132,10 @@ def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
         "value": None if value is None else value[new],
         "prominence": prominence(result)[at],
         **_points("site", places.sites[at]),
+        "traceSites": np.searchsorted(at, [each.site for each in paths]),
+        "traceLengths": np.array([len(each.vertices) for each in paths]),
+        "traceIsRing": np.array([each.is_ring for each in paths]),
+        **_points("trace", np.concatenate([np.zeros((0, 2)), *(each.vertices for each in paths)])),
     }
 
 

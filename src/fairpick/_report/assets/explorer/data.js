@@ -76,12 +76,3 @@ function pairsOfSite(site) {
   }
   return found;
 }
-
-// Along the great circle. It is NaN if either has no coordinates.
-function metresBetween({ agent, site }) {
-  const radians = Math.PI / 180;
-  const [from, to] = [data.agentLatitudes[agent] * radians, data.siteLatitudes[site] * radians];
-  const across = (data.agentLongitudes[agent] - data.siteLongitudes[site]) * radians;
-  const half = Math.sin((to - from) / 2) ** 2 + Math.cos(from) * Math.cos(to) * Math.sin(across / 2) ** 2;
-  return 2 * EARTH_METRES * Math.asin(Math.min(Math.sqrt(half), 1));
-}

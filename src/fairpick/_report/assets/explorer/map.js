@@ -9,8 +9,8 @@ const MOST_TIES = 400;
 class LoadMap {
   constructor(canvas) {
     this.pen = canvas.getContext("2d");
-    this.layers = { agent: projected("agent"), site: projected("site"), outline: projected("outline") };
-    const world = boxAround(this.layers.agent, this.layers.site) ?? { left: 0, right: 0, top: 0, bottom: 0 };
+    this.layers = { agent: projected("agent"), site: projected("site"), outline: projected("outline"), trace: projected("trace") };
+    const world = boxAround(this.layers.agent, this.layers.site, this.layers.trace) ?? { left: 0, right: 0, top: 0, bottom: 0 };
     this.view = new View(world, this.homeIn(world), () => this.redraw());
     this.hidden = new Set();
     this.ties = [];
@@ -23,7 +23,7 @@ class LoadMap {
   // Far points would shrink the rest. So the map opens without them, and says so: a few stray sites, or,
   // where most agents are within reach of a site, the far agents and sites that are in no pair.
   homeIn(world) {
-    const { agent, site } = this.layers;
+    const { agent, site, trace } = this.layers;
     const only = ({ x, y }, isKept) => ({ x: x.filter((_, at) => isKept(at)), y: y.filter((_, at) => isKept(at)) });
     const span = (box) => Math.max(box.right - box.left, box.bottom - box.top);
     const outside = (box, { x, y }, slack = 0) =>
@@ -31,7 +31,7 @@ class LoadMap {
     const reached = only(agent, (at) => data.pairLengths[at] || data.loads[at] || !data.listed[at] || data.areBenefits);
     const reaching = new Uint8Array(site.x.length);
     for (const at of data.pairs.columns) reaching[at] = 1;
-    let home = boxAround(reached, only(site, (at) => reaching[at])) ?? world;
+    let home = boxAround(reached, only(site, (at) => reaching[at]), trace) ?? world;
     if (2 * reached.x.length <= agent.x.length || !span(home) || 1.25 * span(home) > span(world)) {
       home = boxAround(agent) ?? world;
       const strays = outside(home, site, span(home) / 25);
@@ -64,6 +64,9 @@ class LoadMap {
       (isExisting(site) ? existing : isPicked ? picked : rejected).members.push(site);
       if (data.compared?.[site]) compared.members.push(site);
     });
+    for (const [key, each] of Object.entries({ compared, rejected, existing, picked })) {
+      each.shapes = { sites: each.members.filter(pathsOf), style: { colour: colours[key], ...data.shapeStyles[key] } };
+    }
     const agents = data.areBenefits ? [empty, exempt, beyond, ...loaded.reverse(), idle] : [empty, idle, exempt, ...loaded, beyond];
     const isPlaced = ({ layer, members }) => members.some((at) => !Number.isNaN(layer.x[at]));
     this.groups = [...agents, compared, rejected, existing, picked].filter(isPlaced);
@@ -80,9 +83,12 @@ class LoadMap {
   follow(reveal) {
     const { chosen, view } = this;
     this.ties = chosen ? chosenPairs() : [];
+    const ends = this.ties.map(nearestPart);
+    this.tieEnds = projection(ends.map(([latitude]) => latitude), ends.map(([, longitude]) => longitude)); // on the sites
     if (reveal && chosen) {
-      const other = chosen.kind === "agent" ? "site" : "agent";
-      const along = (axis) => this.ties.map((pair) => this.layers[other][axis][pair[other]]);
+      const vertices = (axis) => (pathsOf(chosen.at) ?? []).flatMap(({ start, end }) => [...this.layers.trace[axis].subarray(start, end)]);
+      const along = (axis) =>
+        chosen.kind === "agent" ? this.tieEnds[axis] : this.ties.map(({ agent }) => this.layers.agent[axis][agent]).concat(vertices(axis));
       view.show(surroundings(chosen.layer, chosen.at, [this.layers.agent, this.layers.site], { x: along("x"), y: along("y") }));
     }
     this.redraw();
@@ -123,6 +129,7 @@ class LoadMap {
       }
     };
     if (stamped.length) stampGroups(pen, view, stamped);
+    this.paintShapes(groups);
     draw("agent");
     this.paintLines();
     draw("site");
@@ -132,6 +139,13 @@ class LoadMap {
     if (pen.canvas.matches(":focus-visible")) paintMark(pen, { ...ring, shape: "square" }, [view.width / 2, view.height / 2], 4);
     this.paintNames(groups, counts, radii);
     writeScale(view);
+  }
+
+  paintShapes(groups) {
+    const pixel = (at) => this.view.pixel(this.layers.trace, at);
+    for (const { shapes } of groups) shapes?.sites.forEach((site) => paintShape(this.pen, site, pixel, shapes.style));
+    const { kind, at } = this.chosen ?? {};
+    if (kind === "site" && pathsOf(at)) paintShape(this.pen, at, pixel, { colour: `${INK}50`, width: 8, tint: 0 });
   }
 
   // The outline, and the ties of what is chosen.
@@ -144,8 +158,8 @@ class LoadMap {
     }
     Object.assign(pen, { strokeStyle: data.colours.outline, lineWidth: 1 }).stroke();
     pen.beginPath();
-    for (const { agent, site } of this.ties) {
-      const [from, to] = [view.pixel(layers.site, site), view.pixel(layers.agent, agent)];
+    for (const [tie, { agent }] of this.ties.entries()) {
+      const [from, to] = [view.pixel(this.tieEnds, tie), view.pixel(layers.agent, agent)];
       if (Number.isNaN(from[0] + to[0])) continue;
       pen.moveTo(...(this.ties.length > MOST_TIES ? [to[0] - 1.5, to[1]] : from)); // too many lines would hide all
       pen.lineTo(...to);
@@ -178,7 +192,8 @@ class LoadMap {
     paintNames(this.pen, view, [...first, ...some, ...names.agent], [...first, ...names.site, ...names.agent]);
   }
 
-  // What is nearest to a pixel, within so many of it. A site wins over the agents under its mark.
+  // What is nearest to a pixel, within so many of it. A site wins over the agents under its mark,
+  // and an agent's mark over the shape that it lies on.
   thingAt([x, y], reach) {
     const { groups, radii } = this.inView();
     let found = null;
@@ -188,6 +203,15 @@ class LoadMap {
         const distance = Math.hypot(across - x, down - y) - (kind === "site" ? radii.site : 0);
         if (distance <= reach) [found, reach] = [{ [kind]: at }, distance];
       }
+    }
+    const offset = (at) => {
+      const [across, down] = this.view.pixel(this.layers.trace, at);
+      return [across - x, down - y];
+    };
+    for (const site of groups.flatMap(({ shapes }) => shapes?.sites ?? [])) {
+      const { distance: toEdge, isInside } = nearestOnShape(site, offset);
+      const distance = radii.agent + (isInside ? toEdge / (1 + toEdge) : toEdge); // of nested polygons, the inner one
+      if (distance < reach) [found, reach] = [{ site }, distance];
     }
     return found;
   }

@@ -6,12 +6,14 @@ const MOST_SCALE = 2 * EARTH_METRES; // half a metre to a pixel
 
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
 
-function projected(name) {
+const projected = (name) => projection(data[`${name}Latitudes`], data[`${name}Longitudes`]);
+
+function projection(latitudes, longitudes) {
   const radians = Math.PI / 180;
   const northing = (degrees) => Math.asinh(Math.tan(clamp(degrees, -89, 89) * radians));
   return {
-    x: data[`${name}Longitudes`].map((degrees) => degrees * radians),
-    y: data[`${name}Latitudes`].map((degrees) => -northing(degrees)),
+    x: longitudes.map((degrees) => degrees * radians),
+    y: latitudes.map((degrees) => -northing(degrees)),
   };
 }
 
