@@ -14,7 +14,9 @@ BURDENS = {"mill": {"ann": 5}, "dock": {"bo": 2, "cy": 1}, "pit": {"cy": 4}}
 
 
 def test_a_page_under_rules_owns_up(tmp_path):
-    result = fairpick.solve(BURDENS, k=2, require="count(*) >= 2", compare=["mill", "dok"])
+    result = fairpick.solve(
+        BURDENS, k=2, require="count(*) >= 2", compare=["mill", "dok"], allow_unknown=True
+    )
     result.save(tmp_path / "plan.html")
     page = html.unescape((tmp_path / "plan.html").read_text("utf-8"))
     section = page.partition('id="versus"')[2].partition("</section>")[0]

@@ -15,7 +15,7 @@ PAIRS = "agent,candidate,km,kind\n" + "".join(
     for at, site in enumerate("abcdefg")
     for agent in ((at % 4, (at + 1) % 4) if site != "g" else (4,))
 )
-SOURCE = "pairs.csv", "--amount", "km", "--group", "kind"
+SOURCE = "pairs.csv", "--amount", "km", "--group", "kind", "--agent-label", "agent"
 VETO = "--tolerance", "agent != 'u4'"
 
 

@@ -61,7 +61,7 @@ def test_a_label_in_place_of_an_id_leads_to_the_id(town, text, hint):
         with pytest.raises(fairpick.InputError) as raised:
             ask()
         assert hint in str(raised.value)
-    assert hint in fairpick.check(town, ["s2", text]).notes[-1]
+    assert hint in fairpick.check(town, ["s2", text], allow_unknown=True).notes[-1]
 
 
 def test_labels_stand_beside_ids_in_rules_and_clashes(town):

@@ -54,6 +54,7 @@ def test_an_unknown_site_heads_the_summary_and_the_page(other, is_unknown, cli, 
         1,
         "--existing",
         "kind = 'pit'",
+        "--allow-unknown",
     )
     ran = cli(
         "solve", *asked, "--compare", write(f"dock\n{other}\n", "ours.txt"), "-o", "plan.html"

@@ -34,11 +34,11 @@ def test_a_number_keeps_four_digits_and_all_before_the_point():
 def test_a_saved_result_keeps_the_words_and_a_flag_overrules_one(cli, write):
     write(PAIRS)
     out = cli("solve", "pairs.csv", "-k", 1, *WORDS, "-o", "plan.json").out
-    assert out.startswith("The hearing\nPicked 1 of 3 wind farms: ")
+    assert out.startswith("Title: The hearing\nPicked 1 of 3 wind farms: ")
     assert "Max load: 2 dB, borne by 1 county." in out
     for command in ("check", "explain"):
         out = cli(command, "pairs.csv", "plan.json").out
-        assert out.startswith("The hearing\n")
+        assert "Title: The hearing" in out.splitlines()
         assert "Max load: 2 dB, borne by 1 county." in out
         out = cli(command, "pairs.csv", "plan.json", "--unit", "sones", "--title", "").out
         assert "The hearing" not in out
@@ -48,7 +48,7 @@ def test_a_saved_result_keeps_the_words_and_a_flag_overrules_one(cli, write):
 @pytest.mark.parametrize("command", ["capacity --max-load 2", "lottery -k 1", "tradeoff -k 1,2"])
 def test_each_command_takes_the_words(command, cli, write):
     out = cli(*command.split(), write(PAIRS), *WORDS).out
-    assert out.startswith("The hearing\n")
+    assert out.startswith("Title: The hearing\n")
     assert "dB" in out
 
 
