@@ -40,6 +40,22 @@ def counts(rows=60, features=9):
     return random.poisson(random.uniform(0.1, 1.2, (3, features))[y]), y
 
 
+@pytest.mark.parametrize("score_func", [chi2, f_classif, lambda X, y: -1e-30 * X.sum(axis=0)])
+def test_the_total_value_is_the_sum_of_the_kept_scores(score_func):
+    selector = FairSelector(4, score_func=score_func).fit(*counts())
+    total = selector.scores_[selector.get_support()].sum()
+    assert selector.result_.total_value == pytest.approx(total, rel=1e-12, abs=0)
+    assert selector.result_.score_bound == pytest.approx(total, rel=1e-6, abs=0)
+
+
+def test_the_default_cap_does_not_force_in_features_that_are_never_present():
+    X, y = counts()
+    X = np.c_[X + 1, np.zeros((len(X), 4))]
+    with pytest.warns(UserWarning, match="non-zero"):
+        selector = FairSelector(4, score_func=chi2).fit(X, y)
+    assert selector.result_.selected == sorted(np.argsort(-selector.scores_)[:4])
+
+
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")
 @parametrize_with_checks([FairSelector(k=2, strategy=name) for name in STRATEGIES])
 def test_scikit_learns_own_checks(estimator, check):

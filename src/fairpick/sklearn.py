@@ -48,7 +48,8 @@ class FairSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     score_func
         For ``relevance``, as for `SelectKBest`.
     max_load
-        For ``relevance``. Default: halfway from the least possible to that of the k best scores.
+        For ``relevance``. Default: halfway from the least possible, with features that are ever
+        present, to that of the k best scores.
     time_limit, seed, threads
         As for `fairpick.solve`. Without a time limit, a fit repeats exactly.
 
@@ -150,7 +151,10 @@ class FairSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
         if self.max_load_ is None:
             best = mask_of(np.argsort(-values, kind="stable")[:k], len(values))
             uncapped = (sample.present @ best.astype(float)).max()
-            least = self._solve(instance, k, tie_break=False).max_load
+            # Features that are never present would lower the least, and so force themselves in.
+            absent = np.flatnonzero(sample.present.sum(axis=0) == 0)
+            spared = absent[: len(values) - k].tolist()
+            least = self._solve(instance, k, exclude=spared, tie_break=False).max_load
             self.max_load_ = int(np.ceil((least + uncapped) / 2))
         return self._solve(instance.with_columns(value=values), k, max_load=self.max_load_)
 

@@ -18,8 +18,8 @@ _USE_COUNTS = (
 def about_relevance(sample: Sample, scores: Floats, k: int) -> str | None:
     if _is_full(sample.present, k):
         return (
-            "Nearly every cell of X is non-zero, so max_load cannot tell features apart: it does "
-            f"nothing, or fills k with arbitrary empty columns. {_USE_COUNTS}"
+            "Nearly every cell of X is non-zero, so max_load cannot tell features apart, and "
+            f"the scores alone decide among those that are ever present. {_USE_COUNTS}"
         )
     if doubt := _one_class(sample):
         return doubt

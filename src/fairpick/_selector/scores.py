@@ -11,6 +11,7 @@ from sklearn.utils.validation import check_non_negative
 
 from fairpick._model.arrays import Floats
 from fairpick._model.errors import InputError
+from fairpick._model.pairs import LEAST_AMOUNT, MOST_AMOUNT
 from fairpick._selector.sample import Sample, members_of
 
 _NOISE = 1e-13  # a difference of two sums of squares that is under this share of them is 0
@@ -36,14 +37,19 @@ def scores_of(score_func: Callable[..., Any], sample: Sample) -> Floats:
 
 
 def values_of(scores: Floats) -> Floats:
-    """Return the scores as finite values of at most 1 in size.
+    """Return the scores as values that an instance can hold. Ordinary ones stay as they are.
 
-    A constant feature has no score, and one that separates the classes perfectly an endless one.
+    A constant feature has no score, and counts as the lowest, or 0. One that separates the classes
+    perfectly has an endless one, and counts as twice the highest. Only where the largest is out of
+    range are all scaled, and one too small to hold counts as 0.
     """
     finite = scores[np.isfinite(scores)]
+    size = float(np.abs(finite).max(initial=0)) or 1
+    if not LEAST_AMOUNT / _NOISE <= size <= MOST_AMOUNT / 2:
+        scores, finite = scores / size, finite / size
     lowest, highest = finite.min(initial=0), finite.max(initial=1)
     values = np.nan_to_num(scores, nan=lowest, neginf=lowest, posinf=2 * highest)
-    return np.asarray(np.round(values / max(np.abs(values).max(), 1e-300), 15))
+    return np.where(np.abs(values) < LEAST_AMOUNT, 0, values)
 
 
 def _with_weights(
