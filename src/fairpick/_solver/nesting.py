@@ -13,9 +13,11 @@ import numpy as np
 from fairpick._model.arrays import Ints, Mask
 from fairpick._model.errors import ImpossibleError
 from fairpick._model.instance import Instance
+from fairpick._presolve.compile import compile_problem
 from fairpick._runtime import parameters
 from fairpick._runtime.incumbent import Findings
 from fairpick._runtime.run import Run
+from fairpick._solver.initial import construct_greedily, initialise
 from fairpick._solver.series import one_of
 from fairpick._solver.solve import work_on
 
@@ -57,15 +59,27 @@ def _chain(
         held = {"include": np.flatnonzero(last)} if grows else {"exclude": np.flatnonzero(~last)}
         question = replace(question, **held)  # type: ignore[arg-type]
         link = one_of(run, question, shares - at, parameters.CURVE_RUNS / len(points) / 2, own)
-        if run.budget.stopped_by != "interrupt":
-            with contextlib.suppress(ImpossibleError):
-                work_on(link)
-        if link.budget.stopped_by == "interrupt":
-            run.budget.stop("interrupt")
-        if link.incumbent.is_absent:
+        if (selection := _selection_of(link, run)) is None:
             chain.append(None)
         else:
-            last = link.incumbent.selection
+            last = selection
             load = float(question.loads(last).max(initial=0))
             chain.append(replace(found, selection=last, primal_bound=load, history=()))
     return chain
+
+
+def _selection_of(link: Run, run: Run) -> Mask | None:
+    """Solve a link. After Ctrl-C it is only built greedily, so that no solved point is lost."""
+    with contextlib.suppress(ImpossibleError):
+        if run.budget.stopped_by != "interrupt":
+            try:
+                work_on(link)
+            except KeyboardInterrupt:
+                run.budget.stop("interrupt")
+            if link.budget.stopped_by == "interrupt":
+                run.budget.stop("interrupt")
+        if run.budget.stopped_by == "interrupt" and link.incumbent.is_absent:
+            link = one_of(run, link.question, 1, 1, link.start)
+            initialise(problem := compile_problem(link.question), link)
+            construct_greedily(problem, link)
+    return link.incumbent.findings.selection
