@@ -87,7 +87,7 @@ def allowed(data):
     loads = borne / exact(data.tolerance)
     if data.cap is None:
         return x, loads
-    fits = (loads <= Fraction(data.cap) * (1 + Fraction(1, 10**11))).all(1)
+    fits = (loads <= Fraction(data.cap * (1 + 3e-12))).all(1)
     return x[fits], loads[fits]
 
 

@@ -58,6 +58,21 @@ def test_a_lottery_has_one_set_of_weights():
     assert "differ" in refusal(data, tree(0.9, [*apart, COUNT], [["enumerate", [0, 1, 2]]]))
 
 
+def test_a_cap_row_may_state_any_level_that_allows_all_that_the_cap_does():
+    data, proof = question(ONES, **CAPPED | {"cap": 2 - 1e-11}), [["enumerate", [0, 1]]]
+    limit = data.cap * (1 + 3e-12)
+
+    def outcome(*levels):
+        rows = [["score", 1], *(["cap", "u0", 2**-45, *level] for level in levels)]
+        return refusal(data, tree(1, rows, proof))
+
+    assert outcome([limit]) == ""
+    for levels in ([[]], [[2]], [[math.nextafter(limit, 0)]], [[limit], []], [[limit], [2]]):
+        assert outcome(*levels)
+    assert outcome(["2"])
+    assert outcome([limit, limit])
+
+
 def test_the_cap_and_a_rule_in_fractions_have_their_tolerances():
     rows, proof = [["cap", "u0", 2**-45], ["score", 1]], [["enumerate", [0, 1]]]
     for cap, holds in ((2 - 1e-10, True), (2 - 1e-12, False)):

@@ -43,7 +43,10 @@ def conflict_graph(tight: Matrix, room: Floats, allowed: Mask, space: int) -> Ma
 
 def violated(graph: Matrix, x: Floats) -> tuple[Matrix, float]:
     """Return cliques on which x sums to more than 1, a row each, and the work done."""
-    seeds = np.flatnonzero((x > 0.02) & (x < 0.98) & (np.diff(graph.indptr) > 0))
+    # Two that overload someone by a hair can both be all but whole.
+    is_whole = x >= 0.98
+    is_open = np.where(is_whole, graph @ is_whole.astype(float) > 0, np.diff(graph.indptr) > 0)
+    seeds = np.flatnonzero((x > 0.02) & is_open)
     if not seeds.size:
         return sparse.csr_array((0, len(x))), 0
     lists = _lists(len(seeds), graph.nnz + len(seeds))

@@ -33,7 +33,7 @@ def agents_named(piece: Any) -> set[str]:
     ids += [cut.get("agent") for cut in _listed(piece.get("cuts")) if isinstance(cut, dict)]
     for row in _listed(piece.get("rows")):
         match row:
-            case ["agent" | "cap", one, _]:
+            case ["agent" | "cap", one, *_]:
                 ids.append(one)
             case ["lottery", several, _, _] if len(ids) <= MOST_NUMBERS:
                 ids += _listed(several)

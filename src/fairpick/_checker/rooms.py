@@ -11,7 +11,7 @@ from fairpick._checker.data import Array, Data, Domain, Malformed, spread
 from fairpick._checker.exact import Exact
 from fairpick._checker.reading import Reader
 
-CAP_SLACK = Fraction(1, 10**11)
+CAP_FACTOR = 1 + 3e-12  # a load is under the cap up to the cap times this, in floats
 
 
 class Rooms:
@@ -25,7 +25,7 @@ class Rooms:
 
     @staticmethod
     def under_cap(data: Data, domain: Domain, reader: Reader) -> "Rooms":
-        level = None if data.cap is None else Fraction(data.cap) * (1 + CAP_SLACK)
+        level = None if data.cap is None else Fraction(data.cap * CAP_FACTOR)
         return Rooms(data, domain, reader, level, strict=False)
 
     def whole(self, agents: Array) -> Exact:

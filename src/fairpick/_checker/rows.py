@@ -20,7 +20,7 @@ from fairpick._checker.data import (
 )
 from fairpick._checker.exact import WHOLE, Exact, floored
 from fairpick._checker.reading import Reader
-from fairpick._checker.rooms import Rooms
+from fairpick._checker.rooms import CAP_FACTOR, Rooms
 from fairpick._checker.rules import Rules
 
 _REQUIREMENTS = "rule", "count", "quota"
@@ -33,9 +33,10 @@ SUPPOSED = {
     "capacity": ("score", "cap"),
     "lottery": ("lottery", "cap"),
 }
-# How many fields follow each kind.
+# How many fields follow each kind. A cap's row may have one more, its level.
 _FIELDS = {"agent": 2, "cap": 2, "rule": 4, "count": 1, "quota": 2, "score": 1, "lottery": 3}
 _WORK_AN_ENTRY = 150
+_DEFAULT_LEVEL = 1 + Fraction(1, 10**11)  # times the cap
 
 
 class Rows(NamedTuple):
@@ -93,14 +94,16 @@ class Writer:
             kind = entry[0] if type(entry) in (list, tuple) and entry else ""
             if type(kind) is not str or kind not in places:
                 raise Malformed(f"row {place} is of no kind that this claim has")
-            if len(entry) != 1 + _FIELDS[kind]:
+            if len(entry) - 1 not in (_FIELDS[kind], _FIELDS[kind] + (kind == "cap")):
                 raise Malformed(f"row {place} should have {1 + _FIELDS[kind]} entries")
             places[kind].append(place)
         parts = [small(sparse.csr_array((0, self._domain.size)), np.zeros(0))]
         for kind, own in places.items():
             if own:
                 chosen = [entries[at] for at in own]
-                fields = ([entry[at + 1] for entry in chosen] for at in range(_FIELDS[kind]))
+                if len(set(map(len, chosen))) > 1:
+                    raise Malformed("only some of its cap rows have a level")
+                fields = ([entry[at] for entry in chosen] for at in range(1, len(chosen[0])))
                 parts.append(getattr(self, f"_{kind}")(*fields))
         e, d = stacked(parts)
         order = np.argsort(np.array([at for own in places.values() for at in own], int))
@@ -109,8 +112,21 @@ class Writer:
     def _agent(self, ids: Any, units: Any) -> Rows:
         return self._burdens(ids, units, self._rooms, -1 if self._objective else 1)
 
-    def _cap(self, ids: Any, units: Any) -> Rows:
-        return self._burdens(ids, units, Rooms.under_cap(self._data, self._domain, self._reader), 1)
+    def _cap(self, ids: Any, units: Any, levels: Any = None) -> Rows:
+        cap, reader = self._data.cap, self._reader
+        if cap is None:
+            raise Malformed("it names an agent, but there is no cap")
+        level = Fraction(cap) * _DEFAULT_LEVEL
+        if levels is not None:
+            stated = np.unique(reader.floats(levels, 0))
+            if len(stated) > 1 or stated[0] < cap * CAP_FACTOR:
+                raise Malformed(
+                    "its cap rows need one level, which every load under the cap is within"
+                )
+            level = Fraction(stated[0])
+        return self._burdens(
+            ids, units, Rooms(self._data, self._domain, reader, level, strict=False), 1
+        )
 
     def _burdens(self, ids: Any, units: Any, rooms: Rooms, sign: int) -> Rows:
         agents, units = self._reader.places(ids, self._data.agents, "agent"), self._units(units)

@@ -3,13 +3,14 @@
 Each claim turns "some selection does better than the bound" into a system. Nothing here loads Numba.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of, per_entry
+from fairpick._model.caps import highest_load
 from fairpick._model.certificate import Evidence, Tree
 from fairpick._model.constraints import Origin
 from fairpick._model.loads import just_over
@@ -36,12 +37,15 @@ class Claim:
         The places in the instance of those whose rows may be needed. Any subset is sound.
     k
         The count that the claim is of, if it is of one.
+    bits
+        The precision of its rows on loads.
     """
 
     question: Question
     problem: Problem
     agents: Ints
     k: int | None
+    bits: int = field(default=rows.BITS, kw_only=True)
 
     sense = 1  # whether lower is better
     optimises = False  # whether the goal is the figure itself
@@ -94,6 +98,14 @@ class Claim:
         stride = min(LEAST_STRIDE, resolution / (abs(figure) or 1) / 2)
         return list(dict.fromkeys([self.bound_near(figure, stride), *looser]))
 
+    def attempts(self, figure: float) -> list[tuple[Self, float]]:
+        """Return the claims and bounds to try in turn, to show a figure optimal.
+
+        A looser bound is no help against a load that is a hair over the cap, so finer rows follow.
+        """
+        claims = [self] if self.question.cap is None else [self, replace(self, bits=rows.FINE_BITS)]
+        return [(claim, bound) for claim in claims for bound in self.bounds_at(figure)]
+
     def system(self, bound: float) -> tuple[System, int | None]:
         """Return the system of the selections that beat the bound, and the row to take as its goal."""
         system = self._with_requirements(self._load_rows("agent", bound))
@@ -138,7 +150,7 @@ class Claim:
             heavy = heavy[np.unique(amounts.indices[heavy], return_index=True)[1]]
             witnesses = np.r_[np.searchsorted(amounts.indptr, heavy, "right") - 1, floors.argmax()]
             agents = np.union1d(agents, self.problem.agents[witnesses])
-        return rows.load_rows(self.question, agents, kind, 1, load)
+        return rows.load_rows(self.question, agents, kind, 1, load, self.bits)
 
     def _among(self, marked: Mask) -> Ints:
         """Return the places of the problem's marked agents, of those whose rows may be needed."""
@@ -146,7 +158,8 @@ class Claim:
         return agents[mask_of(self.agents, self.question.instance.num_agents)[agents]]
 
     def _cap_rows(self) -> list[rows.Block]:
-        return [] if self.question.cap is None else [self._load_rows("cap", self.question.cap)]
+        cap = self.question.cap
+        return [] if cap is None else [self._load_rows("cap", highest_load(cap))]
 
     def _with_requirements(self, *blocks: rows.Block) -> System:
         return System(self.question, [*blocks, *self._requirements])

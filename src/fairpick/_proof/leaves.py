@@ -44,13 +44,16 @@ def by_prices(system: System, prices: Mapping[tuple[Any, ...], float]) -> Tree |
     matrix = system.matrix
     y = np.zeros(len(system.limit))
     for row in range(len(y)):
-        *key, unit = system.name(row)
+        name = system.name(row)
+        *key, unit = name[:3] if name[0] == "cap" else name
         y[row] = unit * prices.get(("lottery",) if key[0] == "lottery" else tuple(key), 0)
-    y += _domain_prices(system, y @ matrix)
+    rough = y + _domain_prices(system, y @ matrix)
     sizes = reduce_rows(np.add, matrix, np.abs(matrix.data)) + np.abs(system.limit) + 1
-    if not y.any():
+    if not rough.any():
         return None
-    y = np.rint(y * min(2.0**61 / np.sum(y * sizes), 2.0**52 / y.max())).astype(np.int64)
+    # The domain's prices must fit the others as rounded: a mismatch is lost on every tied candidate.
+    y = np.rint(y * min(2.0**61 / np.sum(rough * sizes), 2.0**52 / rough.max()))
+    y = np.rint(y + _domain_prices(system, y @ matrix)).astype(np.int64)
     rows = np.flatnonzero(y)
     lowest = np.minimum(y[rows] @ matrix[rows].astype(np.int64), 0).sum()
     is_refuted = lowest > y @ system.limit.astype(np.int64)

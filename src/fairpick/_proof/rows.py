@@ -16,10 +16,11 @@ from fairpick._model.constraints import Origin, is_whole
 from fairpick._model.domain import Domain
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.question import Question
-from fairpick._model.tolerances import GRID_SLACK
+from fairpick._model.tolerances import GRID_SLACK, ROUNDING
 
 BITS = 36  # off a grid, the sizes of a row's entries and limit sum to about 2 to this power
-CAP_SLACK = Fraction(1, 10**11)
+FINE_BITS = 46  # for rows that must tell a load from the cap. Their prices are coarser for it
+MOST_BITS = 51  # the most before tightening, which may take most of them away
 
 
 class Block(NamedTuple):
@@ -33,20 +34,32 @@ class Block(NamedTuple):
     ]  # of the rows' entries in a certificate, with an item for each row
 
 
-def load_rows(question: Question, agents: Ints, kind: str, sign: int, load: float) -> Block:
+def load_rows(
+    question: Question, agents: Ints, kind: str, sign: int, load: float, bits: int = BITS
+) -> Block:
     """Return a row for each agent that keeps its load under `load`, or for sign -1 over it.
 
-    `kind` is "agent", whose rows are strict, or "cap".
+    `kind` is "agent", whose rows are strict, or "cap", whose rows allow that load.
     """
     burdens = question.instance._burdens.with_agents(agents)
     amounts, bearable = burdens.amounts, load * burdens.tolerance
-    room = np.abs(bearable - burdens.base) + float(CAP_SLACK) * bearable
+    room = np.abs(bearable - burdens.base) + 10 * ROUNDING * bearable
     if burdens.step is None or (room > burdens.step * 2.0**BITS).any():
         capped = np.minimum(amounts.data, per_entry(2 * room, amounts))
-        units = _units(room + reduce_rows(np.add, amounts, capped), burdens.is_whole)
+        totals = reduce_rows(np.add, amounts, capped)
+        sizes = room + totals
+        if (
+            sign > 0
+        ):  # a row that is only just breakable needs its last digits, and tightens to them
+            excess = np.maximum(totals - (bearable - burdens.base), 0)
+            tightened = 2 * reduce_rows(
+                np.add, amounts, np.minimum(capped, per_entry(excess, amounts))
+            )
+            sizes = np.clip(tightened, sizes / 2 ** (MOST_BITS - bits), sizes)
+        units = _units(sizes / 2 ** (bits - BITS), burdens.is_whole)
     else:
         units = np.full(len(agents), _grid_unit(burdens.step, sign))
-    level = Fraction(load) * (1 + CAP_SLACK if kind == "cap" else 1)
+    level = Fraction(load)
 
     @cache
     def limit_of(base: float, tolerance: float, unit: float) -> int:
@@ -60,7 +73,8 @@ def load_rows(question: Question, agents: Ints, kind: str, sign: int, load: floa
         entries = np.minimum(entries, per_entry(np.maximum(limit, 0) + 1, amounts))
     else:
         entries = np.maximum(entries, per_entry(np.minimum(limit, 0), amounts))
-    return Block(_with_data(amounts, entries), limit, kind, (agents.tolist(), columns[2]))
+    levels = [[load] * len(agents)] if kind == "cap" else []
+    return Block(_with_data(amounts, entries), limit, kind, (agents.tolist(), columns[2], *levels))
 
 
 def rule_rows(question: Question, origin: Origin) -> list[Block]:

@@ -49,8 +49,8 @@ def certificate_of(claim: Claim, figure: float, run: Run) -> Evidence | None:
     is_tiny = run.method == "auto" and enumeration.is_tiny(problem)
     if claim.num_entries > parameters.PROOF_ENTRIES:
         return None
-    for bound in claim.bounds_at(figure):
-        system, goal = claim.system(bound)
+    for each, bound in claim.attempts(figure):
+        system, goal = each.system(bound)
         if is_tiny:
             bare = replace(
                 problem.with_agents(np.zeros(0, np.int64)),

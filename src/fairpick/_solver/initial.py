@@ -8,6 +8,7 @@ import numpy as np
 
 from fairpick._bounds.lagrangian import counting_bound, single_agent_bound
 from fairpick._model.arrays import Floats, Mask
+from fairpick._model.caps import target_of
 from fairpick._model.certificate import Evidence
 from fairpick._model.loads import just_over
 from fairpick._model.objectives.convex import Convex
@@ -59,16 +60,16 @@ def construct_greedily(problem: Problem, run: Run) -> None:
         return
     if isinstance(objective, Linear) and question.stated_cap is not None:
         chosen = fill(
-            problem, just_over(question.stated_cap), question.coefficients[problem.candidates]
+            problem, target_of(question.stated_cap), question.coefficients[problem.candidates]
         )
     else:
-        chosen = by_slopes(problem, partial(_slopes, question))
+        chosen = by_slopes(problem, partial(slopes, question))
     if chosen is not None:
         ranking = Ranking.OBJECTIVE if objective.sense else Ranking.MAX_LOAD
         run.incumbent.ranked(ranking).report(solution_of(problem, chosen))
 
 
-def _slopes(question: Question, loads: Floats) -> Floats:
+def slopes(question: Question, loads: Floats) -> Floats:
     """Return how much more load on each agent would cost. An extreme of the loads is taken as a soft one."""
     objective = question.objective
     if isinstance(objective, Convex):

@@ -16,10 +16,11 @@ from fairpick._exact import enumeration, highs
 from fairpick._highs.formulations import within_room
 from fairpick._highs.policy import Purpose, may_prove
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of, plain
+from fairpick._model.caps import target_of
 from fairpick._model.certificate import Evidence
 from fairpick._model.errors import SolverError
 from fairpick._model.instance import Instance
-from fairpick._model.loads import LoadMatrix, just_over
+from fairpick._model.loads import LoadMatrix
 from fairpick._model.objectives.max_load import ExpectedLoad
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
@@ -39,6 +40,9 @@ from fairpick._solver.certify import certificate_of
 from fairpick._solver.initial import initialise
 from fairpick._solver.methods import least_max_load
 from fairpick._solver.result import result_of
+
+# How far under the relaxation's bound a certificate is tried, in turn. Whole numbers lose a little.
+_STRIDES = 2 * LEAST_STRIDE, 8 * LEAST_STRIDE, 1e-5, 1e-3
 
 
 def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
@@ -119,7 +123,7 @@ class _Master:
     def fill(self) -> None:
         """Generate columns until the lottery is proved best, or no more are found."""
         run, incumbent, cap = self._run, self._run.incumbent, self._question.cap
-        tiny, target = enumeration.is_tiny(self._problem), np.inf if cap is None else just_over(cap)
+        tiny, target = enumeration.is_tiny(self._problem), np.inf if cap is None else target_of(cap)
         if not (incumbent.is_allowed or incumbent.done):
             (enumeration.least_max_load if tiny else least_max_load)(self._problem, run.stage(0.4))
         if not incumbent.is_allowed:
@@ -168,10 +172,13 @@ class _Master:
         self._claim = MeanLoadClaim(
             question, self._compiled, self._problem.agents, question.k, everyone
         )
-        if on_rules is not None:
-            claimed = self._claim.bound_near(bound, 2 * LEAST_STRIDE)
+        if on_rules is None:
+            return
+        for stride in _STRIDES:
+            claimed = self._claim.bound_near(bound, stride)
             if tree := by_prices(self._claim.system(claimed)[0], {("lottery",): 1, **on_rules}):
                 self.certificate = self._claim.certificate(claimed, tree)
+                return
 
     def certify(self) -> None:
         """Give the bound a certificate, where the relaxation's falls short of it."""
@@ -213,7 +220,7 @@ class _Master:
 
         cap = self._question.cap
         problem = self._problem if cap is not None else self._problem.with_agents(self._agents[:0])
-        room = problem.burdens.room_below(just_over(cap or 0))
+        room = problem.burdens.room_below(target_of(cap or 0))
         work = (
             parameters.DRAW_REPAIR_WORK + parameters.DRAW_REPAIR_WORK_A_PAIR * problem.num_entries
         )

@@ -13,6 +13,7 @@ import numpy as np
 
 from fairpick._highs.policy import is_near
 from fairpick._model.arrays import per_entry
+from fairpick._model.caps import level_of
 from fairpick._model.certificate import Evidence
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix, just_over
@@ -52,7 +53,7 @@ def highest_least_load(problem: Problem, run: Run) -> None:
             least_max_load(problem, run.stage(1))
         if not run.incumbent.is_allowed:
             return
-        problem = problem.with_cap(run.question.cap)
+        problem = problem.with_cap(level_of(run.question.cap))
     run = run.ranked(Ranking.OBJECTIVE)
     if not run.incumbent.done:
         with run.budget.surviving():

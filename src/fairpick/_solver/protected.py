@@ -17,8 +17,8 @@ from fairpick._highs.formulations import Level, within_room
 from fairpick._highs.model import Model
 from fairpick._highs.policy import Purpose, may_prove
 from fairpick._model.arrays import Floats, Mask
+from fairpick._model.caps import target_of
 from fairpick._model.certificate import Evidence
-from fairpick._model.loads import just_over
 from fairpick._model.objectives.linear import lift_total
 from fairpick._model.objectives.percentile import Percentile
 from fairpick._model.overflow import Overflow
@@ -108,7 +108,7 @@ def _least_percentile(
             yield from bound_percentile(problem, allowance, run)
         score = incumbent.findings.score
         while (score := min(score, incumbent.findings.score)) > 0:
-            target = score * (1 - HIGHS_SAME) if enough is None else just_over(enough)
+            target = score * (1 - HIGHS_SAME) if enough is None else target_of(enough)
             overflow = Overflow.at(problem, target, allowance)
             outcome = yield from _within_allowance(overflow, score, run)
             if outcome is None:
@@ -159,7 +159,7 @@ def _within_allowance(
 
 
 def _highest_total(problem: Problem, protection: Protection, run: Run) -> None:
-    question, target = run.question, just_over(protection.cap or 0.0)
+    question, target = run.question, target_of(protection.cap or 0.0)
     value = question.coefficients[problem.candidates]
     if (for_everyone := fill(problem, target, value)) is not None:
         run.incumbent.report(Solution(problem.lift(for_everyone)))

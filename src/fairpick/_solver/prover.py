@@ -59,10 +59,8 @@ class Prover:
     def close_gap(self) -> Task:
         """Prove the incumbent optimal. If that proof is too large, wait for a better incumbent."""
         misses = 0
-        while not self._is_too_large and misses < len(self._claim.bounds_at(best := self._best)):
-            outcome = yield from self._attempt(
-                self._claim, self._claim.bounds_at(best)[misses], math.inf
-            )
+        while not self._is_too_large and misses < len(self._claim.attempts(best := self._best)):
+            outcome = yield from self._attempt(*self._claim.attempts(best)[misses], math.inf)
             if outcome is _Outcome.REFUTED:
                 break
             if outcome is _Outcome.TOO_NEAR:

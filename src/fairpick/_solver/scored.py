@@ -12,7 +12,7 @@ from fairpick._bounds.linear import bound_linear
 from fairpick._exact import highs
 from fairpick._highs.formulations import within_room
 from fairpick._highs.policy import Purpose, may_prove
-from fairpick._model.loads import just_over
+from fairpick._model.caps import target_of
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import lift_total
 from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
@@ -38,7 +38,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
     if not (run := _under_cap(problem, outer)):
         return
     question = run.question
-    target = math.inf if question.cap is None else just_over(question.cap)
+    target = math.inf if question.cap is None else target_of(question.cap)
     target = min(target, 2 * float(problem.burdens.full_loads.max(initial=0)) or 1)
     compiled, problem = problem, reductions.under_cap(problem, target, run.budget)
     prover, relaxed = (
@@ -108,7 +108,7 @@ def least_convex(problem: Problem, objective: Convex, outer: Run) -> None:
     cap = math.inf if question.cap is None else question.cap
     harm = objective.harm(question, incumbent.primal_bound or 1)
     aim = Aim(
-        room=burdens.room_below(just_over(cap)),
+        room=burdens.room_below(target_of(cap)),
         value=np.zeros(problem.size),
         shape=harm.shape,
         power=harm.power,
