@@ -258,6 +258,13 @@ class Incumbent:
         with self._shared.lock:
             self._shared.is_closed = True
 
+    def amend(self, selection: Mask) -> None:
+        """Hold a selection that is no worse than the best, if it is allowed, even once closed."""
+        question, loads = self.question, self.question.loads(selection)
+        if question.allows(selection) and question.within_cap(loads.max(initial=0)):
+            with self._shared.lock:
+                self._shared.findings = self._holding(selection, loads)
+
     def _is_near(self, found: Findings) -> bool:
         return is_closed(found.primal_bound, found.dual_bound, self.gap)
 

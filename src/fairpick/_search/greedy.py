@@ -66,6 +66,28 @@ def fill(
     return max(found, key=lambda chosen: float(value[chosen].sum()), default=None)
 
 
+def extended(problem: Problem, chosen: Mask, slopes: Callable[[Floats], Floats]) -> Mask:
+    """Return an allowed selection with more picks, until none that adds to a load can join it alone.
+
+    `slopes` is as for `by_slopes`. Each round takes the best for the room taken, and more than the last.
+    """
+    burdens, constraints, groups = problem.burdens, problem.constraints, problem.domain.groups
+    rows = sparse.vstack([constraints.matrix, groups.rows()], format="csr")
+    columns, limit = rows.maximum(0).T.tocsr(), np.r_[constraints.limit, groups.high]
+    added = 0
+    while (wanted := np.flatnonzero(~chosen & (burdens.candidate_degrees > 0))).size:
+        room = np.maximum(limit - rows @ chosen.astype(float), 0)
+        share = columns @ (1 / np.where(room > 0, room, 1))
+        cost = (slopes(burdens.loads(chosen)) / burdens.tolerance) @ burdens.amounts
+        order = np.argsort((cost / (share + (share.mean() or 1) / 100))[wanted], kind="stable")
+        most = min(1 + added // 8, problem.domain.most - int(chosen.sum()))
+        more = _first_fit(columns, room, wanted[order], most)
+        if not (more.any() and constraints.allows(chosen | more)):
+            break
+        chosen, added = chosen | more, added + int(more.sum())
+    return chosen
+
+
 def _first_fit(columns: Matrix, room: Floats, order: Ints, most: int) -> Mask:
     """Take each candidate in turn that still fits the room, up to `most`. Returns a mask of the columns.
 

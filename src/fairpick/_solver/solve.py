@@ -1,6 +1,7 @@
 """The driver: from a run's question to its result.
 
-    compile -> initial solution and bounds -> enumeration, or the objective's stages -> result
+    compile -> initial solution and bounds -> enumeration, or the objective's stages
+            -> completion, for benefits -> result
 
 On a very long log the stages run inside row generation, on a working set of agents. Stages that
 need Numba are imported when they are reached, so a tiny input never loads it.
@@ -9,6 +10,7 @@ need Numba are imported when they are reached, so a tiny input never loads it.
 import math
 
 from fairpick._exact import enumeration
+from fairpick._model.caps import level_of
 from fairpick._model.errors import InputError, listing
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import Linear
@@ -21,6 +23,7 @@ from fairpick._runtime.incumbent import MethodUsed
 from fairpick._runtime.run import Run
 from fairpick._runtime.supervise import supervise
 from fairpick._solver.certify import certify
+from fairpick._solver.completion import complete
 from fairpick._solver.initial import construct_greedily, initialise
 from fairpick._solver.methods import METHODS, least_max_load
 from fairpick._solver.preload import is_loaded, preload
@@ -56,6 +59,7 @@ def work_on(run: Run) -> Problem:
             answer(problem, run)
 
     supervise(start, work, run)
+    complete(problem, run)
     return problem
 
 
@@ -106,7 +110,7 @@ def _least_load_and_ties(problem: Problem, run: Run) -> None:
     if _needs_the_ties_time(run):
         highest_least_load(problem, run.stage(1))
     cap = run.question.cap
-    _break_ties(problem if cap is None else problem.with_cap(cap), run)
+    _break_ties(problem if cap is None else problem.with_cap(level_of(cap)), run)
 
 
 def _needs_the_ties_time(run: Run) -> bool:
