@@ -169,7 +169,8 @@ def test_users_text_stays_text(visit, tmp_path):
     instance = fairpick.Instance.from_mapping({HOSTILE: [HOSTILE, "b"], other: {HOSTILE: 2}})
     instance = named(instance.with_columns(label=["<i>one</i>", "<i>two</i>"]))
     words = {"title": f"</title>{HOSTILE}", "names": (HOSTILE, "<i>sites"), "unit": unit}
-    result = fairpick.solve(instance, 1, exempt=["b"], compare=[other, "<i>lost"], **words)
+    compared = {"compare": [other, "<i>lost"], "allow_unknown": True}
+    result = fairpick.solve(instance, 1, exempt=["b"], **compared, **words)
     result.save(tmp_path / "plan.html")
     page = visit(tmp_path / "plan.html")
     assert page.title() == page.locator("h1").inner_text() == words["title"]
@@ -208,6 +209,8 @@ def test_every_kind_of_answer_has_a_page_that_fits_a_phone_and_whose_command_ask
     page = visit(tmp_path / "plan.html", viewport=PHONE)
     assert words in text_of(page)
     assert overhang(page) <= 0
+    for name in ("homes.csv", "sites.csv"):  # the command has no folders
+        shutil.copy(ROOT / "examples" / name, tmp_path)
     again = cli(*shlex.split(page.locator("footer code").first.inner_text())[1:], "--json").json
     assert [point["selected"] for point in again.get("points", [again])] == [
         point["selected"] for point in first.get("points", [first])
