@@ -201,3 +201,10 @@ def test_a_saved_plan_with_a_line_break_reads_back(name, more, write):
 def test_a_32_bit_float_is_written_as_it_shows():
     table = load_table(pl.DataFrame({"x": pl.Series([0.7, None], dtype=pl.Float32)}), Reading())
     assert table.visible() == {"x": [0.7, None]}
+
+
+def test_a_column_may_mix_times_with_other_cells(tmp_path, capfd):
+    cells = [dt.time(9, 30), True, "closed", dt.date(1931, 5, 4)]
+    table = load_table(workbook(tmp_path / "m.xlsx", cells, "hh:mm"), Reading())
+    assert table.frame["x"].to_list() == ["09:30:00", "true", "closed", "1931-05-04 00:00:00"]
+    assert not capfd.readouterr().err

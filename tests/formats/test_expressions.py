@@ -180,6 +180,9 @@ def test_a_date_with_its_year_first_compares_however_it_is_written(days, limit):
     [
         (["5/1/2020"], "day = '2020-05-01'", "year last"),
         (["01.05.2020"], "day < '01.06.2019'", "year last"),
+        (["1 Jun 2020"], "day > '2020-05-20'", "year last"),
+        (["01-Jun-20"], "day > '2020-05-20'", "year last"),
+        (["June 1, 2020"], "day > '2020-05-20'", "year last"),
         (DAYS, "day > '06/01/2020'", "year last"),
         ([1186012800], "day < '2007-08-02'", "numbers such as 1186012800"),
         (["20200501"], "day between '2020-01-01' and '2020-06-01'", "numbers such as"),

@@ -10,6 +10,8 @@ _DATED = f"^{_DAY}(?:[T ]{_TIME}{_ZONE}?)?$"
 _CLOCK = rf"^(?:(-?\d+) days?,? \+?)?(-)?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?{_ZONE}?$"
 _YEAR_FIRST = r"^(\d{4})[-/.](\d\d?)[-/.](\d\d?)($|[T ]\d)"
 _YEAR_LAST = r"^\d\d?(?:/\d\d?/(?:\d\d)?|-\d\d?-\d\d|\.\d\d?\.\d\d)\d\d(?:$| )"
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\\.?"
+_MONTH_NAMED = rf"(?i)^(?:\d\d?[ -]{_MONTH},?[ -]|{_MONTH} \d\d?, ?)\d\d(?:\d\d)?(?:$| )"
 _HALF_DAYS = r"(?i)\d:\d\d\s*[ap]\.?m\.?$"
 _PADDED = [
     (_YEAR_FIRST, "$1-$2-$3$4"),
@@ -62,7 +64,7 @@ def sort_keys(texts: list[pl.Series], constant: list[bool], ordered: bool) -> li
     """
     texts = list(map(_with_padded_days, texts))
     dated, clock = (_first(texts, pattern) for pattern in (_DATED, _CLOCK))
-    if (unclear := _first(texts, _YEAR_LAST)) and (ordered or dated or clock):
+    if (unclear := _first(texts, f"{_YEAR_LAST}|{_MONTH_NAMED}")) and (ordered or dated or clock):
         raise pl.exceptions.ComputeError(
             f"{quote(unclear)} is a date with its year last, and dates compare only if they "
             "are written like 2020-06-01"

@@ -2,6 +2,7 @@
 
 import zipfile
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from datetime import timedelta
 from functools import cache, partial
@@ -18,7 +19,7 @@ from fairpick._formats.tables.unusable import Block, ods_times, unusable_cells
 from fairpick._model.errors import InputError, listing, quote, suggestion
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, ValueError)
-_DATE = r"^\d{4}-\d\d-\d\d "
+_NEAR_EPOCH = r"^(?:1899|19[0-4]\d)-\d\d-\d\d "
 _MOST_ROWS = 2**20  # of a sheet
 
 
@@ -60,20 +61,17 @@ def _with_times(cells: pl.DataFrame, book: Any, name: str, first: int, edge: int
 
     `first` and `edge` are the sheet's row and column at which the cells begin.
     """
-    if not any(each.str.contains(_DATE).any() for each in cells):
-        return cells
-    load = partial(book.load_sheet, name, header_row=None, skip_rows=first)
-    typed = load(schema_sample_rows=None).selected_columns
-    durations = {each.absolute_index - edge for each in typed if each.dtype == "duration"}
-    columns = []
-    for at, (text, span) in enumerate(
-        zip(cells, pl.DataFrame(load(dtypes="duration").to_polars()), strict=True)
-    ):
-        if span.null_count() < len(span):
-            is_time = (span < timedelta(days=1)) | (at in durations)
-            text = clock_text(span).zip_with(span.is_not_null() & is_time, text).alias(text.name)
-        columns.append(text)
-    return pl.DataFrame(columns)
+    load = partial(book.load_sheet, name, header_row=None, skip_rows=first, schema_sample_rows=None)
+    early = [at for at, text in enumerate(cells) if text.str.contains(_NEAR_EPOCH).any()]
+    spans = pl.DataFrame(load(dtypes="duration").to_polars() if early else None)
+    for at in early:
+        text, span, are_durations = cells.to_series(at), spans.to_series(at), False
+        with suppress(fastexcel.FastExcelError):  # the column mixes types
+            (column,) = load(use_columns=[edge + at]).selected_columns
+            are_durations = column.dtype == "duration"
+        is_time = span.is_not_null() & ((span < timedelta(days=1)) | are_durations)
+        cells = cells.with_columns(clock_text(span).zip_with(is_time, text).alias(text.name))
+    return cells
 
 
 def _true_numbers(book: Any, name: str) -> set[str]:
