@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairpick._model.arrays import Floats, Mask, mask_of, plain
-from fairpick._model.errors import listing, quote
+from fairpick._model.errors import quote
 from fairpick._model.objectives.base import people_at_top
 from fairpick._model.objectives.percentile import Percentile
 from fairpick._model.question import Question
@@ -84,7 +84,9 @@ def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:
     ]
     for words, ids, breached in breaches:
         if breached.any():
-            listed = instance._names.listing if ids is instance.candidates else listing
+            listed = (
+                instance._names if ids is instance.candidates else instance._agent_names
+            ).listing
             unmet.append(f"{words} {listed(ids[at] for at in np.flatnonzero(breached).tolist())}.")
     if quotas is not None:
         counts = quotas.counts(selection)

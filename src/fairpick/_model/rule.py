@@ -43,7 +43,7 @@ class Rule:
     spacing
         For a rule on distances: says how near to each other a selection's picks come.
     naming
-        For a rule whose rows are about sites: names a row, with their labels.
+        For a rule whose rows are about sites or agents: names a row, with their labels.
     """
 
     text: str

@@ -1,7 +1,8 @@
 """Rules with a row for each agent that they concern: `--service`, `--min-load` and tolerances."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from fairpick._model.columns import Service
 from fairpick._model.errors import InputError, quote
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
+from fairpick._model.naming import Names
 from fairpick._model.rule import Rule
 from fairpick._model.tolerances import AGREEMENT
 from fairpick._rules.limits import Allowance
@@ -70,4 +72,9 @@ def _floor(
     if exempt.any():
         loads, ids = loads.with_agents(agents), [ids[at] for at in agents.tolist()]
     low, high = least * loads.tolerance, np.full(len(agents), np.inf)
-    return Rule(text, loads.amounts, low, high, loads.base, ids, unit=loads.tolerance)
+    naming = partial(_named, instance._agent_names, ids)
+    return Rule(text, loads.amounts, low, high, loads.base, ids, loads.tolerance, naming=naming)
+
+
+def _named(names: Names, ids: Sequence[Hashable], row: int) -> str:
+    return names.quoted(ids[row])

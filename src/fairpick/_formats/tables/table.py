@@ -138,6 +138,7 @@ def place(name: str, row: int, column: str | None) -> str:
 
 def no_column(name: str, asked_by: str, tables: Sequence[Table]) -> InputError:
     columns = list(dict.fromkeys(column for table in tables for column in table.frame.columns))
+    columns = [column for column in columns if column[1:].isdigit() or not column.startswith("#")]
     files = list(dict.fromkeys(table.name for table in tables))
     has, its = ("has", "Its") if len(files) == 1 else ("have", "Their")
     return InputError(
