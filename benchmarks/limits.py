@@ -18,7 +18,7 @@ from benchmarks.race import memory_of
 from benchmarks.setting import Setting
 from benchmarks.warm import warm_up
 from fairpick import paper
-from fairpick._runtime.budget import Budget
+from fairpick._solver.runtime.budget import Budget
 
 _COMMAND = [sys.executable, "-m", "fairpick"]
 _INDEPENDENT_SETS = {

@@ -7,12 +7,12 @@ from scipy import sparse
 import fairpick
 from fairpick._api.options import question_of
 from fairpick._api.running import RunOptions, run_of
+from fairpick._base import parameters
 from fairpick._checker.certificate import Data
 from fairpick._model.problem import Problem
 from fairpick._model.rule import Rule
-from fairpick._runtime import parameters
-from fairpick._solver.initial import initialise
 from fairpick._solver.row_generation import blocks, loop
+from fairpick._solver.stages.initial import initialise
 
 # How the amounts of a random matrix are drawn.
 AMOUNTS = {

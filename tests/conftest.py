@@ -7,7 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from fairpick._cli.main import run
-from fairpick._runtime.budget import Budget
+from fairpick._solver.runtime.budget import Budget
 
 settings.register_profile(
     "seeded",
@@ -53,7 +53,11 @@ def cut_work(patch, share):
     def budget(time_limit, effort=1):
         return Budget(time_limit, effort=effort * share)
 
-    for module in ("fairpick._api.running", "fairpick._api.curves", "fairpick._solver.series"):
+    for module in (
+        "fairpick._api.running",
+        "fairpick._api.curves",
+        "fairpick._solver.several.series",
+    ):
         patch.setattr(f"{module}.Budget", budget)
 
 

@@ -14,7 +14,7 @@ from scipy.optimize import milp
 from benchmarks import held_out, race, ruled, states, warm
 from benchmarks.__main__ import PARTS, main
 from benchmarks.contestant import Task, contest
-from fairpick._search import dense
+from fairpick._solver.search import dense
 
 RING = sparse.csr_array(np.eye(7) + np.roll(np.eye(7), 1, axis=1))
 

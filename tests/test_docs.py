@@ -10,7 +10,7 @@ import shutil
 
 import pytest
 
-from fairpick._formats.tables.sql import FUNCTIONS
+from fairpick._input.tables.sql import FUNCTIONS
 from tests import surface
 from tests.conftest import ROOT
 

@@ -9,14 +9,14 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from fairpick._model.errors import (
+from fairpick._base.errors import (
     FairpickError,
     ImpossibleError,
     InputError,
     NotFoundError,
     SolverError,
 )
-from fairpick._model.version import __version__
+from fairpick._base.version import __version__
 
 if TYPE_CHECKING:
     from fairpick._api.checking import check
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from fairpick._model.instance import Instance
     from fairpick._model.result import Result
     from fairpick._model.tradeoff import Tradeoff
-    from fairpick._runtime.run import Progress
+    from fairpick._solver.runtime.run import Progress
 
 __all__ = [
     "Check",
@@ -69,7 +69,7 @@ _HOMES = {
     "Check": "_api.outcome",
     "Explanation": "_api.explaining",
     "Instance": "_model.instance",
-    "Progress": "_runtime.run",
+    "Progress": "_solver.runtime.run",
     "Result": "_model.result",
     "Tradeoff": "_model.tradeoff",
     "capacity": "_api.solving",

@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 
 from fairpick._api.options import question_of
 from fairpick._api.reading import as_instance
+from fairpick._base.errors import InputError, number_in, whole_number
 from fairpick._model.arrays import Floats, Ints, mask_of
-from fairpick._model.errors import InputError, number_in, whole_number
 from fairpick._model.problem import Problem
 from fairpick._model.tolerances import ROUNDING
-from fairpick._rounding import independent, lll, methods, pipage, relaxations
-from fairpick._rounding.independent import IndependentDraw
-from fairpick._rounding.lll import LocalLemmaDraw
-from fairpick._rounding.matroid import Matroid, Oracle
-from fairpick._runtime.budget import Budget
+from fairpick._solver.rounding import independent, lll, methods, pipage, relaxations
+from fairpick._solver.rounding.independent import IndependentDraw
+from fairpick._solver.rounding.lll import LocalLemmaDraw
+from fairpick._solver.rounding.matroid import Matroid, Oracle
+from fairpick._solver.runtime.budget import Budget
 
 __all__ = [
     "IndependentDraw",
@@ -159,7 +159,7 @@ def local_lemma_rounding(
 
 def trim(picks: ArrayLike, instance: Any, k: int) -> Ints:
     """Return k of the picks, by dropping each time the one that puts most on the most loaded agent."""
-    from fairpick._rounding.trim import trimmed  # loads Numba
+    from fairpick._solver.rounding.trim import trimmed  # loads Numba
 
     burdens = _problem(instance, k).burdens
     numbers = _candidates(picks, "The picks", 1)
@@ -175,7 +175,7 @@ def red_blue(instance: Any, k: int, limit: ArrayLike) -> Ints | None:
     No degree may exceed 2. A limit for each agent, on an instance without weights, is the paper's
     Red-Blue problem. One limit for all is the test of a guess in its weighted algorithm, mended.
     """
-    from fairpick._exact import degree2  # loads Numba
+    from fairpick._solver.exact import degree2  # loads Numba
 
     problem = _problem(instance, k)
     burdens = problem.burdens
@@ -205,7 +205,7 @@ def matroid_relaxation(
         at most once for each candidate. If they run out, the bound and the guarantee still hold,
         and `load` may stay above `lower_bound`.
     """
-    from fairpick._rounding import base_polytope  # loads HiGHS
+    from fairpick._solver.rounding import base_polytope  # loads HiGHS
 
     problem, max_rounds = _problem(instance, 1), whole_number("max_rounds", max_rounds, 1)
     burdens = problem.burdens

@@ -6,7 +6,7 @@ import pytest
 import fairpick
 from fairpick import ImpossibleError, InputError
 from fairpick._model.domain import Quotas
-from fairpick._rounding.pipage import round_by_pipage
+from fairpick._solver.rounding.pipage import round_by_pipage
 from tests.bank import instance_of, random_matrix
 
 PAIRS = "agent,candidate\nann,north\nbo,north\nbo,east\ncy,west\ncy,south\n"

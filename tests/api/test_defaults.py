@@ -9,8 +9,8 @@ import pytest
 
 import fairpick
 from fairpick import InputError, Instance
-from fairpick._exact import enumeration
-from fairpick._runtime import parameters
+from fairpick._base import parameters
+from fairpick._solver.exact import enumeration
 
 HOMES = "id,lat,lon,people\nfen,52,1,0\nhamlet,52.2,1,300\n"
 SITES = "id,lat,lon\nfen-1,52.002,1\nfen-2,52,1.003\nlane,52.205,1\n"

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fairpick
-from fairpick._runtime import parameters
+from fairpick._base import parameters
 from tests.bank import random_matrix
 from tests.conftest import ROOT
 from tests.oracles.objectives import OBJECTIVES, key_of, random_case, run, selections, with_rules

@@ -12,11 +12,12 @@ import pytest
 
 import fairpick
 from fairpick._api.generating import KINDS
-from fairpick._formats.options import FORMATS
-from fairpick._model import literals, objectives
-from fairpick._model.messages import Message, with_flags
+from fairpick._base import literals
+from fairpick._base.messages import Message, with_flags
+from fairpick._input.options import FORMATS
+from fairpick._model import objectives
 from fairpick._model.pairs import REPEATS
-from fairpick._solver.methods import METHODS
+from fairpick._solver.stages.methods import METHODS
 from tests.conftest import ROOT
 from tests.surface import SCHEMA
 

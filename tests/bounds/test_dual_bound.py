@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairpick._bounds.dual_bound import DualBound
-from fairpick._bounds.lagrangian import counting_bound, lagrangian_bound
 from fairpick._checker.certificate import verify
 from fairpick._model.certificate import Evidence
+from fairpick._solver.bounds.dual_bound import DualBound
+from fairpick._solver.bounds.lagrangian import counting_bound, lagrangian_bound
 from tests.bank import checker_data, problem_of, problems, random_agents, random_matrix
 from tests.oracles.highs import plain_model
 from tests.oracles.minmax import brute_force

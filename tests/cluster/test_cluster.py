@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import fairpick
+from fairpick._base import parameters
 from fairpick._cluster import connection, reading
-from fairpick._runtime import parameters
 from fairpick._solver.row_generation import loop
 from tests.bank import once_under_way, press_ctrl_c
 from tests.logs import IDS, log_of, save_in_parts

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from fairpick._exact import dense_simplex
+from fairpick._solver.exact import dense_simplex
 from tests.bank import random_matrix
 
 AGENTS, SIZE, K = 7, 15, 7

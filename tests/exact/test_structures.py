@@ -8,7 +8,7 @@ from scipy import sparse
 
 import fairpick
 from fairpick import InputError, Instance
-from fairpick._exact import laminar
+from fairpick._solver.exact import laminar
 from tests.bank import instance_of, random_agents, random_matrix
 from tests.oracles.highs import plain_model
 from tests.oracles.minmax import brute_force

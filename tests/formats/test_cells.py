@@ -18,13 +18,13 @@ import xlwt
 
 import fairpick
 from fairpick import InputError
-from fairpick._formats.content import opened
-from fairpick._formats.readers.plans import read_plan
-from fairpick._formats.tables.expressions import Expression
-from fairpick._formats.tables.loading import load_table
-from fairpick._formats.tables.table import Reading
-from fairpick._formats.writers.files import csv_text
-from fairpick._formats.writers.instances import save_instance
+from fairpick._input.content import opened
+from fairpick._input.readers.plans import read_plan
+from fairpick._input.tables.expressions import Expression
+from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.table import Reading
+from fairpick._output.files.files import csv_text
+from fairpick._output.files.instances import save_instance
 
 
 def values(source, text):

@@ -13,9 +13,9 @@ import polars as pl
 import pytest
 
 from fairpick import InputError
-from fairpick._formats.tables.expressions import Expression
-from fairpick._formats.tables.loading import load_table
-from fairpick._formats.tables.table import Reading
+from fairpick._input.tables.expressions import Expression
+from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.table import Reading
 
 DAYS = [dt.date(2021, 3, day) for day in (3, 4, 5, 4)]
 FRAME = pl.DataFrame(

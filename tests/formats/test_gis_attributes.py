@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import fairpick
-from fairpick._formats.tables.loading import load_table
-from fairpick._formats.tables.table import Reading
+from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.table import Reading
 
 CELLS = [599686042433355775, None, 599686042433355777]
 TOWNS = ["Plzeň", "Győr", "Łomża"]

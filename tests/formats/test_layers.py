@@ -13,9 +13,9 @@ import pytest
 import shapely
 
 import fairpick
-from fairpick._formats.options import flag
-from fairpick._formats.readers.outlines import MOST_POINTS
-from fairpick._formats.writers.layers import agents
+from fairpick._input.options import flag
+from fairpick._input.readers.outlines import MOST_POINTS
+from fairpick._output.files.layers import agents
 
 HOMES = "id,lat,lon,people,Load,FID\n1,10,20,5,low,7\n2,10,20.2,6,high,7\n"
 SITES = """id,name,lat,lon,mw,share,county,serial,Picked,geom,fid,old,Candidate

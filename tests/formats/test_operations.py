@@ -14,10 +14,10 @@ import polars as pl
 import pytest
 
 from fairpick import InputError
-from fairpick._formats.tables import sql
-from fairpick._formats.tables.expressions import Expression
-from fairpick._formats.tables.loading import load_table
-from fairpick._formats.tables.table import Reading
+from fairpick._input.tables import sql
+from fairpick._input.tables.expressions import Expression
+from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.table import Reading
 
 ROWS = 30
 CELLS = {

@@ -10,7 +10,7 @@ import pytest
 
 import fairpick
 from fairpick import InputError
-from fairpick._formats.readers import set_lines
+from fairpick._input.readers import set_lines
 from tests.bank import pairs_of
 
 LISTED = {("u", "x"): 1, ("u", "y"): 1, ("v", "y"): 1, ("v", "z"): 1, ("w", "x"): 1}

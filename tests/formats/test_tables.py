@@ -7,7 +7,7 @@ import pytest
 
 import fairpick
 from fairpick import InputError
-from fairpick._formats.tables import ids
+from fairpick._input.tables import ids
 from tests.bank import pairs_of
 
 CLEAN = "agent,candidate,amount\n007,Zoë,1.5\nNA,Zoë,2\nNA,1e3,0.25\nnull,x y,1200\n"

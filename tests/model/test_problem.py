@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fairpick
-from fairpick._exact import degree2, dense_bnb, laminar
+from fairpick._base import parameters
 from fairpick._model.constraints import Constraints
 from fairpick._model.domain import Domain, Quotas
 from fairpick._model.problem import Feature, Problem
-from fairpick._presolve.components import fix_small_components
-from fairpick._presolve.reductions import fewest_picks
-from fairpick._runtime import parameters
+from fairpick._solver.exact import degree2, dense_bnb, laminar
+from fairpick._solver.presolve.components import fix_small_components
+from fairpick._solver.presolve.reductions import fewest_picks
 from tests.bank import instance_of, random_matrix, rule_of
 
 SIZE = 7

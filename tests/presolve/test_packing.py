@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._presolve.compile import compile_problem
-from fairpick._presolve.packing import reduce_packing
-from fairpick._runtime.budget import Budget
-from fairpick._search.feasibility import FeasibilitySearch
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.presolve.packing import reduce_packing
+from fairpick._solver.runtime.budget import Budget
+from fairpick._solver.search.feasibility import FeasibilitySearch
 
 EVERY = np.array(list(itertools.product([False, True], repeat=11)))
 

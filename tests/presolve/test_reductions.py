@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
-from fairpick._bounds.lagrangian import lagrangian_bound
-from fairpick._presolve import fixing, reductions
-from fairpick._presolve.components import fix_small_components
-from fairpick._presolve.dominance import undominated_agents
-from fairpick._runtime import parameters
-from fairpick._runtime.budget import Budget
+from fairpick._base import parameters
+from fairpick._solver.bounds.lagrangian import lagrangian_bound
+from fairpick._solver.presolve import fixing, reductions
+from fairpick._solver.presolve.components import fix_small_components
+from fairpick._solver.presolve.dominance import undominated_agents
+from fairpick._solver.runtime.budget import Budget
 from tests.bank import initialised, problem_of, problems, random_agents, random_matrix
 from tests.oracles.minmax import brute_force, exact_load
 

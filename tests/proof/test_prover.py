@@ -9,11 +9,11 @@ from scipy import sparse
 from scipy.optimize import LinearConstraint
 
 import fairpick
-from fairpick._presolve.compile import compile_problem
-from fairpick._proof.claims import claim_of
-from fairpick._proof.decide import decide
-from fairpick._proof.part import TooLarge
-from fairpick._runtime import parameters
+from fairpick._base import parameters
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.proof.claims import claim_of
+from fairpick._solver.proof.decide import decide
+from fairpick._solver.proof.part import TooLarge
 from tests.bank import instance_of, random_matrix
 from tests.oracles.highs import optimum_under_rules
 

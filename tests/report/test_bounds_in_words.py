@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fairpick
+from fairpick._analysis.words import bound_figure
 from fairpick._model.shortening import LOWER, UPPER, shortened
-from fairpick._report.words import bound_figure
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,10 @@ import polars as pl
 import pytest
 
 import fairpick
+from fairpick._analysis import vocabulary
 from fairpick._model.objectives.max_load import MinMax
-from fairpick._report import vocabulary
-from fairpick._report.explorer import contents
-from fairpick._report.geography import COLOURS, shades
+from fairpick._output.html.explorer import contents
+from fairpick._output.plots.geography import COLOURS, shades
 from tests.report.exploring import Reader, named
 from tests.report.test_page import browser, visit  # noqa: F401
 

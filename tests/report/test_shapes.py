@@ -10,8 +10,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
 
 import fairpick
-from fairpick._report import tracing
-from fairpick._report.geography import COLOURS
+from fairpick._output.plots import tracing
+from fairpick._output.plots.geography import COLOURS
 from tests.report.exploring import Reader
 from tests.report.test_page import browser, visit  # noqa: F401
 

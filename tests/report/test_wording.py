@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._report import tables
-from fairpick._report.causes import meaning
-from fairpick._report.opening import opening
-from fairpick._report.vocabulary import Noun, for_page, number
+from fairpick._analysis.causes import meaning
+from fairpick._analysis.vocabulary import Noun, for_page, number
+from fairpick._output.html.opening import opening
+from fairpick._output.text import tables
 
 PAIRS = "agent,candidate,amount,ward\nann,x,2,n\nann,y,1,n\nbo,y,2,s\nbo,z,3,s\n"
 WORDS = "--title", "The hearing", "--names", "counties,wind farms", "--unit", "dB"

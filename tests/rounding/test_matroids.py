@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import linprog
 
 from fairpick import InputError, paper
-from fairpick._rounding import base_polytope
+from fairpick._solver.rounding import base_polytope
 from tests.bank import AMOUNTS, instance_of, random_agents, random_matrix
 from tests.oracles.minmax import exact_load
 

@@ -7,9 +7,9 @@ import pytest
 
 import fairpick
 from fairpick import InputError, paper
-from fairpick._rounding import independent, lll, relaxations
-from fairpick._rounding.trim import trimmed
-from fairpick._runtime import parameters
+from fairpick._base import parameters
+from fairpick._solver.rounding import independent, lll, relaxations
+from fairpick._solver.rounding.trim import trimmed
 from tests.bank import instance_of, problem_of, random_agents, random_matrix
 from tests.oracles.highs import plain_model
 from tests.oracles.minmax import assert_sound, brute_force

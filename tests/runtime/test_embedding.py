@@ -145,7 +145,7 @@ def test_a_script_does_not_exit_around_a_method_that_outlasts_its_deadline(write
     code = """
 import atexit, threading, time
 atexit.register(lambda: print(ended.is_set()))  # the first registered runs last
-from fairpick._runtime.supervise import supervise
+from fairpick._solver.runtime.supervise import supervise
 from tests.bank import initialised, problem_of
 
 ended, exiting = threading.Event(), threading.Event()

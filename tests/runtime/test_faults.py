@@ -11,10 +11,10 @@ import pytest
 from scipy import sparse
 
 import fairpick
-from fairpick._exact import enumeration
-from fairpick._highs import process
 from fairpick._model.certificate import Evidence
-from fairpick._runtime.incumbent import Solution
+from fairpick._solver.exact import enumeration
+from fairpick._solver.highs import process
+from fairpick._solver.runtime.incumbent import Solution
 from tests.bank import HARD, once_under_way, press_ctrl_c
 from tests.processes import has_ended, started, wait_for
 

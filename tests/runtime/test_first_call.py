@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._presolve.compile import compile_problem
-from fairpick._search import greedy
 from fairpick._solver import solve
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.search import greedy
 from tests.bank import instance_of, random_matrix
 
 _KERNELS = """

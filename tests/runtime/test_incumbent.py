@@ -8,8 +8,8 @@ from scipy import sparse
 from fairpick._model.certificate import Evidence
 from fairpick._model.question import Question
 from fairpick._model.rule import Rule
-from fairpick._runtime.budget import Budget
-from fairpick._runtime.incumbent import Incumbent, Ranking, Solution
+from fairpick._solver.runtime.budget import Budget
+from fairpick._solver.runtime.incumbent import Incumbent, Ranking, Solution
 from tests.bank import instance_of
 
 FIRST, SECOND, THIRD = np.eye(3, dtype=bool)

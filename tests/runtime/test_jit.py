@@ -4,7 +4,7 @@ import numba
 import pytest
 from numba.core import caching, dispatcher
 
-from fairpick._runtime import jit
+from fairpick._base import jit
 
 
 @pytest.fixture

@@ -10,15 +10,15 @@ from pathlib import Path
 import pytest
 
 from fairpick import InputError
+from fairpick._base.subprocesses import start_script
 from fairpick._cli import interrupts, process
-from fairpick._formats.writers.files import check_output
-from fairpick._runtime.subprocesses import start_script
+from fairpick._output.files.files import check_output
 
 
 def test_a_child_waits_on_a_pipe_that_is_no_longer_its_standard_input(write):
     script = write(
         "import os, sys\n"
-        "from fairpick._runtime.pipes import take_input, take_output\n"
+        "from fairpick._solver.runtime.pipes import take_input, take_output\n"
         "pipe, output = take_input(), take_output()\n"
         "print('noise', flush=True)\n"
         "output.write(sys.stdin.buffer.read() + b'|' + os.read(pipe, 9))\n"

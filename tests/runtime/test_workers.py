@@ -4,8 +4,8 @@ import gc
 import threading
 import weakref
 
-from fairpick._runtime.thread_pool import side_by_side
-from fairpick._runtime.workers import Pause, Worker, run_workers
+from fairpick._solver.runtime.thread_pool import side_by_side
+from fairpick._solver.runtime.workers import Pause, Worker, run_workers
 from tests.bank import initialised, problem_of
 
 

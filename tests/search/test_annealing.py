@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from fairpick._model.objectives.convex import LOG, POWER, STEPS
-from fairpick._search import annealing, annealing_kernel, tables
-from fairpick._search.state import COUNT, LEAST, MOST, VIOLATED, new_state
+from fairpick._solver.search import annealing, annealing_kernel, tables
+from fairpick._solver.search.state import COUNT, LEAST, MOST, VIOLATED, new_state
 from tests.bank import problem_of, random_matrix
 
 AGENTS, SIZE, K = 40, 70, 20

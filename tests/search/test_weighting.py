@@ -6,9 +6,9 @@ import pytest
 from fairpick._model.constraints import Constraints
 from fairpick._model.domain import Domain, Quotas
 from fairpick._model.problem import Problem
-from fairpick._search import dense
-from fairpick._search.feasibility import FeasibilitySearch
-from fairpick._search.state import FAN, VIOLATED
+from fairpick._solver.search import dense
+from fairpick._solver.search.feasibility import FeasibilitySearch
+from fairpick._solver.search.state import FAN, VIOLATED
 from tests.bank import instance_of, problem_of, random_agents, random_matrix, rule_of
 
 

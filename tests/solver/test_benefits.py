@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._runtime import parameters
+from fairpick._base import parameters
 from tests.bank import random_matrix
 from tests.oracles.objectives import BENEFITS, Case, key_of, run, selections
 

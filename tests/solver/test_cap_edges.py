@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._runtime import parameters
+from fairpick._base import parameters
 
 UNIT = 7e11  # a cap of twice this allows 4.2 more
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fairpick
-from fairpick._runtime import parameters
-from fairpick._solver.methods import METHODS
+from fairpick._base import parameters
+from fairpick._solver.stages.methods import METHODS
 from tests.bank import AMOUNTS, BANK, instance_of, problems, random_agents, random_matrix
 from tests.oracles.highs import plain_model
 from tests.oracles.minmax import assert_sound, brute_force, exact_load

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._solver import nesting, solve, tradeoff
+from fairpick._solver import solve
+from fairpick._solver.several import nesting, tradeoff
 
 KS = [2, 3, 4, 5, 6, 7]
 

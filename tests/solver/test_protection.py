@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fairpick
-from fairpick._runtime import parameters
+from fairpick._base import parameters
 from tests.bank import instance_of, random_matrix
 from tests.oracles.protection import QUESTIONS, judge
 

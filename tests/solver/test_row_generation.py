@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fairpick
+from fairpick._base import parameters
 from fairpick._model.summaries import LoadSummary, distribution, in_ranges
-from fairpick._runtime import parameters
 from tests.bank import random_matrix, starve
 from tests.oracles.objectives import judge
 

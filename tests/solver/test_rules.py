@@ -8,7 +8,7 @@ from scipy.optimize import LinearConstraint
 
 import fairpick
 from fairpick import ImpossibleError
-from fairpick._runtime import parameters
+from fairpick._base import parameters
 from tests.bank import instance_of, random_matrix, starve
 from tests.oracles.highs import optimum_under_rules
 from tests.oracles.objectives import (

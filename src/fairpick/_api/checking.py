@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import compress
 from typing import Any, cast
 
+from fairpick._analysis.conditions import question_lines
 from fairpick._api.accepted import Cluster, Conflicts, Data, Plan, Rules
 from fairpick._api.clustered import Session
 from fairpick._api.options import Ids, Quota, Requirements, question_of, texts_of
@@ -18,26 +19,23 @@ from fairpick._api.plans import (
     stored_options,
 )
 from fairpick._api.reading import held
-from fairpick._api.verifying.audit import audited
-from fairpick._api.verifying.evidence import agents_in
-from fairpick._api.verifying.ledger import Ledger
-from fairpick._api.verifying.restoring import given_result
-from fairpick._api.verifying.setting import check_input
-from fairpick._formats.options import flag
+from fairpick._base.errors import InputError
+from fairpick._base.literals import AskedObjective
+from fairpick._base.messages import Message
+from fairpick._input.options import flag
 from fairpick._model.arrays import plain
-from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
-from fairpick._model.literals import (
-    AskedObjective,
-)
-from fairpick._model.messages import Message
 from fairpick._model.objectives.linear import Capacity
 from fairpick._model.objectives.max_load import ExpectedLoad, MinMax
 from fairpick._model.question import Question
 from fairpick._model.rating import rate as rating_of
 from fairpick._model.wording import Nouns, Wording
-from fairpick._report.conditions import question_lines
 from fairpick._rules.stated import required_in, restored
+from fairpick._verify.audit import audited
+from fairpick._verify.evidence import agents_in
+from fairpick._verify.ledger import Ledger
+from fairpick._verify.restoring import given_result
+from fairpick._verify.setting import check_input
 
 
 def check(

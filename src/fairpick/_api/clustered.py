@@ -10,27 +10,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairpick._analysis.explanation import other_plans
 from fairpick._api.options import check_empty
+from fairpick._base.errors import InputError, listing
 from fairpick._checker.reading import MOST_NUMBERS
 from fairpick._model.arrays import Mask, mask_of
-from fairpick._model.errors import InputError, listing
 from fairpick._model.instance import Instance
 from fairpick._model.objectives import OBJECTIVES, objective_class
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question
 from fairpick._model.result import Result
 from fairpick._model.summaries import LoadSummary
-from fairpick._presolve.compile import compile_problem
-from fairpick._report.explanation import other_plans
 from fairpick._rules.stated import rule_on_agents
-from fairpick._runtime.budget import Stopped
-from fairpick._runtime.run import Run
-from fairpick._runtime.supervise import progress_shower, supervise
-from fairpick._solver.methods import METHODS
+from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.result import result_of
 from fairpick._solver.row_generation import blocks, loop, tails
 from fairpick._solver.row_generation.sampling import Sampling
+from fairpick._solver.runtime.budget import Stopped
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.runtime.supervise import progress_shower, supervise
 from fairpick._solver.solve import answer, name_the_method
+from fairpick._solver.stages.methods import METHODS
 
 if TYPE_CHECKING:
     from fairpick._cluster.instance import ClusterInstance

@@ -4,10 +4,10 @@ import math
 
 import polars as pl
 
-from fairpick._formats.tables.numbering import by_hash
-from fairpick._runtime.subprocesses import usable_cores
-from fairpick._solver.preload import preload
-from fairpick._solver.rehearsal import STAGES, rehearse
+from fairpick._base.subprocesses import usable_cores
+from fairpick._input.tables.numbering import by_hash
+from fairpick._solver.stages.preload import preload
+from fairpick._solver.stages.rehearsal import STAGES, rehearse
 
 
 def compile() -> None:

@@ -6,8 +6,8 @@ from itertools import chain, combinations
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Ints, Matrix
-from fairpick._model.errors import InputError
 
 MOST_PAIRS = 100_000_000
 _MOST_GAP = 6  # k = 7 has 86 million agents

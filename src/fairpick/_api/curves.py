@@ -13,25 +13,22 @@ from fairpick._api.accepted import Conflicts, Data, Rules
 from fairpick._api.options import Ids, Quota, Requirements, question_of, stated_in, texts_of
 from fairpick._api.reading import as_instance
 from fairpick._api.running import OnProgress, RunOptions, run_of, showing_progress
+from fairpick._base.errors import InputError, NotFoundError
+from fairpick._base.literals import MethodName, Over
 from fairpick._model.arrays import Floats
-from fairpick._model.errors import InputError, NotFoundError
 from fairpick._model.instance import Instance
-from fairpick._model.literals import (
-    MethodName,
-    Over,
-)
 from fairpick._model.objectives.linear import Capacity, Value
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
 from fairpick._model.tradeoff import Tradeoff
 from fairpick._model.wording import Nouns, Wording
-from fairpick._presolve.compile import compile_problem
-from fairpick._runtime.budget import Budget
-from fairpick._runtime.incumbent import Incumbent
-from fairpick._runtime.run import Run
 from fairpick._solver import solve as solver
-from fairpick._solver.nesting import order_of
-from fairpick._solver.tradeoff import curve
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.runtime.budget import Budget
+from fairpick._solver.runtime.incumbent import Incumbent
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.several.nesting import order_of
+from fairpick._solver.several.tradeoff import curve
 
 _POINTS, _MOST_POINTS = 10, 1_000
 

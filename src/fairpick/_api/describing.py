@@ -8,12 +8,12 @@ import numpy as np
 
 from fairpick._api.accepted import Data
 from fairpick._api.reading import as_instance
-from fairpick._exact.laminar_tree import forest_of
+from fairpick._base.errors import quote
+from fairpick._base.messages import Message, with_flags
 from fairpick._model.arrays import plain
-from fairpick._model.errors import quote
 from fairpick._model.instance import Instance
-from fairpick._model.messages import Message, with_flags
 from fairpick._model.problem import Problem
+from fairpick._solver.exact.laminar_tree import forest_of
 
 _SURVEY_CODES = (99, 999, 9999, 99999)
 

@@ -15,18 +15,18 @@ from fairpick._api.outcome import Check
 from fairpick._api.plans import opened_plan, stored_options
 from fairpick._api.reading import as_instance, is_source, read_with
 from fairpick._api.running import OnProgress, RunOptions, run_of, share_of, showing_progress
-from fairpick._formats.options import ReadOptions
+from fairpick._base.errors import InputError, whole_number
+from fairpick._input.options import ReadOptions
 from fairpick._model.arrays import Mask, plain
-from fairpick._model.errors import InputError, whole_number
 from fairpick._model.instance import Instance
 from fairpick._model.objectives.max_load import ExpectedLoad, MinMax
 from fairpick._model.objectives.maximin import Maximin
 from fairpick._model.result import Result
 from fairpick._model.wording import Nouns
-from fairpick._report import writers
-from fairpick._solver.alternatives import alternatives as find_alternatives
-from fairpick._solver.forcing import Forced, force, tie_of
-from fairpick._solver.preload import preload
+from fairpick._output import writers
+from fairpick._solver.several.alternatives import alternatives as find_alternatives
+from fairpick._solver.several.forcing import Forced, force, tie_of
+from fairpick._solver.stages.preload import preload
 
 _MOST_UNTIMED, _MOST_ALTERNATIVES = 1_000, 100
 

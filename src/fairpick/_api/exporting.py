@@ -8,13 +8,11 @@ from fairpick._api.accepted import Conflicts, Data, Plan, Rules
 from fairpick._api.options import Ids, Quota, Requirements, check_some_picks, question_of
 from fairpick._api.plans import start_of
 from fairpick._api.reading import as_instance
-from fairpick._formats.writers.models import names_path, save_model
-from fairpick._model.errors import InputError
-from fairpick._model.literals import (
-    ExportedObjective,
-)
+from fairpick._base.errors import InputError
+from fairpick._base.literals import ExportedObjective
 from fairpick._model.objectives.linear import Capacity
-from fairpick._presolve.compile import compile_problem
+from fairpick._output.files.models import names_path, save_model
+from fairpick._solver.presolve.compile import compile_problem
 
 
 def export(

@@ -10,13 +10,13 @@ import numpy as np
 
 from fairpick._api import constructions
 from fairpick._api.reading import read
-from fairpick._formats.content import opened
-from fairpick._formats.options import ReadOptions, flag
-from fairpick._formats.readers import graphs
+from fairpick._base.errors import InputError, listing, whole_number
+from fairpick._base.literals import Kind
+from fairpick._input.content import opened
+from fairpick._input.options import ReadOptions, flag
+from fairpick._input.readers import graphs
 from fairpick._model import building
-from fairpick._model.errors import InputError, listing, whole_number
 from fairpick._model.instance import Instance
-from fairpick._model.literals import Kind
 from fairpick._model.pairs import MOST_SIDE
 
 

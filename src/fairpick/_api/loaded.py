@@ -11,13 +11,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
-from fairpick._formats.readers.saved import Saved
-from fairpick._formats.writers.files import check_output, write
-from fairpick._formats.writers.outputs import as_json
+from fairpick._input.readers.saved import Saved
 from fairpick._model.instance import Instance
 from fairpick._model.result import Result
 from fairpick._model.tradeoff import Tradeoff
 from fairpick._model.wording import Wording
+from fairpick._output.files.files import check_output, write
+from fairpick._output.files.outputs import as_json
 
 _STATED = (
     *("k", "objective", "max_load", "lower_bound", "status", "stopped_by", "score", "score_bound"),

@@ -12,16 +12,16 @@ from fairpick._api.checking import check
 from fairpick._api.loaded import File, LoadedResult, LoadedTradeoff, by_text
 from fairpick._api.plans import selection_of, stored_options
 from fairpick._api.reading import as_instance, is_source, read_with
-from fairpick._api.verifying.ledger import Ledger
-from fairpick._api.verifying.setting import check_input
-from fairpick._formats.content import file_of, opened
-from fairpick._formats.options import ReadOptions, is_path
-from fairpick._formats.readers.saved import Saved, json_in, results_in
-from fairpick._model.errors import InputError, quote
+from fairpick._base.errors import InputError, quote
+from fairpick._base.messages import with_flags
+from fairpick._input.content import file_of, opened
+from fairpick._input.options import ReadOptions, is_path
+from fairpick._input.readers.saved import Saved, json_in, results_in
 from fairpick._model.instance import Instance
-from fairpick._model.messages import with_flags
 from fairpick._model.result import Result
 from fairpick._model.tradeoff import Tradeoff
+from fairpick._verify.ledger import Ledger
+from fairpick._verify.setting import check_input
 
 _GIVE = "Give load the instance that it was made from."
 

@@ -8,10 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fairpick._api.running import share_of
-from fairpick._formats.options import flag
+from fairpick._base.errors import InputError, listing, number_in, quote, suggestion, whole_number
+from fairpick._input.options import flag
 from fairpick._model.arrays import Ints, mask_of, plain
 from fairpick._model.domain import Quotas
-from fairpick._model.errors import InputError, listing, number_in, quote, suggestion, whole_number
 from fairpick._model.instance import Instance
 from fairpick._model.objectives import choices, objective_class
 from fairpick._model.objectives.base import Objective

@@ -5,14 +5,14 @@ import os
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from fairpick._base.literals import ObjectiveName
+from fairpick._base.messages import Message, with_flags, with_keywords
 from fairpick._model.instance import Instance
-from fairpick._model.literals import ObjectiveName
-from fairpick._model.messages import Message, with_flags, with_keywords
 from fairpick._model.objectives import objective_class
 from fairpick._model.objectives.base import Objective
 from fairpick._model.result import Result
-from fairpick._report import writers
-from fairpick._report.checked import headline
+from fairpick._output import writers
+from fairpick._output.text.checked import headline
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -94,7 +94,7 @@ class Check:
         return f"<Check: {score}max load {self.max_load:.7g}, {self.k:,} selected. {outcome}>"
 
     def _repr_html_(self) -> str:
-        from fairpick._report.notebook import of_check  # loads Matplotlib
+        from fairpick._output.html.notebook import of_check  # loads Matplotlib
 
         return of_check(self)
 

@@ -7,17 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from fairpick._analysis.explanation import OPINIONS, facts_of
 from fairpick._api.loaded import LoadedResult
-from fairpick._formats.content import Content, opened, reading
-from fairpick._formats.fork_safety import with_polars
-from fairpick._formats.options import is_frame, is_path
-from fairpick._formats.readers.saved import Saved, saved_in, validated
-from fairpick._formats.tables.encodings import recoded
+from fairpick._base.errors import InputError, listing
+from fairpick._input.content import Content, opened, reading
+from fairpick._input.fork_safety import with_polars
+from fairpick._input.options import is_frame, is_path
+from fairpick._input.readers.saved import Saved, saved_in, validated
+from fairpick._input.tables.encodings import recoded
 from fairpick._model.arrays import Mask
-from fairpick._model.errors import InputError, listing
 from fairpick._model.instance import Instance
 from fairpick._model.result import Result
-from fairpick._report.explanation import OPINIONS, facts_of
 
 
 def opened_plan(plan: Any) -> tuple[Any, Mapping[str, Any] | None]:
@@ -58,7 +58,7 @@ def picks_of(plan: Any, instance: Instance) -> list[str]:
     if saved is not None:
         return list(saved["selected"])
     if isinstance(plan, Content) or is_frame(plan):
-        from fairpick._formats.readers.plans import read_plan  # loads Polars
+        from fairpick._input.readers.plans import read_plan  # loads Polars
 
         options = instance._origin.options
         columns = [options[name] for name in ("candidate_col", "candidate_id") if name in options]

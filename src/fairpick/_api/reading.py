@@ -6,17 +6,12 @@ from typing import Any, TypeAlias
 
 from fairpick._api.accepted import Cluster, Source, Table
 from fairpick._api.clustered import Session, check_supported
-from fairpick._formats.fork_safety import with_polars
-from fairpick._formats.options import ReadOptions, as_text, as_tuple, is_frame, is_path
-from fairpick._formats.sources import read_source
-from fairpick._model.errors import InputError
+from fairpick._base.errors import InputError
+from fairpick._base.literals import DecimalMark, InputFormat, Repeats, ValueRows
+from fairpick._input.fork_safety import with_polars
+from fairpick._input.options import ReadOptions, as_text, as_tuple, is_frame, is_path
+from fairpick._input.sources import read_source
 from fairpick._model.instance import Instance
-from fairpick._model.literals import (
-    DecimalMark,
-    InputFormat,
-    Repeats,
-    ValueRows,
-)
 
 Expr: TypeAlias = str | float | None
 
@@ -150,7 +145,7 @@ def read_with(
         )
         if outline is None:
             return instance
-        from fairpick._formats.readers.outlines import with_outline  # loads Polars
+        from fairpick._input.readers.outlines import with_outline  # loads Polars
 
         return with_outline(instance, outline)
     if outline is not None:

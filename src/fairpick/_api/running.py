@@ -6,17 +6,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
-from fairpick._formats.options import flag
+from fairpick._base.errors import InputError, listing, number_in, suggestion, whole_number
+from fairpick._base.subprocesses import usable_cores
+from fairpick._input.options import flag
 from fairpick._model.arrays import Mask
-from fairpick._model.errors import InputError, listing, number_in, suggestion, whole_number
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
-from fairpick._report import live
-from fairpick._runtime.budget import Budget
-from fairpick._runtime.incumbent import Incumbent
-from fairpick._runtime.run import Progress, Run
-from fairpick._runtime.subprocesses import usable_cores
-from fairpick._solver.methods import METHODS
+from fairpick._output.text import live
+from fairpick._solver.runtime.budget import Budget
+from fairpick._solver.runtime.incumbent import Incumbent
+from fairpick._solver.runtime.run import Progress, Run
+from fairpick._solver.stages.methods import METHODS
 
 OnProgress: TypeAlias = Callable[[Progress], object] | bool | None
 _Arguments = ParamSpec("_Arguments")

@@ -8,14 +8,10 @@ from fairpick._api.options import Ids, Quota, Requirements, check_some_picks, qu
 from fairpick._api.plans import opened_plan, picks_of, plan_of, start_of, unknown_picks
 from fairpick._api.reading import as_instance, held
 from fairpick._api.running import OnProgress, RunOptions, run_of, showing_progress
-from fairpick._formats.options import is_path
+from fairpick._base.errors import listing, whole_number
+from fairpick._base.literals import AskedObjective, GeneralMethod, MethodName
+from fairpick._input.options import is_path
 from fairpick._model.arrays import Mask
-from fairpick._model.errors import listing, whole_number
-from fairpick._model.literals import (
-    AskedObjective,
-    GeneralMethod,
-    MethodName,
-)
 from fairpick._model.objectives.base import Objective
 from fairpick._model.objectives.linear import Capacity
 from fairpick._model.objectives.max_load import MinMax
@@ -24,9 +20,9 @@ from fairpick._model.rating import rate
 from fairpick._model.result import Result
 from fairpick._model.wording import Nouns, Wording
 from fairpick._rules.stated import required_in
-from fairpick._runtime.incumbent import Note
 from fairpick._solver import solve as solver
 from fairpick._solver.lottery import lottery as fill_lottery
+from fairpick._solver.runtime.incumbent import Note
 
 _MOST_DRAWS = 10_000
 

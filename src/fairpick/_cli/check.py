@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairpick
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._analysis.words import figures, lottery_line, rule_lines, titled
+from fairpick._base.errors import InputError
 from fairpick._cli import flags, terminal
 from fairpick._cli.terminal import printable
-from fairpick._model.errors import InputError
-from fairpick._report.vocabulary import vocabulary
-from fairpick._report.words import figures, lottery_line, rule_lines, titled
 
 if TYPE_CHECKING:
     from fairpick import Check
@@ -79,7 +79,7 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
     """
     from fairpick._api.plans import stored_options
     from fairpick._cli.saving import Outputs
-    from fairpick._report.writers import CHECK, LOADS
+    from fairpick._output.writers import CHECK, LOADS
 
     others = [paths[-1], given["start"], given["conflicts"]]
     files = [(path, CHECK) for path in outputs] + [(given["loads"], LOADS)] * bool(given["loads"])
@@ -98,8 +98,8 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
 
 
 def _summary(outcome: "Check") -> list[str]:
-    from fairpick._report.findings import caveat, findings, unchecked_line  # loads NumPy
-    from fairpick._report.usage import usage
+    from fairpick._analysis.usage import usage
+    from fairpick._output.text.findings import caveat, findings, unchecked_line  # loads NumPy
 
     if not outcome._holds:
         return ["The result does not hold:", *(f"- {fault}" for fault in outcome.faults)]

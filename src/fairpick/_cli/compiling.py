@@ -9,7 +9,7 @@ from fairpick._cli import terminal
 @click.command("compile", short_help="Compile every kernel now, for an image or a service.")
 def compile_kernels() -> None:
     """Compile every kernel now, so that no later run waits for one. It takes about half a minute."""
-    from fairpick._runtime.jit import UNCACHED, cache_folder
+    from fairpick._base.jit import UNCACHED, cache_folder
 
     terminal.tell("Compiling the kernels that this machine has not cached.")
     fairpick.compile()

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairpick
+from fairpick._analysis.vocabulary import vocabulary
 from fairpick._cli import flags, interrupts, terminal
 from fairpick._cli.check import opened, paths_argument
 from fairpick._cli.terminal import printable, wrapped
-from fairpick._report.vocabulary import vocabulary
 
 if TYPE_CHECKING:
     from fairpick import Explanation
@@ -49,7 +49,7 @@ def explain(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **
     """
     from fairpick._api.plans import stored_options
     from fairpick._cli.saving import Outputs
-    from fairpick._report.writers import EXPLANATION
+    from fairpick._output.writers import EXPLANATION
 
     saves = Outputs([(path, EXPLANATION) for path in outputs], as_json, [paths[-1]])
     plan, saved = opened("explain", paths, given)
@@ -62,7 +62,8 @@ def explain(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **
 
 
 def _summary(explained: "Explanation") -> list[str]:
-    from fairpick._report import forced, words  # loads NumPy
+    from fairpick._analysis import words  # loads NumPy
+    from fairpick._output.text import forced  # loads NumPy
 
     result = explained._result
     size = f"The result has {vocabulary(result).candidate.count(result.k)}."
@@ -83,7 +84,7 @@ def _summary(explained: "Explanation") -> list[str]:
 
 def _table(explained: "Explanation") -> list[str]:
     """The other changes are named if there is room, or under each of a few rows. Else they are counted."""
-    from fairpick._report.forced import NO_CHANGES, forced_rows
+    from fairpick._output.text.forced import NO_CHANGES, forced_rows
 
     header, rows = forced_rows(explained)
     if max(map(len, lines := _aligned([header, *rows]))) <= _WIDTH:

@@ -8,7 +8,7 @@ import click
 
 from fairpick._cli.repeats import CheckingRepeats
 from fairpick._model import objectives
-from fairpick._solver.methods import METHODS
+from fairpick._solver.stages.methods import METHODS
 
 Decorator = Callable[[Any], Any]
 

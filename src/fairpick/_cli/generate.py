@@ -6,10 +6,10 @@ from typing import Any
 import click
 
 import fairpick
+from fairpick._analysis.words import count
+from fairpick._base.literals import Kind
 from fairpick._cli import terminal
 from fairpick._cli.repeats import CheckingRepeats
-from fairpick._model.literals import Kind
-from fairpick._report.words import count
 
 _KINDS = """\b
 KIND is one of:
@@ -69,7 +69,7 @@ def _kinds_from(_context: click.Context, _flag: click.Parameter, start: str) -> 
 )
 def generate(kind: Kind, output: Path, **flags: Any) -> None:
     """Write one of the paper's constructions, or a seeded random instance."""
-    from fairpick._formats.writers import files, instances
+    from fairpick._output.files import files, instances
 
     inputs = [flags[name] for name in ("graph", "sets") if flags[name]]
     files.check_output(output, instances.SUFFIXES, inputs)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairpick
+from fairpick._analysis.words import count, figure
+from fairpick._base.messages import with_flags
 from fairpick._cli import flags, terminal
 from fairpick._cli.terminal import printable
-from fairpick._model.messages import with_flags
 from fairpick._model.objectives import exportable
-from fairpick._report.words import count, figure
 
 if TYPE_CHECKING:
     from fairpick import Description
@@ -68,7 +68,7 @@ def export(output: Path, **given: Any) -> None:
       fairpick export pairs.csv -k 3 -o model.mps
     """
     from fairpick._api.exporting import write_model
-    from fairpick._formats.writers import files, models
+    from fairpick._output.files import files, models
 
     others = [Path(given[name]) for name in ("start", "conflicts") if given[name]]
     files.check_output(output, models.SUFFIXES, others)

@@ -6,6 +6,9 @@ import traceback
 
 import click
 
+from fairpick._base.errors import FairpickError, ImpossibleError, InputError, NotFoundError
+from fairpick._base.messages import with_flags
+from fairpick._base.version import __version__
 from fairpick._cli import terminal
 from fairpick._cli.check import check
 from fairpick._cli.compiling import compile_kernels
@@ -14,9 +17,6 @@ from fairpick._cli.generate import generate
 from fairpick._cli.inspecting import describe, export
 from fairpick._cli.interrupts import INTERRUPTED
 from fairpick._cli.picking import capacity, lottery, solve, tradeoff
-from fairpick._model.errors import FairpickError, ImpossibleError, InputError, NotFoundError
-from fairpick._model.messages import with_flags
-from fairpick._model.version import __version__
 
 FAILED = 70
 _STATUSES = {InputError: 2, ImpossibleError: 3, NotFoundError: 4}

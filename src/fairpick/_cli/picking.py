@@ -6,7 +6,7 @@ import click
 
 import fairpick
 from fairpick._cli import flags, interrupts, terminal
-from fairpick._solver.preload import preload
+from fairpick._solver.stages.preload import preload
 
 
 @click.command(
@@ -165,7 +165,7 @@ def tradeoff(**given: Any) -> int:
 def _pick(command: str, given: dict[str, Any]) -> int:
     from fairpick._cli.saving import Outputs
     from fairpick._cli.summary import curve_summary, result_summary
-    from fairpick._report import writers
+    from fairpick._output import writers
 
     is_curve = command == "tradeoff"
     files = [(path, writers.CURVE if is_curve else writers.RESULT) for path in given.pop("outputs")]

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from fairpick._base.errors import InputError
+from fairpick._base.messages import with_flags
 from fairpick._cli import terminal
-from fairpick._formats.content import file_of
-from fairpick._formats.writers.files import check_output
-from fairpick._formats.writers.outputs import as_json
-from fairpick._model.errors import InputError
+from fairpick._input.content import file_of
 from fairpick._model.instance import Instance
-from fairpick._model.messages import with_flags
-from fairpick._report import writers
+from fairpick._output import writers
+from fairpick._output.files.files import check_output
+from fairpick._output.files.outputs import as_json
 
 
 class Outputs:
@@ -35,7 +35,7 @@ class Outputs:
         if self._prints_json or suffixes & {".json", ".html"}:
             _ = instance._digest, instance._checksum
         if ".html" in suffixes:
-            import fairpick._report.page  # noqa: F401
+            import fairpick._output.html.page  # noqa: F401
 
     def deliver(self, answer: Any, summary: Callable[[Any], str]) -> None:
         faults = [terminal.answer((as_json if self._prints_json else summary)(answer))]

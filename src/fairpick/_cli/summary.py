@@ -3,16 +3,12 @@
 import math
 from typing import Any
 
-from fairpick._cli.terminal import printable, wrapped
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
-from fairpick._report import causes, tables, versus
-from fairpick._report.edge import along_the_curve
-from fairpick._report.explanation import named_picks
-from fairpick._report.trust import assurances, curve_assurance
-from fairpick._report.verdicts import curve_verdict, ties, verdict
-from fairpick._report.vocabulary import vocabulary
-from fairpick._report.words import (
+from fairpick._analysis import causes, versus
+from fairpick._analysis.edge import along_the_curve
+from fairpick._analysis.explanation import named_picks
+from fairpick._analysis.trust import assurances, curve_assurance
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._analysis.words import (
     breach,
     count,
     figure,
@@ -25,6 +21,11 @@ from fairpick._report.words import (
     score_noun,
     titled,
 )
+from fairpick._cli.terminal import printable, wrapped
+from fairpick._model.result import Result
+from fairpick._model.tradeoff import Tradeoff
+from fairpick._output.text import tables
+from fairpick._output.text.verdicts import curve_verdict, ties, verdict
 
 _SHOWN = 20
 _ENDINGS = {

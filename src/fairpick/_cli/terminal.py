@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from fairpick._analysis.words import count
+from fairpick._base.messages import with_flags
 from fairpick._cli import interrupts
-from fairpick._model.messages import with_flags
 from fairpick._model.objectives import OBJECTIVES, objective_class
-from fairpick._report import live
-from fairpick._report.words import count
+from fairpick._output.text import live
 
 if TYPE_CHECKING:
     from fairpick import Instance, Progress
@@ -67,7 +67,7 @@ def read(
     """Take the input and its flags out of a command's own, read it, and say what was in it."""
     from fairpick._api.clustered import check_supported
     from fairpick._api.reading import read_with, release
-    from fairpick._formats.options import ReadOptions
+    from fairpick._input.options import ReadOptions
 
     typed = {field.name: given.pop(field.name, None) for field in fields(ReadOptions)}
     typed = {

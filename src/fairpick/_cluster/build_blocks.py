@@ -8,22 +8,22 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
+from fairpick._base.errors import InputError
 from fairpick._cluster.shuffle import Job, Remarks, Shard, packed, unpacked
 from fairpick._cluster.stored import Stored
-from fairpick._formats import assemble, joins
-from fairpick._formats.options import ReadOptions
-from fairpick._formats.raw import Raw
-from fairpick._formats.readers import pairs
-from fairpick._formats.side_columns import is_own
-from fairpick._formats.tables import ids
-from fairpick._formats.tables.expressions import names_in
-from fairpick._formats.tables.parts import Part, reading_a_part
-from fairpick._formats.tables.table import Table
-from fairpick._formats.values import RowValues, row_values
+from fairpick._input import assemble, joins
+from fairpick._input.options import ReadOptions
+from fairpick._input.raw import Raw
+from fairpick._input.readers import pairs
+from fairpick._input.side_columns import is_own
+from fairpick._input.tables import ids
+from fairpick._input.tables.expressions import names_in
+from fairpick._input.tables.parts import Part, reading_a_part
+from fairpick._input.tables.table import Table
+from fairpick._input.values import RowValues, row_values
 from fairpick._model import hashes
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.columns import ON_AGENTS, Columns, applied
-from fairpick._model.errors import InputError
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.notes import added_up
 from fairpick._model.summaries import CandidateStats

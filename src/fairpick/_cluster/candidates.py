@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import InputError
 from fairpick._cluster.build_blocks import Decision, Survey
 from fairpick._cluster.shuffle import Job, unpacked
-from fairpick._formats import assemble, joins
-from fairpick._formats.packing import packed_side
-from fairpick._formats.raw import Side
-from fairpick._formats.readers import pairs
-from fairpick._formats.side_columns import is_own
-from fairpick._formats.tables import ids
-from fairpick._formats.tables.expressions import names_in
-from fairpick._formats.values import RowValues, values_of
+from fairpick._input import assemble, joins
+from fairpick._input.packing import packed_side
+from fairpick._input.raw import Side
+from fairpick._input.readers import pairs
+from fairpick._input.side_columns import is_own
+from fairpick._input.tables import ids
+from fairpick._input.tables.expressions import names_in
+from fairpick._input.values import RowValues, values_of
 from fairpick._model.arrays import Floats
 from fairpick._model.columns import ON_AGENTS, TEXTS, Columns
-from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance, Origin
 from fairpick._model.loads import LoadMatrix
 

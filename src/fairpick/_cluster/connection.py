@@ -12,11 +12,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from fairpick._model.errors import FairpickError, InputError, quote
-from fairpick._model.version import __version__
-from fairpick._runtime.budget import Stopped
-from fairpick._runtime.subprocesses import start_script, usable_cores
+from fairpick._base.errors import FairpickError, InputError, quote
+from fairpick._base.subprocesses import start_script, usable_cores
+from fairpick._base.version import __version__
 from fairpick._solver.row_generation.blocks import Lost
+from fairpick._solver.runtime.budget import Stopped
 
 _LOCAL_CLUSTER = Path(__file__).with_name("local_cluster.py")
 _MOST_LOCAL_WORKERS = 16

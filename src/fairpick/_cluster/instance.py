@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, Self, TypeVar
 
+from fairpick._base.errors import InputError
 from fairpick._cluster.connection import Connection
 from fairpick._cluster.stored import Call, on_block
-from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
 from fairpick._model.summaries import GlobalStats
 from fairpick._solver.row_generation.working_set import WorkingSet

@@ -13,7 +13,7 @@ import sys
 import tempfile
 import threading
 
-from fairpick._runtime.pipes import take_input, take_output
+from fairpick._solver.runtime.pipes import take_input, take_output
 
 
 def _end_with_parent(pipe: int, folder: str) -> None:

@@ -8,15 +8,15 @@ from typing import IO, NamedTuple
 
 import polars as pl
 
-from fairpick._formats.content import Content, opened
-from fairpick._formats.content import reading as opening
-from fairpick._formats.multifile import files_of, is_log
-from fairpick._formats.sources import READERS
-from fairpick._formats.tables.delimited import head_of
-from fairpick._formats.tables.loading import LOADERS, load_table
-from fairpick._formats.tables.records import parquet_errors, scan_parquet
-from fairpick._formats.tables.table import Reading, Table
-from fairpick._model.errors import InputError
+from fairpick._base.errors import InputError
+from fairpick._input.content import Content, opened
+from fairpick._input.content import reading as opening
+from fairpick._input.multifile import files_of, is_log
+from fairpick._input.sources import READERS
+from fairpick._input.tables.delimited import head_of
+from fairpick._input.tables.loading import LOADERS, load_table
+from fairpick._input.tables.records import parquet_errors, scan_parquet
+from fairpick._input.tables.table import Reading, Table
 
 _SAMPLE_BYTES, _PACKING = 2**18, 4  # a packed file is taken to hold this many times its size
 _PARQUET = (".parquet", ".pq")

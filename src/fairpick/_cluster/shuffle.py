@@ -13,15 +13,15 @@ import fairpick
 from fairpick._cluster import pieces
 from fairpick._cluster.connection import mismatch
 from fairpick._cluster.pieces import Piece
-from fairpick._formats import joins
-from fairpick._formats.options import ReadOptions
-from fairpick._formats.raw import WHERE_KEPT
-from fairpick._formats.readers import pairs
-from fairpick._formats.tables import ids
-from fairpick._formats.tables.loading import load_table
-from fairpick._formats.tables.parts import Part, reading_a_part
-from fairpick._formats.tables.stacking import as_piece, stacked
-from fairpick._formats.tables.table import Reading, Table
+from fairpick._input import joins
+from fairpick._input.options import ReadOptions
+from fairpick._input.raw import WHERE_KEPT
+from fairpick._input.readers import pairs
+from fairpick._input.tables import ids
+from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.parts import Part, reading_a_part
+from fairpick._input.tables.stacking import as_piece, stacked
+from fairpick._input.tables.table import Reading, Table
 from fairpick._model.notes import Counted
 
 _ROW = "\0row"

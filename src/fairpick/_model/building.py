@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import InputError, listing, quote
 from fairpick._model.arrays import Floats, Matrix
-from fairpick._model.errors import InputError, listing, quote
 from fairpick._model.pairs import Pairs, check_amounts, check_size, matrix_of
 
 

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import InputError, listing, quote
 from fairpick._model.arrays import Floats, Ints, Matrix
 from fairpick._model.building import numbers_of
-from fairpick._model.errors import InputError, listing, quote
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.pairs import check_amounts
 

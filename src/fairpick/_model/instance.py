@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
+from fairpick._base.messages import Message
 from fairpick._model import building, hashes
 from fairpick._model.arrays import Matrix
 from fairpick._model.columns import ON_AGENTS, Columns, aligned, applied
 from fairpick._model.loads import LoadMatrix
-from fairpick._model.messages import Message
 from fairpick._model.naming import Names
 from fairpick._model.summaries import GlobalStats
 

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Mapping
 from itertools import islice
 
-from fairpick._model.errors import listing, quote, suggestion
+from fairpick._base.errors import listing, quote, suggestion
 
 
 class Names:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import InputError, listing
 from fairpick._model.arrays import Floats, Ints, Matrix
-from fairpick._model.errors import InputError, listing
 from fairpick._model.notes import Counted
 
 MOST_AMOUNT = 1e18

@@ -20,10 +20,10 @@ from typing import Concatenate, Generic, ParamSpec, Self, TypeVar
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import SolverError
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of
 from fairpick._model.constraints import Constraints, Origin
 from fairpick._model.domain import Domain
-from fairpick._model.errors import SolverError
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix, just_over
 from fairpick._model.tolerances import EXACT_LOADS, ROUNDING

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairpick._base.errors import quote
 from fairpick._model.arrays import Floats, Mask, mask_of, plain
-from fairpick._model.errors import quote
 from fairpick._model.objectives.base import people_at_top
 from fairpick._model.objectives.percentile import Percentile
 from fairpick._model.question import Question

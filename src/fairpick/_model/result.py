@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fairpick._base.errors import InputError, quote, whole_number
+from fairpick._base.literals import Library, ObjectiveName, Status, StoppedBy
+from fairpick._base.messages import Message, with_flags
+from fairpick._base.version import __version__
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.certificate import Evidence
-from fairpick._model.errors import InputError, quote, whole_number
 from fairpick._model.hashes import rule_checksum
 from fairpick._model.instance import Instance
-from fairpick._model.literals import Library, ObjectiveName, Status, StoppedBy
-from fairpick._model.messages import Message, with_flags
 from fairpick._model.objectives import objective_class
 from fairpick._model.objectives.base import Objective
 from fairpick._model.question import Question
 from fairpick._model.shortening import LOWER, shortened
-from fairpick._model.version import __version__
 from fairpick._model.wording import Wording
 
 if TYPE_CHECKING:
@@ -167,43 +167,43 @@ class Result:
     @cached_property
     def explanation(self) -> dict[str, Any]:
         """Who is worst off, why nothing is fairer, how other plans compare, and any warnings."""
-        from fairpick._report.explanation import explain
+        from fairpick._analysis.explanation import explain
 
         return explain(self)
 
     def picks_frame(self, library: Library = "polars") -> Any:
         """Return the picks with their columns, as a ``polars`` or ``pandas`` frame."""
-        from fairpick._report.frames import picks
+        from fairpick._output.files.frames import picks
 
         return picks(self._for_report, library)
 
     def loads_frame(self, library: Library = "polars") -> Any:
         """Return every agent's load, as a ``polars`` or ``pandas`` frame."""
-        from fairpick._report.frames import loads
+        from fairpick._output.files.frames import loads
 
         return loads(self._for_report, library)
 
     def plot_loads(self, axes: "Axes | None" = None) -> "Axes":
         """Draw the histogram of loads over people, on these axes or on new ones."""
-        from fairpick._report.plots import axes_or_new, loads
+        from fairpick._output.plots.charts import axes_or_new, loads
 
         return loads(self._for_report, axes_or_new(axes))
 
     def plot_progress(self, axes: "Axes | None" = None) -> "Axes":
         """Draw the max load and its bound over the run."""
-        from fairpick._report.plots import axes_or_new, progress
+        from fairpick._output.plots.charts import axes_or_new, progress
 
         return progress(self._for_report, axes_or_new(axes))
 
     def plot_map(self, axes: "Axes | None" = None) -> "Axes":
         """Draw the agents by load, and the candidates picked and not, where they have coordinates."""
-        from fairpick._report.maps import map_
-        from fairpick._report.plots import axes_or_new
+        from fairpick._output.plots.charts import axes_or_new
+        from fairpick._output.plots.maps import map_
 
         return map_(self._for_report, axes_or_new(axes))
 
     def _repr_html_(self) -> str:
-        from fairpick._report.notebook import of_result
+        from fairpick._output.html.notebook import of_result
 
         return of_result(self)
 
@@ -281,13 +281,13 @@ class Result:
 
         ``.gpkg`` has a layer of all sites and one of all agents, and needs the ``geo`` extra.
         """
-        from fairpick._report.writers import RESULT, save
+        from fairpick._output.writers import RESULT, save
 
         save(self, path, RESULT)
 
     def save_loads(self, path: str | os.PathLike[str]) -> None:
         """Write every agent's load to a ``.csv``, ``.geojson`` or ``.parquet`` file."""
-        from fairpick._report.writers import LOADS, save
+        from fairpick._output.writers import LOADS, save
 
         save(self, path, LOADS)
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fairpick._base.errors import quote
 from fairpick._model.arrays import Floats, Mask, Matrix
-from fairpick._model.errors import quote
 
 
 class Mean(NamedTuple):

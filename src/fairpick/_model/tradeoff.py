@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
+from fairpick._base.literals import Library, Over
 from fairpick._model.instance import Instance
-from fairpick._model.literals import Library, Over
 from fairpick._model.result import FORMAT, Result
 
 if TYPE_CHECKING:
@@ -58,24 +58,24 @@ class Tradeoff:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole curve as ``.json``, its table as ``.csv``, or a report as ``.html``."""
-        from fairpick._report.writers import CURVE, save
+        from fairpick._output.writers import CURVE, save
 
         save(self, path, CURVE)
 
     def plot(self, axes: "Axes | None" = None) -> "Axes":
         """Draw the curve and its bound, on these axes or on new ones."""
-        from fairpick._report.plots import axes_or_new, curve
+        from fairpick._output.plots.charts import axes_or_new, curve
 
         return curve(self._with_points(lambda point: point._for_report), axes_or_new(axes))
 
     def points_frame(self, library: Library = "polars") -> Any:
         """Return a row for each point, with its bound and status, as a ``polars`` or ``pandas`` frame."""
-        from fairpick._report.frames import points
+        from fairpick._output.files.frames import points
 
         return points(self, library)
 
     def _repr_html_(self) -> str:
-        from fairpick._report.notebook import of_curve
+        from fairpick._output.html.notebook import of_curve
 
         return of_curve(self)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeAlias
 
-from fairpick._model.errors import InputError
+from fairpick._base.errors import InputError
 
 Nouns: TypeAlias = str | Sequence[str] | None
 _LONGEST = {"title": 200, "names": 60, "unit": 40}

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fairpick._formats.packing import unpacked_side
-from fairpick._formats.tables.expressions import Expression
-from fairpick._formats.tables.lists import separator_in
-from fairpick._formats.tables.table import Table
+from fairpick._base.errors import InputError
+from fairpick._base.messages import with_flags
+from fairpick._input.packing import unpacked_side
+from fairpick._input.tables.expressions import Expression
+from fairpick._input.tables.lists import separator_in
+from fairpick._input.tables.table import Table
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.columns import SideTables
-from fairpick._model.errors import InputError
-from fairpick._model.messages import with_flags
 from fairpick._model.pairs import MOST_AMOUNT
 
 Side = tuple[str, Sequence[Hashable], SideTables, Mapping[str, Any]]  # as `unpacked_side` takes it

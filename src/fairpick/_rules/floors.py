@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._formats.fork_safety import with_polars
+from fairpick._base.errors import InputError, quote
+from fairpick._input.fork_safety import with_polars
 from fairpick._model.arrays import Mask
 from fairpick._model.columns import Service
-from fairpick._model.errors import InputError, quote
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.naming import Names
@@ -31,7 +31,7 @@ def _on_reach(options: Mapping[str, Any]) -> str:
     """Return a sentence that points to `--within`, if that may leave out pairs that would serve."""
     if (within := options.get("within")) is None:
         return ""
-    from fairpick._formats.sphere import reach_of  # loads scipy.spatial
+    from fairpick._input.sphere import reach_of  # loads scipy.spatial
     from fairpick._rules.evaluation import may_serve_at  # loads Polars
 
     beyond = reach_of(within, "--within")[0] * (1 + AGREEMENT)

@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple, NoReturn
 
-from fairpick._model.errors import InputError, quote
+from fairpick._base.errors import InputError, quote
 from fairpick._rules.limits import MOST_END
 
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`""")

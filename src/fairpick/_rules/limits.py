@@ -2,7 +2,7 @@
 
 from typing import SupportsInt
 
-from fairpick._model.errors import InputError, quote
+from fairpick._base.errors import InputError, quote
 
 MOST_RULES = 1_000
 MOST_ROWS = 10_000_000

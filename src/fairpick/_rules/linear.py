@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Floats, Matrix, plain
-from fairpick._model.errors import InputError
 from fairpick._model.pairs import MOST_AMOUNT
 from fairpick._model.rule import Rule
 from fairpick._rules.limits import MOST_END, Allowance

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from scipy import sparse
 
-from fairpick._formats.fork_safety import with_polars
+from fairpick._base.errors import InputError, quote
+from fairpick._input.fork_safety import with_polars
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix
-from fairpick._model.errors import InputError, quote
 from fairpick._model.instance import Instance
 from fairpick._model.rule import Mean, Rule
 from fairpick._model.tolerances import ROUNDING

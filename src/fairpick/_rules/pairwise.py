@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fairpick._formats.content import opened
-from fairpick._formats.fork_safety import with_polars
-from fairpick._formats.options import is_frame, is_path
-from fairpick._formats.tables.encodings import recoded
+from fairpick._base.errors import InputError, listing, quote
+from fairpick._input.content import opened
+from fairpick._input.fork_safety import with_polars
+from fairpick._input.options import is_frame, is_path
+from fairpick._input.tables.encodings import recoded
 from fairpick._model.arrays import Floats, Ints, Mask
 from fairpick._model.columns import Shapes
-from fairpick._model.errors import InputError, listing, quote
 from fairpick._model.instance import Instance
 from fairpick._model.naming import Names
 from fairpick._model.rule import Rule
@@ -55,7 +55,7 @@ def site_ids(instance: Instance) -> list[str]:
 
 def apart(distance: str, instance: Instance, allowance: Allowance) -> Rule:
     """Return the rule that no pick is nearer than this to another, or to an existing site."""
-    from fairpick._formats.sphere import chord_of, reach_of, tree_of  # loads scipy.spatial
+    from fairpick._input.sphere import chord_of, reach_of, tree_of  # loads scipy.spatial
 
     chord = chord_of(*reach_of(distance, "--apart")) * (1 - AGREEMENT)  # just so far is allowed
     text, size = f"--apart {distance.strip()}", instance.num_candidates
@@ -88,7 +88,7 @@ def _gaps(
     points: Floats, shapes: Sequence[bytes | None], size: int, chord: float
 ) -> tuple[Ints, Ints, Floats]:
     """Return each of the first `size` sites with each later one within `chord`, and their chord."""
-    from fairpick._formats.proximity import Places, near_pairs  # loads Shapely
+    from fairpick._input.proximity import Places, near_pairs  # loads Shapely
 
     near = near_pairs(Places(points[:size], shapes[:size]), Places(points, shapes), chord)
     is_later = near.first < near.second
@@ -97,7 +97,7 @@ def _gaps(
 
 def _spacing(points: Floats, shapes: Shapes, distance: str, selection: Mask) -> str:
     """Say how near a pick comes to another or to an existing site, in the unit of `distance`."""
-    from fairpick._formats.sphere import arc_of, reach_of, tree_of  # loads scipy.spatial
+    from fairpick._input.sphere import arc_of, reach_of, tree_of  # loads scipy.spatial
 
     picks, existing = tree_of(points[: len(selection)][selection]), points[len(selection) :]
     to_pick = picks.query(picks.data, [2])[0].min(initial=np.inf)
@@ -126,7 +126,7 @@ def conflicts(given: Any, instance: Instance, allowance: Allowance) -> tuple[Rul
     places = dict.fromkeys(instance._columns.outsiders.dropped, -1)
     places |= {one: at for at, one in enumerate(ids)}
     if is_path(given) or is_frame(given):
-        from fairpick._formats.readers.conflicts import read_conflicts  # loads Polars
+        from fairpick._input.readers.conflicts import read_conflicts  # loads Polars
 
         encoding = instance._origin.options.get("encoding")
         source = recoded(opened(Path(given)), encoding) if is_path(given) else given

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fairpick._formats.options import is_path
+from fairpick._base.errors import InputError, number_in, quote, whole_number
+from fairpick._input.options import is_path
 from fairpick._model.arrays import Mask, plain
-from fairpick._model.errors import InputError, number_in, quote, whole_number
 from fairpick._model.instance import Instance
 from fairpick._model.question import uninhabited
 from fairpick._model.rule import Rule

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Ints
-from fairpick._model.errors import InputError
 from fairpick._model.result import Result
 
 _FIELDS = [field.name for field in fields(Result)]

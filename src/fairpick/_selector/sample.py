@@ -9,8 +9,8 @@ from scipy import sparse
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import _check_sample_weight, column_or_1d
 
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Floats, Ints, Matrix
-from fairpick._model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from scipy import sparse
 from sklearn.feature_selection import chi2, f_classif
 from sklearn.utils.validation import check_non_negative
 
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Floats
-from fairpick._model.errors import InputError
 from fairpick._model.pairs import LEAST_AMOUNT, MOST_AMOUNT
 from fairpick._selector.sample import Sample, members_of
 

@@ -12,17 +12,17 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from fairpick._exact import enumeration
-from fairpick._model.errors import ImpossibleError
+from fairpick._base import parameters
+from fairpick._base.errors import ImpossibleError
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.rule import Rule
 from fairpick._model.tolerances import RULE_SLACK
-from fairpick._presolve.compile import compile_problem
-from fairpick._runtime import parameters
-from fairpick._runtime.budget import Budget, Stopped
-from fairpick._runtime.run import Run
-from fairpick._search.construction import construct
+from fairpick._solver.exact import enumeration
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.runtime.budget import Budget, Stopped
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.search.construction import construct
 
 Item = TypeVar("Item")
 
@@ -193,7 +193,7 @@ class _Judge:
         bare = problem.with_agents(np.zeros(0, np.int64))
         if enumeration.is_tiny(bare):
             return next(enumeration.batches(bare, self._run.budget), None) is None
-        from fairpick._solver.first_selection import satisfy  # loads Numba
+        from fairpick._solver.stages.first_selection import satisfy  # loads Numba
 
         self._tries -= 1
         return satisfy(problem, self._run, problem.nearest(None)).dual_bound == math.inf

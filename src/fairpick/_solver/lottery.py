@@ -12,13 +12,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fairpick._exact import enumeration, highs
-from fairpick._highs.formulations import within_room
-from fairpick._highs.policy import Purpose, may_prove
+from fairpick._base import parameters
+from fairpick._base.errors import SolverError
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of, plain
 from fairpick._model.caps import target_of
 from fairpick._model.certificate import Evidence
-from fairpick._model.errors import SolverError
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.objectives.max_load import ExpectedLoad
@@ -26,20 +24,22 @@ from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.result import Result
 from fairpick._model.tolerances import LEAST_STRIDE, ROUNDING, is_closed, is_proved
-from fairpick._presolve.compile import compile_problem
-from fairpick._proof.claims import MeanLoadClaim
-from fairpick._proof.leaves import by_prices
-from fairpick._rounding import relaxations
-from fairpick._rounding.pipage import round_by_pipage
-from fairpick._runtime import parameters
-from fairpick._runtime.budget import Stopped
-from fairpick._runtime.incumbent import ScoreBound, Solution
-from fairpick._runtime.run import Run
-from fairpick._runtime.supervise import supervise
-from fairpick._solver.certify import certificate_of
-from fairpick._solver.initial import initialise
-from fairpick._solver.methods import least_max_load
+from fairpick._solver.exact import enumeration, highs
+from fairpick._solver.highs.formulations import within_room
+from fairpick._solver.highs.policy import Purpose, may_prove
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.proof.claims import MeanLoadClaim
+from fairpick._solver.proof.leaves import by_prices
 from fairpick._solver.result import result_of
+from fairpick._solver.rounding import relaxations
+from fairpick._solver.rounding.pipage import round_by_pipage
+from fairpick._solver.runtime.budget import Stopped
+from fairpick._solver.runtime.incumbent import ScoreBound, Solution
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.runtime.supervise import supervise
+from fairpick._solver.stages.certify import certificate_of
+from fairpick._solver.stages.initial import initialise
+from fairpick._solver.stages.methods import least_max_load
 
 # How far under the relaxation's bound a certificate is tried, in turn. Whole numbers lose a little.
 _STRIDES = 2 * LEAST_STRIDE, 8 * LEAST_STRIDE, 1e-5, 1e-3
@@ -129,7 +129,7 @@ class _Master:
         if not incumbent.is_allowed:
             return
         if not tiny:
-            from fairpick._presolve import reductions  # loads Numba
+            from fairpick._solver.presolve import reductions  # loads Numba
 
             self._problem = reductions.for_expectation(self._problem, target, run.budget)
         problem = self._problem
@@ -215,8 +215,8 @@ class _Master:
         return len(self._draws) > size
 
     def _repaired(self, draw: Mask) -> Mask | None:
-        from fairpick._search.feasibility import FeasibilitySearch  # loads Numba
-        from fairpick._search.repair import repair
+        from fairpick._solver.search.feasibility import FeasibilitySearch  # loads Numba
+        from fairpick._solver.search.repair import repair
 
         cap = self._question.cap
         problem = self._problem if cap is not None else self._problem.with_agents(self._agents[:0])

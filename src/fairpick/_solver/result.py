@@ -9,11 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._bounds.lagrangian import counting_bound
+from fairpick._base.errors import ImpossibleError, NotFoundError, SolverError
+from fairpick._base.literals import StoppedBy
 from fairpick._model.arrays import Mask, plain
 from fairpick._model.certificate import Evidence
-from fairpick._model.errors import ImpossibleError, NotFoundError, SolverError
-from fairpick._model.literals import StoppedBy
 from fairpick._model.problem import Problem
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question
@@ -21,10 +20,11 @@ from fairpick._model.rating import Rating, rate
 from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER, shortened
 from fairpick._model.tolerances import AGREEMENT, is_closed
-from fairpick._runtime.incumbent import Findings
-from fairpick._runtime.run import Run
+from fairpick._solver.bounds.lagrangian import counting_bound
 from fairpick._solver.clash import clash_message, clashes
-from fairpick._solver.methods import METHODS
+from fairpick._solver.runtime.incumbent import Findings
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.stages.methods import METHODS
 
 _UNROUNDED = (
     "The run stopped before it could round, so these are simply the lightest candidates, with no "

@@ -9,26 +9,26 @@ need Numba are imported when they are reached, so a tiny input never loads it.
 
 import math
 
-from fairpick._exact import enumeration
+from fairpick._base import parameters
+from fairpick._base.errors import InputError, listing
 from fairpick._model.caps import level_of
-from fairpick._model.errors import InputError, listing
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import Linear
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.problem import Problem
 from fairpick._model.result import Result
-from fairpick._presolve.compile import compile_problem
-from fairpick._runtime import parameters
-from fairpick._runtime.incumbent import MethodUsed
-from fairpick._runtime.run import Run
-from fairpick._runtime.supervise import supervise
-from fairpick._solver.certify import certify
-from fairpick._solver.completion import complete
-from fairpick._solver.initial import construct_greedily, initialise
-from fairpick._solver.methods import METHODS, least_max_load
-from fairpick._solver.preload import is_loaded, preload
+from fairpick._solver.exact import enumeration
+from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.result import result_of
 from fairpick._solver.row_generation import loop
+from fairpick._solver.runtime.incumbent import MethodUsed
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.runtime.supervise import supervise
+from fairpick._solver.stages.certify import certify
+from fairpick._solver.stages.completion import complete
+from fairpick._solver.stages.initial import construct_greedily, initialise
+from fairpick._solver.stages.methods import METHODS, least_max_load
+from fairpick._solver.stages.preload import is_loaded, preload
 
 
 def solve(run: Run) -> Result:
@@ -75,17 +75,17 @@ def answer(problem: Problem, run: Run) -> None:
         enumeration.answer(problem, run)
         certify(problem, run)
     elif run.question.protection is not None:
-        from fairpick._solver.protected import for_a_share
+        from fairpick._solver.stages.protected import for_a_share
 
         for_a_share(problem, run)
     elif isinstance(objective, MinMax):
         _max_load_and_ties(problem, run)
     elif isinstance(objective, Linear):
-        from fairpick._solver.scored import highest_total
+        from fairpick._solver.stages.scored import highest_total
 
         highest_total(problem, run)
     elif isinstance(objective, Convex):
-        from fairpick._solver.scored import least_convex
+        from fairpick._solver.stages.scored import least_convex
 
         least_convex(problem, objective, run)
     else:
@@ -103,7 +103,7 @@ def _max_load_and_ties(problem: Problem, run: Run) -> None:
 
 
 def _least_load_and_ties(problem: Problem, run: Run) -> None:
-    from fairpick._solver.maximin import highest_least_load
+    from fairpick._solver.stages.maximin import highest_least_load
 
     with run.budget.surviving():
         highest_least_load(problem, _before_ties(run))
@@ -127,7 +127,7 @@ def _before_ties(run: Run) -> Run:
 
 def _break_ties(problem: Problem, run: Run) -> None:
     if run.tie_break and run.incumbent.is_allowed:
-        from fairpick._solver import ties
+        from fairpick._solver.stages import ties
 
         every_level = run.question.objective.ranks_every_level
         (ties.level_by_level if every_level else ties.break_ties)(problem, run)

@@ -11,10 +11,10 @@ from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 
+from fairpick._base.errors import InputError
+from fairpick._base.literals import ObjectiveName
 from fairpick._model.arrays import Floats, Mask
-from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
-from fairpick._model.literals import ObjectiveName
 from fairpick._model.problem import Problem
 from fairpick._model.protection import Protection
 from fairpick._model.tolerances import SAME

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from fairpick._base.errors import InputError, number_in
 from fairpick._model.arrays import Floats, plain
-from fairpick._model.errors import InputError, number_in
 from fairpick._model.objectives.base import Context, Objective
 from fairpick._model.problem import Problem
 from fairpick._model.tolerances import SAME

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Floats
-from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
 from fairpick._model.objectives.base import Context, Objective
 from fairpick._model.problem import Problem

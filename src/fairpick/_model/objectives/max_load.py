@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from fairpick._base.literals import ObjectiveName
 from fairpick._model.arrays import Floats
-from fairpick._model.literals import ObjectiveName
 from fairpick._model.objectives.base import Context, Objective
 from fairpick._model.tolerances import SAME
 

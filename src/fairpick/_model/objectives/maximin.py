@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fairpick._base.errors import InputError, quote
+from fairpick._base.literals import ObjectiveName
 from fairpick._model.arrays import Floats
-from fairpick._model.errors import InputError, quote
-from fairpick._model.literals import ObjectiveName
 from fairpick._model.objectives.base import Context, Objective
 from fairpick._model.objectives.max_load import count_levels, level_keys
 from fairpick._model.problem import Problem

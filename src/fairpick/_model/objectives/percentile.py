@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Floats
-from fairpick._model.errors import InputError
 from fairpick._model.objectives.base import Context, Objective
 from fairpick._model.problem import Problem
 from fairpick._model.protection import percentiles

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from fairpick._base.errors import SolverError
 from fairpick._model.arrays import Floats, Ints, Mask, per_entry
-from fairpick._model.errors import SolverError
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.summaries import CandidateStats, LoadSummary, in_ranges
 

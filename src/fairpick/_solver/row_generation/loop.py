@@ -12,21 +12,23 @@ from typing import TypeAlias
 
 import numpy as np
 
-from fairpick._exact import enumeration
+from fairpick._base import parameters
+from fairpick._base.errors import InputError
+from fairpick._base.messages import with_flags
 from fairpick._model.arrays import Mask
 from fairpick._model.certificate import Evidence
-from fairpick._model.errors import InputError
 from fairpick._model.loads import LoadMatrix, just_over
-from fairpick._model.messages import with_flags
 from fairpick._model.objectives.base import people_at_top
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.summaries import LoadSummary
 from fairpick._model.tolerances import DISTINCT, SAME
-from fairpick._presolve.compile import compile_problem
-from fairpick._runtime import parameters
-from fairpick._runtime.budget import Budget
-from fairpick._runtime.incumbent import (
+from fairpick._solver.exact import enumeration
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.row_generation import blocks
+from fairpick._solver.row_generation.working_set import WorkingSet
+from fairpick._solver.runtime.budget import Budget
+from fairpick._solver.runtime.incumbent import (
     Findings,
     Incumbent,
     MethodUsed,
@@ -37,11 +39,9 @@ from fairpick._runtime.incumbent import (
     Solution,
     TiesProved,
 )
-from fairpick._runtime.run import Run
-from fairpick._solver.initial import initialise, solution_near
-from fairpick._solver.methods import METHODS
-from fairpick._solver.row_generation import blocks
-from fairpick._solver.row_generation.working_set import WorkingSet
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.stages.initial import initialise, solution_near
+from fairpick._solver.stages.methods import METHODS
 
 Answer: TypeAlias = Callable[
     [Problem, Run], None
@@ -187,7 +187,7 @@ class RowGeneration:
                 if _is_enumerated(problem, inner):
                     self._answer(problem, inner)
                 else:
-                    from fairpick._solver import ties  # loads Numba
+                    from fairpick._solver.stages import ties  # loads Numba
 
                     ties.break_ties(problem, inner)
             question, plan = inner.incumbent.question, inner.incumbent.selection
@@ -300,8 +300,8 @@ def _repaired(
     question: Question, plan: Mask, level: float, generator: np.random.Generator, budget: Budget
 ) -> Mask | None:
     """Return a selection near the plan with no load over the level. Where k is open, it may be smaller."""
-    from fairpick._search.feasibility import FeasibilitySearch  # loads Numba
-    from fairpick._search.repair import repair
+    from fairpick._solver.search.feasibility import FeasibilitySearch  # loads Numba
+    from fairpick._solver.search.repair import repair
 
     problem = compile_problem(question)
     room, search = (

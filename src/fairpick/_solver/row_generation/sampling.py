@@ -10,25 +10,32 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from fairpick._base import parameters
+from fairpick._base.errors import InputError
+from fairpick._base.messages import with_flags
 from fairpick._model.arrays import Mask, mask_of
 from fairpick._model.certificate import Evidence
-from fairpick._model.errors import InputError
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
-from fairpick._model.messages import with_flags
 from fairpick._model.objectives.percentile import Percentile
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.summaries import LoadSummary
-from fairpick._presolve.compile import compile_problem
-from fairpick._runtime import parameters
-from fairpick._runtime.budget import Budget
-from fairpick._runtime.incumbent import Incumbent, MethodUsed, Note, Ranking, ScoreBound, Solution
-from fairpick._runtime.run import Run
-from fairpick._solver.initial import initialise
+from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation import blocks, tails
 from fairpick._solver.row_generation.loop import Answer
 from fairpick._solver.row_generation.working_set import WorkingSet
+from fairpick._solver.runtime.budget import Budget
+from fairpick._solver.runtime.incumbent import (
+    Incumbent,
+    MethodUsed,
+    Note,
+    Ranking,
+    ScoreBound,
+    Solution,
+)
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.stages.initial import initialise
 
 
 class Sampling:

@@ -1,0 +1,33 @@
+"""What is said of a result whose amounts are benefits, where the worst off are the least served."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.arrays import Floats, Ints, plain
+from fairpick._model.objectives.maximin import people_at_least_load
+from fairpick._model.tolerances import AGREEMENT
+
+if TYPE_CHECKING:
+    from fairpick._model.question import Question
+    from fairpick._model.result import Result
+
+
+def least_served(question: "Question", loads: Floats) -> float:
+    """Return how many people have the least load. `loads` has every agent's."""
+    return plain(people_at_least_load(loads[question.counted], question.population))
+
+
+def who_gets_least(result: "Result") -> str:
+    """Return "13 agents get nothing", or "1 person gets just that"."""
+    people = least_served(result._question, result._loads)
+    what = "just that" if result.score else "nothing"
+    return f"{vocabulary(result).person.count(people)} get{'s' * (people == 1)} {what}"
+
+
+def out_of_reach(result: "Result") -> Ints:
+    """Return the agents who would have the least load even if everything were picked."""
+    question = result._question
+    is_stuck = np.isclose(question.full_loads, result.score or 0, AGREEMENT, 0)
+    return np.flatnonzero(question.counted)[is_stuck]

@@ -1,0 +1,128 @@
+"""What a load is, and what an agent's load comes from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fairpick._analysis.explanation import worst_first
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._analysis.words import joined
+from fairpick._model.arrays import Floats, Mask, Matrix
+from fairpick._model.result import Result
+from fairpick._model.tolerances import AGREEMENT
+
+_NAMED = 4
+
+
+class Cause(NamedTuple):
+    site: str | None  # its id, or None for the base load that no existing site accounts for
+    load: float  # its part of the agent's load
+    is_existing: bool = False
+
+
+def causes(result: Result, agent: int, shares: Mask | Floats) -> list[Cause]:
+    """Heaviest first. `shares` is a selection, or each candidate's chance of being picked."""
+    instance, burdens = result._instance, result._instance._burdens
+    tolerance, base = float(burdens.tolerance[agent]) or 1, float(burdens.base[agent])
+    places, amounts = _row(burdens.amounts, agent)
+    parts = amounts * shares[places] / tolerance
+    found = [
+        Cause(str(instance.candidates[places[at]]), float(parts[at]))
+        for at in np.flatnonzero(parts)
+    ]
+    rest = base
+    if sites := instance._columns.existing_sites:
+        places, amounts = _row(sites.amounts, agent)
+        rest -= float(amounts.sum())
+        found += [
+            Cause(str(sites.ids[places[at]]), float(amounts[at]) / tolerance, True)
+            for at in np.flatnonzero(amounts)
+        ]
+    found += [Cause(None, rest / tolerance)] * (rest > AGREEMENT * base)
+    return sorted(found, key=lambda cause: -cause.load)
+
+
+def _row(matrix: Matrix, agent: int) -> tuple[list[int], Floats]:
+    row = slice(*matrix.indptr[agent : agent + 2])
+    return matrix.indices[row].tolist(), matrix.data[row]
+
+
+def causes_text(result: Result, agent: int, shares: Mask | Floats) -> str:
+    """Return "0.85 from the existing Tannery and 0.43 from South Sidings". It has the whole load."""
+    words, names, found = vocabulary(result), result._instance._names, causes(result, agent, shares)
+    parts = [
+        f"{words.number(load) if len(found) > 1 else 'all'} from {'the existing ' * is_existing}"
+        + ("its base load" if site is None else names.plain(site)[:120])
+        for site, load, is_existing in found[: _NAMED + (len(found) == _NAMED + 1)]
+    ]
+    if rest := found[len(parts) :]:
+        parts.append(f"{words.number(sum(each.load for each in rest))} from {len(rest):,} others")
+    return joined(parts)
+
+
+def worst_line(result: Result) -> str:
+    """For a summary."""
+    agent, instance = int(worst_first(result, 1)[0]), result._instance
+    name = instance._agent_names.quoted(instance.agents[agent])
+    found = causes(result, agent, result._selection)
+    named = [
+        "base load"
+        if site is None
+        else "the existing " * is_existing + instance._names.quoted(site)
+        for site, _, is_existing in found[:_NAMED]
+    ]
+    if result._objective.loads_are_benefits and not found:
+        return f"Worst off: {name}, who gets nothing."
+    sources = ", ".join(named) + " alone" * (named == ["base load"])
+    more = f" and {len(found) - _NAMED:,} more" * (len(found) > _NAMED)
+    return f"Worst off: {name}, from {sources or 'nothing'}{more}."
+
+
+def meaning(result: Result) -> list[tuple[str, str]]:
+    """What a load is here, as runs of prose, each followed by an expression of the user's or nothing."""
+    instance, words = result._instance, vocabulary(result)
+    options, burdens, sites = (
+        instance._origin.options,
+        instance._burdens,
+        instance._columns.existing_sites,
+    )
+    agent, candidate = words.agent.one, words.candidate
+    which = "picked or existing" if sites else "picked"
+    near = f" within {options['within']}" if "within" in options else ""
+    amounts = [burdens.amounts.data, *([sites.amounts.data] if sites else [])]
+    is_known = not instance._global_stats and not {"amount", "weight"} & set(options)
+    is_count = is_known and all((each == 1).all() for each in amounts)
+    runs: list[tuple[str, str]] = []
+    if is_count:
+        reach = f"{near} of it" if near else " that reach it"
+        runs.append(
+            (f"The load of each {agent} is the number of {which} {candidate.many}{reach}", "")
+        )
+    else:
+        start = (
+            f"The load of each {agent} adds up an amount from every {which} {candidate.one}{near}"
+        )
+        runs.append(
+            (f"{start}. That amount is ", str(options["amount"]))
+            if "amount" in options
+            else (f"{start}. That amount is as the input gives it", "")
+        )
+        runs += [(", times ", str(options["weight"]))] if "weight" in options else []
+    if "base" in options:
+        runs.append((". To that comes the base load that it has already, ", str(options["base"])))
+    elif burdens.base.any() and not sites:
+        runs.append((". To that comes the base load that it has already", ""))
+    if instance._columns.has_tolerances:
+        limit = "needs" if result._objective.loads_are_benefits else "can take"
+        given = str(options.get("tolerance", ""))
+        runs.append((f". The sum is divided by its tolerance{', ' * bool(given)}", given))
+        runs.append((", so a load of 1 is just what it " + limit, ""))
+    better = (
+        "A load is a benefit here: higher is better, and the worst off get the least"
+        if result._objective.loads_are_benefits
+        else "Lower is better, and the max load is the heaviest of them"
+    )
+    return [
+        *runs,
+        (f".{f' Loads are in {words.unit}.' * bool(words.unit)} {better}.", ""),
+    ]

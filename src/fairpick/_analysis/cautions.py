@@ -1,0 +1,126 @@
+"""The warnings of an explanation: each a text, and the flag that answers it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from fairpick._analysis.benefits import out_of_reach
+from fairpick._analysis.conditions import rivals
+from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._analysis.words import count, joined
+from fairpick._model.arrays import Ints
+from fairpick._model.problem import Problem
+from fairpick._model.result import Result
+from fairpick._model.tolerances import reaching
+from fairpick._solver.bounds.lagrangian import counting_bound
+
+_THIN_ROWS, _THIN_SHARE = 2, 0.25
+
+
+def at_the_top(result: Result, problem: Problem | None) -> Iterator[tuple[str, str]]:
+    """Yield the warnings about the agents who have the max load."""
+    if result._objective.sense or not result.max_load:
+        return
+    question, burdens, words = result._question, result._instance._burdens, vocabulary(result)
+    level, load = reaching(result.max_load), words.load(result.max_load)
+    top = np.flatnonzero(question.counted & (result._loads >= level))
+    if (based := top[burdens.base[top] >= burdens.tolerance[top] * level]).size:
+        yield (
+            f"The base load of {_named(result, based)} sets the max load of {load} alone, so no "
+            f"selection can lower it.{_existing(result, based)} Leave them out, or make the others' "
+            "loads count too.",
+            "--exempt, or --objective leximax",
+        )
+    elif (
+        problem is not None
+        and len(top) < question.counted.sum()
+        and (trapped := _trapped(result, problem, top)).size
+    ):
+        yield (
+            f"{capital(_named(result, trapped))} bears {load} under any {rivals(result)}, and so "
+            f"sets the optimum alone. Without that {words.agent.one}, the rest may fare better.",
+            "--exempt",
+        )
+    if not result.people_at_max_load:
+        yield (
+            f"Nobody lives at the max load: {_named(result, top)} has population 0.",
+            "--count-empty",
+        )
+
+
+def at_the_bottom(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield a warning, if some agents set the least load whatever is picked."""
+    if not result._objective.loads_are_benefits:
+        return
+    if 0 < len(stuck := out_of_reach(result)) < result._question.counted.sum():
+        what = f"only {vocabulary(result).load(result.score)}" if result.score else "nothing"
+        yield (
+            f"Even with everything picked, {_named(result, stuck)} would get {what}, so no "
+            "selection can raise the least load.",
+            "--exempt" + ", or --objective leximin" * (not result._objective.ranks_every_level),
+        )
+
+
+def cut_off(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield a warning, if the amount has not faded to 0 where the pairs end."""
+    instance = result._instance
+    if edge := instance._columns.amount_at_edge:
+        yield (
+            f"An amount is still as large as {vocabulary(result).load(edge)} at "
+            f"{instance._origin.options['within']}, and counts as 0 from there on.",
+            "--within",
+        )
+
+
+def thin_evidence(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield a warning, if many picks burden nobody but are hardly in the log."""
+    instance, stats = result._instance, result._instance._global_stats
+    if result._objective.loads_are_benefits:
+        return
+    row_counts, rows = instance._columns.row_counts, instance._origin.rows
+    if row_counts is not None and rows and rows[1] < rows[0] and row_counts.max() > 3 * _THIN_ROWS:
+        degrees = stats.reach.degrees if stats else instance._burdens.candidate_degrees
+        thin = np.count_nonzero(result._selection & (row_counts <= _THIN_ROWS) & (degrees == 0))
+        if thin and thin >= _THIN_SHARE * result.k:
+            yield (
+                f"{thin:,} of the {count(result.k, 'pick')} have at most {_THIN_ROWS} rows in the "
+                "input, so they may look harmless only for lack of evidence.",
+                "--min-evidence",
+            )
+
+
+def _existing(result: Result, agents: Ints) -> str:
+    """Return a sentence on the existing sites that burden these agents, heaviest first, or nothing."""
+    instance, sites = result._instance, result._instance._columns.existing_sites
+    if sites is None or instance._global_stats:
+        return ""
+    totals = sites.amounts[agents].sum(axis=0)
+    order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)].tolist()
+    names = [instance._names.quoted(sites.ids[at]) for at in order[:3]]
+    names += [f"{len(order) - 3:,} more"] * (len(order) > 3)
+    return f" It includes the existing {joined(names)}." * bool(order)
+
+
+def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
+    """Return the agent who bears the max load under any selection, if the others do not plainly set it too."""
+    burdens, level = problem.burdens, reaching(result.max_load)
+    places = np.searchsorted(problem.agents, top)
+    likeliest = places[np.argsort(-burdens.agent_degrees[places], kind="stable")[:5]]
+    trapped = [place for place in likeliest if problem.least_load(place) >= level]
+    if len(trapped) != 1:
+        return top[:0]
+    others = problem.with_agents(np.delete(np.arange(burdens.num_agents), trapped))
+    return top[:0] if counting_bound(others).bound >= level else problem.agents[trapped]
+
+
+def _named(result: Result, agents: Ints) -> str:
+    noun = vocabulary(result).agent
+    names = result._instance._agent_names.listing(
+        (result._instance.agents[at] for at in agents[:3].tolist()), 3
+    )
+    many = f"{'at least ' * bool(result._instance._global_stats)}{len(agents):,}"
+    return (
+        f"{noun.one} {names}"
+        if len(agents) == 1
+        else f"each of {many} {noun.many} ({names}{', ...' * (len(agents) > 3)})"
+    )

@@ -1,0 +1,107 @@
+"""The conditions that a result's claims are under: in a few words, and in full."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
+from typing import Any
+
+from fairpick._analysis.command import flags_of
+from fairpick._analysis.vocabulary import Noun, vocabulary
+from fairpick._analysis.words import cap_figure, joined, protected, score_noun
+from fairpick._base.errors import quote
+from fairpick._model.result import Result
+
+_NAMED, _LISTED = 3, 20
+
+
+def is_count_free(result: Result) -> bool:
+    """Whether the result's bounds hold for selections of any size."""
+    return result._question.k is None and not result._objective.maximises_count
+
+
+def rivals(result: Result, also: str | None = None) -> str:
+    """The selections that the result's bounds speak of. `also` is one more condition."""
+    return f"selection of {_size(result)}{conditions(result, also)}"
+
+
+def conditions(result: Result, also: str | None = None) -> str:
+    """What follows the word for the selections, with a space before it, if they are not all allowed."""
+    question, parts, noun = result._question, [], vocabulary(result).candidate
+    name = result._instance._names.quoted
+    if included := question.keywords["include"]:
+        parts.append(f"with {_few(included, name, 'included', noun)}")
+    if excluded := question.keywords["exclude"]:
+        parts.append(f"without {_few(excluded, name, 'excluded', noun, ' or ')}")
+    limits = ["quotas"] * (question.quotas is not None) + ["vetoes"] * bool(_vetoes(result))
+    if limits := limits + ["rules"] * bool(question.rules):
+        parts.append(f"within the {joined(limits)}")
+    phrase = joined(parts + ([also] if also else []))
+    return phrase and f" {phrase}"
+
+
+def aside(result: Result) -> str:
+    """What ends a clause about loads, if some agents are exempt or have no people."""
+    exempt, noun = result._question.keywords["exempt"], vocabulary(result).agent
+    parts = [_few(exempt, result._instance._agent_names.quoted, "exempt", noun)] * bool(exempt)
+    parts += (
+        [f"{noun.count(empty)} where nobody lives"] if (empty := result._question.num_empty) else []
+    )
+    return f", leaving out {joined(parts)}" if parts else ""
+
+
+def question_lines(result: Result) -> list[str]:
+    """The question, then a line for each of its conditions, and how the input was read."""
+    question, objective = result._question, result._objective
+    asked, options = question.keywords, result._instance._origin.options
+    site, agent = result._instance._names.quoted, result._instance._agent_names.quoted
+    best = f"the {'highest' if objective.sense < 0 else 'lowest'} {score_noun(result)}"
+    best += ", and then each next level" * objective.ranks_every_level
+    best += f" (q = {asked['q']})" * (asked["q"] is not None)
+    lines = [best if objective.maximises_count else f"{best}, over selections of {_size(result)}"]
+    if question.stated_cap is not None:
+        lines.append(f"Cap: no load over {cap_figure(question.stated_cap)}{protected(result)}")
+    for name, key in (("Included", "include"), ("Excluded", "exclude"), ("Exempt", "exempt")):
+        if ids := asked[key]:
+            lines.append(
+                f"{name}: {_first(map(agent if key == 'exempt' else site, ids), len(ids))}"
+            )
+    for group, (least, most) in asked["quota"].items():
+        ends = [f"at least {least}"] * bool(least) + [f"at most {most}"] * (most is not None)
+        whose = "each other group" if group == "*" else quote(group)
+        lines.append(f"Quota for {whose}: {joined(ends) or 'any number'}")
+    if vetoes := _vetoes(result):
+        lines.append(f"Vetoes: {vocabulary(result).agent.count(vetoes)} with a tolerance of 0")
+    for rule in question.rules:
+        lines.append(f"Rule: {rule.text}")
+        if rule.text == "--conflicts":
+            labels: Any = rule.labels
+            pairs = (" with ".join(map(site, pair)) for pair in labels[:_LISTED].saved())
+            lines.append(f"Conflicts: {_first(pairs, len(labels))}")
+    if (start := asked["start"]) is not None:
+        lines.append(f"Start: {_first(map(site, start), len(start)) or 'no picks'}")
+    own = [] if "amount" in options else ["the amounts as they are"]
+    return [*lines, f"Input: {', '.join(filter(None, [flags_of(options), *own]))}"]
+
+
+def _first(texts: Iterable[str], total: int) -> str:
+    return ", ".join(islice(texts, _LISTED)) + f" and {total - _LISTED:,} more" * (total > _LISTED)
+
+
+def _size(result: Result) -> str:
+    return "any size" if is_count_free(result) else f"{result.k:,}"
+
+
+def _vetoes(result: Result) -> int:
+    question, stats = result._question, result._instance._global_stats
+    if stats is None:
+        return int(question.vetoing.sum())
+    return stats.vetoes - int((result._instance._burdens.tolerance[question.exempt] == 0).sum())
+
+
+def _few(
+    ids: Sequence[str], name: Callable[[str], str], kind: str, noun: Noun, between: str = " and "
+) -> str:
+    return (
+        between.join(map(name, ids))
+        if len(ids) <= _NAMED
+        else f"the {len(ids):,} {kind} {noun.many}"
+    )

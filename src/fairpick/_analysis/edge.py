@@ -1,0 +1,91 @@
+"""Finds the picks that look harmless only because the agents' area ends before them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._analysis.words import count
+from fairpick._model.arrays import Floats, Ints
+from fairpick._model.instance import Instance
+from fairpick._model.result import Result
+from fairpick._model.tradeoff import Tradeoff
+
+# On a straight border, half of the compass has no agent, and in a bay somewhat less. Well inside an
+# area there are agents all round, however empty the place itself is.
+_OPEN = np.radians(120)
+_SAMPLE, _GROWTH = 256, 16
+_MOST_PAIRS, _MOST_BEARINGS = 100_000, 5_000_000
+
+
+def at_the_edge(result: Result) -> Iterator[tuple[str, str]]:
+    """Yield a warning and its flag, if there are such picks."""
+    instance = result._instance
+    if result._objective.loads_are_benefits or instance._global_stats:
+        return
+    idle = np.flatnonzero(result._selection & (instance._burdens.candidate_degrees == 0))
+    if (edge := _outside(instance, idle)).size:
+        names = instance._names.listing(instance.candidates[at] for at in edge[:3].tolist())
+        more = f" and {len(edge) - 3:,} more" * (len(edge) > 3)
+        noun = vocabulary(result).agent.many
+        burden, lie = ("burdens", "lies") if len(edge) == 1 else ("burden", "lie")
+        yield (
+            f"{len(edge):,} of the {count(result.k, 'pick')} {burden} nobody, but {lie} at or past "
+            f"the edge of the area that the {noun} cover: {names}{more}. If people live beyond "
+            f"it, their loads are not counted. Add them to the {noun}, or leave such "
+            "sites out.",
+            "--agents, or --only-candidates",
+        )
+
+
+def along_the_curve(curve: Tradeoff) -> list[dict[str, str]]:
+    """Return the same warning for the picks of all the points together, with its flag."""
+    picked = np.logical_or.reduce([point._selection for point in curve.points])
+    together = replace(curve.points[0], _selection=picked, k=int(picked.sum()))
+    return [
+        {"text": f"Over all the points, {text}", "flag": flag}
+        for text, flag in at_the_edge(together)
+    ]
+
+
+def _outside(instance: Instance, sites: Ints) -> Ints:
+    """Return those of the sites that are out of every agent's reach, and have no agents on one side."""
+    homes, places = instance._columns.agent_points, instance._columns.candidate_points
+    if homes is None or places is None or not sites.size:
+        return sites[:0]
+    from fairpick._input.sphere import chord_of, on_sphere, reach_of, tree_of  # loads scipy.spatial
+
+    pairs = instance._burdens.amounts.tocoo()
+    some = slice(None, None, 1 + pairs.nnz // _MOST_PAIRS)
+    chords = np.linalg.norm(
+        on_sphere(homes[pairs.row[some]]) - on_sphere(places[pairs.col[some]]), axis=1
+    )
+    homes, sites = homes[~np.isnan(homes).any(axis=1)], sites[~np.isnan(places[sites]).any(axis=1)]
+    if not len(homes):
+        return sites[:0]
+    nearest = tree_of(homes).query(on_sphere(places[sites]))[0]
+    reach = np.nanmax(np.r_[0, chords])
+    if within := instance._origin.options.get("within"):  # a shape is nearer than its point
+        reach = min(reach, chord_of(*reach_of(within, "--within")))
+    sites = sites[nearest > reach]
+    if (shapes := instance._columns.candidate_shapes) and sites.size:
+        from fairpick._input.proximity import Places, near_pairs  # loads Shapely
+
+        drawn = Places(places[sites], [shapes[at] for at in sites])
+        sites = np.delete(sites, near_pairs(drawn, Places(homes), reach).first)
+    # More agents only narrow a gap, so a small sample already clears most sites.
+    homes, size = np.random.default_rng(0).permutation(homes), _SAMPLE
+    while True:
+        sites = sites[np.array([_gap(places[at], homes[:size]) > _OPEN for at in sites], np.bool_)]
+        if size >= len(homes) or min(size * _GROWTH, len(homes)) * len(sites) > _MOST_BEARINGS:
+            return np.asarray(sites)
+        size *= _GROWTH
+
+
+def _gap(site: Floats, homes: Floats) -> float:
+    """Return the widest angle, as seen from a site, in which there is no home."""
+    (own, _), (lat, east) = np.radians(site), np.radians(homes - [0, site[1]]).T
+    north = np.cos(own) * np.sin(lat) - np.sin(own) * np.cos(lat) * np.cos(east)
+    bearings = np.sort(np.arctan2(np.sin(east) * np.cos(lat), north))
+    return float(np.diff(bearings, append=bearings[0] + 2 * np.pi).max())

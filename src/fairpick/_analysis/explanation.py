@@ -1,0 +1,233 @@
+"""Who bears a plan, how it compares with the obvious ones, and what to beware of."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fairpick._analysis.benefits import least_served
+from fairpick._analysis.cautions import at_the_bottom, at_the_top, cut_off, thin_evidence
+from fairpick._analysis.edge import at_the_edge
+from fairpick._analysis.evening import uneven
+from fairpick._analysis.groups import everyone, groups
+from fairpick._analysis.reasons import reason
+from fairpick._analysis.usage import usage
+from fairpick._analysis.versus import unknown_warning, versus
+from fairpick._base.errors import ImpossibleError
+from fairpick._model.arrays import Floats, Ints, Mask, Matrix, plain
+from fairpick._model.problem import Problem
+from fairpick._model.rating import rate
+from fairpick._model.result import Result
+from fairpick._model.summaries import CandidateStats, distribution
+from fairpick._solver.presolve.compile import compile_problem
+from fairpick._solver.row_generation.blocks import NOBODY, Block, candidate_stats_of, newcomers
+from fairpick._solver.search.construction import construct
+
+OPINIONS = ("why", "carriers", "comparison", "warnings")  # the keys that `facts_of` does not give
+_WORST, _RANDOM_PLANS = 10, 5
+
+
+def explain(result: Result) -> dict[str, Any]:
+    question, stats = result._question, result._instance._global_stats
+    alike = _problem_of(result, result.k)
+    problem = (
+        _problem_of(result, None)
+        if question.k is None and not question.objective.maximises_count
+        else alike
+    )
+    why, carriers = reason(result, problem)
+    own = ("your plan" if result._is_given else "this plan", [result._selection])
+    facts = facts_of(result)
+    warnings = [
+        *unknown_warning(result),
+        *at_the_top(result, problem),
+        *at_the_bottom(result),
+        *cut_off(result),
+        *thin_evidence(result),
+        *at_the_edge(result),
+        *uneven(result, facts, alike),
+    ]
+    return {
+        **facts,
+        **({} if result._own_plan is None else {"versus": versus(result)}),
+        "why": why,
+        "carriers": carriers,
+        "comparison": [
+            _rated(result, name, plans)
+            for name, plans in (own, *_other_plans(result, alike))
+            if stats is None or all(plan.tobytes() in stats.summaries for plan in plans)
+        ],
+        "warnings": [{"text": text, "flag": flag} for text, flag in warnings],
+    }
+
+
+def facts_of(result: Result) -> dict[str, Any]:
+    """Return the parts of the explanation that follow from the selection alone."""
+    question, stats = result._question, result._instance._global_stats
+    return {
+        "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
+        "distribution": distribution(result._loads[question.counted], question.population)
+        if stats is None
+        else stats.summaries[result._selection.tobytes()].distribution(),
+        "everyone": everyone(result),
+        "groups": groups(result),
+        "rules": usage(result),
+    }
+
+
+def other_plans(result: Result) -> Iterator[tuple[str, list[Mask]]]:
+    return _other_plans(result, _problem_of(result, result.k))
+
+
+def obvious_plans(result: Result) -> Iterator[tuple[str, Mask]]:
+    """Yield those of the other plans that are not random, nor the user's."""
+    problem = _problem_of(result, result.k)
+    if problem is not None and result.k:
+        yield from _obvious_plans(result, problem)
+
+
+def reach(result: Result) -> CandidateStats:
+    """Return what each candidate does to the people in the objective."""
+    instance, question = result._instance, result._question
+    block = Block((), instance._burdens, instance._columns.population)
+    whole = (
+        candidate_stats_of(block)
+        if instance._global_stats is None
+        else instance._global_stats.reach
+    )
+    exempt = candidate_stats_of(
+        newcomers(block._replace(ids=range(instance.num_agents)), NOBODY, question.exempt).agents
+    )
+    return whole._replace(totals=whole.totals - exempt.totals, people=whole.people - exempt.people)
+
+
+def named_picks(result: Result, most: int) -> list[Hashable]:
+    """Return all the picks, or if there are too many, those that add most to the total load."""
+    if result.k <= most:
+        return list(result.selected)
+    places = np.flatnonzero(result._selection)
+    heaviest = places[np.argsort(-reach(result).totals[places], kind="stable")[:most]]
+    return [result._instance.candidates[at] for at in heaviest.tolist()]
+
+
+def _problem_of(result: Result, k: int | None) -> Problem | None:
+    try:
+        return compile_problem(replace(result._question, k=k))
+    except ImpossibleError:  # a plan of the user's own need not meet the requirements
+        return None
+
+
+def worst_first(result: Result, most: int) -> Ints:
+    """Return the places of the worst-off agents. Among equals, the most populous come first."""
+    agents = np.flatnonzero(result._question.counted)
+    loads = result._loads[agents] * (1 if result._objective.loads_are_benefits else -1)
+    near = (
+        np.flatnonzero(loads <= np.partition(loads, most - 1)[most - 1])
+        if len(loads) > most
+        else np.arange(len(loads))
+    )
+    return agents[near[np.lexsort((-result._question.population[near], loads[near]))[:most]]]
+
+
+def agent_entry(result: Result, agent: int) -> dict[str, Any]:
+    """The existing sites' amounts are a part of `base`. A cluster does not keep them apart."""
+    instance, burdens = result._instance, result._instance._burdens
+    population, sites = instance._columns.population, instance._columns.existing_sites
+    picks, heaviest = _causes(burdens.amounts, agent, instance.candidates, result._selection)
+    entry = {
+        "agent": str(instance.agents[agent]),
+        "load": plain(result._loads[agent]),
+        "population": 1 if population is None else plain(population[agent]),
+        "base": plain(burdens.base[agent]),
+        "picks": picks,
+        "heaviest_picks": heaviest,
+    }
+    if sites is not None and instance._global_stats is None:
+        entry["existing"], entry["heaviest_existing"] = _causes(sites.amounts, agent, sites.ids)
+    return entry
+
+
+def _causes(
+    matrix: Matrix, agent: int, ids: Sequence[Hashable], among: Mask | None = None
+) -> tuple[int, list[dict[str, Any]]]:
+    """Return how many of the sites burden an agent, and the heaviest of them."""
+    row = slice(*matrix.indptr[agent : agent + 2])
+    sites, amounts = matrix.indices[row], matrix.data[row]
+    if among is not None:
+        sites, amounts = sites[among[sites]], amounts[among[sites]]
+    return len(sites), [
+        {"candidate": str(ids[sites[at]]), "amount": plain(amounts[at])}
+        for at in np.argsort(-amounts, kind="stable")[:_WORST].tolist()
+    ]
+
+
+def _other_plans(result: Result, problem: Problem | None) -> Iterator[tuple[str, list[Mask]]]:
+    """The obvious plans have as many candidates, and meet the same requirements but for the cap.
+
+    Where none was found that meets the rules, it is the plan that ignores them.
+    """
+    if result._own_plan is not None:
+        yield "your plan", [result._own_plan]
+    if problem is None or not result.k:
+        return
+    yield from ((name, [plan]) for name, plan in _obvious_plans(result, problem))
+    draws = np.random.default_rng(result.seed).random((_RANDOM_PLANS, problem.size))
+    yield f"random (the middle of {_RANDOM_PLANS})", [_cheapest(problem, cost) for cost in draws]
+
+
+def _obvious_plans(result: Result, problem: Problem) -> Iterator[tuple[str, Mask]]:
+    burdens, value = problem.burdens, result._instance._columns.value
+    if result._instance._global_stats is None:
+        totals = (problem.population / burdens.tolerance) @ burdens.amounts
+    else:
+        totals = reach(result).totals[problem.candidates]
+    if result._objective.loads_are_benefits:
+        yield "greatest total benefit", _cheapest(problem, -totals)
+    else:
+        yield "least total burden", _cheapest(problem, totals)
+    if value is not None:
+        yield "highest value", _cheapest(problem, -value[problem.candidates])
+
+
+def _cheapest(problem: Problem, cost: Floats) -> Mask:
+    chosen = construct(problem, cost)
+    return problem.lift(problem.domain.cheapest(cost) if chosen is None else chosen)
+
+
+def _rated(result: Result, name: str, plans: list[Mask]) -> dict[str, Any]:
+    """Of several plans, the one with the middle max load, or for benefits the middle least load."""
+    question, stats = result._question, result._instance._global_stats
+
+    def max_load(plan: Mask) -> float:
+        return (
+            stats.summaries[plan.tobytes()].max_load
+            if stats
+            else question.loads(plan).max(initial=0)
+        )
+
+    def least_load(plan: Mask) -> tuple[float | None, float]:
+        rating = rate(question, plan)
+        return rating.score, -least_served(question, rating.loads)
+
+    are_benefits = question.objective.loads_are_benefits
+    order: Callable[[Mask], Any] = least_load if are_benefits else max_load
+    selection = sorted(plans, key=order)[len(plans) // 2] if len(plans) > 1 else plans[0]
+    rating = rate(question, selection)
+    figures = {
+        key: getattr(rating, key)
+        for key in (
+            "max_load",
+            "people_at_max_load",
+            "total_load",
+            "total_value",
+            "score",
+            "people_over_cap",
+        )
+    }
+    if are_benefits:
+        figures["people_at_least_load"] = least_served(question, rating.loads)
+    meets_rules = question.constraints.allows(selection)
+    return {"plan": name, "k": int(selection.sum()), "meets_rules": meets_rules} | {
+        key: plain(number) for key, number in figures.items() if number is not None
+    }

@@ -1,0 +1,87 @@
+"""Which of a result's claims have a certificate, and which rest on trust."""
+
+from typing import NamedTuple
+
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._analysis.words import count, score_noun
+from fairpick._model.result import Result
+from fairpick._model.shortening import LOWER
+from fairpick._model.tolerances import is_closed, is_proved
+from fairpick._model.tradeoff import Tradeoff
+
+
+class Standing(NamedTuple):
+    bound: float  # on the max load, by certificates
+    score_bound: float | None  # by certificates
+    word: str | None  # whose the rest of `lower_bound` is: highs, or an exact method
+    unverified: list[str]  # the keys of the claims that certificates do not reach
+
+
+def standing(result: Result) -> Standing:
+    """Return what a result's certificates prove, given that they hold."""
+    sense, pieces = result._objective.sense, result._evidence
+    bound = max((piece.bound for piece in pieces if piece.is_certificate), default=0)
+    scores = [piece.bound for piece in result._score_evidence]
+    score_bound = max(scores, key=lambda each: sense * each, default=None)
+    # A score that is better when lower is a measure of loads, and so at least 0.
+    known = max(score_bound or 0, 0) if sense > 0 else score_bound
+
+    def is_within(gap: float) -> bool:
+        if result.score is None:
+            return is_proved(result.max_load, bound) or is_closed(result.max_load, bound, gap)
+        return known is not None and is_closed(result.score, known, gap)
+
+    claimed = result.score_bound
+    doubts = {
+        "status": result.status == "optimal" and not is_within(0),
+        "lower_bound": result.lower_bound > bound,
+        "score_bound": claimed is not None and (known is None or sense * (claimed - known) > 0),
+        "levels_proved": bool(result.levels_proved and (result.max_load or sense)),
+        "stopped_by": result.stopped_by == "gap" and not is_within(result._options["gap"] or 0),
+    }
+    words = (piece.method or piece.kind for piece in pieces if not piece.is_certificate)
+    word = next(words, None) if doubts["lower_bound"] else None
+    return Standing(bound, score_bound, word, [key for key in doubts if doubts[key]])
+
+
+def on_trust(result: Result, *, with_ties: bool = True) -> list[str]:
+    """A sentence on what is taken on trust, if anything is."""
+    _, _, word, unverified = standing(result)
+    unverified = [key for key in unverified if with_ties or key != "levels_proved"]
+    who = "HiGHS" if word == "highs" else f"the exact method {word}"
+    of_what = " on the max load" * (result.score is not None)
+    words = vocabulary(result)
+    on_score = words.bound(result.score_bound or 0, result._objective.sense)
+    claims = {
+        "status": "that it is optimal",
+        "lower_bound": f"the bound of {words.load_bound(result.lower_bound, LOWER)}{of_what}, on the word of {who}",
+        "score_bound": f"the bound of {on_score} on the {score_noun(result)}",
+        "levels_proved": "the proof of the ties",
+        "stopped_by": "that it is within the gap",
+    }
+    return [f"Taken on trust: {'; '.join(map(claims.__getitem__, unverified))}."] * bool(unverified)
+
+
+def assurances(result: Result) -> list[str]:
+    """What a result that nobody has checked says of its own evidence. Ties have their own line."""
+    bound, score_bound, _, unverified = standing(result)
+    key, certified, pieces = (
+        ("lower_bound", bound, [piece for piece in result._evidence if piece.is_certificate])
+        if result.score is None
+        else ("score_bound", score_bound, list(result._score_evidence))
+    )
+    side = result._objective.sense or LOWER
+    what = (
+        f"A bound of {vocabulary(result).bound(certified or 0, side)}"
+        if key in unverified
+        else "The bound"
+    )
+    offer = f"{what} has a certificate, which fairpick check can verify."
+    return [offer] * bool(pieces) + on_trust(result, with_ties=False)
+
+
+def curve_assurance(curve: Tradeoff) -> str:
+    key = "lower_bound" if curve.over == "k" else "score_bound"
+    if trusted := sum(key in standing(point).unverified for point in curve.points):
+        return f"Taken on trust: the bound at {trusted:,} of {count(len(curve.points), 'point')}."
+    return "fairpick check can verify the bound at each point: name the first as FILE.json#1."

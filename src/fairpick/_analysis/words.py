@@ -1,0 +1,140 @@
+"""Figures in plain words, for the terminal and the page alike."""
+
+from typing import TYPE_CHECKING, Any
+
+from fairpick._analysis import vocabulary
+from fairpick._model.shortening import shortened
+
+if TYPE_CHECKING:
+    from fairpick._model.objectives.base import Objective
+    from fairpick._model.question import Question
+    from fairpick._model.result import Result
+
+
+_ORDINALS = {"1": "st", "2": "nd", "3": "rd"}
+
+
+def count(number: float, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def figure(number: float) -> str:
+    return vocabulary.number(number, 7)
+
+
+def bound_figure(bound: float, side: int, digits: int = 7) -> str:
+    """A `LOWER` or an `UPPER` bound, rounded towards its safe side."""
+    return figure(shortened(bound, side, digits))
+
+
+def cap_figure(cap: float) -> str:
+    """A cap as it was given: to round it either way would make some sentence false."""
+    return f"{cap:,.15g}"
+
+
+def joined(parts: list[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def score_noun(result: "Result") -> str:
+    """What the result's score is called. A percentile has its rank, as in "99th percentile load"."""
+    noun, protection = result._objective.noun, result._question.protection
+    if protection is None or not result._objective.shows_score:
+        return noun
+    rank = f"{100 * protection.share:.10g}"
+    return f"{rank}{_ORDINALS.get(rank[-1], 'th') if rank[-2:-1] != '1' else 'th'} {noun}"
+
+
+def protected(result: "Result") -> str:
+    """What follows a cap that holds only for a share, as in " for 99% of people"."""
+    protection, people = result._question.protection, vocabulary.vocabulary(result).person.many
+    return "" if protection is None else f" for {100 * protection.share:.10g}% of {people}"
+
+
+def figures(result: "Result") -> list[str]:
+    """The figures of a result or of a checked plan."""
+    words, objective = vocabulary.vocabulary(result), result._objective
+    borne = f", borne by {words.person.count(result.people_at_max_load)}" * bool(result.max_load)
+    lines = [
+        f"Max load: {words.load(result.max_load)}{borne}. Total load: {words.number(result.total_load)}."
+    ]
+    if result.people_over_cap is not None:
+        cap = words.in_unit(cap_figure(result._question.stated_cap or 0))
+        lines.insert(
+            0,
+            f"Over the cap of {cap}, which is{protected(result)}: {words.person.count(result.people_over_cap)}.",
+        )
+    if objective.loads_are_benefits:
+        from fairpick._analysis.benefits import who_gets_least  # loads NumPy, which --help must not
+
+        total = words.number(result.total_load)
+        lines = [
+            f"Least load: {score_figure(result)}; {who_gets_least(result)}. Total load: {total}."
+        ]
+        lines += [f"Max load: {words.load(result.max_load)}."] * (result._question.cap is not None)
+    elif objective.shows_score:
+        lines.insert(0, f"{vocabulary.capital(score_noun(result))}: {score_figure(result)}.")
+    if result.total_value is not None:
+        lines.insert(
+            0 if maximises_total(objective) else len(lines),
+            f"Total value: {words.number(result.total_value)}.",
+        )
+    return lines + left_out(result)
+
+
+def left_out(result: "Result") -> list[str]:
+    """A line on each kind of agent whose loads the figures leave out."""
+    empty, noun = result._question.num_empty, vocabulary.vocabulary(result).agent
+    exempt = result._instance._agent_names.listing(result.exempt)
+    lines = [f"Exempt, and left out of these figures: {exempt}."] * bool(exempt)
+    return lines + [f"Left out of these figures: {noun.count(empty)} with population 0."] * bool(
+        empty
+    )
+
+
+def score_figure(result: "Result", shown: str | None = None) -> str:
+    """The result's score, or another that is `shown`, with the unit if the score is a load."""
+    words = vocabulary.vocabulary(result)
+    shown = words.number(result.score or 0) if shown is None else shown
+    return words.in_unit(shown) if result._objective.noun.endswith("load") else shown
+
+
+def titled(result: "Result", lines: list[str]) -> list[str]:
+    """Mark the title as one, so that it cannot pass for a finding."""
+    title = result._wording.title
+    return [f"Title: {title}", *lines] if title else lines
+
+
+def lottery_line(result: "Result") -> str:
+    selections = count(len(result.draws or ()), "selection")
+    return f"A lottery of {selections}. Worst expected load: {score_figure(result)}."
+
+
+def rule_lines(entries: list[dict[str, Any]]) -> list[str]:
+    return [f"Rule {entry['rule']}: {entry['text']}." for entry in entries]
+
+
+def breach(plan: dict[str, Any], question: "Question") -> str:
+    """What follows the name or the figure of a plan in the comparison."""
+    is_over = (
+        question.protection is not None
+        and plan.get("people_over_cap", 0) > question.protection.allowance
+    )
+    broken = ["the cap"] * (is_over or not question.within_cap(plan["max_load"]))
+    broken += ["the rules"] * (not plan["meets_rules"])
+    return f" (breaks {joined(broken)})" if broken else ""
+
+
+def heuristic_note(result: "Result") -> str:
+    """What must be said beside the obvious plans, if rules keep them from being exact."""
+    plans = {plan["plan"] for plan in result.explanation["comparison"]}
+    return (
+        "Under rules, the obvious plans come from a quick heuristic, so another plan may beat them "
+        "even at their own aim."
+    ) * bool(result._question.rules and plans - {"this plan", "your plan"})
+
+
+def maximises_total(objective: "type[Objective]") -> bool:
+    """Whether the score is the picks' total value."""
+    return objective.needs_cap and not (objective.maximises_count or objective.shows_score)

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, the naming of options in messages, and safe files."""

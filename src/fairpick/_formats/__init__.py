@@ -1,1 +1,0 @@
-"""Files and frames to instances, and results to files."""

@@ -1,0 +1,94 @@
+"""Boundaries for the map: a GIS layer's polygons and lines, cut to the data's area and simplified."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fairpick._base.errors import InputError
+from fairpick._input.content import file_of, opened
+from fairpick._input.options import is_path
+from fairpick._input.tables.frames import in_degrees
+from fairpick._input.tables.layers import shapes_in
+from fairpick._model.arrays import Floats
+from fairpick._model.instance import Instance
+
+MOST_POINTS = 20_000
+_LEAST_MARGIN = 0.1  # degrees
+_FINEST = 1e-5  # degrees, or about a metre
+
+
+def with_outline(instance: Instance, source: Any) -> Instance:
+    """`source` is a path, a GeoDataFrame or a GeoSeries. Nothing that is hashed or saved changes."""
+    area = _area_of(instance)
+    layer, name, files = source, "The outline", instance._origin.files
+    if is_path(source):
+        content = opened(Path(source))
+        layer, name = shapes_in(content), content.name
+        files += (file_of(Path(source))[0].absolute(),)
+    lines = _simplified(_within(_lines_of(layer, name), area, name))
+    return replace(
+        instance,
+        _columns=replace(instance._columns, outline=lines),
+        _origin=replace(instance._origin, files=files),
+    )
+
+
+def _area_of(instance: Instance) -> Floats:
+    """Return the west, south, east and north of the data, with its own size again on each side."""
+    known = instance._columns
+    parts = known.agent_points, known.candidate_points, known.outsiders.existing_points
+    points = np.concatenate([np.zeros((0, 2)), *(each for each in parts if each is not None)])
+    lat, lon = points[~np.isnan(points).any(axis=1)].T
+    if not lat.size:
+        raise InputError(
+            "--outline would have no effect, since without coordinates there is no map. Give "
+            "--agents and --candidates files with latitude and longitude, or leave it out."
+        )
+    places = np.c_[lon - 360 * (lon > 180), lat]
+    margin = max(np.ptp(places, axis=0).max(), _LEAST_MARGIN)
+    return np.concatenate([places.min(axis=0) - margin, places.max(axis=0) + margin])
+
+
+def _lines_of(layer: Any, name: str) -> Any:
+    """Return an array of the layer's lines and of its polygons' rings, in degrees."""
+    if not hasattr(layer, "to_crs"):
+        raise InputError(f"{name} has no shapes. --outline takes a GIS layer of polygons or lines.")
+    import shapely
+
+    shapes = in_degrees(layer.geometry, name).to_numpy()
+    parts = shapely.get_parts(shapely.get_parts(shapes))  # a collection may hold multi-part shapes
+    lines = np.r_[shapely.get_rings(parts), parts[shapely.get_dimensions(parts) == 1]]
+    lon, lat = shapely.get_coordinates(lines).T
+    if not lon.size:
+        raise InputError(f"{name} has no polygons or lines. Give --outline a layer of boundaries.")
+    if not ((abs(lon) <= 360) & (abs(lat) <= 90)).all():
+        raise InputError(
+            f"{name} has points that are not on the globe. Correct its coordinate system."
+        )
+    return lines
+
+
+def _within(lines: Any, area: Floats, name: str) -> Any:
+    import shapely
+
+    near = shapely.get_parts(shapely.clip_by_rect(lines, *area))
+    if not near.size:
+        raise InputError(
+            f"{name} has no boundary near the agents and candidates. Check that it is the right "
+            "file, and that neither has latitude and longitude swapped."
+        )
+    return near
+
+
+def _simplified(lines: Any) -> tuple[Floats, ...]:
+    """Douglas-Peucker at a doubling tolerance, which also drops the lines that are shorter than it."""
+    import shapely
+
+    tolerance = _FINEST
+    while shapely.get_num_coordinates(lines).sum() > MOST_POINTS:
+        lines = shapely.simplify(lines, tolerance, preserve_topology=False)
+        lines = lines[shapely.length(lines) > tolerance]
+        tolerance *= 2
+    return tuple(shapely.get_coordinates(line) for line in lines)

@@ -1,0 +1,109 @@
+"""Chooses the reader for a source. Readers are imported on use, since their libraries are heavy."""
+
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fairpick._base.errors import InputError
+from fairpick._input.content import LOG, file_of, opened
+from fairpick._input.multifile import files_of, is_log
+from fairpick._input.options import ReadOptions, is_frame, is_path
+from fairpick._input.tables.encodings import recoded
+from fairpick._model import building
+from fairpick._model.instance import Instance, Origin
+
+# By format: a function of the content and the options, which gives `Parts` or a `Raw`. Any other
+# file is a table, whose own formats are in `tables.loading`.
+READERS = {
+    ".npz": "matrices:read_npz",
+    ".mtx": "matrices:read_matrix_market",
+    ".json": "sets:read_json",
+    ".hif": "sets:read_json",
+    ".cat": "ballots:read_ballots",
+    ".hgr": "set_lines:read_hypergraph",
+    ".pb": "pabulib:read_budget",
+    **dict.fromkeys([".dimacs", ".mis", ".gph", ".clq", ".col"], "graphs:read_graph"),
+}
+_NOT_LINES = (
+    *(LOG, ".npz", ".mtx", ".json", ".hif", ".cat", ".pb", ".jsonl", ".ndjson", ".parquet", ".pq"),
+    *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".geojson", ".gpkg", ".shp", ".fgb"),
+)
+_TABLE_OPTIONS = (
+    "agent_col",
+    "candidate_col",
+    "wide",
+    "no_header",
+    "skip",
+    "missing",
+    "sheet",
+    "undirected",
+    "split",
+)
+
+
+def read_source(source: Any, options: ReadOptions) -> Instance:
+    paths = [Path(each) for each in (source, options.agents, options.candidates) if is_path(each)]
+    if paths.count(Path("-")) > 1:
+        raise InputError("Only one file can come from standard input. Name the others.")
+    name, read = _read(source, options)
+    if isinstance(read, building.Parts) and not options.given():
+        instance = Instance._of(read)
+    else:
+        from fairpick._input import assemble, raw  # loads Polars
+
+        parts = isinstance(read, building.Parts)
+        instance = assemble.instance_of(
+            raw.of_parts(read, name or "the matrix") if parts else read, options
+        )
+    files = tuple(file.absolute() for path in paths for file in files_behind(path))
+    saved = options.saved() | dict(instance._origin.options)  # with what the data decided
+    origin = Origin(name, instance._origin.rows, saved, instance._origin.notes, files)
+    return replace(instance, _origin=origin)
+
+
+def files_behind(path: Path) -> list[Path]:
+    path = Path("/dev/stdin") if path == Path("-") else file_of(path)[0]  # which may be a file
+    return list(files_of(path, str(path))) if is_log(path) else [path]
+
+
+def _read(source: Any, options: ReadOptions) -> tuple[str | None, Any]:
+    """Return the source's name if it is a file, and what its reader gives."""
+    if (source is None) != (options.within is not None):
+        raise InputError(
+            "Give either INPUT, or --agents and --candidates with --within, which makes the pairs."
+        )
+    if not is_path(source):
+        options.refuse(["format"], "the input is not a file")
+    if source is None:
+        options.refuse(
+            set(_TABLE_OPTIONS) - {"missing", "sheet"}, "the pairs come from coordinates"
+        )
+        return None, _reader("points:read_points")(options)
+    if is_frame(source):
+        return None, _reader("pairs:read_table")(source, options)
+    if not is_path(source):
+        options.refuse(_TABLE_OPTIONS, "the input is not a table")
+        if hasattr(source, "adj"):
+            return None, _reader("networks:read_network")(source)
+        return None, building.from_mapping(source) if isinstance(
+            source, Mapping
+        ) else building.from_matrix(source)
+    content = opened(Path(source))
+    if isinstance(content.source, bytes) and content.suffix not in _NOT_LINES:
+        content = content._replace(suffix=_reader("foreign:format_of")(content, options))
+    if options.format and content.suffix not in {*READERS, *_NOT_LINES}:
+        options.refuse(set(_TABLE_OPTIONS) - {"split"}, f"{content.name} is not a table")
+        return content.name, _reader("set_lines:read_sets")(content, options)
+    options.refuse(["format"], f"{content.name} has a format of its own")
+    if content.suffix not in READERS:
+        return content.name, _reader("pairs:read_table")(content, options)
+    read = _reader(READERS[content.suffix])(recoded(content, options.encoding), options)
+    if not getattr(read, "is_table", False):
+        options.refuse(_TABLE_OPTIONS, f"{content.name} is not a table")
+    return content.name, read
+
+
+def _reader(name: str) -> Any:
+    return pkgutil.resolve_name(f"fairpick._input.readers.{name}")

@@ -1,0 +1,1 @@
+"""From an answer to text, a page, plots and files."""

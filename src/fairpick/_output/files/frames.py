@@ -1,0 +1,39 @@
+"""A result's picks and loads, and a curve's points, as frames."""
+
+import importlib
+from typing import Any
+
+from fairpick._base.errors import InputError
+from fairpick._model.result import Result
+from fairpick._model.tradeoff import Tradeoff
+from fairpick._output.files.outputs import curve_rows, load_columns, pick_columns
+
+
+def picks(result: Result, library: str) -> Any:
+    return _frame(pick_columns(result) | {"candidate": result.selected}, library)
+
+
+def loads(result: Result, library: str) -> Any:
+    return _frame(
+        load_columns(result) | {"agent": list(result._instance.agents), "load": result._loads},
+        library,
+    )
+
+
+def points(curve: Tradeoff, library: str) -> Any:
+    rows = curve_rows(curve)
+    return _frame({name: [row[name] for row in rows] for name in rows[0]}, library)
+
+
+def _frame(columns: dict[str, Any], library: str) -> Any:
+    if library not in ("polars", "pandas"):
+        raise InputError(f'library must be "polars" or "pandas", not {library!r}.')
+    try:
+        frames = importlib.import_module(library)
+    except ImportError:
+        raise InputError("pandas is not installed. Run: pip install pandas") from None
+    return (
+        frames.DataFrame(columns, strict=False)
+        if library == "polars"
+        else frames.DataFrame(columns)
+    )

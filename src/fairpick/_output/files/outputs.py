@@ -1,0 +1,150 @@
+"""A result or a curve as JSON and CSV."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from fairpick._model.arrays import plain
+from fairpick._model.result import Result
+from fairpick._model.tradeoff import Tradeoff
+from fairpick._output.files.files import csv_text, json_lines
+
+
+def as_json(answer: Any) -> str:
+    return json_lines(answer.to_dict())
+
+
+def pick_columns(result: Result, own: bool = True) -> dict[str, list[Any]]:
+    """For the selected candidates: their ids, their own columns, and what the flags gave them."""
+    instance, places = result._instance, np.flatnonzero(result._selection).tolist()
+    known, renamed = instance._columns, {}
+    columns: dict[str, list[Any]] = {"candidate": list(map(str, result.selected))}
+    if own and known.candidate_table is not None:
+        table = known.candidate_table
+        clashing = [name for name in table if name.casefold() == "candidate"]
+        columns |= {
+            name: [table[name][at] for at in places] for name in table if name not in clashing
+        }
+        renamed = {
+            unused_name(name, table): [table[name][at] for at in places]
+            for name in clashing
+            if [str(cell).strip() for cell in table[name]] != list(map(str, instance.candidates))
+        }
+    given: dict[str, Any] = {
+        name: [column[at] for at in places]
+        for name in ("label", "group")
+        if (column := getattr(known, name))
+    }
+    if known.value is not None:
+        given["value"] = list(map(plain, known.value[places].tolist()))
+    if result.exempt:
+        given["exempt_agents"] = ["; ".join(map(str, result.exempt))] * len(places)
+    for name, column in given.items():  # an own column of the same name stays as it is
+        if list(map(str, columns.get(name, ()))) != list(map(str, column)):
+            columns[f"{name}_used" if name in columns else name] = column
+    return columns | renamed
+
+
+def unused_name(name: str, taken: Iterable[str]) -> str:
+    """Return another name for a user's column, which none of these has in any case."""
+    folded, name = {each.casefold() for each in taken}, f"{name}_input"
+    return unused_name(name, folded) if name.casefold() in folded else name
+
+
+def load_columns(result: Result) -> dict[str, list[Any]]:
+    instance = result._instance
+    columns: dict[str, list[Any]] = {
+        "agent": list(map(str, instance.agents)),
+        "load": list(map(plain, result._all_loads.tolist())),
+    }
+    if instance._columns.agent_label:
+        columns["label"] = list(instance._columns.agent_label)
+    if instance._columns.population is not None:
+        columns["population"] = list(map(plain, instance._columns.population.tolist()))
+    if result.exempt:
+        columns["exempt"] = np.isin(
+            np.arange(instance.num_agents), result._question.exempt
+        ).tolist()
+    return columns
+
+
+def _csv_of(columns: dict[str, list[Any]]) -> str:
+    return csv_text([list(columns), *zip(*columns.values(), strict=True)])
+
+
+def selection_csv(result: Result) -> str:
+    if result.draws is not None:
+        rows = [
+            (at, draw["probability"], str(pick))
+            for at, draw in enumerate(result.draws, 1)
+            for pick in draw["selected"]
+        ]
+        return csv_text([("draw", "probability", "candidate"), *rows])
+    return _csv_of(pick_columns(result))
+
+
+def loads_csv(result: Result) -> str:
+    return _csv_of(load_columns(result))
+
+
+def curve_rows(curve: Tradeoff) -> list[dict[str, Any]]:
+    """The table of a curve, with the points that have no selection in their places."""
+    rows: list[dict[str, Any]]
+    if curve.over == "k":
+        rows = [
+            {"k": p.k, "max_load": p.max_load, "lower_bound": p.lower_bound, "status": p.status}
+            for p in curve.points
+        ]
+        rows += [
+            {"k": p["k"], "max_load": None, "lower_bound": None, "status": p["status"]}
+            for p in curve.missing
+        ]
+    else:
+        rows = [
+            {
+                "cap": p._options["max_load"],
+                "value": p.score,
+                "value_bound": p.score_bound,
+                "max_load": p.max_load,
+                "status": p.status,
+            }
+            for p in curve.points
+        ]
+        rows += [
+            {
+                "cap": plain(p["max_load"]),
+                "value": None,
+                "value_bound": None,
+                "max_load": None,
+                "status": p["status"],
+            }
+            for p in curve.missing
+        ]
+    return sorted(rows, key=lambda row: next(iter(row.values())))
+
+
+def rank_rows(curve: Tradeoff) -> list[dict[str, Any]]:
+    """A row for each candidate of a nested curve: its rank, and the first point that picks it, if any does."""
+    ranked, instance = list(map(str, curve.order or ())), curve._instance
+    points = [row for row in curve_rows(curve) if row["max_load"] is not None]
+    firsts = np.searchsorted([row["k"] for row in points], np.arange(1, len(ranked) + 1))
+    rows = [
+        {"candidate": ranked[at], "rank": at + 1, **points[first]}
+        for at, first in enumerate(firsts)
+    ]
+    picked, labels = set(ranked), instance._columns.label
+    rows += [
+        dict.fromkeys(rows[0]) | {"candidate": each}
+        for each in map(str, instance.candidates)
+        if each not in picked
+    ]
+    label = dict(zip(map(str, instance.candidates), labels or (), strict=False))
+    return [row | {"label": label[row["candidate"]]} for row in rows] if labels else rows
+
+
+def curve_csv(curve: Tradeoff) -> str:
+    rows = rank_rows(curve) if curve.order else curve_rows(curve)
+    exempt = "; ".join(map(str, curve.points[0].exempt))
+    rows = [row | {"exempt_agents": exempt} for row in rows] if exempt else rows
+    return csv_text([list(rows[0]), *(row.values() for row in rows)])

@@ -1,0 +1,106 @@
+"""The part of the page that a reader explores: the map, look-ups, and plans of their own."""
+
+import base64
+import importlib.resources
+import io
+import shlex
+import warnings
+from typing import NamedTuple
+
+import jinja2
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from fairpick._analysis.command import command_of
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.objectives import OBJECTIVES
+from fairpick._model.objectives.max_load import MinMax
+from fairpick._model.result import Result
+from fairpick._output.html.explorer.contents import contents_of
+from fairpick._output.plots import maps
+from fairpick._output.plots.geography import Geography, geography
+
+_SCRIPTS = (
+    "text data rating state view shapes painting legend map gestures search cards trial start"
+)
+_CONDITIONS = (
+    "max_load protect q include exclude exempt count_empty quota require apart conflicts min_load "
+    "max_changes"
+)
+
+
+class Explorer(NamedTuple):
+    """A section of the page, and what to add to the page's style and to its script."""
+
+    html: str
+    style: str
+    script: str
+
+
+def section(result: Result) -> Explorer:
+    folder = importlib.resources.files("fairpick._output.html") / "assets" / "explorer"
+
+    def asset(name: str) -> str:
+        return (folder / name).read_text("utf-8")
+
+    places = geography(result)
+    template = jinja2.Template(
+        asset("section.html"), autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    html = template.render(
+        words=vocabulary(result),
+        contents=contents_of(result, places),
+        command=_check_command(result),
+        is_lottery=bool(result.draws),
+        pictures=_pictures(result, places),
+        unplaced=_unplaced(result, places),
+    )
+    script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split())
+    return Explorer(html, asset("section.css"), f'\n(() => {{\n"use strict";\n{script}}})();\n')
+
+
+def _check_command(result: Result) -> str:
+    """The command that rates a saved plan, on the same input and under the same conditions."""
+    options, objective = result._saved_options, result.objective
+    kept = _CONDITIONS.split() + ["start"] * (options.get("max_changes") is not None)
+    instead: dict[str, str | None] = dict.fromkeys({*options, "seed", "threads"} - {*kept})
+    is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
+    instead["objective"] = objective if is_named else None
+    words = shlex.split(command_of(result, "check", instead))
+    at = 2 + ("within" not in result._instance._origin.options)  # point files are given by flags
+    return shlex.join([*words[:at], "mine.json", *words[at + result._is_given :]])
+
+
+def _unplaced(result: Result, places: Geography) -> list[str]:
+    """Count, in words, the agents and the sites that have no coordinates."""
+    words = vocabulary(result)
+    return [
+        noun.count(lacking)
+        for noun, points in ((words.agent, places.agents), (words.candidate, places.sites))
+        if (lacking := int(np.isnan(points).any(axis=1).sum()))
+    ]
+
+
+def _pictures(result: Result, places: Geography) -> list[dict[str, str]]:
+    """The map for print, and for a reader with no script. A crowded one is drawn as two."""
+    if not len(places.known):
+        return []
+    frame, words = places.frame(), vocabulary(result)
+    height, width = np.ptp(frame, axis=0)
+    shape = float(np.clip(height * maps.stretch(frame) / width, 0.3, 0.9))
+    layers = [(True, False), (False, True)] if maps.is_crowded(places) else [(True, True)]
+    pictures = []
+    for agents, sites in layers:
+        inches = 7.5, 7.5 * shape + (1.3 if agents else 0.6)
+        figure = Figure(inches, layout=ConstrainedLayoutEngine(h_pad=0.12))
+        content = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show names in full
+            maps.map_(result, figure.add_subplot(), agents, sites)
+            figure.savefig(content, format="png", dpi=180, metadata={"Software": None})
+        shown = [f"the {words.agent.many} coloured by load"] * agents
+        shown += [f"the {words.candidate.many} picked and not picked"] * sites
+        image = f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
+        pictures.append({"image": image, "alt": f"A map of {' and '.join(shown)}"})
+    return pictures

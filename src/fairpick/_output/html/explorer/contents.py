@@ -1,0 +1,170 @@
+"""What the page's script is given. Where it does not all fit, the worst off and the picks come first."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fairpick._analysis.odds import chances
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._analysis.words import protected, score_noun
+from fairpick._model.arrays import Floats, Ints, Matrix, mask_of
+from fairpick._model.result import Result
+from fairpick._model.tolerances import OPTIMAL_GAP, ROUNDING, SAME
+from fairpick._output.html.explorer.packing import Degrees, fitting, pack
+from fairpick._output.html.explorer.requirements import requirements
+from fairpick._output.plots.geography import (
+    COLOURS,
+    SHAPE_STYLES,
+    Geography,
+    prominence,
+    shades,
+    site_amounts,
+)
+
+ROOM = 7_000_000  # characters of the page
+MOST_AGENTS, MOST_SITES, MOST_PAIRS, MOST_RULE_TERMS = 300_000, 100_000, 6_000_000, 1_000_000
+_SITES_SHARE, _AGENTS_SHARE = 0.25, 0.75  # of the room that is left
+
+
+class Contents(NamedTuple):
+    parts: list[str]  # packed
+    omissions: list[str]  # a sentence for each
+    is_whole: bool  # whether any plan can be rated from them
+
+
+def contents_of(result: Result, places: Geography) -> Contents:
+    instance, words = result._instance, vocabulary(result)
+    parts = [pack(_setting(result, places))]
+
+    def room() -> int:
+        return ROOM - sum(map(len, parts))
+
+    def held(fields: Any, ranked: Ints, most: int, share: float = 1) -> Ints:
+        """Add the fields of as many of the first as fit, and return those, still in their order."""
+        count, text = fitting(
+            lambda count: fields(np.sort(ranked[:count])), min(len(ranked), most), share * room()
+        )
+        parts.append(text)
+        return ranked[:count]
+
+    standing = np.r_[result._selection, np.ones(len(places.sites) - instance.num_candidates, bool)]
+    by_standing = np.argsort(~standing, kind="stable")
+    sites = held(lambda at: _sites(result, places, at), by_standing, MOST_SITES, _SITES_SHARE)
+    sign = 1 if result._objective.loads_are_benefits else -1
+    by_load = np.argsort(sign * result._loads, kind="stable")
+    agents = held(lambda at: _agents(result, places, at), by_load, MOST_AGENTS, _AGENTS_SHARE)
+
+    pairs = site_amounts(result)[np.sort(agents)][:, np.sort(sites)]
+    rows = np.searchsorted(np.sort(agents), agents)
+    most = int(np.searchsorted(np.diff(pairs.indptr)[rows].cumsum(), MOST_PAIRS, "right"))
+    listed = held(lambda at: _pattern(pairs, at), rows, most)
+    weighed = held(lambda at: _values(pairs, at), listed, most)
+
+    omissions = []
+    if instance._global_stats:
+        omissions.append(
+            f"This was solved on a cluster, so the page holds only a working set: "
+            f"{len(agents):,} of the {words.agent.count(instance._sizes[0])}."
+        )
+    elif len(agents) < instance.num_agents:
+        omissions.append(
+            f"To stay small, this page holds only the {len(agents):,} worst off of the "
+            f"{words.agent.count(instance.num_agents)}."
+        )
+    if len(sites) < len(standing):
+        omissions.append(
+            f"Only {len(sites):,} of the {words.candidate.count(len(standing))} can be looked up or "
+            "named as a cause, the picks first."
+        )
+    for what, fewer, more in (
+        ("causes", listed, agents),
+        ("amount of each cause", weighed, listed),
+    ):
+        if len(fewer) < len(more):
+            omissions.append(
+                f"To stay small, this page gives the {what} only for the "
+                f"{len(fewer):,} worst-off {words.agent.many}."
+            )
+    terms = sum(rule.terms.nnz for rule in result._question.rules)
+    if omissions or terms > MOST_RULE_TERMS or len(rules := pack(requirements(result))) > room():
+        return Contents(parts, omissions, False)
+    return Contents([*parts, rules], [], True)
+
+
+def _setting(result: Result, places: Geography) -> dict[str, Any]:
+    question, words = result._question, vocabulary(result)
+    objective = question.objective  # of one selection, even in a lottery
+    bound = result.score_bound if objective.sense else result.lower_bound
+    lines = np.concatenate([np.zeros((0, 2)), *places.outline])
+    return {
+        "words": {name: vars(getattr(words, name)) for name in ("agent", "candidate", "person")}
+        | {"unit": words.unit, "digits": words.digits},
+        "objective": objective.saved()
+        | {"name": objective.name, "noun": score_noun(result), "sense": objective.sense},
+        "areBenefits": objective.loads_are_benefits,
+        "bound": None if result._is_given else bound,
+        "maxLoad": result.max_load,
+        "maxExpectedLoad": result.max_expected_load,
+        "cap": question.stated_cap,
+        "protection": question.protection
+        and {"allowance": question.protection.allowance, "text": protected(result)},
+        "tolerances": {"cap": 3 * ROUNDING, "same": SAME, "optimal": OPTIMAL_GAP},
+        "colours": COLOURS,
+        "shapeStyles": SHAPE_STYLES,
+        "shades": shades(result),
+        "outlineLengths": np.array([len(line) for line in places.outline]),
+        **_points("outline", lines),
+    }
+
+
+def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
+    instance, size = result._instance, result._instance.num_candidates
+    existing, value = instance._columns.existing_sites, instance._columns.value
+    ids = [str(instance.candidates[s] if s < size else existing.ids[s - size]) for s in at.tolist()]  # type: ignore[union-attr]
+    new, kept = at[at < size], set(at.tolist())
+    paths = [each for each in places.shapes if each.site in kept]
+    return {
+        "siteIds": ids,
+        "siteLabels": list(map(instance._names.label, ids)),
+        "picked": result._selection[new],
+        "chances": chances(result)[new] if result.draws else None,
+        "compared": None if result._own_plan is None else result._own_plan[new],
+        "value": None if value is None else value[new],
+        "prominence": prominence(result)[at],
+        **_points("site", places.sites[at]),
+        "traceSites": np.searchsorted(at, [each.site for each in paths]),
+        "traceLengths": np.array([len(each.vertices) for each in paths]),
+        "traceIsRing": np.array([each.is_ring for each in paths]),
+        **_points("trace", np.concatenate([np.zeros((0, 2)), *(each.vertices for each in paths)])),
+    }
+
+
+def _agents(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
+    instance, population = result._instance, result._instance._columns.population
+    ids = [str(instance.agents[agent]) for agent in at.tolist()]
+    return {
+        "agentIds": ids,
+        "agentLabels": list(map(instance._agent_names.label, ids)),
+        "loads": result._loads[at],
+        "expected": instance._burdens.loads(chances(result))[at] if result.draws else None,
+        "base": instance._burdens.base[at],
+        "tolerance": instance._burdens.tolerance[at],
+        "population": None if population is None else population[at],
+        "exempt": mask_of(result._question.exempt, instance.num_agents)[at],
+        "empty": result._question.empty[at],
+        **_points("agent", places.agents[at]),
+    }
+
+
+def _points(name: str, points: Floats) -> dict[str, Degrees]:
+    return {f"{name}Latitudes": Degrees(points[:, 0]), f"{name}Longitudes": Degrees(points[:, 1])}
+
+
+def _pattern(pairs: Matrix, rows: Ints) -> dict[str, Any]:
+    listed = mask_of(rows, pairs.shape[0])
+    lengths = np.diff(pairs.indptr) * listed
+    return {"listed": listed, "pairLengths": lengths, "pairColumns": pairs[rows].indices}
+
+
+def _values(pairs: Matrix, rows: Ints) -> dict[str, Any]:
+    return {"weighed": mask_of(rows, pairs.shape[0]), "pairValues": pairs[rows].data}

@@ -1,0 +1,90 @@
+"""The question's requirements as rows, which the page's script holds a reader's plan against."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._model.arrays import Floats, Matrix
+from fairpick._model.constraints import Constraints
+from fairpick._model.result import Result
+from fairpick._model.rule import Rule
+
+
+def requirements(result: Result) -> dict[str, Any]:
+    """Return the fields of all but the cap and the vetoes, which are about loads.
+
+    Whether a rule holds is read from its `Constraints`, which have the tolerances of `check` in them.
+    """
+    size, rules = result._instance.num_candidates, [*_as_rules(result), *result._question.rules]
+    system = Constraints.of(rules, size)
+    fields = _rows("rule", system.matrix) | {
+        "ruleLimit": system.limit,
+        "ruleOf": system.origin.rule,
+        "ruleRow": system.origin.row,
+        "rules": [
+            {
+                "text": rule.text,
+                "isPairwise": rule.is_pairwise,
+                "labels": None
+                if rule.is_pairwise or rule.labels is None
+                else [*map(str, rule.labels)],
+            }
+            for rule in rules
+        ],
+    }
+    for place, rule in enumerate(rules):
+        if not rule.is_pairwise:
+            for name, (terms, offset) in zip(("over", "under"), _ratio(rule), strict=True):
+                fields |= _rows(f"{name}{place}", terms)
+                fields[f"{name}{place}Offset"] = np.broadcast_to(offset, terms.shape[0])
+            mean = rule.mean
+            ends = (mean.low, mean.high) if mean else (rule.low / rule.unit, rule.high / rule.unit)
+            for name, end in zip(("low", "high"), ends, strict=True):
+                fields[f"{name}{place}"] = np.full(len(rule.low), end, float)
+    return fields
+
+
+def _as_rules(result: Result) -> Iterator[Rule]:
+    """The count, the quotas, and what is included and excluded."""
+    question, instance = result._question, result._instance
+    size, noun = instance.num_candidates, vocabulary(result).candidate
+    if question.k is not None and not result._is_given:  # a given plan's k is only its own count
+        ends = np.array([question.k], float)
+        yield Rule(
+            f"Exactly {noun.count(question.k)}", sparse.csr_array(np.ones((1, size))), ends, ends
+        )
+    for verb, places, is_in in (
+        ("included", question.include, 1),
+        ("excluded", question.exclude, 0),
+    ):
+        if len(places):
+            ends = np.full(len(places), float(is_in))
+            terms = sparse.eye_array(size, format="csr")[places]
+            text = capital(f"{'every' if is_in else 'no'} {verb} {noun.one} is picked")
+            yield Rule(text, terms, ends, ends, is_pairwise=True)  # so named by its candidates
+    if quotas := question.quotas:
+        low, high = quotas.low.astype(float), quotas.high.astype(float)
+        names = instance._group_names  # the last group is of those in none, and has no quota
+        rows = slice(len(names))
+        yield Rule("The quotas", quotas.rows()[rows], low[rows], high[rows], labels=names)
+
+
+def _ratio(rule: Rule) -> tuple[tuple[Matrix, Floats | float], tuple[Matrix, Floats | float]]:
+    """`Rule.measures` as one linear function of the picks over another, each as terms and offset."""
+    if rule.mean is None:
+        return (rule.terms, rule.offset), (sparse.csr_array(rule.terms.shape), rule.unit)
+    sets = rule.mean.members.shape[0]
+    members = rule.mean.members[np.repeat(np.arange(sets), len(rule.low) // sets)]
+    return (members @ sparse.diags_array(rule.mean.values), 0), (members, 0)
+
+
+def _rows(name: str, matrix: Matrix) -> dict[str, Any]:
+    rows = sparse.csr_array(matrix)
+    return {
+        f"{name}Lengths": np.diff(rows.indptr),
+        f"{name}Columns": rows.indices,
+        f"{name}Values": rows.data,
+    }

@@ -1,0 +1,184 @@
+"""One self-contained HTML page: it loads nothing, and reads without its script."""
+
+import base64
+import functools
+import hashlib
+import importlib.resources
+import io
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import jinja2
+from matplotlib.figure import Figure
+
+from fairpick._analysis import causes, trust, versus
+from fairpick._analysis.benefits import who_gets_least
+from fairpick._analysis.command import command_of
+from fairpick._analysis.edge import along_the_curve
+from fairpick._analysis.vocabulary import capital, number, vocabulary
+from fairpick._analysis.words import breach, heuristic_note
+from fairpick._base.messages import with_flags
+from fairpick._base.version import __version__
+from fairpick._model.objectives import OBJECTIVES
+from fairpick._model.result import Result
+from fairpick._model.tradeoff import Tradeoff
+from fairpick._output.html import explorer
+from fairpick._output.html.opening import opening
+from fairpick._output.html.privacy import Publisher, names_agents
+from fairpick._output.plots import charts
+from fairpick._output.text import checked, forced, tables, verdicts
+
+
+def render(answer: Result | Tradeoff, check: Any = None, explained: Any = None) -> str:
+    """`check` is the outcome of checking the result, or `explained` that of `explain`, if the page is for one."""
+    publisher = Publisher()
+    if isinstance(answer, Tradeoff):
+        curve = publisher.curve(answer)
+        return _page("curve.html", curve.points[0], **_curve(curve))
+    check = None if check is None else publisher.check(check)
+    result = publisher.result(answer) if check is None else check._result
+    return _page(
+        "result.html",
+        result,
+        explained=explained and _explained(replace(explained, _result=result)),
+        check=None if check is None else checked.account(check),
+        **_result(result),
+    )
+
+
+@functools.cache
+def environment() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("fairpick._output.html", "assets")
+    environment = jinja2.Environment(
+        loader=loader,
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.filters |= {
+        "figure": lambda cell: cell if isinstance(cell, str) else number(cell),
+        "capital": capital,
+        "share": versus.share,
+    }
+    return environment
+
+
+def _page(template: str, result: Result, **context: Any) -> str:
+    assets = importlib.resources.files("fairpick._output.html") / "assets"
+    style, script = ((assets / name).read_text("utf-8") for name in ("page.css", "tables.js"))
+    if "explorer" in context:
+        style, script = style + context["explorer"].style, script + context["explorer"].script
+    page = environment().get_template(template)
+    return page.render(
+        style=style,
+        script=script,
+        script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        result=result,
+        instance=result._instance,
+        words=vocabulary(result),
+        exempt=list(map(result._instance._agent_names.plain, result.exempt)),
+        names_agents=names_agents(result._instance),
+        meaning=causes.meaning(result),
+        rules=[rule.text for rule in result._question.rules],
+        # On a page, "your plan" is the one that its reader tries.
+        notes=[
+            with_flags(note).replace(" of your plan, ", " of the compared plan, ")
+            for note in result.notes
+        ],
+        version=__version__,
+        **context,
+    )
+
+
+def _result(result: Result) -> dict[str, Any]:
+    has_run = len(result.history) > 1 and result.method != "enumerate" and not result.draws
+    are_benefits = result._objective.loads_are_benefits
+    return {
+        "least": are_benefits and who_gets_least(result),
+        **opening(result),
+        "headline": verdicts.headline(result),
+        "verdict": verdicts.verdict(result),
+        "equals": verdicts.equals(result),
+        "heuristic": heuristic_note(result),
+        "ties": verdicts.ties(result),
+        "ties_decide": result._objective.loads_are_benefits,
+        "assurances": trust.assurances(result),
+        "alarms": [text for text, _ in versus.unknown_warning(result, "The compared plan")],
+        "warnings": [
+            each for each in result.explanation["warnings"] if each["flag"] != versus.FLAG
+        ],
+        "histogram": _image(functools.partial(charts.loads, result)),
+        "progress": has_run
+        and not are_benefits
+        and _image(functools.partial(charts.progress, result)),
+        "explorer": explorer.section(result),
+        "comparison": tables.comparison(result),
+        "picks": tables.candidates(result, "picks", result._selection),
+        "rejected": tables.candidates(result, "rejected", ~result._selection),
+        "agents": tables.agents(result),
+        "groups": tables.groups(result),
+        "draws": result.draws and tables.draws(result),
+        "versus": _versus(result),
+        "command": command_of(result, OBJECTIVES[result.objective].command),
+    }
+
+
+def _versus(result: Result) -> dict[str, Any] | None:
+    key = "score" if result._objective.loads_are_benefits else "max_load"
+    if (found := result.explanation.get("versus")) is None:
+        return None
+    plans = [plan for plan in result.explanation["comparison"] if plan["plan"] == "your plan"]
+    shown = {
+        "rating": plans
+        and vocabulary(result).load(plans[0][key]) + breach(plans[0], result._question),
+        "broken": versus.broken_rules(result),
+        "ours": tables.listed(result, found["only_this_plan"]),
+        "theirs": tables.listed(result, found["only_your_plan"]),
+    }
+    changes = {
+        name: tables.changes(result, name) for name in ("gains", "losses") if "same" in found
+    }
+    return {**found, **shown, **changes}
+
+
+def _explained(explained: Any) -> dict[str, Any]:
+    header, rows = forced.forced_rows(explained)
+    others, plans = forced.alternative_rows(explained)
+    rest = "-o FILE.json saves all."
+    return {
+        "free": forced.free_verdict(explained),
+        "verdict": forced.forced_verdict(explained),
+        "table": tables.table_of("forced", header, rows, len(rows), rest=rest),
+        "others_verdict": forced.alternatives_verdict(explained),
+        "others": tables.table_of("alternatives", others, plans, len(plans), rest=rest),
+        "interrupted": explained.interrupted,
+    }
+
+
+def _curve(curve: Tradeoff) -> dict[str, Any]:
+    first, rows = curve.points[0], tables.points(curve)
+    flag, key = ("k", "k") if curve.over == "k" else ("max_load", "cap")
+    asked = {flag: ",".join(str(row[key]) for row in rows), "nested": bool(curve.order)}
+    return {
+        "headline": verdicts.curve_headline(curve),
+        "verdict": verdicts.curve_verdict(curve),
+        "assurance": trust.curve_assurance(curve),
+        "image": _image(functools.partial(charts.curve, curve), (5.6, 3.4)),
+        "points": tables.curve_points(curve),
+        "order": curve.order and tables.order(curve),
+        "interrupted": curve.interrupted,
+        "warnings": along_the_curve(curve),
+        "command": command_of(first, "tradeoff", asked | {"time_limit": None, "tie_break": True}),
+    }
+
+
+def _image(draw: Callable[[Any], Any], inches: tuple[float, float] = (4.8, 3)) -> str:
+    figure, content = Figure(inches, layout="constrained"), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show such names in full
+        draw(figure.add_subplot())
+        figure.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
+    return f"data:image/svg+xml;base64,{base64.b64encode(content.getvalue()).decode()}"

@@ -1,0 +1,89 @@
+"""What a page may hold, since it is made to be mailed.
+
+A page is rendered from a copy of its answer, so that no sentence or table has to take care. The copy
+has no folder in it. Unless the agents are places or have labels, it is also anonymous: they are
+shuffled, and numbered in place of their ids.
+"""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fairpick._analysis.conditions import question_lines
+from fairpick._analysis.vocabulary import for_page
+from fairpick._base.messages import with_flags
+from fairpick._model.instance import Instance
+from fairpick._model.rating import rate
+from fairpick._model.result import Result
+from fairpick._model.tradeoff import Tradeoff
+from fairpick._output.html.privacy.redaction import Redaction
+from fairpick._output.html.privacy.shuffling import Shuffle
+
+if TYPE_CHECKING:
+    from fairpick._api.outcome import Check
+
+
+def names_agents(instance: Instance) -> bool:
+    """Whether a page may name its agents: they have coordinates, or an `--agent-label`."""
+    points, labels = instance._columns.agent_points, instance._columns.agent_label
+    return labels is not None or (points is not None and bool(np.isfinite(points).any()))
+
+
+class Publisher:
+    """Makes the copies of answers for one page. Those on one instance share one shuffle."""
+
+    def __init__(self) -> None:
+        self._shuffles: dict[Instance, Shuffle] = {}
+
+    def result(self, result: Result) -> Result:
+        """Return it with a page's digits, and with nothing that a page may not hold."""
+        result = for_page(result)
+        redaction, shuffle = self._tools(result)
+        origin = result._instance._origin
+        shown = result if shuffle is None else shuffle.result(result)
+        instance = replace(shown._instance, _origin=redaction.origin(origin))
+        # These identify the input, and not the copy.
+        vars(instance)["_digest"] = digest = result._instance._digest
+        vars(instance)["_checksum"] = None if digest else result._instance._checksum
+        rules = tuple(
+            replace(each, text=redaction.text(each.text)) for each in shown._question.rules
+        )
+        return replace(
+            shown,
+            notes=tuple(map(redaction.note, result.notes)),
+            _question=replace(shown._question, instance=instance, rules=rules),
+            _options=redaction.options(result._saved_options),
+            _own_plan_file=redaction.file(result._own_plan_file),
+        )
+
+    def curve(self, curve: Tradeoff) -> Tradeoff:
+        return curve._with_points(self.result)
+
+    def check(self, check: "Check") -> "Check":
+        """The sentences that can be written again from the copy are, and the others are redacted."""
+        old = check._result._for_report
+        new, (redaction, _) = self.result(old), self._tools(old)
+        before, after = (rate(each._question, each._selection).unmet for each in (old, new))
+        again = dict(zip(before, after, strict=True))
+
+        def rewritten(fault: str) -> str:
+            return again.get(fault) or redaction.fault(fault)
+
+        return replace(
+            check,
+            faults=list(map(rewritten, check.faults)),
+            unmet=list(map(rewritten, check.unmet)),
+            exempt=list(map(str, new.exempt)),
+            question=question_lines(new),
+            notes=[redaction.note(with_flags(note)) for note in check.notes],
+            _result=new,
+        )
+
+    def _tools(self, result: Result) -> tuple[Redaction, Shuffle | None]:
+        instance = result._instance
+        if names_agents(instance):
+            return Redaction(result, hides_agents=False), None
+        if instance not in self._shuffles:
+            self._shuffles[instance] = Shuffle(instance)
+        return Redaction(result, hides_agents=True), self._shuffles[instance]

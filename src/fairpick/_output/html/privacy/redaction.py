@@ -1,0 +1,152 @@
+"""Takes folders, and if asked agents' ids, out of the texts that a result came with."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any
+
+from fairpick._base.errors import quote
+from fairpick._base.messages import with_flags
+from fairpick._model.instance import Origin
+from fairpick._model.result import Result
+
+HIDDEN = "HIDDEN"  # a bare word, so that a command with it fails, and does not ask something else
+
+_FILES = ("agents", "candidates")
+_FILTERS = ("where", "only_agents")
+_ON_AGENTS = (
+    *_FILTERS,
+    "amount",
+    "service",
+    "base",
+    "tolerance",
+    "population",
+    "agent_group",
+    "value",
+)
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_TOKENS = r""""[^"]*"|'(?P<text>(?:[^']|'')*)'|(?<![\w.])(?P<number>\d+(?:\.\d+)?)\b"""
+_EQUALITY = r"(?i)(?<![<>])=|<>|\bin\b"
+
+
+class Redaction:
+    """For the options, notes and faults of one result."""
+
+    def __init__(self, result: Result, hides_agents: bool) -> None:
+        self._result, self._instance, self._hides = result, result._instance, hides_agents
+        origin = self._instance._origin
+        paths = [origin.name, *origin.files, *map(origin.options.get, _FILES)]
+        paths += [result._own_plan_file, result._options.get("conflicts_file")]
+        folders = {re.sub(r"[^\\/]*[\\/]*$", "", str(path)) for path in paths if path} - {""}
+        starts = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
+        self._folders = folders and rf"(?<![\w./\\])(?:{starts})(?:[^\s\\/]+[\\/])*(?=\S)"
+
+    @staticmethod
+    def file(path: str | None) -> str | None:
+        """Return a file's name alone."""
+        return path and (PurePath(path).name or path)
+
+    def origin(self, origin: Origin) -> Origin:
+        options = {
+            name: self.file(value) if name in _FILES else self._option(name, value)
+            for name, value in origin.options.items()
+        }
+        notes = tuple(map(self.note, origin.notes))
+        return replace(origin, name=self.file(origin.name), options=options, notes=notes, files=())
+
+    def options(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a result's saved options."""
+        rules = [self._rule(each) if isinstance(each, str) else each for each in options["require"]]
+        exempt = [HIDDEN] * len(options["exempt"]) if self._hides else options["exempt"]
+        file = self.file(options["conflicts_file"])
+        return {**options, "require": rules, "exempt": exempt, "conflicts_file": file}
+
+    def text(self, text: str) -> str:
+        """Return it with each of the result's expressions and rules redacted, quoted or not."""
+        for old, new in self._changes.items():
+            text = text.replace(quote(old), quote(new)).replace(old, new)
+        return text
+
+    def note(self, note: str) -> str:
+        """A note on reading may quote an agent whom a filter then dropped, and who is unknown here."""
+        note, origin = with_flags(note), self._instance._origin
+        is_filtered = self._instance._global_stats or origin.options.keys() & set(_FILTERS)
+        is_doubtful = bool(is_filtered) and note in map(with_flags, origin.notes)
+        note = re.sub(self._folders, "", note) if self._folders else note
+        return self._unquoted(self.text(note), is_doubtful)
+
+    def fault(self, fault: str) -> str:
+        """A fault may quote anything from a saved result, and a certificate's does so as Python does."""
+        if self._hides:
+            fault = re.sub(r"(?<=names agent ).*(?=, which)", HIDDEN, fault)
+        return self._unquoted(self.text(fault), is_doubtful=True)
+
+    def _unquoted(self, text: str, is_doubtful: bool) -> str:
+        """Hide the quoted ids of agents, and if in doubt, all that is quoted and not known to be safe."""
+
+        def shown(match: re.Match[str]) -> str:
+            is_id = not self._quoted_ids.isdisjoint([match[0], f'"{match[0][1:-1].strip()}"'])
+            is_safe = match[0] in self._safe or text[: match.start()].endswith("column ")
+            return HIDDEN if is_id or (is_doubtful and not is_safe) else match[0]
+
+        return re.sub(_QUOTED, shown, text) if self._hides else text
+
+    def _option(self, name: str, value: Any) -> Any:
+        return self._expression(value, name in _FILTERS) if name in _ON_AGENTS else value
+
+    def _rule(self, text: str) -> str:
+        """Only what follows `per` or `filter` can single out an agent."""
+        return re.sub(r"(?is)\b(?:per|filter)\b.*", lambda tail: self._expression(tail[0]), text)
+
+    def _expression(self, text: str, is_filter: bool = False) -> str:
+        """Hide each constant that may be an id. A filter's are those of agents who are not here."""
+        if not self._hides:
+            return text
+        column = self._instance._columns.on_agents.id_column
+        is_on_ids = bool(re.search(rf"(?i)(?<!\w)(?:{self._id_columns})(?!\w)", text))
+        may_match = not column and re.search(_EQUALITY, text) and any(map(str.isdigit, self._ids))
+
+        def shown(token: re.Match[str]) -> str:
+            if token["text"] is not None:
+                is_id = is_filter or is_on_ids or token["text"].replace("''", "'") in self._ids
+            else:
+                is_id = token["number"] is not None and (
+                    is_on_ids or (bool(may_match) and (is_filter or token[0] in self._ids))
+                )
+            return HIDDEN if is_id else token[0]
+
+        return re.sub(_TOKENS, shown, text)
+
+    @cached_property
+    def _changes(self) -> dict[str, str]:
+        options = self._instance._origin.options
+        pairs = [
+            (options[name], self._option(name, options[name]))
+            for name in _ON_AGENTS
+            if name in options
+        ]
+        pairs += [(rule.text, self._rule(rule.text)) for rule in self._result._question.rules]
+        return {old: new for old, new in pairs if old != new}
+
+    @cached_property
+    def _id_columns(self) -> str:
+        """A pattern for the names that the column of agents' ids may have."""
+        options = self._instance._origin.options
+        given = ",".join(options.get(name, "") for name in ("agent_col", "agent_id")).split(",")
+        names = [self._instance._columns.on_agents.id_column or "id", "agent", *given]
+        return "|".join(map(re.escape, filter(None, names)))
+
+    @cached_property
+    def _ids(self) -> set[str]:
+        return set(map(str, self._instance.agents))
+
+    @cached_property
+    def _quoted_ids(self) -> set[str]:
+        return set(map(quote, self._ids))
+
+    @cached_property
+    def _safe(self) -> set[str]:
+        rules = (self.text(rule.text) for rule in self._result._question.rules)
+        return set(map(quote, [*self._instance.candidates, *self._instance._group_names, *rules]))

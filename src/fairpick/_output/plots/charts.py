@@ -1,0 +1,140 @@
+"""Plots on Matplotlib axes. The page and a notebook draw the same ones."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.result import Result
+from fairpick._model.tradeoff import Tradeoff
+from fairpick._output.files.outputs import curve_rows
+
+INK, BLUE, RED = "#1c2430", "#1f5f99", "#b3351f"
+_DIGITS_ACROSS = 50  # that fit side by side along an axis
+
+
+def axes_or_new(axes: Axes | None) -> Axes:
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.subplots(layout="constrained")[1]
+    return axes
+
+
+def loads(result: Result, axes: Axes) -> Axes:
+    rows = result.explanation["distribution"]
+    lows, highs, people = (
+        np.array([row[key] for row in rows], float) for key in ("from", "to", "people")
+    )
+    width = (highs - lows).max(initial=0) or np.diff(highs).min(
+        initial=max(highs.max(initial=0), 1) / 2 if len(highs) < 2 else np.inf
+    )
+    centres = np.where((highs == 0) & (highs > lows).any(), -width / 2, (lows + highs) / 2)
+    worst = highs == (
+        highs.min(initial=np.inf) if result._objective.loads_are_benefits else highs.max(initial=0)
+    )
+    bars = axes.bar(
+        centres,
+        people,
+        0.86 * max(width, np.ptp(centres) / 80 if len(rows) else 0),
+        color=np.where(worst, RED, BLUE),
+    )
+    if len(rows) <= 8:
+        axes.bar_label(bars, [_short(each) for each in people], padding=2, color=INK)
+    elif worst.any():  # the bar that matters most is often too low to see
+        at = int(worst.argmax())
+        axes.annotate(
+            _short(people[at]),
+            (centres[at], people[at]),
+            (0, 4),
+            textcoords="offset points",
+            rotation=90,
+            va="bottom",
+            ha="center",
+            color=RED,
+        )
+    axes.margins(y=0.1)
+    words = vocabulary(result)
+    if worst.any():
+        at = int(worst.argmax())
+        low, high = words.number(lows[at]), words.number(highs[at])
+        span = f"of {high}" if low == high else f"from {low} to {high}"
+        caption = _printable(f"Red: {words.person.count(people[at])} with a load {span}")
+        axes.set_title(caption, loc="right", color=RED, fontsize="medium", parse_math=False)
+    return _tidy(
+        axes,
+        words.heading("load"),
+        words.person.many,
+        stats=(not (highs % 1).any(), not (people % 1).any()),
+    )
+
+
+def progress(result: Result, axes: Axes) -> Axes:
+    rows = np.array(
+        [
+            *result.history,
+            (
+                max(result.seconds, *(row[0] for row in result.history[-1:]), 0),
+                result.max_load,
+                result.lower_bound,
+            ),
+        ]
+    )
+    axes.step(rows[:, 0], rows[:, 1], where="post", color=BLUE, linewidth=2, label="max load")
+    axes.step(rows[:, 0], rows[:, 2], where="post", color=RED, linestyle="--", label="lower bound")
+    axes.set(
+        xlim=(0, None), ylim=(0, 1.08 * min(rows[:, 1].max(), 4 * result.max_load or np.inf) or 1)
+    )
+    axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return _tidy(
+        axes,
+        "seconds",
+        vocabulary(result).heading("load"),
+        stats=(False, not (rows[:, 1] % 1).any()),
+    )
+
+
+def curve(tradeoff: Tradeoff, axes: Axes) -> Axes:
+    rows = np.array(
+        [
+            list(row.values())[:3]
+            for row in curve_rows(tradeoff)
+            if row["status"] in ("optimal", "feasible")
+        ],
+        float,
+    )
+    words = vocabulary(tradeoff.points[0])
+    measure = "max load" if tradeoff.over == "k" else "total value"
+    names = (
+        (f"{words.candidate.many} picked", words.heading(measure))
+        if tradeoff.over == "k"
+        else (words.heading("cap on the load"), measure)
+    )
+    axes.fill_between(*rows.T, color=RED, alpha=0.12, linewidth=0)
+    axes.plot(rows[:, 0], rows[:, 1], "o-", color=BLUE, label=measure)
+    axes.plot(rows[:, 0], rows[:, 2], "--", color=RED, label="bound on the best")
+    axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    _tidy(axes, *names, stats=(not (rows[:, 0] % 1).any(), not (rows[:, 1] % 1).any()))
+    places = rows[:, 0]
+    label_width = np.ptp(places) * (1 + max(len(_short(each)) for each in places)) / _DIGITS_ACROSS
+    if (np.diff(places) >= label_width).all():
+        axes.set_xticks(places)
+    return axes
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text))
+
+
+def _short(number: float) -> str:
+    return f"{number / 1e6:,.3g}M" if abs(number) >= 1e6 else f"{number:,.6g}"
+
+
+def _tidy(axes: Axes, across: str, up: str, stats: tuple[bool, bool]) -> Axes:
+    for set_label, text in ((axes.set_xlabel, across), (axes.set_ylabel, up)):
+        set_label(_printable(text), parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    for axis, is_whole in zip((axes.xaxis, axes.yaxis), stats, strict=True):
+        axis.set_major_locator(MaxNLocator(6, integer=is_whole, min_n_ticks=1))
+        axis.set_major_formatter(FuncFormatter(lambda number, _: _short(number)))
+    return axes

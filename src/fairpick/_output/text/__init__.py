@@ -1,0 +1,1 @@
+"""An answer in sentences and tables, which every front end shares."""

@@ -1,0 +1,164 @@
+"""What `explain` found, in plain words, for the terminal and the page alike."""
+
+from collections.abc import Callable
+from typing import Any
+
+from fairpick._analysis.benefits import least_served
+from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._analysis.words import count, score_noun
+from fairpick._model.result import Result
+from fairpick._model.shortening import LOWER
+from fairpick._model.tolerances import is_closed
+
+NO_CHANGES = "none"
+_NAMED = 4
+_PEOPLE = "people_at_least_load"
+
+
+def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[list[str]]]:
+    """Return a header and a row for each candidate: the picks first, and the dearest to turn first.
+
+    A row names that many of its other adds, and of its drops. With 0, it only counts them.
+    """
+    result: Result = explained._result
+    key, sense = ("max_load", 1) if result.score is None else ("score", result._objective.sense)
+    bound_key, name = (
+        "lower_bound" if result.score is None else "score_bound",
+        result._instance._names.plain,
+    )
+    words = vocabulary(result)
+
+    def outcome(entry: dict[str, Any]) -> str:
+        if entry["status"] == "impossible":
+            return "impossible"
+        bound = entry[bound_key]
+        beyond = (
+            ""
+            if bound is None
+            else f", {'at least' if sense > 0 else 'at most'} {words.bound(bound, LOWER * sense)}"
+        )
+        if entry[key] is None:
+            return f"none found{beyond}"
+        own = getattr(result, key)
+        change = (
+            "the same"
+            if is_closed(own, entry[key])
+            else f"{entry[key] / own - 1:+.2%}"
+            if own
+            else "up"
+        )
+        if change == "the same" and (more := _more_at_least(result, entry)):
+            change = f"{words.number(abs(more))} {'more' if more > 0 else 'fewer'}"
+        return f"{_figure(result, entry)} ({change}{beyond * (entry['status'] != 'optimal')})"
+
+    def dearness(entry: dict[str, Any]) -> tuple[bool, bool, bool, float, float]:
+        is_possible, is_unknown = entry["status"] != "impossible", entry[key] is None
+        cost, tie = sense * (entry[key] or 0), entry.get(_PEOPLE) or 0
+        return not entry["picked"], is_possible, is_unknown, -cost, -tie
+
+    rows = [
+        [
+            name(entry["candidate"]),
+            "left out" if entry["picked"] else "picked",
+            outcome(entry),
+            "" if entry[key] is None else _swaps(entry, name, named),
+        ]
+        for entry in sorted(explained.candidates, key=dearness)
+    ]
+    best = _heading(result, f"Best {score_noun(result)}")
+    return [capital(words.candidate.one), "If it were", best, "Other changes"], rows
+
+
+def alternative_rows(explained: Any) -> tuple[list[str], list[list[str]]]:
+    """Return a header and a row for each alternative, with all of its changes."""
+    result: Result = explained._result
+    own, name = set(result.selected), result._instance._names.plain
+    rows = [
+        [
+            str(at),
+            _figure(result, entry),
+            ", ".join(name(each) for each in entry["selected"] if each not in own),
+            ", ".join(name(each) for each in result.selected if each not in kept),
+        ]
+        for at, entry in enumerate(explained.alternatives, 1)
+        for kept in [set(entry["selected"])]
+    ]
+    return ["Plan", _heading(result, capital(score_noun(result))), "Adds", "Drops"], rows
+
+
+def forced_verdict(explained: Any) -> str:
+    statuses = [each["status"] for each in explained.candidates]
+    settled = statuses.count("optimal") + statuses.count("impossible")
+    impossible = ' "Impossible" means that no plan then meets them.' * ("impossible" in statuses)
+    proved = (
+        "Each is the best there is"
+        if settled == len(statuses)
+        else f"{settled:,} of the {len(statuses):,} rows are the best there is"
+    )
+    noun = vocabulary(explained._result).candidate.one
+    has_ties = explained._result._objective.loads_are_benefits
+    ties = (
+        " That is said of the least load. How many have it is the fewest found, without proof."
+        * has_ties
+    )
+    return (
+        f"Each row has the best plan with that {noun} forced the other way, under the result's own "
+        f"conditions.{impossible} {proved}, on the solver's word.{ties} For a certificate "
+        "of one, solve with --include or --exclude."
+    )
+
+
+def alternatives_verdict(explained: Any) -> str:
+    (wanted, slack), found = explained._asked, len(explained.alternatives)
+    plans = count(found, "other plan") if found else "no other plan"
+    short = f" For the {wanted:,} asked for, try a larger --slack." * (found < wanted)
+    return f"Found {plans} within {100 * slack:g}% of the result.{short}" * bool(wanted)
+
+
+def free_verdict(explained: Any) -> str:
+    """How many of the candidates that were forced can go the other way at no cost."""
+    result: Result = explained._result
+    key, sense = ("max_load", 1) if result.score is None else ("score", result._objective.sense)
+    own, noun = getattr(result, key), vocabulary(result).candidate
+    free = sum(
+        _more_at_least(result, each) <= 0
+        if is_closed(own, each[key])
+        else sense * each[key] < sense * own
+        for each in explained.candidates
+        if each[key] is not None
+    )
+    forced = noun.count(len(explained.candidates))
+    ties = " and how many have it" * result._objective.loads_are_benefits
+    return (
+        f"Of {forced} forced the other way, {f'{free:,}' if free else 'none'} gave a plan as good, "
+        f"by the {score_noun(result)}{ties}."
+    )
+
+
+def _figure(result: Result, entry: dict[str, Any]) -> str:
+    """A plan's max load or score, and for benefits how many have that least load."""
+    words = vocabulary(result)
+    figure = words.number(entry["max_load" if result.score is None else "score"])
+    return f"{figure} for {words.person.count(entry[_PEOPLE])}" if _PEOPLE in entry else figure
+
+
+def _more_at_least(result: Result, entry: dict[str, Any]) -> float:
+    """How many more people a plan has at its least load than the result has. For burdens, 0."""
+    if _PEOPLE not in entry:
+        return 0
+    own = least_served(result._question, result._loads)
+    return 0 if is_closed(own, entry[_PEOPLE]) else float(entry[_PEOPLE] - own)
+
+
+def _heading(result: Result, text: str) -> str:
+    return vocabulary(result).heading(text) if text.endswith("load") else text
+
+
+def _swaps(entry: dict[str, Any], name: Callable[[object], str], named: int) -> str:
+    parts = []
+    for verb in ("adds", "drops"):
+        if others := [each for each in entry[verb] or () if each != entry["candidate"]]:
+            more = f" and {len(others) - named:,} more" * (len(others) > named)
+            which = ", ".join(map(name, others[:named])) + more if named else f"{len(others):,}"
+            parts.append(f"{verb} {which}")
+    return "; ".join(parts) or NO_CHANGES

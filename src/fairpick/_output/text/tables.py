@@ -1,0 +1,277 @@
+"""Tables for showing. Those of the page are cut to a size that a browser can hold, and then say so."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fairpick._analysis import odds
+from fairpick._analysis.causes import causes_text
+from fairpick._analysis.explanation import reach, worst_first
+from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._analysis.words import breach, cap_figure, score_noun
+from fairpick._model.arrays import Mask, mask_of
+from fairpick._model.result import Result
+from fairpick._model.shortening import LOWER, UPPER, shortened
+from fairpick._model.tradeoff import Tradeoff
+from fairpick._output.files.outputs import curve_rows, rank_rows
+from fairpick._solver.row_generation.blocks import WORST
+
+LOAD_COLUMNS = ("max_load", "lower_bound", "cap")  # of a curve
+_MOST_AGENTS, _MOST_ROWS, _LONGEST_NAME = 1_000, 10_000, 120
+_MOST_TABLE_TEXT = 1_000_000  # bytes, which keeps the page small however long the ids are
+_STATUSES = {"optimal": "proved optimal", "feasible": "best found", "not found": "none found"}
+
+
+class PageTable(NamedTuple):
+    name: str
+    header: list[str]
+    rows: list[list[Any]]  # of text, or of numbers that are shown as figures
+    total: int  # how many rows there would be without a limit
+    rest: str = ""  # where to find those that are left out
+    marked: int | None = None  # the row that stands out
+
+    @property
+    def is_number(self) -> list[bool]:
+        columns = range(len(self.header))
+        return [any(not isinstance(row[at], str) for row in self.rows) for at in columns]
+
+
+def table_of(
+    name: str, header: list[str], rows: Iterable[list[Any]], total: int, **more: Any
+) -> PageTable:
+    """Take rows up to the limits. None is a blank cell."""
+    kept, size = [], 0
+    for row in islice(rows, _MOST_ROWS):
+        text = "".join(map(str, row))
+        size += len(text.encode(errors="replace")) + 4 * sum(map(text.count, "<>&'\""))
+        if size > _MOST_TABLE_TEXT:
+            break
+        kept.append(["" if cell is None else cell for cell in row])
+    return PageTable(name, header, kept, total, **more)
+
+
+def short(name: object) -> str:
+    text = str(name)
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+
+
+def listed(result: Result, sites: Iterable[object]) -> str:
+    return ", ".join(short(result._instance._names.plain(site)) for site in sites)
+
+
+def comparison(result: Result) -> PageTable:
+    plans, words = result.explanation["comparison"], vocabulary(result)
+    names = {"k": "Picks"} if len({plan["k"] for plan in plans}) > 1 else {}
+    if result.people_over_cap is not None:
+        names["people_over_cap"] = "Over the cap"
+    if result._objective.shows_score and result.draws is None:
+        names["score"] = capital(score_noun(result))
+    names |= {
+        "max_load": words.heading("Max load"),
+        "people_at_max_load": f"{capital(words.person.many)} at it",
+        "total_load": "Total load",
+    }
+    if result._objective.loads_are_benefits:
+        at_it = names.pop("people_at_max_load")
+        names = {key: names[key] for key in ("k", "score") if key in names}
+        names |= {"people_at_least_load": at_it, "total_load": "Total load"}
+    names |= {"total_value": "Total value"} if result.total_value is not None else {}
+    rows = [
+        [capital(plan["plan"]) + breach(plan, result._question), *(plan[key] for key in names)]
+        for plan in plans
+    ]
+    if result._own_plan is not None:  # on a page, "your plan" is the one that its reader tries
+        for row in rows:
+            row[0] = row[0].replace("Your plan", "The compared plan")
+    if result.draws:
+        rows[0][0] = "The drawn selection"
+    return table_of("comparison", ["Plan", *names.values()], rows, len(rows), marked=0)
+
+
+def candidates(result: Result, name: str, among: Mask) -> PageTable:
+    """Each one's id, what the flags gave it, and whom it reaches."""
+    instance, words, places = result._instance, vocabulary(result), np.flatnonzero(among).tolist()
+    known, reached = instance._columns, reach(result)
+    ids = [instance.candidates[at] for at in places]
+    columns: list[tuple[str, list[Any]]] = [(capital(words.candidate.one), list(map(short, ids)))]
+    if any(labels := [short(instance._names.label(one) or "") for one in ids]):
+        columns.append(("Name", labels))
+    if known.group:
+        columns.append(("Group", [short(known.group[at] or "") for at in places]))
+    if known.value is not None:
+        columns.append(("Value", known.value[places].tolist()))
+    if result.draws:
+        columns.append(("Chance (%)", (100 * odds.chances(result)[places]).tolist()))
+    columns += [
+        (f"{capital(words.person.many)} it reaches", reached.people[places].tolist()),
+        ("Largest amount", reached.heaviest[places].tolist()),
+    ]
+    asked = dict.fromkeys(result._question.include.tolist(), "had to be picked")
+    asked |= dict.fromkeys(result._question.exclude.tolist(), "was ruled out")
+    if any(notes := [asked.get(at, "") for at in places]):
+        columns.append(("Note", notes))
+    header, cells = zip(*columns, strict=True)
+    rest = "-o FILE.csv saves every pick." * (name == "picks")
+    return table_of(name, list(header), map(list, zip(*cells, strict=True)), len(places), rest=rest)
+
+
+def expecting(result: Result) -> Result:
+    """Return a lottery with its expected loads in place of the drawn ones."""
+    if result.draws is None:
+        return result
+    return replace(result, _loads=result._instance._burdens.loads(odds.chances(result)))
+
+
+def agents(result: Result) -> PageTable:
+    """The worst off first, then those whose loads do not count: exempt, empty or with a veto."""
+    instance, question, words = result._instance, result._question, vocabulary(result)
+    ranked, shares, people = expecting(result), odds.chances(result), instance._columns.population
+    most = _MOST_AGENTS if instance._global_stats is None else WORST
+    exempt = mask_of(question.exempt, instance.num_agents)
+    titles = ["Load"] if result.draws is None else ["Expected load", "Load as drawn"]
+
+    def row(agent: int) -> list[Any]:
+        loads = [ranked._loads[agent], result._loads[agent]][: len(titles)]
+        sources = causes_text(result, agent, shares)
+        if not question.counted[agent]:
+            state = "Exempt" if exempt[agent] else "Nobody lives here"
+            if question.vetoing[agent]:
+                state = "Has a veto" + ", which is broken" * bool(sources)
+            sources = f"{state}. {sources}".strip()
+        return [
+            short(instance._agent_names.plain(instance.agents[agent])),
+            *(float(load) if np.isfinite(load) else None for load in loads),
+            *([] if people is None else [float(people[agent])]),
+            sources,
+        ]
+
+    places = chain(
+        worst_first(ranked, most).tolist(), np.flatnonzero(~question.counted)[:most].tolist()
+    )
+    header = [
+        capital(words.agent.one),
+        *map(words.heading, titles),
+        *["People"] * (people is not None),
+    ]
+    rest = "They are the worst off" + ", then any whose loads do not count" * (
+        not question.counted.all()
+    )
+    rest += ". --loads FILE saves every load." if instance._global_stats is None else "."
+    return table_of(
+        "agents", [*header, "Made up of"], map(row, places), instance._sizes[0], rest=rest
+    )
+
+
+def group_rows(result: Result) -> tuple[list[str], list[list[Any]]]:
+    """Return a header, and rows for everyone and then each group, from the worst off."""
+    explanation, words = result.explanation, vocabulary(result)
+    sign = 1 if result._objective.loads_are_benefits else -1
+    ranked = sorted(explanation["groups"], key=lambda each: sign * each["mean"])
+    header = [
+        short(result._instance._origin.options.get("agent_group", "Who")),
+        capital(words.person.many),
+        words.heading("Mean load"),
+        "99th percentile",
+        "Max",
+    ]
+    return header, [
+        [short(each["group"]), *(each[key] for key in ("people", "mean", "p99", "max"))]
+        for each in [{"group": "Everyone", **explanation["everyone"]}, *ranked]
+    ]
+
+
+def groups(result: Result) -> PageTable:
+    header, rows = group_rows(result)
+    return table_of("groups", header, rows, len(rows), rest="--json shows all.", marked=0)
+
+
+def changes(result: Result, name: str) -> PageTable:
+    """The greatest `gains` or `losses` against the user's plan."""
+    words, entries = vocabulary(result), result.explanation["versus"][f"greatest_{name}"]
+    titles = {"population": "People"} if result._instance._columns.population is not None else {}
+    titles |= {"your_plan": words.heading("Compared plan"), "this_plan": words.heading("This plan")}
+    named = result._instance._agent_names.plain
+    rows = [[short(named(entry["agent"])), *map(entry.get, titles)] for entry in entries]
+    return table_of(name, [capital(words.agent.one), *titles.values()], rows, len(rows))
+
+
+def draws(result: Result) -> PageTable:
+    """Every selection of a lottery, whole."""
+    words, lottery, drawn = vocabulary(result), result.draws or [], odds.drawn_number(result)
+
+    def rows() -> Iterator[list[Any]]:
+        for at, (draw, places) in enumerate(
+            zip(lottery, odds.places_of_draws(result), strict=True), 1
+        ):
+            loads = result._question.loads(mask_of(places, result._instance.num_candidates))
+            name = f"No. {at}{' (drawn)' * (at == drawn)}"
+            yield [
+                name,
+                100 * draw["probability"],
+                float(loads.max(initial=0)),
+                listed(result, draw["selected"]),
+            ]
+
+    header = ["Selection", "Chance (%)", words.heading("Max load"), capital(words.candidate.many)]
+    return table_of(
+        "draws", header, rows(), len(lottery), rest="-o FILE.csv saves all.", marked=drawn - 1
+    )
+
+
+def points(curve: Tradeoff) -> list[dict[str, Any]]:
+    """The rows of a curve, with their bounds rounded to the safe side."""
+    key, side = ("lower_bound", LOWER) if curve.over == "k" else ("value_bound", UPPER)
+    digits = curve.points[0]._wording.digits
+    return [
+        row | {key: row[key] and shortened(row[key], side, digits)} for row in curve_rows(curve)
+    ]
+
+
+def curve_points(curve: Tradeoff) -> PageTable:
+    """Each point with its picks, or in a nested curve, those that it adds."""
+    first, rows = curve.points[0], points(curve)
+    words, picks, before = vocabulary(first), {}, set[Any]()
+    for point in curve.points:
+        added = [pick for pick in point.selected if pick not in before]
+        picks[point.k if curve.over == "k" else point._options["max_load"]] = added
+        before = set(point.selected) if curve.order else before
+    titles = {
+        "k": f"{capital(words.candidate.many)} picked",
+        "cap": words.heading("Cap"),
+        "max_load": words.heading("Max load"),
+        "lower_bound": "No plan is under",
+        "value": "Total value",
+        "value_bound": "No plan is over",
+        "status": "Status",
+    }
+
+    def cells(row: dict[str, Any]) -> list[Any]:
+        place, *figures, status = row.values()
+        return [
+            cap_figure(place),
+            *figures,
+            _STATUSES.get(status, status),
+            listed(first, picks.get(place, ())),
+        ]
+
+    header = [*map(titles.__getitem__, rows[0]), "Adds" if curve.order else "Picks"]
+    return table_of("points", header, map(cells, rows), len(rows), rest="-o FILE.json saves all.")
+
+
+def order(curve: Tradeoff) -> PageTable:
+    first, ranks = curve.points[0], rank_rows(curve)
+    words = vocabulary(first)
+    header = [
+        capital(words.candidate.one),
+        "Rank",
+        "First in the plan of",
+        words.heading("Its max load"),
+    ]
+    rows = (
+        [listed(first, [row["candidate"]]), row["rank"] or "never", row["k"], row["max_load"]]
+        for row in ranks
+    )
+    return table_of("order", header, rows, len(ranks), rest="-o FILE.csv saves all.")

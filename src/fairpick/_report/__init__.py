@@ -1,1 +1,0 @@
-"""Explanations, plots, frames and the HTML page."""

@@ -1,0 +1,68 @@
+"""The cuts that a relaxation holds: inequalities that every selection under the target obeys.
+
+A knapsack cut comes from one agent's room. A clique cut says that at most one is picked of some
+candidates, any two of which overload someone or break a packing row.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from fairpick._base import parameters
+from fairpick._model.arrays import Floats, Ints, Mask, Matrix, rows_of
+from fairpick._model.constraints import Constraints
+from fairpick._model.loads import LoadMatrix
+from fairpick._solver.bounds import cliques, knapsacks
+
+
+class CutPool:
+    """The cuts `counts x <= limit`, with the `agent` that each follows from and its price."""
+
+    def __init__(self, burdens: LoadMatrix, constraints: Constraints) -> None:
+        self.counts: Matrix = sparse.csr_array((0, burdens.num_candidates))
+        self.limit = np.zeros(0)
+        self.agent: Ints = np.zeros(0, np.int64)  # -1 for a clique
+        self.prices = np.zeros(0)
+        self.work = 0.0  # of the last separation
+        self._burdens, self._constraints = burdens, constraints
+        self._conflicts: Matrix | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.limit)
+
+    def aim(self, room: Floats, allowed: Mask, x: Floats) -> None:
+        """Make every cut valid for another room."""
+        self._room, self._allowed, self._conflicts = room, allowed, None
+        if not self.size:
+            return
+        if (self.agent < 0).any():
+            cliques.thin(rows_of(self._conflict_graph()), rows_of(self.counts), self.agent < 0, x)
+            self.counts.eliminate_zeros()
+        self.limit = knapsacks.limits(self._burdens.units, room, self.counts, self.agent)
+
+    def separate(self, x: Floats) -> int:
+        """Drop idle cuts, add some that x violates, and return how many were added."""
+        units = self._burdens.units
+        counts, agents, limits, work = knapsacks.violated(units, self._room, self._allowed, x)
+        groups, more_work = cliques.violated(self._conflict_graph(), x)
+        self.work = work + more_work
+        added = len(agents) + groups.shape[0]
+        if added:
+            stay = (self.prices > 0) | (self.counts @ x > parameters.IDLE_CUT * self.limit)
+            self.counts = sparse.vstack([self.counts[stay], counts, groups], format="csr")
+            self.limit = np.r_[self.limit[stay], limits, np.ones(groups.shape[0])]
+            self.agent = np.r_[self.agent[stay], agents, np.full(groups.shape[0], -1)]
+            self.prices = np.r_[self.prices[stay], np.zeros(added)]
+        return int(added)
+
+    def _conflict_graph(self) -> Matrix:
+        if self._conflicts is None:
+            burdens, constraints = self._burdens, self._constraints
+            agents = np.flatnonzero(2 * burdens.heaviest_units > self._room)
+            rows = np.flatnonzero((constraints.lowest == 0) & (constraints.limit >= 0))
+            packing = sparse.vstack([burdens.units[agents], constraints.matrix[rows]], format="csr")
+            room = np.r_[self._room[agents], constraints.limit[rows]]
+            self._conflicts = cliques.conflict_graph(
+                packing, room, self._allowed, 2 * burdens.num_pairs
+            )
+        return self._conflicts

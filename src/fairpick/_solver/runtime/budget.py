@@ -1,0 +1,107 @@
+"""The deadline and the stop signal that everything that loops looks at."""
+
+import contextlib
+import threading
+import time
+from collections.abc import Iterator
+
+from fairpick._base.literals import StoppedBy
+
+
+class Stopped(Exception):
+    """Unwinds a method whose budget is over. What it found is already with the incumbent."""
+
+
+class _CompileClock:
+    """Adds up the time spent compiling and loading kernels, which no time limit is charged for."""
+
+    def __init__(self) -> None:
+        self._depth = self._loads = 0  # how many are under way, and how many of those only load
+        self._state: tuple[float, float | None] = (0.0, None)  # seconds so far, running since
+        self._lock = threading.Lock()
+
+    @property
+    def is_compiling(self) -> bool:
+        return self._depth > self._loads
+
+    def seconds(self) -> float:
+        seconds, since = self._state
+        return seconds if since is None else seconds + time.perf_counter() - since
+
+    def enter(self) -> None:
+        self._count(1, 0)
+
+    def leave(self) -> None:
+        self._count(-1, 0)
+
+    @contextlib.contextmanager
+    def loading(self) -> Iterator[None]:
+        self._count(1, 1)
+        try:
+            yield
+        finally:
+            self._count(-1, -1)
+
+    def _count(self, more: int, more_loads: int) -> None:
+        with self._lock:
+            self._depth, self._loads = self._depth + more, self._loads + more_loads
+            self._state = self.seconds(), time.perf_counter() if self._depth else None
+
+
+compile_clock = _CompileClock()
+
+
+class Budget:
+    """How long a run may go on, and why it stopped.
+
+    With no time limit no decision reads the clock. Methods then count their work, in units of
+    roughly a nanosecond, and the run repeats exactly.
+    """
+
+    def __init__(
+        self, time_limit: float | None = None, parent: "Budget | None" = None, effort: float = 1
+    ) -> None:
+        self.time_limit, self._parent = time_limit, parent
+        self.effort = effort  # a factor on the work that methods allow themselves
+        self.stopped_by: StoppedBy | None = None
+        self.stage_stopped_by: StoppedBy | None = None  # what first cut one of its stages short
+        self._lock = threading.Lock()
+        self._started = time.perf_counter() - compile_clock.seconds()
+
+    def elapsed(self) -> float:
+        return max(time.perf_counter() - compile_clock.seconds() - self._started, 0)
+
+    def share(self, share: float) -> "Budget":
+        """Return a budget for one stage, with that share of the time left. It ends with this one."""
+        left = None if self.time_limit is None else (self.time_limit - self.elapsed()) * share
+        return Budget(left, self, self.effort)
+
+    def stop(self, reason: StoppedBy) -> None:
+        """Ask everything to stop. The first reason stands."""
+        with self._lock:
+            self.stopped_by = self.stopped_by or reason
+        outer = self._parent if self.stopped_by in ("time", "work") else None
+        while outer is not None:
+            outer.stage_stopped_by, outer = outer.stage_stopped_by or self.stopped_by, outer._parent
+
+    @contextlib.contextmanager
+    def surviving(self) -> Iterator[None]:
+        """Go on after a stage whose own budget ran out, unless this one has too."""
+        with contextlib.suppress(Stopped):
+            yield
+        self.check()
+
+    def over(self) -> bool:
+        if self.time_limit is not None and self.elapsed() >= self.time_limit:
+            self.stop("time")
+        return self.stopped_by is not None or (self._parent is not None and self._parent.over())
+
+    def check(self) -> None:
+        """Raise `Stopped` if the budget is over."""
+        if self.over():
+            raise Stopped
+
+    def check_interrupt(self) -> None:
+        """Raise `Stopped` if Ctrl-C has ended it, for work that no deadline cuts short."""
+        if self.stopped_by == "interrupt":
+            raise Stopped

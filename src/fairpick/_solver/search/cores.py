@@ -1,0 +1,125 @@
+"""Searches for value or capacity among the candidates that the relaxation leaves undecided.
+
+Its reduced profits say of most candidates that they are clearly in or clearly out. Fixing those leaves a
+core where a step is both cheaper and likelier to matter.
+"""
+
+from collections.abc import Generator
+from itertools import count
+
+import numpy as np
+
+from fairpick._base import parameters
+from fairpick._model.arrays import Floats, Mask
+from fairpick._model.problem import Feature, Problem
+from fairpick._model.tolerances import ROUNDING, is_closed
+from fairpick._solver.runtime.incumbent import Solution
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.runtime.workers import Task
+from fairpick._solver.search import growth, knapsack
+from fairpick._solver.search.annealing import Aim, anneal
+from fairpick._solver.search.greedy import fill
+
+
+def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> Task:
+    """A worker that improves on the incumbent without end, with loads under the target."""
+    value, is_knapsack = run.question.coefficients[problem.candidates], knapsack.suits(problem)
+    work = parameters.CORE_WORK + parameters.CORE_WORK_A_PAIR * problem.num_entries
+    best, point = fill(problem, target, value), None
+    for turn in count():
+        found, own = run.incumbent.findings, stream + turn * run.threads
+        starts = [run.incumbent.selection[problem.candidates], best]
+        if found.point is not point and (point := found.point):  # round the relaxation's point
+            starts.append(fill(problem, target, value, point.x[problem.candidates]))
+        best = _best_of(problem, target, value, starts)
+        yield 100.0 * problem.num_entries + 1e5
+        yield Solution(problem.lift(best))
+        reduced = (
+            None if found.reduced_profits is None else found.reduced_profits[problem.candidates]
+        )
+        if is_knapsack:
+            reduced = _for_the_load(problem, value) if reduced is None else reduced
+            size = parameters.KNAPSACK_CORES[(turn + stream) % len(parameters.KNAPSACK_CORES)]
+            part, is_open = _core(
+                problem, target, best, _nearest_margin(problem, best, reduced, size)
+            )
+            steps = knapsack.swap(part, part.burdens.room_below(target), reduced[is_open], run, own)
+            most = parameters.KNAPSACK_WORK
+        else:
+            extra = parameters.CORE_EXTRAS[(turn + stream) % len(parameters.CORE_EXTRAS)]
+            part, is_open = problem, np.ones(problem.size, np.bool_)
+            most = work / 4 if extra is None and reduced is not None else work
+            if not is_closed(found.score, found.score_bound, parameters.CORE_GAP):
+                most = work * (1 if reduced is None else parameters.WHOLE_PATIENCE)
+            elif reduced is not None and extra is not None:
+                part, is_open = _core(
+                    problem, target, best, _undecided(problem, best, reduced, value, extra)
+                )
+            room = part.burdens.room_below(target)
+            if growth.suits(part, value[is_open]):
+                steps, most = growth.grow(part, room, best[is_open], most, run, own), np.inf
+            else:
+                steps = anneal(part, Aim(room, value[is_open]), run, own)
+            work *= parameters.CORE_GROWTH if reduced is not None else 1
+        latest = yield from _for_a_while(steps, most)
+        if latest is not None:
+            best = _best_of(problem, target, value, [latest[problem.candidates], best])
+
+
+def _for_a_while(steps: Task, work: float) -> Generator[float | Solution, None, Mask | None]:
+    """Pass on a search's steps until it ends or stalls for about that long. Returns its last selection."""
+    spent, latest = 0.0, None
+    for step in steps:
+        assert isinstance(step, float | Solution)
+        yield step
+        if isinstance(step, Solution):
+            spent, latest = spent / 2, step.selection
+        elif (spent := spent + step) > work:
+            break
+    return latest
+
+
+def _best_of(problem: Problem, target: float, value: Floats, starts: list[Mask | None]) -> Mask:
+    """Return the best that the problem allows. If it allows none, as presolve may have it, the first."""
+
+    def key(chosen: Mask) -> float:
+        fits = problem.burdens.max_load(chosen) < target and problem.constraints.allows(chosen)
+        return float(value[chosen].sum()) if fits else -np.inf
+
+    return max((each for each in starts if each is not None), key=key)
+
+
+def _for_the_load(problem: Problem, value: Floats) -> Floats:
+    """Return each candidate's value for the load that it adds, to stand in for its reduced profit."""
+    totals = problem.burdens.totals
+    return value / (totals / (totals.mean() or 1) + 0.01)
+
+
+def _core(problem: Problem, target: float, best: Mask, is_open: Mask) -> tuple[Problem, Mask]:
+    core = problem.fix(best & ~is_open, ~best & ~is_open)
+    return core.with_agents(
+        np.flatnonzero(core.burdens.full_loads >= target * (1 - ROUNDING))
+    ), is_open
+
+
+def _nearest_margin(problem: Problem, best: Mask, reduced: Floats, size: int) -> Mask:
+    """Mark the picks with the least reduced profits, and as many others with the highest."""
+    is_open = np.zeros(problem.size, np.bool_)
+    picks, others = np.flatnonzero(best), np.flatnonzero(~best)
+    picks = picks[np.argsort(reduced[picks], kind="stable")[: max(size // 2, size - len(others))]]
+    is_open[picks] = is_open[
+        others[np.argsort(-reduced[others], kind="stable")[: size - len(picks)]]
+    ] = True
+    return is_open
+
+
+def _undecided(problem: Problem, best: Mask, reduced: Floats, value: Floats, extra: int) -> Mask:
+    """Mark the candidates nearest the margin, and those that the selection has on the wrong side."""
+    if Feature.COUNT_RANGE in problem.features:
+        wanted, distance = reduced > 0, np.abs(reduced)
+    else:
+        wanted = problem.domain.cheapest(-reduced)
+        distance = np.abs(reduced - reduced[wanted].min(initial=np.inf))
+    near = int(np.sum(distance < parameters.CORE_MARGIN * (float(np.std(value)) or 1)))
+    size = min(max(near, parameters.CORE_CANDIDATES) + extra, len(reduced) - 1)
+    return np.asarray((distance <= np.partition(distance, size)[size]) | (best != wanted))

@@ -1,0 +1,1 @@
+"""Questions that take several solves: curves, forced candidates and alternatives."""

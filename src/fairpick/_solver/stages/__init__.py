@@ -1,0 +1,1 @@
+"""The stages of one solve: the first selection, each objective's search, the ties and the proof."""

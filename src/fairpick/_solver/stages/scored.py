@@ -1,0 +1,147 @@
+"""The stages of linear and convex objectives: first any selection under the cap, then the best in that room."""
+
+import math
+import threading
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from fairpick._base import parameters
+from fairpick._model.caps import target_of
+from fairpick._model.objectives.convex import Convex
+from fairpick._model.objectives.linear import lift_total
+from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
+from fairpick._solver.bounds.convex import bound_convex
+from fairpick._solver.bounds.linear import bound_linear
+from fairpick._solver.exact import highs
+from fairpick._solver.highs.formulations import within_room
+from fairpick._solver.highs.policy import Purpose, may_prove
+from fairpick._solver.presolve import reductions
+from fairpick._solver.presolve.fixing import fix_by_value
+from fairpick._solver.presolve.packing import reduce_packing
+from fairpick._solver.proof.claims import ScoreClaim
+from fairpick._solver.runtime.incumbent import MethodUsed, Ranking, ScoreBound, Solution
+from fairpick._solver.runtime.run import Run
+from fairpick._solver.runtime.workers import Pause, Task, Worker, run_workers
+from fairpick._solver.search.annealing import Aim, anneal
+from fairpick._solver.search.cores import search_on_cores
+from fairpick._solver.stages.certify import certify
+from fairpick._solver.stages.methods import least_max_load
+from fairpick._solver.stages.portfolio import default_work, patience, prover_workers
+from fairpick._solver.stages.prover import Prover
+
+
+@accepting(LINEAR_FEATURES)
+def highest_total(problem: Problem, outer: Run) -> None:
+    """Answer a `Linear` objective, by search on cores beside a Lagrangian bound and the prover."""
+    if not (run := _under_cap(problem, outer)):
+        return
+    question = run.question
+    target = math.inf if question.cap is None else target_of(question.cap)
+    target = min(target, 2 * float(problem.burdens.full_loads.max(initial=0)) or 1)
+    compiled, problem = problem, reductions.under_cap(problem, target, run.budget)
+    prover, relaxed = (
+        Prover(ScoreClaim(question, compiled, problem.agents, question.k), run.incumbent),
+        threading.Event(),
+    )
+
+    def bound(cost: float) -> ScoreBound:
+        return ScoreBound(lift_total(question, problem, -cost))
+
+    def proof() -> Task:
+        if run.method != "mip":
+            yield from bound_linear(problem, target, run)
+            relaxed.set()
+            while not prover.is_stuck:
+                yield Pause(parameters.PAUSE_WORK)
+        if may_prove(problem, run, Purpose.SCORE):
+            cost = -question.coefficients[problem.candidates]
+            model = within_room(problem, problem.burdens.room_below(target), cost)
+            guess = run.incumbent.selection[problem.candidates].astype(float)
+            yield from highs.minimise(problem, model._replace(guess=guess), run, bound)
+
+    def share() -> float:
+        is_idle = relaxed.is_set() and problem.size > parameters.FEW_CANDIDATES
+        return parameters.BRANCHING_SHARE if is_idle else 1
+
+    if not problem.size:
+        run.incumbent.report(bound(0))
+    elif run.method == "mip":
+        run_workers([[Worker(proof())]], run, parameters.HIGHS_WORK)
+    else:
+        search = partial(_search, _for_the_search(problem, target, run), target, run)
+        workers = [
+            *prover_workers(prover, problem.size, run, relaxed.is_set),
+            Worker(proof(), share),
+        ]
+        _race(search, workers, problem, run.stage(1), prover)
+    certify(compiled, run)
+
+
+def _for_the_search(problem: Problem, target: float, run: Run) -> Problem:
+    """Presolve further than a certificate could follow."""
+    coefficients, held = run.question.coefficients, run.incumbent.selection[problem.candidates]
+    value = coefficients[problem.candidates]
+    problem = fix_by_value(problem, value, float(value[held].sum()))
+    if reduce_packing.accepts(problem) and (problem.domain.least, problem.domain.most) == (
+        0,
+        problem.size,
+    ):
+        return reduce_packing(problem, coefficients[problem.candidates], target, run.budget)
+    return problem
+
+
+def _search(problem: Problem, target: float, run: Run, stream: int) -> Task:
+    if problem.size:
+        yield from search_on_cores(problem, target, run, stream)
+    else:
+        yield Solution(problem.lift(np.zeros(0, np.bool_)))
+
+
+@accepting(LINEAR_FEATURES)
+def least_convex(problem: Problem, objective: Convex, outer: Run) -> None:
+    """Answer a `Convex` objective, by annealing beside the Frank-Wolfe bound."""
+    if not (run := _under_cap(problem, outer)):
+        return
+    incumbent, question, burdens = run.incumbent, run.question, problem.burdens
+    cap = math.inf if question.cap is None else question.cap
+    harm = objective.harm(question, incumbent.primal_bound or 1)
+    aim = Aim(
+        room=burdens.room_below(target_of(cap)),
+        value=np.zeros(problem.size),
+        shape=harm.shape,
+        power=harm.power,
+        population=question.population,
+        first=harm.first + harm.second * burdens.base / burdens.tolerance,
+        second=harm.second * (burdens.step or 1) / burdens.tolerance,
+    )
+    proof = bound_convex(objective, question, problem, incumbent.selection[problem.candidates])
+    search = partial(anneal, problem, aim, run)
+    _race(search, [Worker(proof, lambda: 0.5)], problem, run, None)
+
+
+def _under_cap(problem: Problem, run: Run) -> Run | None:
+    """Lower the max load until a selection is allowed. Returns the run that goes on to the score, if any is to."""
+    if not run.incumbent.done:
+        least_max_load(problem, run.stage(1))
+    run.incumbent.report(MethodUsed("mip" if run.method == "mip" else "search"))
+    if not run.incumbent.is_allowed:
+        return None
+    run = run.ranked(Ranking.OBJECTIVE)
+    if run.incumbent.done:
+        certify(problem, run)
+    return None if run.incumbent.done else run
+
+
+def _race(
+    search: Callable[[int], Task],
+    provers: list[Worker],
+    problem: Problem,
+    run: Run,
+    prover: Prover | None,
+) -> None:
+    lanes = [[Worker(search(stream))] for stream in range(run.threads)]
+    lanes[-1][:0] = provers
+    work = default_work(problem, branch=prover is not None and run.method == "auto")
+    run_workers(lanes, run, work, patience=lambda: patience(problem, prover, prover is not None))

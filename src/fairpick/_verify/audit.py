@@ -1,0 +1,66 @@
+"""Runs every check of a saved result."""
+
+from dataclasses import replace
+
+from fairpick._analysis.conditions import question_lines
+from fairpick._analysis.trust import standing
+from fairpick._analysis.words import joined
+from fairpick._api.outcome import Check
+from fairpick._model.arrays import plain
+from fairpick._model.objectives.max_load import ExpectedLoad
+from fairpick._verify.claims import check_claims
+from fairpick._verify.draws import check_draws
+from fairpick._verify.evidence import check_evidence
+from fairpick._verify.figures import check_explanation, check_figures
+from fairpick._verify.ledger import Ledger
+from fairpick._verify.restoring import with_claims
+from fairpick._verify.rivals import refutations
+from fairpick._verify.setting import check_options
+
+_STRICT = ("status", "lower_bound", "score_bound")
+
+
+def audited(ledger: Ledger, rated: Check, is_same_input: bool, strict: bool) -> Check:
+    """Return what became of the claims of the ledger's result. `rated` has its selection, rated afresh."""
+    saved, result, expected = ledger.saved, rated._result, None
+    if is_same_input:
+        check_options(ledger, result)
+    ledger.faults += rated.unmet
+    if saved["objective"] == ExpectedLoad.name:
+        expected = check_draws(ledger, result._question)
+        worst = plain(expected.max(initial=0))
+        result = replace(
+            result,
+            objective=ExpectedLoad.name,
+            draws=saved["draws"],
+            score=worst,
+            max_expected_load=worst,
+        )
+    check_figures(ledger, result)
+    result = with_claims(result, saved, check_evidence(ledger, result))
+    check_claims(ledger, result)
+    bound, score_bound, word, unverified = standing(result)
+    if not ledger.faults:
+        check_explanation(ledger, result)
+        if {"lower_bound", "score_bound"} & {*unverified} and not result._instance._global_stats:
+            ledger.faults += refutations(result, expected)
+    holds = not ledger.faults
+    if holds and strict and (wanting := [key for key in unverified if key in _STRICT]):
+        ledger.faults.append(
+            f"The result fails --strict: no certificate proves its {joined(wanting)}."
+        )
+    return replace(
+        rated,
+        faults=ledger.faults,
+        objective=result.objective,
+        score=result.score,
+        question=question_lines(result),
+        lower_bound=result.lower_bound,
+        verified_bound=plain(bound),
+        verified_score_bound=score_bound and plain(score_bound),
+        trusted=word,
+        unverified=unverified,
+        unchecked=ledger.unchecked,
+        _holds=holds,
+        _result=result if holds else rated._result,
+    )

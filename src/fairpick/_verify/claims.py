@@ -1,0 +1,59 @@
+"""Checks that a result's bounds, status, ties and gap follow from its figures and its evidence."""
+
+from collections.abc import Iterator
+
+from fairpick._model.result import Result
+from fairpick._model.tolerances import AGREEMENT, OPTIMAL_GAP, is_closed
+from fairpick._verify.ledger import Ledger
+
+
+def check_claims(ledger: Ledger, result: Result) -> None:
+    """`result` has true figures, the claims as they were saved, and the evidence that stands."""
+    ledger.settle("lower_bound", "score_bound", "status", "levels_proved")
+    if result.stopped_by == "gap":
+        ledger.settle("stopped_by", "options.gap")
+    ledger.faults += [*_bounds(result), *_nearness(result), *_ties(result)]
+
+
+def _bounds(result: Result) -> Iterator[str]:
+    supported = max((piece.bound for piece in result._evidence), default=0)
+    if result.lower_bound > supported:
+        yield f"lower_bound is {result.lower_bound}, but the evidence supports only {supported}."
+    score, bound = result.score, result.score_bound
+    if bound is None:
+        return
+    if score is None:
+        yield f"score_bound is given, but the objective {result.objective} has no score."
+    elif result._objective.sense * (bound - score) > AGREEMENT * abs(score):
+        yield f"score_bound is {bound}, but the selection itself beats that."
+
+
+def _nearness(result: Result) -> Iterator[str]:
+    name, answer, bound = (
+        ("max load", result.max_load, min(result.lower_bound, result.max_load))
+        if result.score is None
+        else ("score", result.score, result.score_bound or 0)
+    )
+    # The saved figure, which the claim was made of, may differ from this one by its rounding.
+    if result.status == "optimal" and abs(answer - bound) > (OPTIMAL_GAP + AGREEMENT) * abs(answer):
+        yield f"The status is optimal, but the bound of {bound} does not meet the {name}, {answer}."
+    if result.stopped_by == "gap":
+        gap = result._options["gap"]
+        if gap is None:
+            yield "stopped_by is gap, but the options ask for none."
+        elif not is_closed(answer, bound, gap + AGREEMENT):
+            yield f"stopped_by is gap, but the bound of {bound} is not within {gap} of the {name}, {answer}."
+
+
+def _ties(result: Result) -> Iterator[str]:
+    question, levels = result._question, result.levels_proved
+    if not levels:
+        return
+    if not result._objective.has_ties:
+        yield f"levels_proved is {levels}, but the objective {result.objective} proves no ties."
+    elif result.status != "optimal":
+        yield f"levels_proved is {levels}, but the {question.objective.noun} itself is not proved."
+    elif levels > (
+        most := question.objective.tie_levels(question, result._loads[question.counted])
+    ):
+        yield f"levels_proved is {levels}, but there are only {most} to prove."

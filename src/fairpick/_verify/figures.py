@@ -1,0 +1,64 @@
+"""Checks a result's selection, and what follows from that alone."""
+
+from dataclasses import replace
+
+from fairpick._analysis.explanation import facts_of
+from fairpick._api.plans import lacking_picks
+from fairpick._base.errors import listing
+from fairpick._model.result import Result
+from fairpick._model.tolerances import ROUNDING
+from fairpick._model.wording import Wording
+from fairpick._verify.ledger import Ledger, agrees
+
+
+def check_figures(ledger: Ledger, result: Result) -> None:
+    """`result` has the selection, rated afresh."""
+    saved, instance = ledger.saved, result._instance
+    picks = saved["selected"]
+    ledger.settle("k", "selected")
+    if not result.k == len(picks) == saved["k"]:
+        if unknown := lacking_picks(picks, instance):
+            ledger.faults.append(f"The input has no candidate {listing(unknown)}.")
+        if not len(set(picks)) == len(picks) == saved["k"]:
+            ledger.faults.append(
+                f"k is {saved['k']}, but {len(picks)} ids are selected, {len(set(picks))} of them different."
+            )
+    is_exact = instance._burdens.is_whole and result.max_load < 2**53
+    ledger.expect("max_load", result.max_load, 0 if is_exact else ROUNDING)
+    for key in (
+        "people_at_max_load",
+        "total_load",
+        "total_value",
+        "score",
+        "max_expected_load",
+        "people_over_cap",
+    ):
+        ledger.expect(key, getattr(result, key))
+
+
+def check_explanation(ledger: Ledger, result: Result) -> None:
+    """Recompute its figures. On a cluster the agents come in another order, so neither side may be one."""
+    given = ledger.saved["explanation"]
+    if ledger.saved["input"]["digest"] is None or result._instance._digest is None:
+        return
+    names = ledger.saved.get("wording", {}).get("names")  # the rules' texts use these nouns
+    facts = facts_of(replace(result, _wording=Wording().overruled(names=names)))
+    rules = facts.pop("rules")
+    options = ledger.saved["input"]["options"], result._instance._origin.options
+    if len({each.get("agent_group") for each in options}) > 1:
+        del facts["groups"]  # other groups were asked for, so the saved ones stay unchecked
+    if not any("existing" in each or "heaviest_existing" in each for each in given["worst_off"]):
+        for each in facts["worst_off"]:  # a result need not name the existing sites
+            each.pop("existing", None)
+            each.pop("heaviest_existing", None)
+    elif len({each.get("existing") for each in options}) > 1:
+        del facts["worst_off"]  # the same base loads were given in another way
+    for key, true in facts.items():
+        ledger.expect(f"explanation.{key}", true)
+    stated = given.get("rules", rules)
+    if agrees(stated, rules):
+        ledger.settle("explanation.rules")
+    elif not agrees(
+        [each | {"text": ""} for each in stated], [each | {"text": ""} for each in rules]
+    ):
+        ledger.expect("explanation.rules", rules)  # its wording may change, but not its figures
