@@ -90,7 +90,7 @@ def cost_of_passes(log: Path, address: str) -> dict:
     from unittest import mock
 
     import fairpick
-    from fairpick._cluster.instance import RemoteBlocks
+    from fairpick._cluster.cluster_instance import RemoteBlocks
 
     instance, each, passes = fairpick.read(log, cluster=address), RemoteBlocks.each, []
 

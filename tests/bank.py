@@ -8,7 +8,7 @@ import fairpick
 from fairpick._api.options import question_of
 from fairpick._api.running import RunOptions, run_of
 from fairpick._base import parameters
-from fairpick._checker.certificate import Data
+from fairpick._checker.verify import Data
 from fairpick._model.problem import Problem
 from fairpick._model.rule import Rule
 from fairpick._solver.row_generation import blocks, loop

@@ -19,6 +19,7 @@ from fairpick._base.errors import (
 from fairpick._base.version import __version__
 
 if TYPE_CHECKING:
+    from fairpick._api.check_result import Check
     from fairpick._api.checking import check
     from fairpick._api.compiling import compile
     from fairpick._api.curves import tradeoff
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from fairpick._api.exporting import export
     from fairpick._api.generating import generate
     from fairpick._api.loading import load
-    from fairpick._api.outcome import Check
     from fairpick._api.reading import read
     from fairpick._api.solving import capacity, lottery, solve
     from fairpick._model.instance import Instance
@@ -66,7 +66,7 @@ __all__ = [
 # Imported on first use, so that `import fairpick` and `fairpick --help` load no heavy library.
 _HOMES = {
     "Description": "_api.describing",
-    "Check": "_api.outcome",
+    "Check": "_api.check_result",
     "Explanation": "_api.explaining",
     "Instance": "_model.instance",
     "Progress": "_solver.runtime.run",

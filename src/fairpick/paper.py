@@ -16,7 +16,7 @@ from fairpick._base.errors import InputError, number_in, whole_number
 from fairpick._model.arrays import Floats, Ints, mask_of
 from fairpick._model.problem import Problem
 from fairpick._model.tolerances import ROUNDING
-from fairpick._solver.rounding import independent, lll, methods, pipage, relaxations
+from fairpick._solver.rounding import independent, lll, pipage, relaxations, rounding_methods
 from fairpick._solver.rounding.independent import IndependentDraw
 from fairpick._solver.rounding.lll import LocalLemmaDraw
 from fairpick._solver.rounding.matroid import Matroid, Oracle
@@ -152,7 +152,7 @@ def local_lemma_rounding(
     load = max(burdens.max_load(point), float(burdens.singleton_load[point > 0].max()))
     load = max(load, burdens.level_from(load * (1 - 1e-9))) if burdens.is_uniform else load
     factor = None if factor is None else number_in("The factor", factor, 0, above=True)
-    setting, kept, _ = methods.local_lemma_setting(burdens, k, load, factor)
+    setting, kept, _ = rounding_methods.local_lemma_setting(burdens, k, load, factor)
     draw = lll.round_by_local_lemma(point[kept], setting, generator, Budget().check)
     return draw._replace(picks=kept[draw.picks])
 
@@ -211,7 +211,7 @@ def matroid_relaxation(
     burdens = problem.burdens
     mix, bound = base_polytope.tight(burdens, Matroid(is_independent), max_rounds)
     load = max(mix.load(burdens), bound)
-    promised = independent.alpha(methods.vertices(problem)) * load
+    promised = independent.alpha(rounding_methods.vertices(problem)) * load
     return MatroidRelaxed(mix.point(burdens.num_candidates), load, bound, *mix, promised)
 
 

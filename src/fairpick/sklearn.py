@@ -23,7 +23,7 @@ except ImportError as error:
         '".[sklearn]"'
     ) from error
 
-from fairpick._selector import doubts
+from fairpick._selector import fit_warnings
 from fairpick._selector.detached import detached
 from fairpick._selector.sample import Sample
 from fairpick._selector.scores import scores_of, values_of
@@ -114,14 +114,14 @@ class FairSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             )
         if self.strategy == "relevance":
             self.scores_ = scores_of(self.score_func, sample)
-            self._warn(doubts.about_relevance(sample, self.scores_, k), k)
+            self._warn(fit_warnings.about_relevance(sample, self.scores_, k), k)
             self.result_ = self._most_relevant(sample, k)
         elif self.strategy == "rows":
-            self._warn(doubts.about_rows(sample, k), k)
+            self._warn(fit_warnings.about_rows(sample, k), k)
             self.result_ = self._best_cover(sample.present, sample.rows, sample.weights, k)
         else:
             benefits = sample.class_benefits()
-            self._warn(doubts.about_classes(sample, benefits, k), k)
+            self._warn(fit_warnings.about_classes(sample, benefits, k), k)
             self.result_ = self._best_cover(benefits, np.arange(benefits.shape[0]), None, k)
         return self
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._checker.certificate import Refused, verify
+from fairpick._checker.verify import Refused, verify
 from tests.bank import checker_data, instance_of, random_agents, random_matrix
 from tests.oracles.minmax import brute_force
 

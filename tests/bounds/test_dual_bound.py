@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fairpick._checker.certificate import verify
+from fairpick._checker.verify import verify
 from fairpick._model.certificate import Evidence
 from fairpick._solver.bounds.dual_bound import DualBound
 from fairpick._solver.bounds.lagrangian import counting_bound, lagrangian_bound

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy import sparse
 
-from fairpick._checker.certificate import Data, Refused, verify, verify_score
+from fairpick._checker.verify import Data, Refused, verify, verify_score
 
 exact = np.vectorize(Fraction, otypes=[object])
 

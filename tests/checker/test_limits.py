@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fairpick._checker
-from fairpick._checker import reading
+from fairpick._checker import parsing
 from tests.checker.cases import cut, priced, question, refusal, tree
 
 AGENT = ["agent", "u0", 1]
@@ -32,7 +32,7 @@ def test_a_huge_certificate_is_refused(make, reason):
 
 
 def test_an_endless_enumeration_runs_out_of_work(monkeypatch):
-    monkeypatch.setattr(reading, "MOST_WORK", 10**8)
+    monkeypatch.setattr(parsing, "MOST_WORK", 10**8)
     piece = tree(30, [AGENT, ["count", -1]], [["enumerate", [0, 1]]])
     assert "too much work" in refusal(question(np.ones((1, 60)), 30), piece)
 

@@ -15,7 +15,7 @@ import pytest
 
 import fairpick
 from fairpick._base import parameters
-from fairpick._cluster import connection, reading
+from fairpick._cluster import connection, read_tasks
 from fairpick._solver.row_generation import loop
 from tests.bank import once_under_way, press_ctrl_c
 from tests.logs import IDS, log_of, save_in_parts
@@ -252,7 +252,7 @@ def test_a_dask_frame_with_empty_partitions_keeps_its_ids_and_is_freed(client):
 def test_a_large_file_is_divided_and_a_fault_named_by_its_row(
     suffix, client, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(reading, "ROWS_A_TASK", 400)
+    monkeypatch.setattr(read_tasks, "ROWS_A_TASK", 400)
     path = tmp_path / f"log.{suffix}"
     frame = PAIRS.with_columns(amount=pl.col("stars").cast(str))
     getattr(frame, f"write_{suffix}")(path)
@@ -314,7 +314,7 @@ def test_bad_input_exits_with_2(arguments, message, cli, files, client, tmp_path
 def test_parts_that_would_be_read_differently_are_refused(
     first, rest, options, message, client, write, monkeypatch
 ):
-    monkeypatch.setattr(reading, "ROWS_A_TASK", 10)
+    monkeypatch.setattr(read_tasks, "ROWS_A_TASK", 10)
     halves = {"0.tsv": [first] + [rest] * 39}
     if "where" in options:  # two files, each of which is a part
         halves = {"0.tsv": [first] * 10, "1.tsv": [rest] * 10}

@@ -19,9 +19,9 @@ import xlwt
 import fairpick
 from fairpick import InputError
 from fairpick._input.content import opened
-from fairpick._input.readers.plans import read_plan
+from fairpick._input.readers.plan_lists import read_plan
 from fairpick._input.tables.expressions import Expression
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading
 from fairpick._output.files.files import csv_text
 from fairpick._output.files.instances import save_instance

@@ -14,7 +14,7 @@ import pytest
 
 from fairpick import InputError
 from fairpick._input.tables.expressions import Expression
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading
 
 DAYS = [dt.date(2021, 3, day) for day in (3, 4, 5, 4)]

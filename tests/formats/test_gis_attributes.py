@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fairpick
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading
 
 CELLS = [599686042433355775, None, 599686042433355777]

@@ -16,7 +16,7 @@ import pytest
 from fairpick import InputError
 from fairpick._input.tables import sql
 from fairpick._input.tables.expressions import Expression
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading
 
 ROWS = 30

@@ -7,7 +7,7 @@ import pytest
 
 import fairpick
 from fairpick._solver.presolve.compile import compile_problem
-from fairpick._solver.presolve.packing import reduce_packing
+from fairpick._solver.presolve.packing_reductions import reduce_packing
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.search.feasibility import FeasibilitySearch
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fairpick
-from fairpick._analysis.words import bound_figure
+from fairpick._analysis.figure_text import bound_figure
 from fairpick._model.shortening import LOWER, UPPER, shortened
 
 

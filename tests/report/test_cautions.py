@@ -6,9 +6,9 @@ import shlex
 import pytest
 
 import fairpick
-from fairpick._analysis.command import flags_of
+from fairpick._analysis.command_line import flags_of
 from fairpick._analysis.explanation import named_picks
-from fairpick._output.text.checked import _plain
+from fairpick._output.text.check_account import _plain
 
 BURDENS = {"mill": {"ann": 5}, "dock": {"bo": 2, "cy": 1}, "pit": {"cy": 4}}
 

@@ -9,8 +9,8 @@ import pytest
 import fairpick
 from fairpick._analysis.causes import meaning
 from fairpick._analysis.vocabulary import Noun, for_page, number
-from fairpick._output.html.opening import opening
-from fairpick._output.text import tables
+from fairpick._output.html.page_header import opening
+from fairpick._output.text import display_tables
 
 PAIRS = "agent,candidate,amount,ward\nann,x,2,n\nann,y,1,n\nbo,y,2,s\nbo,z,3,s\n"
 WORDS = "--title", "The hearing", "--names", "counties,wind farms", "--unit", "dB"
@@ -73,7 +73,7 @@ def test_causes_add_up_to_the_load_and_a_veto_is_listed():
     result = fairpick.solve(
         instance.with_columns(base=[2, 0], tolerance=[2, 0], label=["Mill", None, None]), 2
     )
-    assert tables.agents(result).rows == [
+    assert display_tables.agents(result).rows == [
         ["ann", 3.5, "2 from y, 1 from its base load and 0.5 from x (Mill)"],
         ["bo", 0, "Has a veto."],
     ]
@@ -84,14 +84,14 @@ def test_causes_add_up_to_the_load_and_a_veto_is_listed():
 
 def test_a_lottery_shows_every_selection_whole_and_the_expected_loads():
     result = for_page(fairpick.lottery(np.eye(30), 20, draw_seed=3))
-    table = tables.draws(result)
+    table = display_tables.draws(result)
     assert [row[-1] for row in table.rows] == [
         ", ".join(map(str, each["selected"])) for each in result.draws
     ]
     assert [row[-1] for row in table.rows if "drawn" in row[0]] == [
         ", ".join(map(str, result.selected))
     ]
-    expected = [row[1] for row in tables.agents(result).rows]
+    expected = [row[1] for row in display_tables.agents(result).rows]
     assert (expected[0], sum(expected)) == pytest.approx((result.score, 20))
     assert ("heaviest expected load", number(result.score)) in opening(result)["tiles"]
 

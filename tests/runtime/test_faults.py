@@ -13,7 +13,7 @@ from scipy import sparse
 import fairpick
 from fairpick._model.certificate import Evidence
 from fairpick._solver.exact import enumeration
-from fairpick._solver.highs import process
+from fairpick._solver.highs import child_process
 from fairpick._solver.runtime.incumbent import Solution
 from tests.bank import HARD, once_under_way, press_ctrl_c
 from tests.processes import has_ended, started, wait_for
@@ -115,7 +115,7 @@ def test_ctrl_c_in_python_returns_the_best_so_far():
 
 
 def test_the_deadline_holds_when_highs_never_answers(monkeypatch, write):
-    monkeypatch.setattr(process, "_CHILD", write("import time; time.sleep(3600)", "stuck.py"))
+    monkeypatch.setattr(child_process, "_CHILD", write("import time; time.sleep(3600)", "stuck.py"))
     before = set(psutil.Process().children())
     result = fairpick.solve(HARD, 30, method="mip", time_limit=0.5)
     assert (result.stopped_by, result.status) == ("time", "feasible")

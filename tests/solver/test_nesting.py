@@ -7,7 +7,7 @@ import pytest
 
 import fairpick
 from fairpick._solver import solve
-from fairpick._solver.several import nesting, tradeoff
+from fairpick._solver.several import curve_points, nesting
 
 KS = [2, 3, 4, 5, 6, 7]
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fairpick._analysis.explanation import worst_first
+from fairpick._analysis.figure_text import joined
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import joined
 from fairpick._model.arrays import Floats, Mask, Matrix
 from fairpick._model.result import Result
 from fairpick._model.tolerances import AGREEMENT

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Any
 
-from fairpick._analysis.command import flags_of
+from fairpick._analysis.command_line import flags_of
+from fairpick._analysis.figure_text import cap_figure, joined, protected, score_noun
 from fairpick._analysis.vocabulary import Noun, vocabulary
-from fairpick._analysis.words import cap_figure, joined, protected, score_noun
 from fairpick._base.errors import quote
 from fairpick._model.result import Result
 

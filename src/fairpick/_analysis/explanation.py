@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from fairpick._analysis.benefits import least_served
-from fairpick._analysis.cautions import at_the_bottom, at_the_top, cut_off, thin_evidence
-from fairpick._analysis.edge import at_the_edge
-from fairpick._analysis.evening import uneven
+from fairpick._analysis.boundary_warning import at_the_edge
+from fairpick._analysis.group_disparity import uneven
 from fairpick._analysis.groups import everyone, groups
+from fairpick._analysis.plan_diff import unknown_warning, versus
+from fairpick._analysis.plan_warnings import at_the_bottom, at_the_top, cut_off, thin_evidence
 from fairpick._analysis.reasons import reason
-from fairpick._analysis.usage import usage
-from fairpick._analysis.versus import unknown_warning, versus
+from fairpick._analysis.rule_slack import usage
 from fairpick._base.errors import ImpossibleError
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, plain
 from fairpick._model.problem import Problem

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fairpick._analysis.conditions import aside, conditions, is_count_free
+from fairpick._analysis.figure_text import joined
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import joined
 from fairpick._model.certificate import Evidence
 from fairpick._model.problem import Problem
 from fairpick._model.result import Result

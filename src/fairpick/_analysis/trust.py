@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from fairpick._analysis.figure_text import count, score_noun
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import count, score_noun
 from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import is_closed, is_proved

@@ -6,10 +6,10 @@ from itertools import compress
 from typing import Any, cast
 
 from fairpick._analysis.conditions import question_lines
-from fairpick._api.accepted import Cluster, Conflicts, Data, Plan, Rules
+from fairpick._api.check_result import Check
 from fairpick._api.clustered import Session
+from fairpick._api.input_types import Cluster, Conflicts, Data, Plan, Rules
 from fairpick._api.options import Ids, Quota, Requirements, question_of, texts_of
-from fairpick._api.outcome import Check
 from fairpick._api.plans import (
     opened_plan,
     picks_of,
@@ -33,9 +33,9 @@ from fairpick._model.wording import Nouns, Wording
 from fairpick._rules.stated import required_in, restored
 from fairpick._verify.audit import audited
 from fairpick._verify.evidence import agents_in
+from fairpick._verify.input_match import check_input
 from fairpick._verify.ledger import Ledger
 from fairpick._verify.restoring import given_result
-from fairpick._verify.setting import check_input
 
 
 def check(

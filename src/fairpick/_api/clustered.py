@@ -13,7 +13,7 @@ import numpy as np
 from fairpick._analysis.explanation import other_plans
 from fairpick._api.options import check_empty
 from fairpick._base.errors import InputError, listing
-from fairpick._checker.reading import MOST_NUMBERS
+from fairpick._checker.parsing import MOST_NUMBERS
 from fairpick._model.arrays import Mask, mask_of
 from fairpick._model.instance import Instance
 from fairpick._model.objectives import OBJECTIVES, objective_class
@@ -22,8 +22,8 @@ from fairpick._model.question import Question
 from fairpick._model.result import Result
 from fairpick._model.summaries import LoadSummary
 from fairpick._rules.stated import rule_on_agents
+from fairpick._solver.final_answer import result_of
 from fairpick._solver.presolve.compile import compile_problem
-from fairpick._solver.result import result_of
 from fairpick._solver.row_generation import blocks, loop, tails
 from fairpick._solver.row_generation.sampling import Sampling
 from fairpick._solver.runtime.budget import Stopped
@@ -33,7 +33,7 @@ from fairpick._solver.solve import answer, name_the_method
 from fairpick._solver.stages.methods import METHODS
 
 if TYPE_CHECKING:
-    from fairpick._cluster.instance import ClusterInstance
+    from fairpick._cluster.cluster_instance import ClusterInstance
 
 _COMPARING_SECONDS = 0.5  # that a run may go past its time limit, to rate the other plans
 

@@ -6,8 +6,8 @@ import polars as pl
 
 from fairpick._base.subprocesses import usable_cores
 from fairpick._input.tables.numbering import by_hash
+from fairpick._solver.stages.jit_warmup import STAGES, rehearse
 from fairpick._solver.stages.preload import preload
-from fairpick._solver.stages.rehearsal import STAGES, rehearse
 
 
 def compile() -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._api.accepted import Conflicts, Data, Rules
+from fairpick._api.input_types import Conflicts, Data, Rules
 from fairpick._api.options import Ids, Quota, Requirements, question_of, stated_in, texts_of
 from fairpick._api.reading import as_instance
 from fairpick._api.running import OnProgress, RunOptions, run_of, showing_progress
@@ -27,8 +27,8 @@ from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import Incumbent
 from fairpick._solver.runtime.run import Run
+from fairpick._solver.several.curve_points import curve
 from fairpick._solver.several.nesting import order_of
-from fairpick._solver.several.tradeoff import curve
 
 _POINTS, _MOST_POINTS = 10, 1_000
 

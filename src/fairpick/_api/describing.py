@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._api.accepted import Data
+from fairpick._api.input_types import Data
 from fairpick._api.reading import as_instance
 from fairpick._base.errors import quote
 from fairpick._base.messages import Message, with_flags

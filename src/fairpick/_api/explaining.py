@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._api.accepted import Data, SavedResult
+from fairpick._api.check_result import Check
 from fairpick._api.checking import check
+from fairpick._api.input_types import Data, SavedResult
 from fairpick._api.options import Ids, places_of
-from fairpick._api.outcome import Check
 from fairpick._api.plans import opened_plan, stored_options
 from fairpick._api.reading import as_instance, is_source, read_with
 from fairpick._api.running import OnProgress, RunOptions, run_of, share_of, showing_progress
@@ -23,7 +23,7 @@ from fairpick._model.objectives.max_load import ExpectedLoad, MinMax
 from fairpick._model.objectives.maximin import Maximin
 from fairpick._model.result import Result
 from fairpick._model.wording import Nouns
-from fairpick._output import writers
+from fairpick._output import by_suffix
 from fairpick._solver.several.alternatives import alternatives as find_alternatives
 from fairpick._solver.several.forcing import Forced, force, tie_of
 from fairpick._solver.stages.preload import preload
@@ -74,7 +74,7 @@ class Explanation:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write it as ``.json``, or as part of the result's report in ``.html``."""
-        writers.save(self, path, writers.EXPLANATION)
+        by_suffix.save(self, path, by_suffix.EXPLANATION)
 
 
 @showing_progress

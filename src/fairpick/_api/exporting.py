@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from fairpick._api.accepted import Conflicts, Data, Plan, Rules
+from fairpick._api.input_types import Conflicts, Data, Plan, Rules
 from fairpick._api.options import Ids, Quota, Requirements, check_some_picks, question_of
 from fairpick._api.plans import start_of
 from fairpick._api.reading import as_instance

@@ -7,8 +7,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fairpick._api.accepted import Data, FilePath
 from fairpick._api.checking import check
+from fairpick._api.input_types import Data, FilePath
 from fairpick._api.loaded import File, LoadedResult, LoadedTradeoff, by_text
 from fairpick._api.plans import selection_of, stored_options
 from fairpick._api.reading import as_instance, is_source, read_with
@@ -20,8 +20,8 @@ from fairpick._input.readers.saved import Saved, json_in, results_in
 from fairpick._model.instance import Instance
 from fairpick._model.result import Result
 from fairpick._model.tradeoff import Tradeoff
+from fairpick._verify.input_match import check_input
 from fairpick._verify.ledger import Ledger
-from fairpick._verify.setting import check_input
 
 _GIVE = "Give load the instance that it was made from."
 

@@ -58,7 +58,7 @@ def picks_of(plan: Any, instance: Instance) -> list[str]:
     if saved is not None:
         return list(saved["selected"])
     if isinstance(plan, Content) or is_frame(plan):
-        from fairpick._input.readers.plans import read_plan  # loads Polars
+        from fairpick._input.readers.plan_lists import read_plan  # loads Polars
 
         options = instance._origin.options
         columns = [options[name] for name in ("candidate_col", "candidate_id") if name in options]

@@ -4,8 +4,8 @@ import contextlib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
 
-from fairpick._api.accepted import Cluster, Source, Table
 from fairpick._api.clustered import Session, check_supported
+from fairpick._api.input_types import Cluster, Source, Table
 from fairpick._base.errors import InputError
 from fairpick._base.literals import DecimalMark, InputFormat, Repeats, ValueRows
 from fairpick._input.fork_safety import with_polars
@@ -150,7 +150,7 @@ def read_with(
         return with_outline(instance, outline)
     if outline is not None:
         raise InputError("--outline cannot be used with --cluster. Leave one of them out.")
-    from fairpick._cluster.reading import read_on_cluster
+    from fairpick._cluster.read_tasks import read_on_cluster
 
     return read_on_cluster(source, options, cluster)
 

@@ -12,7 +12,7 @@ from fairpick._input.options import flag
 from fairpick._model.arrays import Mask
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
-from fairpick._output.text import live
+from fairpick._output.text import progress_line
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import Incumbent
 from fairpick._solver.runtime.run import Progress, Run
@@ -47,7 +47,7 @@ def showing_progress(function: Callable[_Arguments, _Answer]) -> Callable[_Argum
     def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Answer:
         if keywords.get("progress") is not True:
             return function(*arguments, **keywords)
-        with live.display() as keywords["progress"]:
+        with progress_line.display() as keywords["progress"]:
             return function(*arguments, **keywords)
 
     return call

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from fairpick._api.accepted import Cluster, Conflicts, Data, Plan, Rules
+from fairpick._api.input_types import Cluster, Conflicts, Data, Plan, Rules
 from fairpick._api.options import Ids, Quota, Requirements, check_some_picks, question_of, texts_of
 from fairpick._api.plans import opened_plan, picks_of, plan_of, start_of, unknown_picks
 from fairpick._api.reading import as_instance, held

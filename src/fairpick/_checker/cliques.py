@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fairpick._checker.data import Array, Domain, Matrix, mask, refilled, spread
-from fairpick._checker.reading import Reader, blocks, lengths
+from fairpick._checker.parsing import Reader, blocks, lengths
 from fairpick._checker.rooms import Overloads
 from fairpick._checker.rules import Rules
 

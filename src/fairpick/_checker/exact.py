@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fairpick._checker.data import Array, Malformed, totals
-from fairpick._checker.reading import Reader
+from fairpick._checker.parsing import Reader
 
 WHOLE = 2**53  # floats hold every whole number under this
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairpick._checker.data import Array
-from fairpick._checker.reading import Reader, blocks
+from fairpick._checker.parsing import Reader, blocks
 
 
 def reachable(

@@ -18,7 +18,7 @@ from fairpick._checker import cliques
 from fairpick._checker.data import Array, Data, Domain, Malformed, Matrix, Refused, mask, spread
 from fairpick._checker.exact import WHOLE, Exact, floored
 from fairpick._checker.knapsacks import reachable
-from fairpick._checker.reading import Reader, blocks, lengths
+from fairpick._checker.parsing import Reader, blocks, lengths
 from fairpick._checker.rooms import Overloads, Rooms
 from fairpick._checker.rules import Rules
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fairpick._checker.data import Array, Data, Domain, Malformed, spread
 from fairpick._checker.exact import Exact
-from fairpick._checker.reading import Reader
+from fairpick._checker.parsing import Reader
 
 CAP_FACTOR = 1 + 3e-12  # a load is under the cap up to the cap times this, in floats
 

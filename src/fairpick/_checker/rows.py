@@ -19,7 +19,7 @@ from fairpick._checker.data import (
     totals,
 )
 from fairpick._checker.exact import WHOLE, Exact, floored
-from fairpick._checker.reading import Reader
+from fairpick._checker.parsing import Reader
 from fairpick._checker.rooms import CAP_FACTOR, Rooms
 from fairpick._checker.rules import Rules
 

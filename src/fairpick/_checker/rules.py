@@ -8,7 +8,7 @@ from scipy import sparse
 
 from fairpick._checker.data import Array, Data, Matrix, refilled, spread, totals
 from fairpick._checker.exact import WHOLE, Exact
-from fairpick._checker.reading import Reader
+from fairpick._checker.parsing import Reader
 
 RULE_SLACK = Fraction(1, 10**9)
 

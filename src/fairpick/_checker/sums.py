@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._checker.data import Array, Matrix, mask, totals
-from fairpick._checker.reading import MOST_HELD, Reader, lengths
+from fairpick._checker.parsing import MOST_HELD, Reader, lengths
 from fairpick._checker.rows import Rows
 
 _BATCH = 2**23  # cells of work

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._checker.data import Array, Data, Domain, Malformed, Refused, spread, totals
-from fairpick._checker.enumeration import satisfiable
+from fairpick._checker.enumeration_steps import satisfiable
 from fairpick._checker.knapsacks import reachable
-from fairpick._checker.reading import Reader, lengths
+from fairpick._checker.parsing import Reader, lengths
 from fairpick._checker.rows import Rows, Writer, small, stacked
 from fairpick._checker.sums import Sums
 

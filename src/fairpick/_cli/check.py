@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairpick
+from fairpick._analysis.figure_text import figures, lottery_line, rule_lines, titled
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import figures, lottery_line, rule_lines, titled
 from fairpick._base.errors import InputError
 from fairpick._cli import flags, terminal
 from fairpick._cli.terminal import printable
@@ -79,7 +79,7 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
     """
     from fairpick._api.plans import stored_options
     from fairpick._cli.saving import Outputs
-    from fairpick._output.writers import CHECK, LOADS
+    from fairpick._output.by_suffix import CHECK, LOADS
 
     others = [paths[-1], given["start"], given["conflicts"]]
     files = [(path, CHECK) for path in outputs] + [(given["loads"], LOADS)] * bool(given["loads"])
@@ -98,8 +98,8 @@ def check(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **gi
 
 
 def _summary(outcome: "Check") -> list[str]:
-    from fairpick._analysis.usage import usage
-    from fairpick._output.text.findings import caveat, findings, unchecked_line  # loads NumPy
+    from fairpick._analysis.rule_slack import usage
+    from fairpick._output.text.check_findings import caveat, findings, unchecked_line  # loads NumPy
 
     if not outcome._holds:
         return ["The result does not hold:", *(f"- {fault}" for fault in outcome.faults)]

@@ -49,7 +49,7 @@ def explain(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **
     """
     from fairpick._api.plans import stored_options
     from fairpick._cli.saving import Outputs
-    from fairpick._output.writers import EXPLANATION
+    from fairpick._output.by_suffix import EXPLANATION
 
     saves = Outputs([(path, EXPLANATION) for path in outputs], as_json, [paths[-1]])
     plan, saved = opened("explain", paths, given)
@@ -62,16 +62,18 @@ def explain(paths: tuple[str, ...], as_json: bool, outputs: tuple[Path, ...], **
 
 
 def _summary(explained: "Explanation") -> list[str]:
-    from fairpick._analysis import words  # loads NumPy
-    from fairpick._output.text import forced  # loads NumPy
+    from fairpick._analysis import figure_text  # loads NumPy
+    from fairpick._output.text import explain_text  # loads NumPy
 
     result = explained._result
     size = f"The result has {vocabulary(result).candidate.count(result.k)}."
-    before = words.titled(result, [size, *words.figures(result), forced.free_verdict(explained)])
-    after = [forced.forced_verdict(explained)]
-    if alternatives := forced.alternatives_verdict(explained):
+    before = figure_text.titled(
+        result, [size, *figure_text.figures(result), explain_text.free_verdict(explained)]
+    )
+    after = [explain_text.forced_verdict(explained)]
+    if alternatives := explain_text.alternatives_verdict(explained):
         after += ["", alternatives]
-    header, rows = forced.alternative_rows(explained)
+    header, rows = explain_text.alternative_rows(explained)
     for at, figure, adds, drops in rows:
         after += [
             f"Plan {at}. {header[1]}: {figure}.",
@@ -84,7 +86,7 @@ def _summary(explained: "Explanation") -> list[str]:
 
 def _table(explained: "Explanation") -> list[str]:
     """The other changes are named if there is room, or under each of a few rows. Else they are counted."""
-    from fairpick._output.text.forced import NO_CHANGES, forced_rows
+    from fairpick._output.text.explain_text import NO_CHANGES, forced_rows
 
     header, rows = forced_rows(explained)
     if max(map(len, lines := _aligned([header, *rows]))) <= _WIDTH:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fairpick
-from fairpick._analysis.words import count
+from fairpick._analysis.figure_text import count
 from fairpick._base.literals import Kind
 from fairpick._cli import terminal
 from fairpick._cli.repeats import CheckingRepeats

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fairpick
-from fairpick._analysis.words import count, figure
+from fairpick._analysis.figure_text import count, figure
 from fairpick._base.messages import with_flags
 from fairpick._cli import flags, terminal
 from fairpick._cli.terminal import printable

@@ -11,7 +11,7 @@ from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
 from fairpick._cli import terminal
 from fairpick._cli.check import check
-from fairpick._cli.compiling import compile_kernels
+from fairpick._cli.compile_command import compile_kernels
 from fairpick._cli.explain import explain
 from fairpick._cli.generate import generate
 from fairpick._cli.inspecting import describe, export

@@ -165,11 +165,13 @@ def tradeoff(**given: Any) -> int:
 def _pick(command: str, given: dict[str, Any]) -> int:
     from fairpick._cli.saving import Outputs
     from fairpick._cli.summary import curve_summary, result_summary
-    from fairpick._output import writers
+    from fairpick._output import by_suffix
 
     is_curve = command == "tradeoff"
-    files = [(path, writers.CURVE if is_curve else writers.RESULT) for path in given.pop("outputs")]
-    files += [(given["loads"], writers.LOADS)] * bool(given["loads"])
+    files = [
+        (path, by_suffix.CURVE if is_curve else by_suffix.RESULT) for path in given.pop("outputs")
+    ]
+    files += [(given["loads"], by_suffix.LOADS)] * bool(given["loads"])
     others = [given.get(name) for name in ("compare", "start", "conflicts")]
     outputs = Outputs(files, given.pop("as_json"), others)
     with terminal.read(command, given) as instance:

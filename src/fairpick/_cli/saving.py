@@ -9,14 +9,17 @@ from fairpick._base.messages import with_flags
 from fairpick._cli import terminal
 from fairpick._input.content import file_of
 from fairpick._model.instance import Instance
-from fairpick._output import writers
+from fairpick._output import by_suffix
 from fairpick._output.files.files import check_output
 from fairpick._output.files.outputs import as_json
 
 
 class Outputs:
     def __init__(
-        self, files: list[tuple[Path, writers.Writers]], prints_json: bool, plans: list[str | None]
+        self,
+        files: list[tuple[Path, by_suffix.Writers]],
+        prints_json: bool,
+        plans: list[str | None],
     ) -> None:
         """`plans` are more inputs, beside those of the instance."""
         self._files, self._prints_json = files, prints_json
@@ -30,7 +33,7 @@ class Outputs:
     def prepare_for(self, instance: Instance) -> None:
         """Do now what needs no answer, so that little is left to do after a deadline or Ctrl-C."""
         for path, kinds in self._files:
-            writers.check_for(instance, path, kinds)
+            by_suffix.check_for(instance, path, kinds)
         suffixes = {path.suffix.lower() for path, _ in self._files}
         if self._prints_json or suffixes & {".json", ".html"}:
             _ = instance._digest, instance._checksum
@@ -41,7 +44,7 @@ class Outputs:
         faults = [terminal.answer((as_json if self._prints_json else summary)(answer))]
         for path, kinds in self._files:
             try:
-                writers.save(answer, path, kinds)
+                by_suffix.save(answer, path, kinds)
                 terminal.tell(f"Saved {path}.")
             except InputError as error:
                 faults.append(with_flags(error))

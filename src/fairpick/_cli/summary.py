@@ -3,12 +3,10 @@
 import math
 from typing import Any
 
-from fairpick._analysis import causes, versus
-from fairpick._analysis.edge import along_the_curve
+from fairpick._analysis import causes, plan_diff
+from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.explanation import named_picks
-from fairpick._analysis.trust import assurances, curve_assurance
-from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import (
+from fairpick._analysis.figure_text import (
     breach,
     count,
     figure,
@@ -21,10 +19,12 @@ from fairpick._analysis.words import (
     score_noun,
     titled,
 )
+from fairpick._analysis.trust import assurances, curve_assurance
+from fairpick._analysis.vocabulary import vocabulary
 from fairpick._cli.terminal import printable, wrapped
 from fairpick._model.result import Result
 from fairpick._model.tradeoff import Tradeoff
-from fairpick._output.text import tables
+from fairpick._output.text import display_tables
 from fairpick._output.text.verdicts import curve_verdict, ties, verdict
 
 _SHOWN = 20
@@ -51,7 +51,7 @@ def result_summary(result: Result) -> str:
             f"Seed {result._options['draw_seed']} draws {of}: {_picks(result)}",
             *figures(result),
         ]
-    alarms = [f"WARNING: {text}" for text, _ in versus.unknown_warning(result)]
+    alarms = [f"WARNING: {text}" for text, _ in plan_diff.unknown_warning(result)]
     before = [*alarms, *lines, ties(result), *assurances(result), *_rules(result)]
     after = [
         *_rounding(result),
@@ -63,11 +63,11 @@ def result_summary(result: Result) -> str:
 
 
 def curve_summary(curve: Tradeoff) -> str:
-    first, rows = curve.points[0], tables.points(curve)
+    first, rows = curve.points[0], display_tables.points(curve)
     words = vocabulary(first)
     header = [
         words.heading(name.replace("_", " "))
-        if name in tables.LOAD_COLUMNS
+        if name in display_tables.LOAD_COLUMNS
         else name.replace("_", " ")
         for name in rows[0]
     ]
@@ -107,7 +107,7 @@ def _aligned(rows: list[list[Any]], text_column: int) -> list[str]:
 def _groups(result: Result) -> list[str]:
     if not result.explanation["groups"]:
         return []
-    header, rows = tables.group_rows(result)
+    header, rows = display_tables.group_rows(result)
     shown = [[row[0][:40], *row[1:]] for row in [header, *rows[: _SHOWN + 1]]]
     more = len(rows) - 1 - _SHOWN
     return _aligned(shown, 0) + [f"And {count(more, 'more group')}, which --json shows."] * (
@@ -121,7 +121,7 @@ def _prose(lines: list[str]) -> list[str]:
 
 def _picks(result: Result) -> str:
     most = _SHOWN if result._instance._columns.label is None else _SHOWN // 2
-    names = tables.listed(result, named_picks(result, most))
+    names = display_tables.listed(result, named_picks(result, most))
     more = f" and {result.k - most:,} more (-o picks.csv saves them all)" if result.k > most else ""
     return (names or "none") + more
 
@@ -157,9 +157,11 @@ def _explained(result: Result) -> list[str]:
         lines.append(causes.worst_line(result))
     if result.score is None and result.max_load and explanation["why"]:
         lines.append(f"Why not lower: {explanation['why']}")
-    lines += _compared(result) + versus.summary_lines(result)
+    lines += _compared(result) + plan_diff.summary_lines(result)
     return lines + [
-        _warning(warning) for warning in explanation["warnings"] if warning["flag"] != versus.FLAG
+        _warning(warning)
+        for warning in explanation["warnings"]
+        if warning["flag"] != plan_diff.FLAG
     ]
 
 

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fairpick._analysis.words import count
+from fairpick._analysis.figure_text import count
 from fairpick._base.messages import with_flags
 from fairpick._cli import interrupts
 from fairpick._model.objectives import OBJECTIVES, objective_class
-from fairpick._output.text import live
+from fairpick._output.text import progress_line
 
 if TYPE_CHECKING:
     from fairpick import Instance, Progress
@@ -110,7 +110,7 @@ def _say_what_was_read(instance: "Instance") -> None:
 def live_progress() -> Iterator[Callable[["Progress"], None]]:
     """Yield the progress display's callback, which also acts on Ctrl-C."""
     interrupts.wind_down_when_interrupted()
-    with live.display() as display:
+    with progress_line.display() as display:
 
         def show(progress: "Progress") -> None:
             interrupts.raise_if_interrupted()

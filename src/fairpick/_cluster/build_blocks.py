@@ -14,7 +14,7 @@ from fairpick._cluster.stored import Stored
 from fairpick._input import assemble, joins
 from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw
-from fairpick._input.readers import pairs
+from fairpick._input.readers import pair_tables
 from fairpick._input.side_columns import is_own
 from fairpick._input.tables import ids
 from fairpick._input.tables.expressions import names_in
@@ -73,7 +73,7 @@ def build(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> L
     if job.agents is not None:
         options = replace(options, agents=unpacked(agent_shards, job.agents))
     with reading_a_part() as seen:
-        raw = pairs.of_pairs(unpacked(shards, job.log), options)
+        raw = pair_tables.of_pairs(unpacked(shards, job.log), options)
         assemble.join_and_filter_rows(raw, options)
         examples = _examples(raw.pairs, options, _firsts(raw, options))
         all_rows = raw.copy()
@@ -146,7 +146,7 @@ def _deciding(table: Table, options: ReadOptions) -> list[str]:
     """Return the candidates' column, and those of the log that say something of each candidate."""
     texts = [text for name in _ONE_EACH if (text := getattr(options, name))]
     used = (column for text in texts for column in names_in(table, text))
-    return list(dict.fromkeys([pairs.id_columns(table, options)[1], *used]))
+    return list(dict.fromkeys([pair_tables.id_columns(table, options)[1], *used]))
 
 
 def _firsts(raw: Raw, options: ReadOptions) -> Table | None:

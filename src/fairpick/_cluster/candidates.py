@@ -9,10 +9,10 @@ from fairpick._base.errors import InputError
 from fairpick._cluster.build_blocks import Decision, Survey
 from fairpick._cluster.shuffle import Job, unpacked
 from fairpick._input import assemble, joins
-from fairpick._input.packing import packed_side
 from fairpick._input.raw import Side
-from fairpick._input.readers import pairs
+from fairpick._input.readers import pair_tables
 from fairpick._input.side_columns import is_own
+from fairpick._input.stored_columns import packed_side
 from fairpick._input.tables import ids
 from fairpick._input.tables.expressions import names_in
 from fairpick._input.values import RowValues, values_of
@@ -30,7 +30,7 @@ def decided(job: Job, survey: Survey) -> tuple[Instance, Decision]:
     assert survey.examples is not None
     given, sums = job.options, survey.sums
     options = replace(given, where=None, only_agents=None, agent_id=None)
-    raw = pairs.of_pairs(unpacked([survey.examples], job.log), options)
+    raw = pair_tables.of_pairs(unpacked([survey.examples], job.log), options)
     raw.is_table = True
     assemble.join_and_filter_rows(raw, options)
     assemble.apply_filters(raw, options)

@@ -14,7 +14,7 @@ from fairpick._input.content import reading as opening
 from fairpick._input.multifile import files_of, is_log
 from fairpick._input.sources import READERS
 from fairpick._input.tables.delimited import head_of
-from fairpick._input.tables.loading import LOADERS, load_table
+from fairpick._input.tables.loaders import LOADERS, load_table
 from fairpick._input.tables.records import parquet_errors, scan_parquet
 from fairpick._input.tables.table import Reading, Table
 

@@ -16,9 +16,9 @@ from fairpick._cluster.pieces import Piece
 from fairpick._input import joins
 from fairpick._input.options import ReadOptions
 from fairpick._input.raw import WHERE_KEPT
-from fairpick._input.readers import pairs
+from fairpick._input.readers import pair_tables
 from fairpick._input.tables import ids
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.parts import Part, reading_a_part
 from fairpick._input.tables.stacking import as_piece, stacked
 from fairpick._input.tables.table import Reading, Table
@@ -83,11 +83,13 @@ def split(job: Job, is_log: bool, batch: Sequence[tuple[int, Any]]) -> list[Any]
         tables = [_loaded(source, number, part, job, is_log) for number, part in batch]
         table = stacked(tables, source.name, source.origin)
         rows = len(table)
-        if is_log and (where := pairs.own_filter(table, options)) is not None:
+        if is_log and (where := pair_tables.own_filter(table, options)) is not None:
             table = table.filter(pl.Series(where.matches_some()))
             # The rows that are kept are counted when their block is built.
             table.notes.append(Counted(WHERE_KEPT, 0, rows - len(table)))
-    keys = table.frame[pairs.id_columns(table, options)[0]] if is_log else _own_ids(table, job)
+    keys = (
+        table.frame[pair_tables.id_columns(table, options)[0]] if is_log else _own_ids(table, job)
+    )
     block = _blocks_of(keys, job.blocks)
     order = np.argsort(block, kind="stable")
     ends = np.bincount(block, minlength=job.blocks).cumsum()
@@ -129,8 +131,8 @@ def _loaded(source: Source, number: int, part: Any, job: Job, is_log: bool) -> T
     unused = [*(c for c in table.frame.columns if not source.reading.needs(c)), *source.left_out]
     table = replace(table, frame=table.frame.with_columns(pl.lit(None).alias(c) for c in unused))
     if is_log:
-        table = pairs.without_skipped(table, job.options)
-        pairs.id_columns(table, job.options)  # names the very file that lacks one
+        table = pair_tables.without_skipped(table, job.options)
+        pair_tables.id_columns(table, job.options)  # names the very file that lacks one
     return table
 
 

@@ -13,11 +13,11 @@ from fairpick._base.errors import InputError, listing
 from fairpick._input import joins
 from fairpick._input.coordinates import points_if_any, shapes
 from fairpick._input.options import ReadOptions, flag
-from fairpick._input.packing import packed_side
 from fairpick._input.projected import check_crs
 from fairpick._input.raw import WHERE_KEPT, Raw
 from fairpick._input.reach import amount_at_edge
 from fairpick._input.side_columns import agent_groups, column_of, is_own, matching
+from fairpick._input.stored_columns import packed_side
 from fairpick._input.values import row_values, values_of
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of
 from fairpick._model.columns import (

@@ -10,7 +10,7 @@ from fairpick._base.errors import InputError, listing, quote
 from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Side
 from fairpick._input.tables import ids
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.parts import current_part
 from fairpick._input.tables.table import Reading, Table
 from fairpick._model.arrays import Ints

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairpick._base.errors import InputError, quote
 from fairpick._input.options import ReadOptions
-from fairpick._input.tables.layers import require_geo
+from fairpick._input.tables.gis_layers import require_geo
 from fairpick._input.tables.table import GEOMETRY, Table
 from fairpick._model.arrays import Floats
 

@@ -82,7 +82,7 @@ def _read(source: Any, options: ReadOptions) -> tuple[str | None, Any]:
         )
         return None, _reader("points:read_points")(options)
     if is_frame(source):
-        return None, _reader("pairs:read_table")(source, options)
+        return None, _reader("pair_tables:read_table")(source, options)
     if not is_path(source):
         options.refuse(_TABLE_OPTIONS, "the input is not a table")
         if hasattr(source, "adj"):
@@ -98,7 +98,7 @@ def _read(source: Any, options: ReadOptions) -> tuple[str | None, Any]:
         return content.name, _reader("set_lines:read_sets")(content, options)
     options.refuse(["format"], f"{content.name} has a format of its own")
     if content.suffix not in READERS:
-        return content.name, _reader("pairs:read_table")(content, options)
+        return content.name, _reader("pair_tables:read_table")(content, options)
     read = _reader(READERS[content.suffix])(recoded(content, options.encoding), options)
     if not getattr(read, "is_table", False):
         options.refuse(_TABLE_OPTIONS, f"{content.name} is not a table")

@@ -173,13 +173,13 @@ class Result:
 
     def picks_frame(self, library: Library = "polars") -> Any:
         """Return the picks with their columns, as a ``polars`` or ``pandas`` frame."""
-        from fairpick._output.files.frames import picks
+        from fairpick._output.files.result_frames import picks
 
         return picks(self._for_report, library)
 
     def loads_frame(self, library: Library = "polars") -> Any:
         """Return every agent's load, as a ``polars`` or ``pandas`` frame."""
-        from fairpick._output.files.frames import loads
+        from fairpick._output.files.result_frames import loads
 
         return loads(self._for_report, library)
 
@@ -281,13 +281,13 @@ class Result:
 
         ``.gpkg`` has a layer of all sites and one of all agents, and needs the ``geo`` extra.
         """
-        from fairpick._output.writers import RESULT, save
+        from fairpick._output.by_suffix import RESULT, save
 
         save(self, path, RESULT)
 
     def save_loads(self, path: str | os.PathLike[str]) -> None:
         """Write every agent's load to a ``.csv``, ``.geojson`` or ``.parquet`` file."""
-        from fairpick._output.writers import LOADS, save
+        from fairpick._output.by_suffix import LOADS, save
 
         save(self, path, LOADS)
 

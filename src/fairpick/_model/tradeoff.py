@@ -58,7 +58,7 @@ class Tradeoff:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole curve as ``.json``, its table as ``.csv``, or a report as ``.html``."""
-        from fairpick._output.writers import CURVE, save
+        from fairpick._output.by_suffix import CURVE, save
 
         save(self, path, CURVE)
 
@@ -70,7 +70,7 @@ class Tradeoff:
 
     def points_frame(self, library: Library = "polars") -> Any:
         """Return a row for each point, with its bound and status, as a ``polars`` or ``pandas`` frame."""
-        from fairpick._output.files.frames import points
+        from fairpick._output.files.result_frames import points
 
         return points(self, library)
 

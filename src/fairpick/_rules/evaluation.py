@@ -9,7 +9,7 @@ import polars as pl
 
 from fairpick._base.errors import InputError
 from fairpick._base.messages import with_flags
-from fairpick._input.packing import unpacked_side
+from fairpick._input.stored_columns import unpacked_side
 from fairpick._input.tables.expressions import Expression
 from fairpick._input.tables.lists import separator_in
 from fairpick._input.tables.table import Table

@@ -19,7 +19,7 @@ from fairpick._model.rule import Rule
 from fairpick._rules import floors, pairwise
 from fairpick._rules.grammar import parse
 from fairpick._rules.limits import MOST_END, MOST_RULES, Allowance
-from fairpick._rules.linear import is_linear, linear, restored_rows, saved_rows
+from fairpick._rules.linear_constraints import is_linear, linear, restored_rows, saved_rows
 from fairpick._rules.measures import listed_values, measured
 
 

@@ -25,12 +25,12 @@ from fairpick._model.question import Question
 from fairpick._model.result import Result
 from fairpick._model.tolerances import LEAST_STRIDE, ROUNDING, is_closed, is_proved
 from fairpick._solver.exact import enumeration, highs
+from fairpick._solver.final_answer import result_of
 from fairpick._solver.highs.formulations import within_room
 from fairpick._solver.highs.policy import Purpose, may_prove
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.proof.claims import MeanLoadClaim
 from fairpick._solver.proof.leaves import by_prices
-from fairpick._solver.result import result_of
 from fairpick._solver.rounding import relaxations
 from fairpick._solver.rounding.pipage import round_by_pipage
 from fairpick._solver.runtime.budget import Stopped

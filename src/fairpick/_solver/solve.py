@@ -18,8 +18,8 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.problem import Problem
 from fairpick._model.result import Result
 from fairpick._solver.exact import enumeration
+from fairpick._solver.final_answer import result_of
 from fairpick._solver.presolve.compile import compile_problem
-from fairpick._solver.result import result_of
 from fairpick._solver.row_generation import loop
 from fairpick._solver.runtime.incumbent import MethodUsed
 from fairpick._solver.runtime.run import Run
@@ -81,11 +81,11 @@ def answer(problem: Problem, run: Run) -> None:
     elif isinstance(objective, MinMax):
         _max_load_and_ties(problem, run)
     elif isinstance(objective, Linear):
-        from fairpick._solver.stages.scored import highest_total
+        from fairpick._solver.stages.linear_convex_stages import highest_total
 
         highest_total(problem, run)
     elif isinstance(objective, Convex):
-        from fairpick._solver.stages.scored import least_convex
+        from fairpick._solver.stages.linear_convex_stages import least_convex
 
         least_convex(problem, objective, run)
     else:
@@ -103,7 +103,7 @@ def _max_load_and_ties(problem: Problem, run: Run) -> None:
 
 
 def _least_load_and_ties(problem: Problem, run: Run) -> None:
-    from fairpick._solver.stages.maximin import highest_least_load
+    from fairpick._solver.stages.maximin_stages import highest_least_load
 
     with run.budget.surviving():
         highest_least_load(problem, _before_ties(run))

@@ -3,19 +3,19 @@
 from dataclasses import replace
 
 from fairpick._analysis.conditions import question_lines
+from fairpick._analysis.figure_text import joined
 from fairpick._analysis.trust import standing
-from fairpick._analysis.words import joined
-from fairpick._api.outcome import Check
+from fairpick._api.check_result import Check
 from fairpick._model.arrays import plain
 from fairpick._model.objectives.max_load import ExpectedLoad
-from fairpick._verify.claims import check_claims
 from fairpick._verify.draws import check_draws
 from fairpick._verify.evidence import check_evidence
 from fairpick._verify.figures import check_explanation, check_figures
+from fairpick._verify.input_match import check_options
 from fairpick._verify.ledger import Ledger
 from fairpick._verify.restoring import with_claims
 from fairpick._verify.rivals import refutations
-from fairpick._verify.setting import check_options
+from fairpick._verify.status_claims import check_claims
 
 _STRICT = ("status", "lower_bound", "score_bound")
 

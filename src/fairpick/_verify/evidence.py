@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fairpick._base.errors import quote
-from fairpick._checker.certificate import Data, Refused, agents_named, verify, verify_score
+from fairpick._checker.verify import Data, Refused, agents_named, verify, verify_score
 from fairpick._input.readers.schema import definitions
 from fairpick._model.certificate import Evidence
 from fairpick._model.result import Result

@@ -8,7 +8,7 @@ import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._input.tables import ids
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading, Table, case_folded
 from fairpick._model.arrays import Ints
 from fairpick._model.naming import Names

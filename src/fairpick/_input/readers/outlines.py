@@ -10,7 +10,7 @@ from fairpick._base.errors import InputError
 from fairpick._input.content import file_of, opened
 from fairpick._input.options import is_path
 from fairpick._input.tables.frames import in_degrees
-from fairpick._input.tables.layers import shapes_in
+from fairpick._input.tables.gis_layers import shapes_in
 from fairpick._model.arrays import Floats
 from fairpick._model.instance import Instance
 

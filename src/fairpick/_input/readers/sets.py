@@ -10,9 +10,9 @@ from fairpick._base.errors import InputError, quote
 from fairpick._input.content import Content
 from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw, Side
-from fairpick._input.readers import pairs
+from fairpick._input.readers import pair_tables
 from fairpick._input.tables import ids
-from fairpick._input.tables.loading import blanked
+from fairpick._input.tables.loaders import blanked
 from fairpick._input.tables.records import of_records, parse_json, with_lists
 from fairpick._input.tables.table import Table
 
@@ -21,8 +21,8 @@ def read_json(content: Content, options: ReadOptions) -> Raw:
     document, lines = parse_json(content)
     if isinstance(document, list):
         table = replace(of_records(document, content.name, lines), decimal=options.decimal)
-        reading = pairs.reading_of(options)
-        return pairs.of_table(blanked(with_lists(table, document, reading), reading), options)
+        reading = pair_tables.reading_of(options)
+        return pair_tables.of_table(blanked(with_lists(table, document, reading), reading), options)
     if not isinstance(document, dict):
         raise InputError(
             f'{content.name} holds a single value. Write it as {{"candidate": ["agent", ...]}}.'

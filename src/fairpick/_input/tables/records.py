@@ -52,7 +52,7 @@ def parquet_errors(name: str) -> Iterator[None]:
 def load_json(content: Content, reading: Reading) -> Table:
     document, lines = parse_json(recoded(content, reading.encoding))
     if isinstance(document, dict) and document.get("type") == "FeatureCollection":
-        from fairpick._input.tables.layers import load_layer
+        from fairpick._input.tables.gis_layers import load_layer
 
         return load_layer(content, reading)
     records = document if isinstance(document, list) else [document]

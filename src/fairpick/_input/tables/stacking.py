@@ -12,7 +12,7 @@ from fairpick._input.content import Content, opened
 from fairpick._input.content import reading as opening
 from fairpick._input.multifile import files_of
 from fairpick._input.tables.ids import as_text
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading, Table, case_folded, place
 from fairpick._model.notes import added_up
 

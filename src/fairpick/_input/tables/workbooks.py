@@ -13,10 +13,10 @@ import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote, suggestion
 from fairpick._input.content import Content
+from fairpick._input.tables.excel_error_cells import Block, ods_times, unusable_cells
 from fairpick._input.tables.headers import SAMPLE_ROWS, Header, find_header, table_of
 from fairpick._input.tables.moments import clock_text
 from fairpick._input.tables.table import MERGED, Reading, Table
-from fairpick._input.tables.unusable import Block, ods_times, unusable_cells
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, ValueError)
 _NEAR_EPOCH = r"^(?:1899|19[0-4]\d)-\d\d-\d\d "

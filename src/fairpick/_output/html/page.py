@@ -13,22 +13,22 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from fairpick._analysis import causes, trust, versus
+from fairpick._analysis import causes, plan_diff, trust
 from fairpick._analysis.benefits import who_gets_least
-from fairpick._analysis.command import command_of
-from fairpick._analysis.edge import along_the_curve
+from fairpick._analysis.boundary_warning import along_the_curve
+from fairpick._analysis.command_line import command_of
+from fairpick._analysis.figure_text import breach, heuristic_note
 from fairpick._analysis.vocabulary import capital, number, vocabulary
-from fairpick._analysis.words import breach, heuristic_note
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
 from fairpick._model.objectives import OBJECTIVES
 from fairpick._model.result import Result
 from fairpick._model.tradeoff import Tradeoff
 from fairpick._output.html import explorer
-from fairpick._output.html.opening import opening
+from fairpick._output.html.page_header import opening
 from fairpick._output.html.privacy import Publisher, names_agents
 from fairpick._output.plots import charts
-from fairpick._output.text import checked, forced, tables, verdicts
+from fairpick._output.text import check_account, display_tables, explain_text, verdicts
 
 
 def render(answer: Result | Tradeoff, check: Any = None, explained: Any = None) -> str:
@@ -43,7 +43,7 @@ def render(answer: Result | Tradeoff, check: Any = None, explained: Any = None) 
         "result.html",
         result,
         explained=explained and _explained(replace(explained, _result=result)),
-        check=None if check is None else checked.account(check),
+        check=None if check is None else check_account.account(check),
         **_result(result),
     )
 
@@ -61,7 +61,7 @@ def environment() -> jinja2.Environment:
     environment.filters |= {
         "figure": lambda cell: cell if isinstance(cell, str) else number(cell),
         "capital": capital,
-        "share": versus.share,
+        "share": plan_diff.share,
     }
     return environment
 
@@ -106,21 +106,21 @@ def _result(result: Result) -> dict[str, Any]:
         "ties": verdicts.ties(result),
         "ties_decide": result._objective.loads_are_benefits,
         "assurances": trust.assurances(result),
-        "alarms": [text for text, _ in versus.unknown_warning(result, "The compared plan")],
+        "alarms": [text for text, _ in plan_diff.unknown_warning(result, "The compared plan")],
         "warnings": [
-            each for each in result.explanation["warnings"] if each["flag"] != versus.FLAG
+            each for each in result.explanation["warnings"] if each["flag"] != plan_diff.FLAG
         ],
         "histogram": _image(functools.partial(charts.loads, result)),
         "progress": has_run
         and not are_benefits
         and _image(functools.partial(charts.progress, result)),
         "explorer": explorer.section(result),
-        "comparison": tables.comparison(result),
-        "picks": tables.candidates(result, "picks", result._selection),
-        "rejected": tables.candidates(result, "rejected", ~result._selection),
-        "agents": tables.agents(result),
-        "groups": tables.groups(result),
-        "draws": result.draws and tables.draws(result),
+        "comparison": display_tables.comparison(result),
+        "picks": display_tables.candidates(result, "picks", result._selection),
+        "rejected": display_tables.candidates(result, "rejected", ~result._selection),
+        "agents": display_tables.agents(result),
+        "groups": display_tables.groups(result),
+        "draws": result.draws and display_tables.draws(result),
         "versus": _versus(result),
         "command": command_of(result, OBJECTIVES[result.objective].command),
     }
@@ -134,32 +134,34 @@ def _versus(result: Result) -> dict[str, Any] | None:
     shown = {
         "rating": plans
         and vocabulary(result).load(plans[0][key]) + breach(plans[0], result._question),
-        "broken": versus.broken_rules(result),
-        "ours": tables.listed(result, found["only_this_plan"]),
-        "theirs": tables.listed(result, found["only_your_plan"]),
+        "broken": plan_diff.broken_rules(result),
+        "ours": display_tables.listed(result, found["only_this_plan"]),
+        "theirs": display_tables.listed(result, found["only_your_plan"]),
     }
     changes = {
-        name: tables.changes(result, name) for name in ("gains", "losses") if "same" in found
+        name: display_tables.changes(result, name)
+        for name in ("gains", "losses")
+        if "same" in found
     }
     return {**found, **shown, **changes}
 
 
 def _explained(explained: Any) -> dict[str, Any]:
-    header, rows = forced.forced_rows(explained)
-    others, plans = forced.alternative_rows(explained)
+    header, rows = explain_text.forced_rows(explained)
+    others, plans = explain_text.alternative_rows(explained)
     rest = "-o FILE.json saves all."
     return {
-        "free": forced.free_verdict(explained),
-        "verdict": forced.forced_verdict(explained),
-        "table": tables.table_of("forced", header, rows, len(rows), rest=rest),
-        "others_verdict": forced.alternatives_verdict(explained),
-        "others": tables.table_of("alternatives", others, plans, len(plans), rest=rest),
+        "free": explain_text.free_verdict(explained),
+        "verdict": explain_text.forced_verdict(explained),
+        "table": display_tables.table_of("forced", header, rows, len(rows), rest=rest),
+        "others_verdict": explain_text.alternatives_verdict(explained),
+        "others": display_tables.table_of("alternatives", others, plans, len(plans), rest=rest),
         "interrupted": explained.interrupted,
     }
 
 
 def _curve(curve: Tradeoff) -> dict[str, Any]:
-    first, rows = curve.points[0], tables.points(curve)
+    first, rows = curve.points[0], display_tables.points(curve)
     flag, key = ("k", "k") if curve.over == "k" else ("max_load", "cap")
     asked = {flag: ",".join(str(row[key]) for row in rows), "nested": bool(curve.order)}
     return {
@@ -167,8 +169,8 @@ def _curve(curve: Tradeoff) -> dict[str, Any]:
         "verdict": verdicts.curve_verdict(curve),
         "assurance": trust.curve_assurance(curve),
         "image": _image(functools.partial(charts.curve, curve), (5.6, 3.4)),
-        "points": tables.curve_points(curve),
-        "order": curve.order and tables.order(curve),
+        "points": display_tables.curve_points(curve),
+        "order": curve.order and display_tables.order(curve),
         "interrupted": curve.interrupted,
         "warnings": along_the_curve(curve),
         "command": command_of(first, "tradeoff", asked | {"time_limit": None, "tie_break": True}),

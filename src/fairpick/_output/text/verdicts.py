@@ -4,8 +4,7 @@ import math
 
 from fairpick._analysis.benefits import who_gets_least
 from fairpick._analysis.conditions import aside, conditions, rivals
-from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import (
+from fairpick._analysis.figure_text import (
     cap_figure,
     count,
     maximises_total,
@@ -13,6 +12,7 @@ from fairpick._analysis.words import (
     score_figure,
     score_noun,
 )
+from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER, UPPER
 from fairpick._model.tradeoff import Tradeoff

@@ -11,7 +11,7 @@ from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, rows_of
 from fairpick._model.constraints import Constraints
 from fairpick._model.loads import LoadMatrix
-from fairpick._solver.bounds import cliques, knapsacks
+from fairpick._solver.bounds import clique_cuts, knapsack_cuts
 
 
 class CutPool:
@@ -36,15 +36,17 @@ class CutPool:
         if not self.size:
             return
         if (self.agent < 0).any():
-            cliques.thin(rows_of(self._conflict_graph()), rows_of(self.counts), self.agent < 0, x)
+            clique_cuts.thin(
+                rows_of(self._conflict_graph()), rows_of(self.counts), self.agent < 0, x
+            )
             self.counts.eliminate_zeros()
-        self.limit = knapsacks.limits(self._burdens.units, room, self.counts, self.agent)
+        self.limit = knapsack_cuts.limits(self._burdens.units, room, self.counts, self.agent)
 
     def separate(self, x: Floats) -> int:
         """Drop idle cuts, add some that x violates, and return how many were added."""
         units = self._burdens.units
-        counts, agents, limits, work = knapsacks.violated(units, self._room, self._allowed, x)
-        groups, more_work = cliques.violated(self._conflict_graph(), x)
+        counts, agents, limits, work = knapsack_cuts.violated(units, self._room, self._allowed, x)
+        groups, more_work = clique_cuts.violated(self._conflict_graph(), x)
         self.work = work + more_work
         added = len(agents) + groups.shape[0]
         if added:
@@ -62,7 +64,7 @@ class CutPool:
             rows = np.flatnonzero((constraints.lowest == 0) & (constraints.limit >= 0))
             packing = sparse.vstack([burdens.units[agents], constraints.matrix[rows]], format="csr")
             room = np.r_[self._room[agents], constraints.limit[rows]]
-            self._conflicts = cliques.conflict_graph(
+            self._conflicts = clique_cuts.conflict_graph(
                 packing, room, self._allowed, 2 * burdens.num_pairs
             )
         return self._conflicts

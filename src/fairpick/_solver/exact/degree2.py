@@ -15,7 +15,7 @@ from fairpick._base.jit import helper, kernel
 from fairpick._model.arrays import Floats, Mask, mask_of, per_entry
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.problem import Feature, Problem, accepting
-from fairpick._solver.exact.outcome import report_optimum
+from fairpick._solver.exact.exact_outcome import report_optimum
 from fairpick._solver.runtime.run import Run
 
 

@@ -10,7 +10,7 @@ from fairpick._model.arrays import Floats, Ints
 from fairpick._model.certificate import Evidence
 from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
 from fairpick._model.tolerances import SAME
-from fairpick._solver.exact.outcome import report_optimum
+from fairpick._solver.exact.exact_outcome import report_optimum
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import MethodUsed, Ranking, ScoreBound, Solution, TiesProved
 from fairpick._solver.runtime.run import Run

@@ -16,9 +16,9 @@ from fairpick._base.errors import SolverError
 from fairpick._model.certificate import Evidence
 from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
 from fairpick._model.tolerances import HIGHS_DOUBT, is_proved
+from fairpick._solver.highs.child_process import messages
 from fairpick._solver.highs.formulations import MOST_STEPS, SCALE, TINY, constraint_scales, min_max
 from fairpick._solver.highs.model import Model
-from fairpick._solver.highs.process import messages
 from fairpick._solver.runtime.incumbent import Finding, Note, Solution, solution_of
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Task, Worker, run_workers

@@ -18,8 +18,8 @@ from fairpick._base.errors import InputError
 from fairpick._base.jit import helper, kernel
 from fairpick._model.arrays import Floats, Ints, mask_of
 from fairpick._model.problem import Feature, Problem, accepting
+from fairpick._solver.exact.exact_outcome import report_optimum
 from fairpick._solver.exact.laminar_tree import Forest, forest_of
-from fairpick._solver.exact.outcome import report_optimum
 from fairpick._solver.runtime.run import Run
 
 Places = NDArray[np.int64]

@@ -20,7 +20,7 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.tolerances import LEAST_STRIDE, ROUNDING
-from fairpick._solver.proof import rows
+from fairpick._solver.proof import proof_rows
 from fairpick._solver.proof.system import System
 from fairpick._solver.runtime.incumbent import Finding, Findings, ScoreBound
 
@@ -45,7 +45,7 @@ class Claim:
     problem: Problem
     agents: Ints
     k: int | None
-    bits: int = field(default=rows.BITS, kw_only=True)
+    bits: int = field(default=proof_rows.BITS, kw_only=True)
 
     sense = 1  # whether lower is better
     optimises = False  # whether the goal is the figure itself
@@ -103,7 +103,11 @@ class Claim:
 
         A looser bound is no help against a load that is a hair over the cap, so finer rows follow.
         """
-        claims = [self] if self.question.cap is None else [self, replace(self, bits=rows.FINE_BITS)]
+        claims = (
+            [self]
+            if self.question.cap is None
+            else [self, replace(self, bits=proof_rows.FINE_BITS)]
+        )
         return [(claim, bound) for claim in claims for bound in self.bounds_at(figure)]
 
     def system(self, bound: float) -> tuple[System, int | None]:
@@ -134,7 +138,7 @@ class Claim:
             "tree", bound, agents=agents, prices=uses[named].astype(float) + 1, tree=tree
         )
 
-    def _load_rows(self, kind: str, load: float) -> rows.Block:
+    def _load_rows(self, kind: str, load: float) -> proof_rows.Block:
         """Return the rows of those who could reach the load, with one to rule out each heavy candidate."""
         burdens, level = self.problem.burdens, load * (1 - 10 * ROUNDING)
         agents = self._among(burdens.full_loads >= level)
@@ -150,29 +154,29 @@ class Claim:
             heavy = heavy[np.unique(amounts.indices[heavy], return_index=True)[1]]
             witnesses = np.r_[np.searchsorted(amounts.indptr, heavy, "right") - 1, floors.argmax()]
             agents = np.union1d(agents, self.problem.agents[witnesses])
-        return rows.load_rows(self.question, agents, kind, 1, load, self.bits)
+        return proof_rows.load_rows(self.question, agents, kind, 1, load, self.bits)
 
     def _among(self, marked: Mask) -> Ints:
         """Return the places of the problem's marked agents, of those whose rows may be needed."""
         agents = self.problem.agents[marked]
         return agents[mask_of(self.agents, self.question.instance.num_agents)[agents]]
 
-    def _cap_rows(self) -> list[rows.Block]:
+    def _cap_rows(self) -> list[proof_rows.Block]:
         cap = self.question.cap
         return [] if cap is None else [self._load_rows("cap", highest_load(cap))]
 
-    def _with_requirements(self, *blocks: rows.Block) -> System:
+    def _with_requirements(self, *blocks: proof_rows.Block) -> System:
         return System(self.question, [*blocks, *self._requirements])
 
     @cached_property
-    def _requirements(self) -> list[rows.Block]:
+    def _requirements(self) -> list[proof_rows.Block]:
         """Rules on the count alone, which compiling has moved into the domain, are rows here."""
         question, constraints = self.question, self.question.constraints
         counting = constraints.with_rows(np.flatnonzero(constraints.count_limits()[0])).origin
         origin = Origin(
             *map(np.concatenate, zip(self.problem.constraints.origin, counting, strict=True))
         )
-        return [*rows.domain_rows(question, self.k), *rows.rule_rows(question, origin)]
+        return [*proof_rows.domain_rows(question, self.k), *proof_rows.rule_rows(question, origin)]
 
 
 class ScoreClaim(Claim):
@@ -194,7 +198,7 @@ class ScoreClaim(Claim):
 
     def system(self, bound: float) -> tuple[System, int | None]:
         return self._with_requirements(
-            rows.score_row(self.question.coefficients, bound), *self._cap_rows()
+            proof_rows.score_row(self.question.coefficients, bound), *self._cap_rows()
         ), 0
 
     def finding(self, certificate: Evidence) -> Finding:
@@ -219,7 +223,7 @@ class LeastLoadClaim(ScoreClaim):
         burdens = self.problem.burdens
         needy = self._among(burdens.base <= just_over(bound) * burdens.tolerance)
         system = self._with_requirements(
-            rows.load_rows(self.question, needy, "agent", -1, bound), *self._cap_rows()
+            proof_rows.load_rows(self.question, needy, "agent", -1, bound), *self._cap_rows()
         )
         return system, _longest(system, system.matrix.sum(axis=1) > system.limit)
 
@@ -237,7 +241,7 @@ class MeanLoadClaim(ScoreClaim):
 
     def system(self, bound: float) -> tuple[System, int | None]:
         agents = np.flatnonzero(self.weights)
-        mean = rows.lottery_row(self.question, agents, self.weights[agents], bound)
+        mean = proof_rows.lottery_row(self.question, agents, self.weights[agents], bound)
         return self._with_requirements(mean, *self._cap_rows()), 0
 
 

@@ -8,7 +8,7 @@ from scipy import sparse
 from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, reduce_rows
 from fairpick._model.loads import LoadMatrix
-from fairpick._solver.bounds import knapsacks
+from fairpick._solver.bounds import knapsack_cuts
 from fairpick._solver.proof.system import Lemma, System
 
 _MOST_COUNTS = 4096  # in a knapsack lemma, as the checker has it
@@ -92,7 +92,7 @@ def violated_cuts(part: Part, x: Floats) -> tuple[list[Lemma], float]:
             continue
         sizes = sign * part.matrix[rows]
         room = part.limit[rows] + (sign < 0) * sizes.sum(axis=1)
-        counts, sources, limits, more = knapsacks.violated(
+        counts, sources, limits, more = knapsack_cuts.violated(
             sizes, room, everyone, x if sign > 0 else 1 - x
         )
         work += more

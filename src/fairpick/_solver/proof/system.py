@@ -12,7 +12,7 @@ from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of, per_entry, reduce_rows
 from fairpick._model.certificate import Tree
 from fairpick._model.question import Question
-from fairpick._solver.proof.rows import Block
+from fairpick._solver.proof.proof_rows import Block
 from fairpick._solver.proof.steps import GOAL, Log, steps_of
 
 

@@ -22,9 +22,9 @@ from fairpick._solver.bounds.lagrangian import (
     lagrangian_value,
     priced_constraints,
 )
+from fairpick._solver.highs.child_process import messages
 from fairpick._solver.highs.formulations import SCALE, constraint_scales, min_max
 from fairpick._solver.highs.policy import may_relax
-from fairpick._solver.highs.process import messages
 from fairpick._solver.runtime.budget import Budget, Stopped
 
 _HIGHS_SHARE = 0.5  # of the time left: cut short it has no point, so the first-order method follows

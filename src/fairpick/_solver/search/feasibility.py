@@ -7,7 +7,7 @@ import numpy as np
 from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.problem import Feature, Problem
-from fairpick._solver.search import crossover, dense, state, tables, weighting
+from fairpick._solver.search import crossover, dense, dense_tables, state, weighting
 from fairpick._solver.search.totals import split_total
 
 
@@ -23,7 +23,7 @@ class FeasibilitySearch:
     ) -> None:
         """With `sizes`, for a problem with no covering rows, the count is free and `ask_for` sets their total."""
         burdens = self._burdens = problem.burdens
-        self._room, self._slowness = np.zeros(burdens.num_agents), tables.slowness(problem)
+        self._room, self._slowness = np.zeros(burdens.num_agents), dense_tables.slowness(problem)
         self._domain = problem.domain
         self._keeps_count = sizes is None and Feature.COVERING_ROWS not in problem.features
         is_dense = burdens.is_dense(parameters.DENSE_SHARE, parameters.DENSE_SEARCH_CELLS)
@@ -36,10 +36,10 @@ class FeasibilitySearch:
         self.table: Any
         self.state: Any
         if self._is_dense:
-            self.table = tables.shared(problem, dense.new_table)
+            self.table = dense_tables.shared(problem, dense.new_table)
             self.state, self._slot = dense.new_state(self.table, generator), np.arange(problem.size)
         else:
-            self.table = tables.shared(problem, tables.sparse_table)
+            self.table = dense_tables.shared(problem, dense_tables.sparse_table)
             self.state, self._slot = state.new_state(self.table, generator), self.table.layout.slot
         self._total = weighting.Total(np.zeros(len(self.state.selected)), np.zeros(1))
         if self._sizes.any():

@@ -48,9 +48,9 @@ METHODS = {
     "mip": Method("_solver.stages.portfolio:mip", ("start",), is_general=True, needs_linear=True),
     "degree2": Method("_exact.degree2:solve"),
     "laminar": Method("_solver.exact.laminar:solve"),
-    "independent": Method("_solver.rounding.methods:independent", ("polish",)),
-    "pipage": Method("_solver.rounding.methods:pipage", ("polish",)),
-    "lll": Method("_solver.rounding.methods:local_lemma", ("polish", "lll_factor")),
+    "independent": Method("_solver.rounding.rounding_methods:independent", ("polish",)),
+    "pipage": Method("_solver.rounding.rounding_methods:pipage", ("polish",)),
+    "lll": Method("_solver.rounding.rounding_methods:local_lemma", ("polish", "lll_factor")),
 }
 
 

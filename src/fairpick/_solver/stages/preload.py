@@ -29,7 +29,7 @@ def preload(num_candidates: float, threads: int = 1, ahead: tuple[str, ...] = _N
     """
     if num_candidates > parameters.NEVER_COMPILE_CANDIDATES:
         with compile_clock.loading():
-            for stages in ("scored", "maximin", "protected", "ties"):
+            for stages in ("linear_convex_stages", "maximin_stages", "protected", "ties"):
                 importlib.import_module(f"fairpick._solver.stages.{stages}")
             jit = importlib.import_module("fairpick._base.jit")
             jit.start_runtime()
@@ -40,7 +40,7 @@ def preload(num_candidates: float, threads: int = 1, ahead: tuple[str, ...] = _N
 @functools.cache
 def _compile_ahead(stages: tuple[str, ...]) -> None:
     def wait() -> None:
-        script = Path(__file__).with_name("rehearsal.py")
+        script = Path(__file__).with_name("jit_warmup.py")
         with contextlib.suppress(SolverError), start_script(script, stages) as child:
             child.wait()
 

@@ -21,7 +21,7 @@ from fairpick._model.overflow import Overflow
 from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
 from fairpick._model.protection import Protection, percentiles
 from fairpick._model.tolerances import HIGHS_SAME
-from fairpick._solver.bounds.overflow import bound_percentile, bound_total
+from fairpick._solver.bounds.overflow_bound import bound_percentile, bound_total
 from fairpick._solver.exact import highs
 from fairpick._solver.highs.formulations import Level, within_room
 from fairpick._solver.highs.model import Model
@@ -38,7 +38,7 @@ from fairpick._solver.runtime.incumbent import (
 )
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Task, Worker, run_workers
-from fairpick._solver.search import sparing
+from fairpick._solver.search import percentile_search
 from fairpick._solver.search.greedy import fill
 from fairpick._solver.stages.first_selection import find_first
 from fairpick._solver.stages.initial import initialise
@@ -126,7 +126,9 @@ def _least_percentile(
                 return
             score = min(score, reached)
 
-    _race(partial(sparing.lower_percentile, problem, allowance, run), proof(), problem, run)
+    _race(
+        partial(percentile_search.lower_percentile, problem, allowance, run), proof(), problem, run
+    )
 
 
 def _within_allowance(
@@ -176,7 +178,7 @@ def _highest_total(problem: Problem, protection: Protection, run: Run) -> None:
                 problem, _model(overflow, -value, overflow.allowance), run, bound
             )
 
-    _race(partial(sparing.raise_total, overflow, run), proof(), overflow.problem, run)
+    _race(partial(percentile_search.raise_total, overflow, run), proof(), overflow.problem, run)
 
 
 def _model(overflow: Overflow, cost: Floats, most_people: float) -> Model:

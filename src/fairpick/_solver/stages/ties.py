@@ -26,9 +26,9 @@ from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Task, Worker, run_workers
 from fairpick._solver.search.annealing import Aim, anneal
 from fairpick._solver.stages.initial import initialise
+from fairpick._solver.stages.linear_convex_stages import highest_total
 from fairpick._solver.stages.portfolio import default_work
-from fairpick._solver.stages.scored import highest_total
-from fairpick._solver.stages.sides import side_of
+from fairpick._solver.stages.tie_direction import side_of
 
 
 @accepting(LINEAR_FEATURES)

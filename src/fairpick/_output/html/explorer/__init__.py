@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from fairpick._analysis.command import command_of
+from fairpick._analysis.command_line import command_of
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.objectives import OBJECTIVES
 from fairpick._model.objectives.max_load import MinMax

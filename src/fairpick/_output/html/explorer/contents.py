@@ -4,13 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairpick._analysis.odds import chances
+from fairpick._analysis.figure_text import protected, score_noun
+from fairpick._analysis.lottery_stats import chances
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import protected, score_noun
 from fairpick._model.arrays import Floats, Ints, Matrix, mask_of
 from fairpick._model.result import Result
 from fairpick._model.tolerances import OPTIMAL_GAP, ROUNDING, SAME
-from fairpick._output.html.explorer.packing import Degrees, fitting, pack
+from fairpick._output.html.explorer.packed_data import Degrees, fitting, pack
 from fairpick._output.html.explorer.requirements import requirements
 from fairpick._output.plots.geography import (
     COLOURS,

@@ -21,7 +21,7 @@ from fairpick._output.html.privacy.redaction import Redaction
 from fairpick._output.html.privacy.shuffling import Shuffle
 
 if TYPE_CHECKING:
-    from fairpick._api.outcome import Check
+    from fairpick._api.check_result import Check
 
 
 def names_agents(instance: Instance) -> bool:

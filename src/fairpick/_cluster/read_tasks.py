@@ -17,12 +17,12 @@ from typing import Any
 from fairpick._base.errors import InputError
 from fairpick._cluster import build_blocks, pieces, shuffle
 from fairpick._cluster.candidates import decided
+from fairpick._cluster.cluster_instance import ClusterInstance, RemoteBlocks
 from fairpick._cluster.connection import Connection
-from fairpick._cluster.instance import ClusterInstance, RemoteBlocks
 from fairpick._cluster.shuffle import Job, Source
 from fairpick._input import joins
 from fairpick._input.options import EXPRESSIONS, ReadOptions, flag, is_frame, is_path
-from fairpick._input.readers.pairs import reading_of
+from fairpick._input.readers.pair_tables import reading_of
 from fairpick._input.tables import ids, sql
 from fairpick._input.tables.table import Reading, case_folded
 from fairpick._model import hashes

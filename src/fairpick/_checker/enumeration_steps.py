@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairpick._checker.data import Array
-from fairpick._checker.reading import Reader
+from fairpick._checker.parsing import Reader
 from fairpick._checker.rows import Rows
 
 _BLOCK = 2**16  # cells that are extended at one time

@@ -17,7 +17,7 @@ LOADERS = {
     **dict.fromkeys(WORKBOOKS, "workbooks:load_workbook"),
     **dict.fromkeys([".parquet", ".pq"], "records:load_parquet"),
     **dict.fromkeys([".json", ".jsonl", ".ndjson"], "records:load_json"),
-    **dict.fromkeys([".geojson", ".gpkg", ".shp", ".fgb"], "layers:load_layer"),
+    **dict.fromkeys([".geojson", ".gpkg", ".shp", ".fgb"], "gis_layers:load_layer"),
     LOG: "stacking:load_log",
 }
 _TEXT = "delimited:load_text"

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from fairpick._analysis.words import bound_figure, figure
+from fairpick._analysis.figure_text import bound_figure, figure
 from fairpick._model.shortening import LOWER, UPPER
 
 if TYPE_CHECKING:

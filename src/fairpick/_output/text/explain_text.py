@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from fairpick._analysis.benefits import least_served
+from fairpick._analysis.figure_text import count, score_noun
 from fairpick._analysis.vocabulary import capital, vocabulary
-from fairpick._analysis.words import count, score_noun
 from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import is_closed

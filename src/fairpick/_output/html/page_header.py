@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._analysis import odds
+from fairpick._analysis import lottery_stats
 from fairpick._analysis.benefits import least_served
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.conditions import aside, conditions, is_count_free
 from fairpick._analysis.explanation import named_picks, worst_first
+from fairpick._analysis.figure_text import cap_figure, protected, score_noun
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import cap_figure, protected, score_noun
 from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import SAME
-from fairpick._output.text.tables import expecting, short
+from fairpick._output.text.display_tables import expecting, short
 
 _ALL_NAMED, _SOME_NAMED = 16, 6  # picks
 
@@ -24,7 +24,7 @@ def opening(result: Result) -> dict[str, Any]:
     named = named_picks(result, _ALL_NAMED if result.k <= _ALL_NAMED else _SOME_NAMED)
     return {
         "named_picks": [(short(names.label(pick) or ""), short(pick)) for pick in named],
-        "drawn": result.draws and odds.drawn_number(result),
+        "drawn": result.draws and lottery_stats.drawn_number(result),
         "worst": _worst(result),
         "tiles": _tiles(result),
     }
@@ -46,7 +46,7 @@ def _worst(result: Result) -> dict[str, str] | None:
         "agent": short(instance._agent_names.plain(instance.agents[agent])),
         "people": "" if people is None else words.person.count(people[agent]),
         "load": words.load(ranked._loads[agent]),
-        "causes": causes_text(result, agent, odds.chances(result)),
+        "causes": causes_text(result, agent, lottery_stats.chances(result)),
     }
 
 

@@ -12,14 +12,14 @@ from fairpick._model.caps import target_of
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import lift_total
 from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
-from fairpick._solver.bounds.convex import bound_convex
-from fairpick._solver.bounds.linear import bound_linear
+from fairpick._solver.bounds.convex_bound import bound_convex
+from fairpick._solver.bounds.linear_bound import bound_linear
 from fairpick._solver.exact import highs
 from fairpick._solver.highs.formulations import within_room
 from fairpick._solver.highs.policy import Purpose, may_prove
 from fairpick._solver.presolve import reductions
 from fairpick._solver.presolve.fixing import fix_by_value
-from fairpick._solver.presolve.packing import reduce_packing
+from fairpick._solver.presolve.packing_reductions import reduce_packing
 from fairpick._solver.proof.claims import ScoreClaim
 from fairpick._solver.runtime.incumbent import MethodUsed, Ranking, ScoreBound, Solution
 from fairpick._solver.runtime.run import Run

@@ -10,7 +10,7 @@ from fairpick._base.errors import InputError, listing
 from fairpick._input.content import Content
 from fairpick._input.tables import ids
 from fairpick._input.tables.encodings import as_utf8
-from fairpick._input.tables.loading import LOADERS, load_table
+from fairpick._input.tables.loaders import LOADERS, load_table
 from fairpick._input.tables.records import parse_json
 from fairpick._input.tables.table import Reading, case_folded
 

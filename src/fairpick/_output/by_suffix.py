@@ -66,7 +66,7 @@ def check_for(instance: Instance, path: Path, writers: Writers) -> None:
             f"{path} needs the {own}' coordinates. Give --{own} a file with latitude and longitude."
         )
     if suffix == ".gpkg":
-        from fairpick._input.tables.layers import require_geo  # loads Polars
+        from fairpick._input.tables.gis_layers import require_geo  # loads Polars
 
         require_geo(f"{path} is a GeoPackage")
         gis.layers_in(path)

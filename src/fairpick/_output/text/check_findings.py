@@ -3,13 +3,13 @@
 from itertools import groupby
 from typing import TYPE_CHECKING
 
+from fairpick._analysis.figure_text import bound_figure, score_noun
 from fairpick._analysis.trust import on_trust
-from fairpick._analysis.words import bound_figure, score_noun
 from fairpick._model.shortening import UPPER
 from fairpick._output.text.verdicts import gap_claim, load_claim, main_figure, score_claim
 
 if TYPE_CHECKING:
-    from fairpick._api.outcome import Check
+    from fairpick._api.check_result import Check
 
 # The claims that a headline must own up to, weightiest first. Ties are not among them.
 _CAVEATS = {

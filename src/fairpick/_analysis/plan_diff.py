@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._analysis.usage import usage
+from fairpick._analysis.rule_slack import usage
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import listing
 from fairpick._model.arrays import Floats, Mask, mask_of, plain

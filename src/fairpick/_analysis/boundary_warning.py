@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairpick._analysis.figure_text import count
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._analysis.words import count
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.instance import Instance
 from fairpick._model.result import Result

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from fairpick._analysis.vocabulary import PAGE_DIGITS, number
 from fairpick._base.messages import with_flags
-from fairpick._output.text.findings import caveat, findings
+from fairpick._output.text.check_findings import caveat, findings
 
 if TYPE_CHECKING:
-    from fairpick._api.outcome import Check
+    from fairpick._api.check_result import Check
 
 _FIELDS = {
     "k": "the number of picks",

@@ -15,7 +15,7 @@ from fairpick._model.certificate import Tree
 from fairpick._model.problem import Feature, Problem
 from fairpick._model.question import Question
 from fairpick._model.result import Result
-from fairpick._solver.result import result_of
+from fairpick._solver.final_answer import result_of
 from fairpick._solver.runtime.incumbent import Findings, ScoreBound
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.several.nesting import nested

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from fairpick._analysis.figure_text import count
 from fairpick._analysis.vocabulary import Vocabulary, vocabulary
-from fairpick._analysis.words import count
 from fairpick._model.arrays import Floats, Mask, plain, reduce_rows
 from fairpick._model.result import Result
 from fairpick._model.rule import Rule

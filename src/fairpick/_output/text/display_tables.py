@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairpick._analysis import odds
+from fairpick._analysis import lottery_stats
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.explanation import reach, worst_first
+from fairpick._analysis.figure_text import breach, cap_figure, score_noun
 from fairpick._analysis.vocabulary import capital, vocabulary
-from fairpick._analysis.words import breach, cap_figure, score_noun
 from fairpick._model.arrays import Mask, mask_of
 from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER, UPPER, shortened
@@ -104,7 +104,7 @@ def candidates(result: Result, name: str, among: Mask) -> PageTable:
     if known.value is not None:
         columns.append(("Value", known.value[places].tolist()))
     if result.draws:
-        columns.append(("Chance (%)", (100 * odds.chances(result)[places]).tolist()))
+        columns.append(("Chance (%)", (100 * lottery_stats.chances(result)[places]).tolist()))
     columns += [
         (f"{capital(words.person.many)} it reaches", reached.people[places].tolist()),
         ("Largest amount", reached.heaviest[places].tolist()),
@@ -122,13 +122,17 @@ def expecting(result: Result) -> Result:
     """Return a lottery with its expected loads in place of the drawn ones."""
     if result.draws is None:
         return result
-    return replace(result, _loads=result._instance._burdens.loads(odds.chances(result)))
+    return replace(result, _loads=result._instance._burdens.loads(lottery_stats.chances(result)))
 
 
 def agents(result: Result) -> PageTable:
     """The worst off first, then those whose loads do not count: exempt, empty or with a veto."""
     instance, question, words = result._instance, result._question, vocabulary(result)
-    ranked, shares, people = expecting(result), odds.chances(result), instance._columns.population
+    ranked, shares, people = (
+        expecting(result),
+        lottery_stats.chances(result),
+        instance._columns.population,
+    )
     most = _MOST_AGENTS if instance._global_stats is None else WORST
     exempt = mask_of(question.exempt, instance.num_agents)
     titles = ["Load"] if result.draws is None else ["Expected load", "Load as drawn"]
@@ -200,11 +204,15 @@ def changes(result: Result, name: str) -> PageTable:
 
 def draws(result: Result) -> PageTable:
     """Every selection of a lottery, whole."""
-    words, lottery, drawn = vocabulary(result), result.draws or [], odds.drawn_number(result)
+    words, lottery, drawn = (
+        vocabulary(result),
+        result.draws or [],
+        lottery_stats.drawn_number(result),
+    )
 
     def rows() -> Iterator[list[Any]]:
         for at, (draw, places) in enumerate(
-            zip(lottery, odds.places_of_draws(result), strict=True), 1
+            zip(lottery, lottery_stats.places_of_draws(result), strict=True), 1
         ):
             loads = result._question.loads(mask_of(places, result._instance.num_candidates))
             name = f"No. {at}{' (drawn)' * (at == drawn)}"

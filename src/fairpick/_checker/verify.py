@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from fairpick._checker.data import Data, Malformed, Refused
+from fairpick._checker.parsing import MOST_NUMBERS, Reader
 from fairpick._checker.prices import verify_prices
-from fairpick._checker.reading import MOST_NUMBERS, Reader
 from fairpick._checker.rows import SUPPOSED
 from fairpick._checker.trees import verify_tree
 

@@ -18,7 +18,7 @@ from fairpick._model.constraints import Constraints, Origin
 from fairpick._model.instance import Instance
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
-from fairpick._solver.bounds import cliques, knapsacks
+from fairpick._solver.bounds import clique_cuts, knapsack_cuts
 from fairpick._solver.bounds.relaxation import Relaxation
 from fairpick._solver.exact import degree2, dense_simplex, laminar
 from fairpick._solver.presolve.components import fix_small_components
@@ -80,14 +80,14 @@ def _bounds(problem: Problem) -> None:
     list(relaxation.iterate(1))
     relaxation.generate_rows()
     x, room, everyone = np.full(9, 0.6), np.full(9, 2.0), np.ones(9, np.bool_)
-    knapsacks.violated(amounts, room, everyone, x)
+    knapsack_cuts.violated(amounts, room, everyone, x)
 
 
 def _cliques(problem: Problem) -> None:
     x, room, everyone = np.full(9, 0.6), np.full(9, 2.0), np.ones(9, np.bool_)
-    graph = cliques.conflict_graph(problem.burdens.amounts.copy(), room, everyone, 100)
-    cuts = sparse.csr_array(cliques.violated(graph, x)[0])
-    cliques.thin(rows_of(graph), rows_of(cuts), everyone[: cuts.shape[0]], x)
+    graph = clique_cuts.conflict_graph(problem.burdens.amounts.copy(), room, everyone, 100)
+    cuts = sparse.csr_array(clique_cuts.violated(graph, x)[0])
+    clique_cuts.thin(rows_of(graph), rows_of(cuts), everyone[: cuts.shape[0]], x)
 
 
 def _branching(problem: Problem) -> None:

@@ -11,8 +11,8 @@ from fairpick._model.instance import Instance
 from fairpick._model.objectives import objective_class
 from fairpick._model.objectives.base import Objective
 from fairpick._model.result import Result
-from fairpick._output import writers
-from fairpick._output.text.checked import headline
+from fairpick._output import by_suffix
+from fairpick._output.text.check_account import headline
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -113,8 +113,8 @@ class Check:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the outcome as ``.json``, or a report as ``.html``."""
-        writers.save(self, path, writers.CHECK)
+        by_suffix.save(self, path, by_suffix.CHECK)
 
     def save_loads(self, path: str | os.PathLike[str]) -> None:
         """Write every agent's load, as recomputed, like `Result.save_loads`."""
-        writers.save(self, path, writers.LOADS)
+        by_suffix.save(self, path, by_suffix.LOADS)

@@ -15,7 +15,7 @@ from fairpick._input.raw import WHERE_KEPT, Raw, Side
 from fairpick._input.readers import foreign, neighbours, wide
 from fairpick._input.tables import headers, ids, lists
 from fairpick._input.tables.expressions import Expression
-from fairpick._input.tables.loading import load_table
+from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading, Table
 from fairpick._model.notes import Counted
 

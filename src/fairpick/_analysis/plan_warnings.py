@@ -6,8 +6,8 @@ import numpy as np
 
 from fairpick._analysis.benefits import out_of_reach
 from fairpick._analysis.conditions import rivals
+from fairpick._analysis.figure_text import count, joined
 from fairpick._analysis.vocabulary import capital, vocabulary
-from fairpick._analysis.words import count, joined
 from fairpick._model.arrays import Ints
 from fairpick._model.problem import Problem
 from fairpick._model.result import Result
