@@ -103,7 +103,7 @@ def cost_of_passes(log: Path, address: str) -> dict:
 
     with mock.patch.object(RemoteBlocks, "each", watched):
         sample = fairpick.solve(instance, _K)._instance
-    blocks = instance._blocks
+    blocks = instance.blocks
     sizes = blocks.connection.map(lambda block: len(pickle.dumps(block)), blocks._futures)
     return {
         "passes": len(passes),

@@ -116,7 +116,7 @@ def checker_data(instance, k):
         {str(one): at for at, one in enumerate(ids)}
         for ids in (instance.agents, instance.candidates)
     )
-    burdens = instance._burdens
+    burdens = instance.load_matrix
     return Data(burdens.amounts, burdens.base, burdens.tolerance, k, *places)
 
 

@@ -146,13 +146,15 @@ def local_lemma_rounding(
     is rounded up.
     """
     point, k = _checked(x, k)
-    burdens = _problem(instance, k).burdens
-    if len(point) != burdens.num_candidates:
-        raise InputError(f"x has {len(point):,} entries for {burdens.num_candidates:,} candidates.")
-    load = max(burdens.max_load(point), float(burdens.singleton_load[point > 0].max()))
-    load = max(load, burdens.level_from(load * (1 - 1e-9))) if burdens.is_uniform else load
+    load_matrix = _problem(instance, k).load_matrix
+    if len(point) != load_matrix.num_candidates:
+        raise InputError(
+            f"x has {len(point):,} entries for {load_matrix.num_candidates:,} candidates."
+        )
+    load = max(load_matrix.max_load(point), float(load_matrix.singleton_load[point > 0].max()))
+    load = max(load, load_matrix.level_from(load * (1 - 1e-9))) if load_matrix.is_uniform else load
     factor = None if factor is None else number_in("The factor", factor, 0, above=True)
-    setting, kept, _ = rounding_methods.local_lemma_setting(burdens, k, load, factor)
+    setting, kept, _ = rounding_methods.local_lemma_setting(load_matrix, k, load, factor)
     draw = lll.round_by_local_lemma(point[kept], setting, generator, Budget().check)
     return draw._replace(picks=kept[draw.picks])
 
@@ -161,12 +163,12 @@ def trim(picks: ArrayLike, instance: Any, k: int) -> Ints:
     """Return k of the picks, by dropping each time the one that puts most on the most loaded agent."""
     from fairpick._solver.rounding.trim import trimmed  # loads Numba
 
-    burdens = _problem(instance, k).burdens
+    load_matrix = _problem(instance, k).load_matrix
     numbers = _candidates(picks, "The picks", 1)
     if len(numbers) < k:
         raise InputError(f"There are {len(numbers):,} picks, fewer than k = {k}. Give a smaller k.")
-    whole_number("A pick", int(numbers.max()), 0, burdens.num_candidates - 1)
-    return np.flatnonzero(trimmed(burdens, mask_of(numbers, burdens.num_candidates), k))
+    whole_number("A pick", int(numbers.max()), 0, load_matrix.num_candidates - 1)
+    return np.flatnonzero(trimmed(load_matrix, mask_of(numbers, load_matrix.num_candidates), k))
 
 
 def red_blue(instance: Any, k: int, limit: ArrayLike) -> Ints | None:
@@ -178,15 +180,17 @@ def red_blue(instance: Any, k: int, limit: ArrayLike) -> Ints | None:
     from fairpick._solver.exact import degree2  # loads Numba
 
     problem = _problem(instance, k)
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     if fault := degree2.misfit(problem):
         raise InputError(f"Red-Blue needs degrees of at most 2, but {fault}. Use fairpick.solve.")
     limits = _amounts(limit, "The limit") * (1 + ROUNDING)
-    if limits.shape not in ((), (burdens.num_agents,)):
-        raise InputError(f"Give one limit, or one for each of the {burdens.num_agents:,} agents.")
-    if (burdens.loads(np.zeros(burdens.num_candidates)) > limits).any():
+    if limits.shape not in ((), (load_matrix.num_agents,)):
+        raise InputError(
+            f"Give one limit, or one for each of the {load_matrix.num_agents:,} agents."
+        )
+    if (load_matrix.loads(np.zeros(load_matrix.num_candidates)) > limits).any():
         return None
-    blue = np.flatnonzero(degree2.most_within(burdens, np.full(burdens.num_agents, limits)))
+    blue = np.flatnonzero(degree2.most_within(load_matrix, np.full(load_matrix.num_agents, limits)))
     return blue[:k] if len(blue) >= k else None
 
 
@@ -208,11 +212,11 @@ def matroid_relaxation(
     from fairpick._solver.rounding import base_polytope  # loads HiGHS
 
     problem, max_rounds = _problem(instance, 1), whole_number("max_rounds", max_rounds, 1)
-    burdens = problem.burdens
-    mix, bound = base_polytope.tight(burdens, Matroid(is_independent), max_rounds)
-    load = max(mix.load(burdens), bound)
+    load_matrix = problem.load_matrix
+    mix, bound = base_polytope.tight(load_matrix, Matroid(is_independent), max_rounds)
+    load = max(mix.load(load_matrix), bound)
     promised = independent.alpha(rounding_methods.vertices(problem)) * load
-    return MatroidRelaxed(mix.point(burdens.num_candidates), load, bound, *mix, promised)
+    return MatroidRelaxed(mix.point(load_matrix.num_candidates), load, bound, *mix, promised)
 
 
 def swap_rounding(

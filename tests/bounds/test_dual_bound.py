@@ -61,7 +61,7 @@ def test_the_bound_is_rounded_up_to_the_grid(kind, step):
 
 @pytest.mark.parametrize("amounts", [[1, 2**0.5], [1, 1 + 1e-12], [3, 1e12], [0.1, 0.2 + 1e-13]])
 def test_amounts_that_are_only_near_a_grid_have_none(amounts):
-    assert problem_of([amounts], 1).burdens.step is None
+    assert problem_of([amounts], 1).load_matrix.step is None
 
 
 @pytest.mark.parametrize("kind", ["unweighted", "weighted", "tenths", "real"])
@@ -79,7 +79,7 @@ def test_cuts_hold_for_every_selection_under_the_target(kind):
         problem, optimum = problem_of(matrix, k, **agents), brute_force(matrix, k, **agents)
         climb, evidence = climbed(problem, cuts=True)
         assert all(Fraction(piece.bound) <= optimum for piece in evidence)
-        burdens = problem.burdens
+        burdens = problem.load_matrix
         for piece in evidence:
             verify(checker_data(problem.instance, k), piece.to_dict(*map(range, matrix.shape)))
         lifted += any(piece.cuts for piece in evidence)

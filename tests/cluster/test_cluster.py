@@ -96,10 +96,10 @@ def test_workers_read_the_same_instance_as_one_machine(options, files, client):
     ours, theirs = (
         fairpick.read(source, **with_files(options, files), cluster=c) for c in (None, client)
     )
-    assert (repr(theirs), theirs._checksum) == (repr(ours), ours._checksum)
+    assert (repr(theirs), theirs.checksum) == (repr(ours), ours.checksum)
     assert sorted(theirs.candidates) == sorted(ours.candidates)
     assert "agents" in options or theirs.candidates == ours.candidates
-    assert (theirs._origin.rows, set(theirs.notes)) == (ours._origin.rows, set(ours.notes)) or (
+    assert (theirs.origin.rows, set(theirs.notes)) == (ours.origin.rows, set(ours.notes)) or (
         "min_evidence" in options and set(theirs.notes) == set(ours.notes)
     )
 
@@ -226,7 +226,7 @@ def test_many_loads_are_counted_in_the_same_ranges(client):
     here, there = (fairpick.read(frame, **IDS, cluster=c) for c in (None, client))
     ours, theirs = (fairpick.check(each, ["a0", "a2"]) for each in (here, there))
     assert (
-        theirs._result._instance._global_stats.summaries[theirs._result._selection.tobytes()].levels
+        theirs._result._instance.global_stats.summaries[theirs._result._selection.tobytes()].levels
         is None
     )
     assert theirs.explanation["distribution"] == ours.explanation["distribution"]
@@ -257,7 +257,7 @@ def test_a_large_file_is_divided_and_a_fault_named_by_its_row(
     frame = PAIRS.with_columns(amount=pl.col("stars").cast(str))
     getattr(frame, f"write_{suffix}")(path)
     assert (
-        fairpick.read(path, **IDS, cluster=client)._checksum == fairpick.read(path, **IDS)._checksum
+        fairpick.read(path, **IDS, cluster=client).checksum == fairpick.read(path, **IDS).checksum
     )
     frame[1_234, "amount"] = "n/a"
     getattr(frame, f"write_{suffix}")(path)

@@ -59,7 +59,7 @@ def test_na_among_words_is_a_word(write):
 
 def test_na_in_a_wide_table_makes_no_pair(write):
     instance = fairpick.read(write("agent,x,y\nann,NA,2\nbo,3,NaN\n"), wide=True)
-    assert instance._burdens.amounts.toarray().tolist() == [[0, 2], [3, 0]]
+    assert instance.load_matrix.amounts.toarray().tolist() == [[0, 2], [3, 0]]
 
 
 @pytest.mark.parametrize("options", [{}, {"missing": ["?"]}])

@@ -151,8 +151,8 @@ def test_an_outline_changes_no_hash_and_is_not_needed_to_check(cli, town):
     square, road = shapely.box(19.9, 9.9, 20.3, 10.1), shapely.LineString([(20, 10), (50, 10)])
     geopandas.GeoSeries([square, road, None], crs=4326).to_crs(3857).to_file("area.gpkg")
     plain, outlined = fairpick.read(**town), fairpick.read(**town, outline="area.gpkg")
-    assert (plain._digest, plain._checksum) == (outlined._digest, outlined._checksum)
-    ring, line = outlined._columns.outline
+    assert (plain.digest, plain.checksum) == (outlined.digest, outlined.checksum)
+    ring, line = outlined.side_data.outline
     assert ring == pytest.approx(shapely.get_coordinates(square))
     assert line == pytest.approx(np.array([[20, 10], [20.44, 10]]))
     solve = "solve", *flags(town), "-k", 1, "--outline", "area.gpkg", "-o"
@@ -166,7 +166,7 @@ def test_a_fine_outline_is_simplified_and_stays_in_place(town):
     circle = shapely.Point(20.1, 10).buffer(0.2, quad_segs=MOST_POINTS)
     (ring,) = fairpick.read(
         **town, outline=geopandas.GeoSeries([circle], crs=4326)
-    )._columns.outline
+    ).side_data.outline
     assert 100 < len(ring) <= MOST_POINTS
     assert shapely.Polygon(ring).area == pytest.approx(circle.area, rel=1e-3)
 

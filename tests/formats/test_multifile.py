@@ -20,7 +20,7 @@ def test_the_files_are_one_table_in_natural_order(suffix, pattern, tmp_path):
         fairpick.read(source, **IDS, amount="stars")
         for source in (PAIRS, folder / pattern.format(suffix))
     )
-    assert parts._digest == whole._digest
+    assert parts.digest == whole.digest
 
 
 def test_files_may_differ_in_form_and_a_fault_names_its_own(write, tmp_path):
@@ -57,7 +57,7 @@ def test_the_checksum_ignores_order_and_nothing_else():
     first = pl.int_range(pl.len()) == 0
 
     def checksum(frame):
-        return fairpick.read(frame, **options)._checksum
+        return fairpick.read(frame, **options).checksum
 
     changes = [
         pl.when(first).then(pl.col("stars") + 1).otherwise("stars").alias("stars"),

@@ -32,7 +32,7 @@ POINTS = [[3, 1, 0, 0], [0, 0, 0, 0], [2, 0, 2, 0], [0, 1, 4, 0]]
 
 
 def amounts(instance):
-    return instance._burdens.amounts.toarray().tolist()
+    return instance.load_matrix.amounts.toarray().tolist()
 
 
 @pytest.mark.parametrize(
@@ -54,9 +54,9 @@ def test_every_voter_and_project_is_read_however_it_was_saved(write, content, na
     assert list(instance.agents) == ["ann", "bo", "cy", "di"]
     assert list(instance.candidates) == ["1", "02", "3", "4"]
     assert amounts(instance) == POINTS
-    assert instance._columns.value.tolist() == [40, 50, 30, 10]
-    assert instance._columns.population.tolist() == [30, 41, 52, 28]
-    assert instance._columns.label[:2] == ('Park; "new"', "Żłobek")
+    assert instance.side_data.value.tolist() == [40, 50, 30, 10]
+    assert instance.side_data.population.tolist() == [30, 41, 52, 28]
+    assert instance.side_data.label[:2] == ('Park; "new"', "Żłobek")
 
 
 def test_a_vote_counts_as_one_unless_an_amount_is_given(write):

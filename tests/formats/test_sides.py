@@ -41,7 +41,7 @@ def test_files_give_the_order_the_members_in_no_pair_and_the_columns(read):
     assert (instance.agents, instance.candidates) == (("02", "03", "01"), tuple("abcd"))
     assert cells(instance) == [[2, 0, 3, 0], [0, 0, 0, 0], [2, 0, 0, 0]]
     assert fairpick.solve(instance, 4).loads == {"02": 3, "03": 0.5, "01": 1}
-    columns = instance._columns
+    columns = instance.side_data
     assert (columns.value.tolist(), columns.population.tolist()) == ([0, 2, 0, 0], [30, 5, 1])
     assert (columns.group, columns.label[0]) == (("true", "false", "false", None), "Alpha")
 
@@ -77,7 +77,7 @@ def test_existing_candidates_become_base_load(read):
 
 def test_an_agents_column_may_come_from_the_pairs(write):
     path = write("agent,candidate,people\na,x,5\na,y,5\nb,y,7\n")
-    assert fairpick.read(path, population="people")._columns.population.tolist() == [5, 7]
+    assert fairpick.read(path, population="people").side_data.population.tolist() == [5, 7]
     with pytest.raises(InputError, match=r"row 4, .* the same in every row of a candidate"):
         fairpick.read(path, weight="people")
 
@@ -116,4 +116,4 @@ def test_a_matrix_joins_its_files_by_position(write):
 @pytest.mark.parametrize("dropping", [{"only_agents": "agent = 'bo'"}, {"missing": "NA"}])
 def test_a_candidate_keeps_its_group_when_all_its_rows_are_dropped(dropping, write):
     path = write("agent,candidate,kind,amount\nann,x,coal,NA\nbo,y,gas,1\n")
-    assert fairpick.read(path, group="kind", **dropping)._columns.group == ("coal", "gas")
+    assert fairpick.read(path, group="kind", **dropping).side_data.group == ("coal", "gas")

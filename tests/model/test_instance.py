@@ -31,7 +31,7 @@ def test_every_way_in_gives_the_same_instance(build):
     instance = build()
     assert (instance.agents, instance.candidates) == (tuple("abc"), tuple("new"))
     assert instance.to_matrix().toarray().tolist() == MATRIX
-    assert instance._digest == Instance.from_matrix(MATRIX, "abc", "new")._digest
+    assert instance.digest == Instance.from_matrix(MATRIX, "abc", "new").digest
 
 
 def test_ids_come_back_as_the_objects_that_went_in():

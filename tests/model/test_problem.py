@@ -63,7 +63,9 @@ def test_fixing_keeps_just_the_selections_that_agree(seed):
     rest = problem.fix(ones, zeros)
     left = [x for x in members(rest.domain) if rest.constraints.allows(x)]
     assert [rest.lift(x).tolist() for x in left] == [x.tolist() for x in wanted]
-    assert all(rest.burdens.max_load(x) == problem.burdens.max_load(rest.lift(x)) for x in left)
+    assert all(
+        rest.load_matrix.max_load(x) == problem.load_matrix.max_load(rest.lift(x)) for x in left
+    )
 
 
 @pytest.mark.parametrize(

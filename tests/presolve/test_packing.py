@@ -32,7 +32,9 @@ def test_the_reduced_problem_has_the_same_best_total_and_lifts_to_allowed_select
         problem, values, fits = packing(seed)
         less = reduce_packing(problem, values, 1 + 1e-9, Budget())
         subsets = np.unique(EVERY[:, less.candidates], axis=0)
-        loads = (subsets @ less.burdens.amounts.T + less.burdens.base) / less.burdens.tolerance
+        loads = (
+            subsets @ less.load_matrix.amounts.T + less.load_matrix.base
+        ) / less.load_matrix.tolerance
         slacks = less.constraints.limit - subsets @ less.constraints.matrix.T
         allowed = subsets[(loads <= 1).all(axis=1) & (slacks >= 0).all(axis=1)]
         lifted = np.array([less.lift(each) for each in allowed])
@@ -50,6 +52,6 @@ def test_crossover_gives_a_selection_that_fits_and_is_no_worse_than_either(seed)
         best, other = EVERY[rng.choice(np.flatnonzero(fits))].copy(), rng.integers(len(EVERY))
         least = max(best.sum(), EVERY[other].sum() * fits[other])
         search.start_from(EVERY[other])
-        search.aim(problem.burdens.room_below(1 + 1e-9))
+        search.aim(problem.load_matrix.room_below(1 + 1e-9))
         search.keep_gains(best)
         assert fits[best @ (1 << np.arange(11)[::-1])] and best.sum() >= least

@@ -20,9 +20,9 @@ from tests.oracles.minmax import brute_force, exact_load
 
 def best_lifted(reduced, matrix, **agents):
     """The true max load of a best selection of the reduced problem."""
-    size = reduced.burdens.num_candidates
+    size = reduced.load_matrix.num_candidates
     masks = (np.isin(np.arange(size), picks) for picks in combinations(range(size), reduced.k))
-    picks = np.flatnonzero(reduced.lift(min(masks, key=reduced.burdens.max_load)))
+    picks = np.flatnonzero(reduced.lift(min(masks, key=reduced.load_matrix.max_load)))
     assert len(picks) == reduced.k + len(reduced.taken)
     return float(exact_load(matrix, picks, **agents))
 
@@ -42,7 +42,7 @@ def test_identical_and_covered_agents_go_but_not_those_with_less_room():
     matrix = [[2, 1, 0], [2, 1, 0], [1, 1, 0], [0, 2, 0], [1, 0, 0], [1, 0, 0]]
     burdens = problem_of(
         matrix, 1, base=[0, 0, 0, 0, 0.5, 0], tolerance=[1, 1, 1, 1, 1, 0.9]
-    ).burdens
+    ).load_matrix
     assert list(undominated_agents(burdens, np.arange(6), Budget())) == [0, 3, 4, 5]
 
 
@@ -80,7 +80,7 @@ def test_components_and_narrowing_keep_the_optimum(kind):
         k, agents = 3 + seed % 5, random_agents(seed, 9) if seed % 3 == 0 else {}
         problem, optimum = problem_of(matrix, k, **agents), float(brute_force(matrix, k, **agents))
         lower = max(
-            optimum * (0.8 if seed % 2 else 1 - 1e-11), problem.burdens.max_load(np.zeros(9))
+            optimum * (0.8 if seed % 2 else 1 - 1e-11), problem.load_matrix.max_load(np.zeros(9))
         )
         upper = optimum * 1.3 + 0.01
         without = fix_small_components(problem, lower, upper)

@@ -13,7 +13,7 @@ def named(data):
     """Return an instance, of a mapping or not, whose agents a page names: their ids are their labels."""
     instance = fairpick.Instance.from_mapping(data) if isinstance(data, dict) else data
     labels = list(map(str, instance.agents))
-    return replace(instance, _columns=replace(instance._columns, agent_label=labels))
+    return replace(instance, side_data=replace(instance.side_data, agent_label=labels))
 
 
 def type_into(box, text):

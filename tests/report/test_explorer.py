@@ -352,7 +352,7 @@ def test_a_crowded_map_keeps_its_outliers_and_its_outline(read):
     sites = pl.DataFrame({"id": ["a", "b"], "lat": [40.5, 52], "lon": [-99.5, 179]})
     instance = fairpick.read(agents=homes, candidates=sites, within="20km")
     ring = np.array([[-170, 45], [-110, 45], [-110, 55], [-170, 45]], float)
-    instance = replace(instance, _columns=replace(instance._columns, outline=[ring]))
+    instance = replace(instance, side_data=replace(instance.side_data, outline=[ring]))
     reader = read(fairpick.check(instance, ["a"]))
     assert reader.pixels_in(COLOURS["idle"]) > 1000
     half = reader.map.bounding_box()["width"] / 2

@@ -48,7 +48,7 @@ def test_figures_are_over_people_and_a_blank_is_in_no_group():
 
 def test_groups_change_no_hash_and_may_come_from_the_pairs():
     plain, grouped = town(), town(agent_group="ward")
-    assert (plain._digest, plain._checksum) == (grouped._digest, grouped._checksum)
+    assert (plain.digest, plain.checksum) == (grouped.digest, grouped.checksum)
     assert fairpick.solve(plain, k=1).explanation["groups"] == []
     log = fairpick.read(PAIRS.join(HOMES, on="agent"), population="people", agent_group="ward")
     own, logged = (fairpick.solve(each, k=1).explanation["groups"] for each in (grouped, log))

@@ -31,7 +31,7 @@ def plan():
     )
     instance = fairpick.read(agents=homes, candidates=sites, within="50km")
     shapes = [each and each.wkb for each in SHAPES.values()]
-    instance = replace(instance, _columns=replace(instance._columns, candidate_shapes=shapes))
+    instance = replace(instance, side_data=replace(instance.side_data, candidate_shapes=shapes))
     return fairpick.solve(instance, 1, include=["road"])
 
 

@@ -226,7 +226,7 @@ def test_resampling_is_bounded():
 
 
 def test_trimming_drops_from_the_most_loaded_agent_first():
-    burdens = problem_of([[1, 0, 0, 0], [0, 2, 3, 0], [0, 0, 0, 4]], 2).burdens
+    burdens = problem_of([[1, 0, 0, 0], [0, 2, 3, 0], [0, 0, 0, 4]], 2).load_matrix
     assert trimmed(burdens, np.ones(4, bool), 2).tolist() == [True, True, False, False]
 
 

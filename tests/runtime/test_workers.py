@@ -31,7 +31,7 @@ def test_what_a_run_held_is_freed_without_the_collector():
             yield 1e7
 
     run = initialised(problem_of([[1, 2, 2]], 1))
-    burdens = weakref.ref(run.question.instance._burdens)
+    burdens = weakref.ref(run.question.instance.load_matrix)
     gc.disable()
     try:
         run_workers([[Worker(working())], [Worker(working())]], run, 1e8)

@@ -31,7 +31,7 @@ def test_scores_and_energy_equal_a_recomputation(kind, shape, spread):
         np.random.default_rng(0),
         problem_of(random_matrix(1, kind, AGENTS, SIZE, 0.2), K),
     )
-    units, start = problem.burdens.units.toarray(), problem.nearest(None)
+    units, start = problem.load_matrix.units.toarray(), problem.nearest(None)
     top, ones = (units @ start).max() * 1.0001, np.ones(AGENTS)
     lines = {
         STEPS: (0.6 * top * ones, 0.8 * top * ones, 3),

@@ -16,7 +16,7 @@ def _stepping(kind, density, agents, unequal):
     """Yield a search after each few steps at a room that it cannot fit."""
     matrix = random_matrix(2, kind, agents, 300, density)
     problem = problem_of(matrix, 90, **(random_agents(0, agents) if unequal else {}))
-    burdens, fit = problem.burdens, FeasibilitySearch(problem, np.random.default_rng(0))
+    burdens, fit = problem.load_matrix, FeasibilitySearch(problem, np.random.default_rng(0))
     fit.start_from(problem.domain.cheapest(burdens.totals))
     room = burdens.room_below(max(0.3 * burdens.max_load(fit.selected), 3.6 * unequal))
     fit.aim(room)
@@ -75,7 +75,7 @@ def test_scores_under_signed_rows_equal_a_recomputation(kind, free_count):
     fit.start_from(problem.nearest(None))
     fit.aim(room)
     rows = np.r_[
-        problem.burdens.units.toarray(), problem.constraints.matrix.toarray()[int(free_count) :]
+        problem.load_matrix.units.toarray(), problem.constraints.matrix.toarray()[int(free_count) :]
     ]
     limits, slot = np.r_[room, problem.constraints.limit[int(free_count) :]], fit.table.layout.slot
     for _ in range(15):

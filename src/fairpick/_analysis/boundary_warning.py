@@ -22,11 +22,11 @@ _MOST_PAIRS, _MOST_BEARINGS = 100_000, 5_000_000
 def at_the_edge(result: Result) -> Iterator[tuple[str, str]]:
     """Yield a warning and its flag, if there are such picks."""
     instance = result._instance
-    if result._objective.loads_are_benefits or instance._global_stats:
+    if result._objective.loads_are_benefits or instance.global_stats:
         return
-    idle = np.flatnonzero(result._selection & (instance._burdens.candidate_degrees == 0))
+    idle = np.flatnonzero(result._selection & (instance.load_matrix.candidate_degrees == 0))
     if (edge := _outside(instance, idle)).size:
-        names = instance._names.listing(instance.candidates[at] for at in edge[:3].tolist())
+        names = instance.site_names.listing(instance.candidates[at] for at in edge[:3].tolist())
         more = f" and {len(edge) - 3:,} more" * (len(edge) > 3)
         noun = vocabulary(result).agent.many
         burden, lie = ("burdens", "lies") if len(edge) == 1 else ("burden", "lie")
@@ -51,12 +51,12 @@ def along_the_curve(curve: Tradeoff) -> list[dict[str, str]]:
 
 def _outside(instance: Instance, sites: Ints) -> Ints:
     """Return those of the sites that are out of every agent's reach, and have no agents on one side."""
-    homes, places = instance._columns.agent_points, instance._columns.candidate_points
+    homes, places = instance.side_data.agent_points, instance.side_data.candidate_points
     if homes is None or places is None or not sites.size:
         return sites[:0]
     from fairpick._input.sphere import chord_of, on_sphere, reach_of, tree_of  # loads scipy.spatial
 
-    pairs = instance._burdens.amounts.tocoo()
+    pairs = instance.load_matrix.amounts.tocoo()
     some = slice(None, None, 1 + pairs.nnz // _MOST_PAIRS)
     chords = np.linalg.norm(
         on_sphere(homes[pairs.row[some]]) - on_sphere(places[pairs.col[some]]), axis=1
@@ -66,10 +66,10 @@ def _outside(instance: Instance, sites: Ints) -> Ints:
         return sites[:0]
     nearest = tree_of(homes).query(on_sphere(places[sites]))[0]
     reach = np.nanmax(np.r_[0, chords])
-    if within := instance._origin.options.get("within"):  # a shape is nearer than its point
+    if within := instance.origin.options.get("within"):  # a shape is nearer than its point
         reach = min(reach, chord_of(*reach_of(within, "--within")))
     sites = sites[nearest > reach]
-    if (shapes := instance._columns.candidate_shapes) and sites.size:
+    if (shapes := instance.side_data.candidate_shapes) and sites.size:
         from fairpick._input.proximity import Places, near_pairs  # loads Shapely
 
         drawn = Places(places[sites], [shapes[at] for at in sites])

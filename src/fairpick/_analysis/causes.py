@@ -22,16 +22,16 @@ class Cause(NamedTuple):
 
 def causes(result: Result, agent: int, shares: Mask | Floats) -> list[Cause]:
     """Heaviest first. `shares` is a selection, or each candidate's chance of being picked."""
-    instance, burdens = result._instance, result._instance._burdens
-    tolerance, base = float(burdens.tolerance[agent]) or 1, float(burdens.base[agent])
-    places, amounts = _row(burdens.amounts, agent)
+    instance, load_matrix = result._instance, result._instance.load_matrix
+    tolerance, base = float(load_matrix.tolerance[agent]) or 1, float(load_matrix.base[agent])
+    places, amounts = _row(load_matrix.amounts, agent)
     parts = amounts * shares[places] / tolerance
     found = [
         Cause(str(instance.candidates[places[at]]), float(parts[at]))
         for at in np.flatnonzero(parts)
     ]
     rest = base
-    if sites := instance._columns.existing_sites:
+    if sites := instance.side_data.existing_sites:
         places, amounts = _row(sites.amounts, agent)
         rest -= float(amounts.sum())
         found += [
@@ -49,7 +49,11 @@ def _row(matrix: Matrix, agent: int) -> tuple[list[int], Floats]:
 
 def causes_text(result: Result, agent: int, shares: Mask | Floats) -> str:
     """Return "0.85 from the existing Tannery and 0.43 from South Sidings". It has the whole load."""
-    words, names, found = vocabulary(result), result._instance._names, causes(result, agent, shares)
+    words, names, found = (
+        vocabulary(result),
+        result._instance.site_names,
+        causes(result, agent, shares),
+    )
     parts = [
         f"{words.number(load) if len(found) > 1 else 'all'} from {'the existing ' * is_existing}"
         + ("its base load" if site is None else names.plain(site)[:120])
@@ -63,12 +67,12 @@ def causes_text(result: Result, agent: int, shares: Mask | Floats) -> str:
 def worst_line(result: Result) -> str:
     """For a summary."""
     agent, instance = int(worst_first(result, 1)[0]), result._instance
-    name = instance._agent_names.quoted(instance.agents[agent])
+    name = instance.agent_names.quoted(instance.agents[agent])
     found = causes(result, agent, result._selection)
     named = [
         "base load"
         if site is None
-        else "the existing " * is_existing + instance._names.quoted(site)
+        else "the existing " * is_existing + instance.site_names.quoted(site)
         for site, _, is_existing in found[:_NAMED]
     ]
     if result._objective.loads_are_benefits and not found:
@@ -81,16 +85,16 @@ def worst_line(result: Result) -> str:
 def meaning(result: Result) -> list[tuple[str, str]]:
     """What a load is here, as runs of prose, each followed by an expression of the user's or nothing."""
     instance, words = result._instance, vocabulary(result)
-    options, burdens, sites = (
-        instance._origin.options,
-        instance._burdens,
-        instance._columns.existing_sites,
+    options, load_matrix, sites = (
+        instance.origin.options,
+        instance.load_matrix,
+        instance.side_data.existing_sites,
     )
     agent, candidate = words.agent.one, words.candidate
     which = "picked or existing" if sites else "picked"
     near = f" within {options['within']}" if "within" in options else ""
-    amounts = [burdens.amounts.data, *([sites.amounts.data] if sites else [])]
-    is_known = not instance._global_stats and not {"amount", "weight"} & set(options)
+    amounts = [load_matrix.amounts.data, *([sites.amounts.data] if sites else [])]
+    is_known = not instance.global_stats and not {"amount", "weight"} & set(options)
     is_count = is_known and all((each == 1).all() for each in amounts)
     runs: list[tuple[str, str]] = []
     if is_count:
@@ -110,9 +114,9 @@ def meaning(result: Result) -> list[tuple[str, str]]:
         runs += [(", times ", str(options["weight"]))] if "weight" in options else []
     if "base" in options:
         runs.append((". To that comes the base load that it has already, ", str(options["base"])))
-    elif burdens.base.any() and not sites:
+    elif load_matrix.base.any() and not sites:
         runs.append((". To that comes the base load that it has already", ""))
-    if instance._columns.has_tolerances:
+    if instance.side_data.has_tolerances:
         limit = "needs" if result._objective.loads_are_benefits else "can take"
         given = str(options.get("tolerance", ""))
         runs.append((f". The sum is divided by its tolerance{', ' * bool(given)}", given))

@@ -15,7 +15,7 @@ def command_of(result: Result, name: str, instead: dict[str, Any] | None = None)
 
     A word in capitals stands for what has no name, such as a frame or a `LinearConstraint`.
     """
-    origin, given = result._instance._origin, result._is_given
+    origin, given = result._instance.origin, result._is_given
     is_min_max = result._objective is MinMax
     asked: dict[str, Any] = result._saved_options | ({"k": None} if given else {})
     asked["require"] = [each if isinstance(each, str) else "NUMBERS" for each in asked["require"]]
@@ -25,7 +25,7 @@ def command_of(result: Result, name: str, instead: dict[str, Any] | None = None)
     asked["compare"] = None if result._own_plan is None else result._own_plan_file or "PLAN"
     asked |= {"objective": result.objective if name == "solve" and not is_min_max else None}
     asked |= {} if given else {"seed": result.seed, "threads": result.threads}
-    asked |= {"cluster": "ADDRESS" if result._instance._global_stats else None} | (instead or {})
+    asked |= {"cluster": "ADDRESS" if result._instance.global_stats else None} | (instead or {})
     breaks_ties = (
         name == "solve"
         and result._objective.has_ties

@@ -26,7 +26,7 @@ def rivals(result: Result, also: str | None = None) -> str:
 def conditions(result: Result, also: str | None = None) -> str:
     """What follows the word for the selections, with a space before it, if they are not all allowed."""
     question, parts, noun = result._question, [], vocabulary(result).candidate
-    name = result._instance._names.quoted
+    name = result._instance.site_names.quoted
     if included := question.keywords["include"]:
         parts.append(f"with {_few(included, name, 'included', noun)}")
     if excluded := question.keywords["exclude"]:
@@ -41,7 +41,7 @@ def conditions(result: Result, also: str | None = None) -> str:
 def aside(result: Result) -> str:
     """What ends a clause about loads, if some agents are exempt or have no people."""
     exempt, noun = result._question.keywords["exempt"], vocabulary(result).agent
-    parts = [_few(exempt, result._instance._agent_names.quoted, "exempt", noun)] * bool(exempt)
+    parts = [_few(exempt, result._instance.agent_names.quoted, "exempt", noun)] * bool(exempt)
     parts += (
         [f"{noun.count(empty)} where nobody lives"] if (empty := result._question.num_empty) else []
     )
@@ -51,8 +51,8 @@ def aside(result: Result) -> str:
 def question_lines(result: Result) -> list[str]:
     """The question, then a line for each of its conditions, and how the input was read."""
     question, objective = result._question, result._objective
-    asked, options = question.keywords, result._instance._origin.options
-    site, agent = result._instance._names.quoted, result._instance._agent_names.quoted
+    asked, options = question.keywords, result._instance.origin.options
+    site, agent = result._instance.site_names.quoted, result._instance.agent_names.quoted
     best = f"the {'highest' if objective.sense < 0 else 'lowest'} {score_noun(result)}"
     best += ", and then each next level" * objective.ranks_every_level
     best += f" (q = {asked['q']})" * (asked["q"] is not None)
@@ -91,10 +91,10 @@ def _size(result: Result) -> str:
 
 
 def _vetoes(result: Result) -> int:
-    question, stats = result._question, result._instance._global_stats
+    question, stats = result._question, result._instance.global_stats
     if stats is None:
         return int(question.vetoing.sum())
-    return stats.vetoes - int((result._instance._burdens.tolerance[question.exempt] == 0).sum())
+    return stats.vetoes - int((result._instance.load_matrix.tolerance[question.exempt] == 0).sum())
 
 
 def _few(

@@ -29,7 +29,7 @@ _WORST, _RANDOM_PLANS = 10, 5
 
 
 def explain(result: Result) -> dict[str, Any]:
-    question, stats = result._question, result._instance._global_stats
+    question, stats = result._question, result._instance.global_stats
     alike = _problem_of(result, result.k)
     problem = (
         _problem_of(result, None)
@@ -64,7 +64,7 @@ def explain(result: Result) -> dict[str, Any]:
 
 def facts_of(result: Result) -> dict[str, Any]:
     """Return the parts of the explanation that follow from the selection alone."""
-    question, stats = result._question, result._instance._global_stats
+    question, stats = result._question, result._instance.global_stats
     return {
         "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
         "distribution": distribution(result._loads[question.counted], question.population)
@@ -90,11 +90,9 @@ def obvious_plans(result: Result) -> Iterator[tuple[str, Mask]]:
 def reach(result: Result) -> CandidateStats:
     """Return what each candidate does to the people in the objective."""
     instance, question = result._instance, result._question
-    block = Block((), instance._burdens, instance._columns.population)
+    block = Block((), instance.load_matrix, instance.side_data.population)
     whole = (
-        candidate_stats_of(block)
-        if instance._global_stats is None
-        else instance._global_stats.reach
+        candidate_stats_of(block) if instance.global_stats is None else instance.global_stats.reach
     )
     exempt = candidate_stats_of(
         newcomers(block._replace(ids=range(instance.num_agents)), NOBODY, question.exempt).agents
@@ -132,18 +130,18 @@ def worst_first(result: Result, most: int) -> Ints:
 
 def agent_entry(result: Result, agent: int) -> dict[str, Any]:
     """The existing sites' amounts are a part of `base`. A cluster does not keep them apart."""
-    instance, burdens = result._instance, result._instance._burdens
-    population, sites = instance._columns.population, instance._columns.existing_sites
-    picks, heaviest = _causes(burdens.amounts, agent, instance.candidates, result._selection)
+    instance, load_matrix = result._instance, result._instance.load_matrix
+    population, sites = instance.side_data.population, instance.side_data.existing_sites
+    picks, heaviest = _causes(load_matrix.amounts, agent, instance.candidates, result._selection)
     entry = {
         "agent": str(instance.agents[agent]),
         "load": plain(result._loads[agent]),
         "population": 1 if population is None else plain(population[agent]),
-        "base": plain(burdens.base[agent]),
+        "base": plain(load_matrix.base[agent]),
         "picks": picks,
         "heaviest_picks": heaviest,
     }
-    if sites is not None and instance._global_stats is None:
+    if sites is not None and instance.global_stats is None:
         entry["existing"], entry["heaviest_existing"] = _causes(sites.amounts, agent, sites.ids)
     return entry
 
@@ -177,9 +175,9 @@ def _other_plans(result: Result, problem: Problem | None) -> Iterator[tuple[str,
 
 
 def _obvious_plans(result: Result, problem: Problem) -> Iterator[tuple[str, Mask]]:
-    burdens, value = problem.burdens, result._instance._columns.value
-    if result._instance._global_stats is None:
-        totals = (problem.population / burdens.tolerance) @ burdens.amounts
+    load_matrix, value = problem.load_matrix, result._instance.side_data.value
+    if result._instance.global_stats is None:
+        totals = (problem.population / load_matrix.tolerance) @ load_matrix.amounts
     else:
         totals = reach(result).totals[problem.candidates]
     if result._objective.loads_are_benefits:
@@ -197,7 +195,7 @@ def _cheapest(problem: Problem, cost: Floats) -> Mask:
 
 def _rated(result: Result, name: str, plans: list[Mask]) -> dict[str, Any]:
     """Of several plans, the one with the middle max load, or for benefits the middle least load."""
-    question, stats = result._question, result._instance._global_stats
+    question, stats = result._question, result._instance.global_stats
 
     def max_load(plan: Mask) -> float:
         return (

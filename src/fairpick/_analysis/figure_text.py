@@ -86,7 +86,7 @@ def figures(result: "Result") -> list[str]:
 def left_out(result: "Result") -> list[str]:
     """A line on each kind of agent whose loads the figures leave out."""
     empty, noun = result._question.num_empty, vocabulary.vocabulary(result).agent
-    exempt = result._instance._agent_names.listing(result.exempt)
+    exempt = result._instance.agent_names.listing(result.exempt)
     lines = [f"Exempt, and left out of these figures: {exempt}."] * bool(exempt)
     return lines + [f"Left out of these figures: {noun.count(empty)} with population 0."] * bool(
         empty

@@ -50,7 +50,7 @@ def uneven(
         advice = "A rule can hold every group to the present mean of everyone."
     else:
         advice = "A rule can narrow that, and a stricter one may be possible too."
-    text = result._instance._origin.options["agent_group"]
+    text = result._instance.origin.options["agent_group"]
     rule = f"avg(load) {'<=' if sign > 0 else '>='} {limit:.15g} per {text}"
     yield (
         f"The people for whom {text} is {quote(worst['group'])} have a mean load of "
@@ -64,9 +64,9 @@ def _best_known(result: Result, problem: Problem, sign: int) -> float:
 
     Each round builds a selection for the sum of the means, with more weight on those that were high.
     """
-    question, burdens = result._question, result._instance._burdens
+    question, load_matrix = result._question, result._instance.load_matrix
     _, people, present = bearers(result)
-    groups = (result._instance._columns.agent_groups or {}).values()
+    groups = (result._instance.side_data.agent_groups or {}).values()
     members = [agents for each in groups if (agents := each[(present & (people > 0))[each]]).size]
     shares = sparse.csr_array(
         (
@@ -80,8 +80,8 @@ def _best_known(result: Result, problem: Problem, sign: int) -> float:
     weights, best = np.zeros(len(members)), np.inf
     for _ in range(_ROUNDS):
         weights[means.argmax()] += 1
-        on_agents = (weights @ shares)[problem.agents] / burdens.tolerance[problem.agents]
-        if (chosen := construct(problem, sign * on_agents @ problem.burdens.amounts)) is None:
+        on_agents = (weights @ shares)[problem.agents] / load_matrix.tolerance[problem.agents]
+        if (chosen := construct(problem, sign * on_agents @ problem.load_matrix.amounts)) is None:
             break
         rating = rate(question, problem.lift(chosen))
         means = sign * (shares @ np.where(question.counted, rating.loads, 0))

@@ -11,7 +11,7 @@ from fairpick._model.result import Result
 
 def everyone(result: Result) -> dict[str, Any]:
     """From a cluster that had no time left for another pass, some figures may be None."""
-    stats = result._instance._global_stats
+    stats = result._instance.global_stats
     if stats is None:
         loads, people, present = bearers(result)
         return _figures(loads[present], people[present])
@@ -25,7 +25,7 @@ def everyone(result: Result) -> dict[str, Any]:
 
 def groups(result: Result) -> list[dict[str, Any]]:
     """In the sorted order of their names. A group whose agents are all exempt is left out."""
-    named = result._instance._columns.agent_groups
+    named = result._instance.side_data.agent_groups
     if named is None:
         return []
     loads, people, present = bearers(result)
@@ -40,7 +40,7 @@ def groups(result: Result) -> list[dict[str, Any]]:
 def bearers(result: Result) -> tuple[Floats, Floats, Mask]:
     """As in `avg(load)`: the exempt are absent, and one with a veto is a person with no load."""
     instance, question = result._instance, result._question
-    population = instance._columns.population
+    population = instance.side_data.population
     return (
         np.where(question.counted, result._loads, 0.0),
         np.ones(instance.num_agents) if population is None else population,

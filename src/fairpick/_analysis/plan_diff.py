@@ -31,10 +31,10 @@ def versus(result: Result) -> dict[str, Any]:
         "only_your_plan": ids(theirs & ~ours),
         "unknown": list(result._unknown_picks),
     }
-    if instance._global_stats:  # only some of the agents are here
+    if instance.global_stats:  # only some of the agents are here
         return sites
-    here, there = result._loads, instance._burdens.loads(theirs)
-    people = instance._columns.population
+    here, there = result._loads, instance.load_matrix.loads(theirs)
+    people = instance.side_data.population
     people = np.ones(instance.num_agents) if people is None else people
     present = ~mask_of(question.exempt, instance.num_agents)
     same = np.isclose(here, there, AGREEMENT, 0)
@@ -74,7 +74,7 @@ def unknown_warning(result: Result, plan: str = "Your plan") -> Iterator[tuple[s
             f"{plan} names {noun.count(len(unknown))} that the input lacks: {listing(unknown)}. "
             f"The comparison leaves {'it' if len(unknown) == 1 else 'them'} out, so its figures, and any "
             "rule that it breaks, are not those of the plan that was meant."
-            f"{instance._names.suggestion(unknown[0], instance.candidates)}",
+            f"{instance.site_names.suggestion(unknown[0], instance.candidates)}",
             FLAG,
         )
 
@@ -96,7 +96,7 @@ def share(part: dict[str, float]) -> str:
 def summary_lines(result: Result) -> list[str]:
     if (found := result.explanation.get("versus")) is None:
         return []
-    words, names = vocabulary(result), result._instance._names
+    words, names = vocabulary(result), result._instance.site_names
     lines = [
         f"Only in {whose} plan: {names.listing(found[f'only_{whose}_plan']) or 'nothing'}."
         for whose in ("this", "your")
@@ -125,6 +125,6 @@ def summary_lines(result: Result) -> list[str]:
 
 
 def _change(entry: dict[str, Any], result: Result) -> str:
-    words, name = vocabulary(result), result._instance._agent_names.quoted
+    words, name = vocabulary(result), result._instance.agent_names.quoted
     before, after = words.number(entry["your_plan"]), words.load(entry["this_plan"])
     return f"{name(entry['agent'])}, from {before} to {after}"

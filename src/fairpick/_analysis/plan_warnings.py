@@ -21,10 +21,14 @@ def at_the_top(result: Result, problem: Problem | None) -> Iterator[tuple[str, s
     """Yield the warnings about the agents who have the max load."""
     if result._objective.sense or not result.max_load:
         return
-    question, burdens, words = result._question, result._instance._burdens, vocabulary(result)
+    question, load_matrix, words = (
+        result._question,
+        result._instance.load_matrix,
+        vocabulary(result),
+    )
     level, load = reaching(result.max_load), words.load(result.max_load)
     top = np.flatnonzero(question.counted & (result._loads >= level))
-    if (based := top[burdens.base[top] >= burdens.tolerance[top] * level]).size:
+    if (based := top[load_matrix.base[top] >= load_matrix.tolerance[top] * level]).size:
         yield (
             f"The base load of {_named(result, based)} sets the max load of {load} alone, so no "
             f"selection can lower it.{_existing(result, based)} Leave them out, or make the others' "
@@ -64,22 +68,22 @@ def at_the_bottom(result: Result) -> Iterator[tuple[str, str]]:
 def cut_off(result: Result) -> Iterator[tuple[str, str]]:
     """Yield a warning, if the amount has not faded to 0 where the pairs end."""
     instance = result._instance
-    if edge := instance._columns.amount_at_edge:
+    if edge := instance.side_data.amount_at_edge:
         yield (
             f"An amount is still as large as {vocabulary(result).load(edge)} at "
-            f"{instance._origin.options['within']}, and counts as 0 from there on.",
+            f"{instance.origin.options['within']}, and counts as 0 from there on.",
             "--within",
         )
 
 
 def thin_evidence(result: Result) -> Iterator[tuple[str, str]]:
     """Yield a warning, if many picks burden nobody but are hardly in the log."""
-    instance, stats = result._instance, result._instance._global_stats
+    instance, stats = result._instance, result._instance.global_stats
     if result._objective.loads_are_benefits:
         return
-    row_counts, rows = instance._columns.row_counts, instance._origin.rows
+    row_counts, rows = instance.side_data.row_counts, instance.origin.rows
     if row_counts is not None and rows and rows[1] < rows[0] and row_counts.max() > 3 * _THIN_ROWS:
-        degrees = stats.reach.degrees if stats else instance._burdens.candidate_degrees
+        degrees = stats.reach.degrees if stats else instance.load_matrix.candidate_degrees
         thin = np.count_nonzero(result._selection & (row_counts <= _THIN_ROWS) & (degrees == 0))
         if thin and thin >= _THIN_SHARE * result.k:
             yield (
@@ -91,34 +95,34 @@ def thin_evidence(result: Result) -> Iterator[tuple[str, str]]:
 
 def _existing(result: Result, agents: Ints) -> str:
     """Return a sentence on the existing sites that burden these agents, heaviest first, or nothing."""
-    instance, sites = result._instance, result._instance._columns.existing_sites
-    if sites is None or instance._global_stats:
+    instance, sites = result._instance, result._instance.side_data.existing_sites
+    if sites is None or instance.global_stats:
         return ""
     totals = sites.amounts[agents].sum(axis=0)
     order = np.argsort(-totals, kind="stable")[: np.count_nonzero(totals)].tolist()
-    names = [instance._names.quoted(sites.ids[at]) for at in order[:3]]
+    names = [instance.site_names.quoted(sites.ids[at]) for at in order[:3]]
     names += [f"{len(order) - 3:,} more"] * (len(order) > 3)
     return f" It includes the existing {joined(names)}." * bool(order)
 
 
 def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
     """Return the agent who bears the max load under any selection, if the others do not plainly set it too."""
-    burdens, level = problem.burdens, reaching(result.max_load)
+    load_matrix, level = problem.load_matrix, reaching(result.max_load)
     places = np.searchsorted(problem.agents, top)
-    likeliest = places[np.argsort(-burdens.agent_degrees[places], kind="stable")[:5]]
+    likeliest = places[np.argsort(-load_matrix.agent_degrees[places], kind="stable")[:5]]
     trapped = [place for place in likeliest if problem.least_load(place) >= level]
     if len(trapped) != 1:
         return top[:0]
-    others = problem.with_agents(np.delete(np.arange(burdens.num_agents), trapped))
+    others = problem.with_agents(np.delete(np.arange(load_matrix.num_agents), trapped))
     return top[:0] if counting_bound(others).bound >= level else problem.agents[trapped]
 
 
 def _named(result: Result, agents: Ints) -> str:
     noun = vocabulary(result).agent
-    names = result._instance._agent_names.listing(
+    names = result._instance.agent_names.listing(
         (result._instance.agents[at] for at in agents[:3].tolist()), 3
     )
-    many = f"{'at least ' * bool(result._instance._global_stats)}{len(agents):,}"
+    many = f"{'at least ' * bool(result._instance.global_stats)}{len(agents):,}"
     return (
         f"{noun.one} {names}"
         if len(agents) == 1

@@ -30,7 +30,7 @@ def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
     agents = _by_weight(result, evidence if is_certified else result._evidence[-1])
     trapped = _trapped(problem, evidence, agents if is_certified else [], result.lower_bound)
     ids = [str(result._instance.agents[at]) for at in (trapped or agents)[:_CARRIERS]]
-    names = joined([result._instance._agent_names.quoted(one) for one in ids[:_NAMED]])
+    names = joined([result._instance.agent_names.quoted(one) for one in ids[:_NAMED]])
     if len(trapped) == 1:
         return f"{whichever}, {agent.one} {names} has a load of at least {bound}.", ids
     if trapped:
@@ -79,7 +79,7 @@ def _why_not_higher(result: Result) -> tuple[str, list[str]]:
     most = f"at most {words.load_bound(result.score_bound, UPPER)}"
     under_cap = " and with no load over the cap" * (result._question.cap is not None)
     claim = f"somebody gets {most if result.score_bound else 'nothing'}{aside(result)}"
-    names = joined([result._instance._agent_names.quoted(one) for one in ids[:_NAMED]])
+    names = joined([result._instance.agent_names.quoted(one) for one in ids[:_NAMED]])
     link = ", among them" if len(agents) > _NAMED else ":"
     hardest = f" The proof rests on {words.agent.count(len(agents))}{link} {names}."
     return f"{_whichever(result)}{under_cap}, {claim}.{hardest * bool(agents)}", ids
@@ -87,7 +87,7 @@ def _why_not_higher(result: Result) -> tuple[str, list[str]]:
 
 def _by_weight(result: Result, evidence: Evidence) -> list[int]:
     """The agents in a certificate, from the one whose room weighs most."""
-    weights = evidence.prices * result._instance._burdens.tolerance[evidence.agents]
+    weights = evidence.prices * result._instance.load_matrix.tolerance[evidence.agents]
     priced = evidence.agents[np.argsort(-weights, kind="stable")].tolist()
     rows = evidence.tree.rows if evidence.tree else ()
     return list(dict.fromkeys(priced + [row[1] for row in rows if row[0] == "agent"]))

@@ -77,7 +77,7 @@ class Vocabulary(NamedTuple):
 def vocabulary(result: "Result") -> Vocabulary:
     wording = result._wording
     agent, candidate = map(Noun.of, wording.names or ("agents", "candidates"))
-    person = agent if result._instance._columns.population is None else Noun("person", "people")
+    person = agent if result._instance.side_data.population is None else Noun("person", "people")
     return Vocabulary(
         agent, candidate, person, wording.unit or "", wording.title or "", wording.digits
     )

@@ -161,7 +161,7 @@ def _stored_question(instance: Instance, saved: Mapping[str, Any]) -> dict[str, 
         ("exempt", instance.agents),
     ):
         asked[name] = asked[name] and set(asked[name]) & set(map(str, ids))
-    known = {*instance._group_names, "*"}
+    known = {*instance.group_names, "*"}
     asked["quota"] = {
         group: ends for group, ends in (asked["quota"] or {}).items() if group in known
     }

@@ -61,7 +61,7 @@ class Session:
     """One command's working set on an instance."""
 
     def __init__(self, instance: "ClusterInstance") -> None:
-        self.instance, self._working = instance, instance._working_set()
+        self.instance, self._working = instance, instance.working_set()
 
     def sample(
         self, exempt: Iterable[str], counts_empty: bool, others: Iterable[str] = ()
@@ -72,7 +72,7 @@ class Session:
 
     def for_everyone(self, question: Question) -> Question:
         """Return a question on the sample, with any protected share taken of all the people."""
-        check_empty(replace(question, instance=self.instance._sample(self._working, {})))
+        check_empty(replace(question, instance=self.instance.sample(self._working, {})))
         if (asked := question.protection) is None:
             return question
         return replace(
@@ -113,7 +113,7 @@ class Session:
         self, result: Result, seconds: float = math.inf, show: Callable[[], None] = lambda: None
     ) -> None:
         """Rate the plans that the explanation shows beside a result. It does without, if need be."""
-        deadline, stats = time.monotonic() + seconds, result._instance._global_stats
+        deadline, stats = time.monotonic() + seconds, result._instance.global_stats
         assert stats is not None
 
         def check() -> None:
@@ -144,7 +144,7 @@ class Session:
         return [each._replace(tail=tail) for each, tail in zip(summaries, found, strict=True)]
 
     def _spoken_for(self, question: Question, summaries: dict[bytes, LoadSummary]) -> Question:
-        instance = self.instance._sample(self._working, summaries)
+        instance = self.instance.sample(self._working, summaries)
         return replace(question, instance=instance, outside=None)
 
 

@@ -97,7 +97,7 @@ def tradeoff(
             progress=progress,
         ),
     )
-    if len(ks) == 1 and (max_load is not None or data._columns.value is not None):
+    if len(ks) == 1 and (max_load is not None or data.side_data.value is not None):
         caps = _points("max_load", max_load) if max_load is not None else _caps(first, run)
         questions = [
             question_of(data, ks[0], replace(asked, max_load=cap), Value(), stated) for cap in caps
@@ -181,7 +181,7 @@ def _brief_budget(run: Run) -> Budget:
 def _caps(question: Question, run: Run) -> list[float]:
     """From the least max load that a short run finds, to that of the most valuable selection."""
     problem = compile_problem(question)
-    highest = problem.burdens.max_load(
+    highest = problem.load_matrix.max_load(
         problem.domain.cheapest(-Value().coefficients(question.instance)[problem.candidates])
     )
     brief = replace(run, budget=_brief_budget(run))
@@ -189,7 +189,9 @@ def _caps(question: Question, run: Run) -> list[float]:
     caps = np.linspace(lowest, highest, _POINTS)
     return sorted(
         {
-            math.ceil(cap) if problem.burdens.step == 1 and problem.burdens.is_plain else float(cap)
+            math.ceil(cap)
+            if problem.load_matrix.step == 1 and problem.load_matrix.is_plain
+            else float(cap)
             for cap in caps
         }
     )

@@ -54,10 +54,10 @@ class Description:
 def describe(instance: Data) -> Description:
     """Sum up an instance, without solving it."""
     data = as_instance(instance, "describe")
-    burdens, known = data._burdens, data._columns
+    load_matrix, known = data.load_matrix, data.side_data
     columns = {
-        "base": burdens.base if burdens.base.any() else None,
-        "tolerance": burdens.tolerance if known.has_tolerances else None,
+        "base": load_matrix.base if load_matrix.base.any() else None,
+        "tolerance": load_matrix.tolerance if known.has_tolerances else None,
     }
     columns |= {"population": known.population, "value": known.value}
     spreads = {name: _spread(column) for name, column in columns.items() if column is not None}
@@ -70,12 +70,12 @@ def describe(instance: Data) -> Description:
         agents=data.num_agents,
         candidates=data.num_candidates,
         pairs=data.num_pairs,
-        agent_degrees=_spread(burdens.agent_degrees),
-        candidate_degrees=_spread(burdens.candidate_degrees),
-        amounts=_spread(burdens.amounts.data),
+        agent_degrees=_spread(load_matrix.agent_degrees),
+        candidate_degrees=_spread(load_matrix.candidate_degrees),
+        amounts=_spread(load_matrix.amounts.data),
         columns=spreads,
         structure=_structure(data),
-        components=int(burdens.components()[0].max()) + 1,
+        components=int(load_matrix.components()[0].max()) + 1,
         warnings=list(map(Message, _warnings(data))),
         notes=list(data.notes),
     )
@@ -87,22 +87,25 @@ def _spread(values: Any) -> dict[str, float]:
 
 
 def _structure(instance: Instance) -> list[str]:
-    burdens, amounts = instance._burdens, instance._burdens.amounts
-    weights = np.zeros(burdens.num_candidates)
+    load_matrix, amounts = instance.load_matrix, instance.load_matrix.amounts
+    weights = np.zeros(load_matrix.num_candidates)
     weights[amounts.indices] = amounts.data
     found = {
-        "unweighted": burdens.is_uniform,
-        "weighted": not burdens.is_uniform and (weights[amounts.indices] == amounts.data).all(),
-        "degree2": max(burdens.agent_degrees.max(initial=0), burdens.candidate_degrees.max()) <= 2,
+        "unweighted": load_matrix.is_uniform,
+        "weighted": not load_matrix.is_uniform and (weights[amounts.indices] == amounts.data).all(),
+        "degree2": max(
+            load_matrix.agent_degrees.max(initial=0), load_matrix.candidate_degrees.max()
+        )
+        <= 2,
         "laminar": not isinstance(forest_of(Problem.of(instance, 1)), str),
     }
     return [name for name, holds in found.items() if holds]
 
 
 def _warnings(instance: Instance) -> Iterator[str]:
-    burdens, columns = instance._burdens, instance._columns
-    if (free := burdens.candidate_degrees == 0).any():
-        examples = instance._names.listing(
+    load_matrix, columns = instance.load_matrix, instance.side_data
+    if (free := load_matrix.candidate_degrees == 0).any():
+        examples = instance.site_names.listing(
             (instance.candidates[at] for at in np.flatnonzero(free).tolist()), 3
         )
         yield f"{free.sum():,} of the candidates burden nobody, and will be picked first: {examples}."
@@ -115,17 +118,17 @@ def _warnings(instance: Instance) -> Iterator[str]:
             f"{thin:,} of those have under 3 rows, so they may be harmless only for lack of "
             "evidence. See --min-evidence."
         )
-    if idle := np.count_nonzero(burdens.agent_degrees == 0):
+    if idle := np.count_nonzero(load_matrix.agent_degrees == 0):
         yield f"{idle:,} of the agents are burdened by no candidate."
-    full = burdens.full_loads[burdens.tolerance > 0]
+    full = load_matrix.full_loads[load_matrix.tolerance > 0]
     if len(full) >= 10 and full.max() > 2 * np.partition(full, -2)[-2] > 0:
-        agent = quote(instance.agents[np.flatnonzero(burdens.tolerance > 0)[full.argmax()]])
+        agent = quote(instance.agents[np.flatnonzero(load_matrix.tolerance > 0)[full.argmax()]])
         yield f"Agent {agent} can bear over twice the load of any other, and may set the optimum alone. See --exempt."
-    if vetoes := np.count_nonzero(burdens.tolerance == 0):
+    if vetoes := np.count_nonzero(load_matrix.tolerance == 0):
         yield f"{vetoes:,} of the agents have tolerance 0, and so veto every candidate that burdens them."
     if columns.population is not None and (nobody := np.count_nonzero(columns.population == 0)):
         yield f"{nobody:,} of the agents have population 0, so their loads will not count. See --count-empty."
-    amounts = burdens.amounts.data
+    amounts = load_matrix.amounts.data
     top = amounts.max(initial=0)
     if top in _SURVEY_CODES and top > 4 * amounts.max(where=amounts < top, initial=0) > 0:
         yield f"The amount {top:g} is far above the rest. If it stands for no answer, add --missing {top:g}."

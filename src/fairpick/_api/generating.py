@@ -23,8 +23,8 @@ from fairpick._model.pairs import MOST_SIDE
 def _hardness(graph: Any) -> Instance:
     if not isinstance(graph, str | os.PathLike):
         edges = graph.edges() if hasattr(graph, "edges") else graph
-        return Instance._of(graphs.from_edges(edges, getattr(graph, "nodes", ())))
-    return Instance._of(graphs.read_graph(opened(Path(graph)), ReadOptions()))
+        return Instance.from_parts(graphs.from_edges(edges, getattr(graph, "nodes", ())))
+    return Instance.from_parts(graphs.read_graph(opened(Path(graph)), ReadOptions()))
 
 
 def _cover(sets: Any) -> Instance:
@@ -104,4 +104,4 @@ def generate(
     if max_weight is not None:
         most = whole_number("--max-weight", max_weight, 1, 10**12)
         made.data *= generator.integers(1, most, made.shape[1], endpoint=True)[made.indices]
-    return Instance._of(building.from_matrix(made, copy=False))
+    return Instance.from_parts(building.from_matrix(made, copy=False))

@@ -92,7 +92,7 @@ class LoadedResult(Result):
         return self._file.name
 
     def _label(self, site: Hashable) -> str | None:
-        return self._given._names.label(site) if self._given else None
+        return self._given.site_names.label(site) if self._given else None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON that was loaded."""

@@ -51,7 +51,7 @@ def load(path: FilePath, instance: Data | None = None) -> Result | Tradeoff:
     results = results_in(saved, content.name)
     source = _Input(content.name, results[0], Path(path).absolute().parent)
     given = None if instance is None else source.take(instance)
-    file = File(content.name, saved, given._origin.files if given else source.files)
+    file = File(content.name, saved, given.origin.files if given else source.files)
     points: list[Result] = [
         LoadedResult._of(file._replace(content=entry), claims, given, source.rebuilt)
         for entry, claims in zip(saved.get("points", [saved]), results, strict=True)
@@ -118,7 +118,7 @@ class _Input:
 
     def _same(self, instance: Instance) -> Instance:
         if not check_input(Ledger(self._saved), instance):
-            name = instance._origin.name
+            name = instance.origin.name
             raise InputError(
                 f"The input{f' {quote(name)}' if name else ''} differs from the one that {self._name} "
                 f"was made from: in its ids, their order or its numbers. {_GIVE}"

@@ -20,7 +20,7 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.objectives.percentile import Percentile
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question
-from fairpick._rules.stated import RuleOptions, Stated, rules_of
+from fairpick._rules.stated import CompiledRules, RuleOptions, rules_of
 
 Ids: TypeAlias = Iterable[Hashable] | int | None
 Quota: TypeAlias = Mapping[Any, Sequence[int | None] | int] | None
@@ -55,7 +55,7 @@ def question_of(
     k: Any,
     asked: Requirements | None = None,
     objective: Objective | None = None,
-    stated: Stated | None = None,
+    stated: CompiledRules | None = None,
     is_sample: bool = False,
 ) -> Question:
     """Return the question that the keywords ask, or raise `InputError`.
@@ -68,10 +68,10 @@ def question_of(
     cap, objective = asked.max_load, objective or _objective(instance, asked)
     if objective.maximises_count:
         k = None
-        if cap is None and instance._columns.has_tolerances:
+        if cap is None and instance.side_data.has_tolerances:
             cap = 1  # each agent's own limit
     elif k is not None:
-        source = f"{instance._origin.name} has" if instance._origin.name else "There are"
+        source = f"{instance.origin.name} has" if instance.origin.name else "There are"
         size = instance.num_candidates
         k = whole_number(f"{source} {size:,} candidates, so k", k, 1, size)
     cap = None if cap is None else number_in("--max-load", cap, 0, 1e250)
@@ -117,19 +117,19 @@ def question_of(
 def check_empty(question: Question) -> None:
     """Refuse agents with population 0 where leaving them out cannot give the answer that was meant."""
     instance, empty = question.instance, question.num_empty
-    if empty and empty + len(question.exempt) >= instance._sizes[0]:
+    if empty and empty + len(question.exempt) >= instance.input_sizes[0]:
         raise InputError(
             "Every agent has population 0, so no load would count. Check --population, or add "
             "--count-empty."
         )
-    if empty and instance._global_stats and instance._columns.has_tolerances:
+    if empty and instance.global_stats and instance.side_data.has_tolerances:
         raise InputError(
             f"{empty:,} of the agents have population 0 and a tolerance, which is a rule that a "
             "cluster cannot keep. Add --count-empty, or leave them out with --only-agents."
         )
 
 
-def stated_in(instance: Instance, asked: Requirements, objective: Objective) -> Stated:
+def stated_in(instance: Instance, asked: Requirements, objective: Objective) -> CompiledRules:
     """Return the rules that the keywords and the instance state."""
     exempt = places_of("exempt", asked.exempt, instance)
     return rules_of(
@@ -145,7 +145,7 @@ def check_some_picks(question: Question) -> None:
     is_forced = question.include.size or (quotas is not None and quotas.low.any())
     nothing = np.zeros(question.instance.num_candidates, np.bool_)
     if not is_forced and question.constraints.allows(nothing):
-        has_values = question.instance._columns.value is not None and question.stated_cap is None
+        has_values = question.instance.side_data.value is not None and question.stated_cap is None
         raise InputError(
             "Picking nothing is allowed, and burdens nobody. Give -k, or a rule that needs picks, "
             "such as --require 'sum(mw) >= 8000'."
@@ -156,7 +156,7 @@ def check_some_picks(question: Question) -> None:
 
 
 def _objective(instance: Instance, asked: Requirements) -> Objective:
-    has_values = asked.max_load is not None and instance._columns.value is not None
+    has_values = asked.max_load is not None and instance.side_data.value is not None
     name = (Value if has_values else MinMax).name if asked.objective is None else asked.objective
     if name not in choices():
         raise InputError(f"There is no objective {name!r}; choose from {listing(choices())}.")
@@ -175,7 +175,7 @@ def _protection(
         raise InputError(
             f"The objective {objective.name} cannot honour --protect. These can: minmax, value and capacity."
         )
-    population = instance._columns.population
+    population = instance.side_data.population
     people = np.delete(np.ones(instance.num_agents) if population is None else population, exempt)
     return Protection.of(share, cap, float(people.sum()))
 
@@ -193,9 +193,9 @@ def places_of(name: str, wanted: Any, instance: Instance) -> Ints:
     if not texts:
         return np.zeros(0, np.int64)
     side, ids, names = (
-        ("agent", instance.agents, instance._agent_names)
+        ("agent", instance.agents, instance.agent_names)
         if name == "exempt"
-        else ("candidate", instance.candidates, instance._names)
+        else ("candidate", instance.candidates, instance.site_names)
     )
     sought = set(texts)
     found = {text: at for at, text in enumerate(map(str, ids)) if text in sought}
@@ -216,9 +216,9 @@ def _quotas(instance: Instance, quota: Any) -> tuple[Quotas | None, dict[str, li
         raise InputError(
             "quota must map each group to its (least, most), either of which may be None."
         )
-    if instance._columns.group is None:
+    if instance.side_data.group is None:
         raise InputError("--quota needs to know each candidate's group. Give --group.")
-    names = instance._group_names
+    names = instance.group_names
     known = {*names, "*"}
     ends: dict[str, list[Any]] = {}
     for group, given in quota.items():
@@ -243,6 +243,8 @@ def _quotas(instance: Instance, quota: Any) -> tuple[Quotas | None, dict[str, li
         ],
         np.int64,
     )
-    place = {name: at for at, name in enumerate(names)}
-    groups = np.array([place.get(group, len(names)) for group in instance._columns.group], np.int64)  # type: ignore[arg-type]
+    place: dict[Any, int] = {name: at for at, name in enumerate(names)}
+    groups = np.array(
+        [place.get(group, len(names)) for group in instance.side_data.group], np.int64
+    )
     return Quotas(groups, low, high), ends

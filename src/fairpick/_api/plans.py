@@ -60,7 +60,7 @@ def picks_of(plan: Any, instance: Instance) -> list[str]:
     if isinstance(plan, Content) or is_frame(plan):
         from fairpick._input.readers.plan_lists import read_plan  # loads Polars
 
-        options = instance._origin.options
+        options = instance.origin.options
         columns = [options[name] for name in ("candidate_col", "candidate_id") if name in options]
         plan = recoded(plan, options.get("encoding")) if isinstance(plan, Content) else plan
         return with_polars(read_plan, plan, set(map(str, instance.candidates)), columns)
@@ -79,7 +79,7 @@ def lacking_picks(picks: list[str], instance: Instance) -> list[str]:
 
 def unknown_picks(picks: list[str], instance: Instance) -> list[str]:
     """Return those that are no existing site either. A plan may list those, as it bears them anyway."""
-    existing = set(instance._columns.outsiders.existing)
+    existing = set(instance.side_data.outsiders.existing)
     return [pick for pick in lacking_picks(picks, instance) if pick not in existing]
 
 
@@ -95,9 +95,9 @@ def plan_of(
     picks = picks_of(plan, instance)
     if not (unknown := unknown_picks(picks, instance)):
         return selection_of(picks, instance), []
-    hint = instance._names.suggestion(unknown[0], instance.candidates)
+    hint = instance.site_names.suggestion(unknown[0], instance.candidates)
     if len(unknown) == len(set(picks)):
-        ids = instance._names.listing(instance.candidates, 4)
+        ids = instance.site_names.listing(instance.candidates, 4)
         raise InputError(
             f"The input has none of {name}'s candidates, {listing(picks, 4)}."
             + (hint or f" Its own ids are such as {ids}.")

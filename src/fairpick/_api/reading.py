@@ -192,7 +192,7 @@ def held(
     instance: Any = (
         data if isinstance(data, Instance) else read_with(data, ReadOptions(**options), cluster)
     )
-    connection = instance._blocks.connection
+    connection = instance.blocks.connection
     if cluster not in (None, connection.given):
         raise InputError("This instance was read on another cluster. Leave cluster out.")
     try:
@@ -205,8 +205,8 @@ def held(
 def release(instance: Any) -> None:
     """Free an instance's blocks now, if it has any, and stop a local cluster."""
     if _is_on_cluster(instance):
-        instance._blocks.connection.close()
+        instance.blocks.connection.close()
 
 
 def _is_on_cluster(data: Any) -> bool:
-    return isinstance(data, Instance) and hasattr(data, "_blocks")
+    return isinstance(data, Instance) and hasattr(data, "blocks")

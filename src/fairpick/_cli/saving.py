@@ -36,7 +36,7 @@ class Outputs:
             by_suffix.check_for(instance, path, kinds)
         suffixes = {path.suffix.lower() for path, _ in self._files}
         if self._prints_json or suffixes & {".json", ".html"}:
-            _ = instance._digest, instance._checksum
+            _ = instance.digest, instance.checksum
         if ".html" in suffixes:
             import fairpick._output.html.page  # noqa: F401
 

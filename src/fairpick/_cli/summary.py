@@ -74,7 +74,7 @@ def curve_summary(curve: Tradeoff) -> str:
     lines = left_out(first)
     if curve.order:
         lines.append(
-            f"Each point picks the first k of: {curve._instance._names.listing(curve.order, _SHOWN)}."
+            f"Each point picks the first k of: {curve._instance.site_names.listing(curve.order, _SHOWN)}."
         )
     lines += [
         curve_verdict(curve),
@@ -120,7 +120,7 @@ def _prose(lines: list[str]) -> list[str]:
 
 
 def _picks(result: Result) -> str:
-    most = _SHOWN if result._instance._columns.label is None else _SHOWN // 2
+    most = _SHOWN if result._instance.side_data.label is None else _SHOWN // 2
     names = display_tables.listed(result, named_picks(result, most))
     more = f" and {result.k - most:,} more (-o picks.csv saves them all)" if result.k > most else ""
     return (names or "none") + more

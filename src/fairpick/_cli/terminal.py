@@ -87,7 +87,7 @@ def read(
 
 
 def _say_what_was_read(instance: "Instance") -> None:
-    origin = instance._origin
+    origin = instance.origin
     if origin.rows is None:
         tell(f"Read {origin.name}: {sides(instance)}, with {count(instance.num_pairs, 'pair')}.")
     else:

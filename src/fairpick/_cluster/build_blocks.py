@@ -85,13 +85,13 @@ def build(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> L
             amounts, burden_rows = assemble.amounts_of(raw, options)
         if len(all_rows.pairs) and options.value and not is_own(raw.candidates, options.value):
             values = row_values(raw, all_rows, options)
-    burdens, columns = applied(LoadMatrix.plain(amounts), Columns(), given)
+    load_matrix, columns = applied(LoadMatrix.plain(amounts), Columns(), given)
     candidates = ids.texts(raw.candidates.ids)
     sums = pl.DataFrame({"id": candidates, "rows": row_counts, **values._asdict()})
     notes = [note for note in raw.notes if not note.startswith("--only-candidates")]
     agents = pl.Series(list(map(str, raw.agents.ids)), dtype=pl.String)
     survey = Survey(examples, sums, burden_rows, Remarks(0, notes, seen))
-    return LocalBlock(Stored.of(Block(agents, burdens, columns.population)), candidates, survey)
+    return LocalBlock(Stored.of(Block(agents, load_matrix, columns.population)), candidates, survey)
 
 
 def _no_values(size: int) -> RowValues:
@@ -121,24 +121,29 @@ def joined(job: Job, surveys: Sequence[Survey]) -> Survey:
 def settled(part: LocalBlock, decision: Decision) -> Stored:
     block = part.stored.block()
     places = joins.places_in(part.candidates, decision.ids)
-    burdens = block.burdens
+    load_matrix = block.load_matrix
     if (places < 0).any():
-        burdens, places = burdens.with_candidates(np.flatnonzero(places >= 0)), places[places >= 0]
-    old, shape = burdens.amounts, (burdens.num_agents, len(decision.ids))
+        load_matrix, places = (
+            load_matrix.with_candidates(np.flatnonzero(places >= 0)),
+            places[places >= 0],
+        )
+    old, shape = load_matrix.amounts, (load_matrix.num_agents, len(decision.ids))
     entries = old.data.copy(), places.astype(np.int32)[old.indices], old.indptr
-    burdens = replace(burdens, amounts=sparse.csr_array(entries, shape))
-    burdens.amounts.sort_indices()
+    load_matrix = replace(load_matrix, amounts=sparse.csr_array(entries, shape))
+    load_matrix.amounts.sort_indices()
     if decision.weight is not None:
-        burdens = applied(burdens, Columns(), {"weight": decision.weight})[0]
-    return Stored.of(block._replace(burdens=assemble.with_existing(burdens, decision.existing)))
+        load_matrix = applied(load_matrix, Columns(), {"weight": decision.weight})[0]
+    return Stored.of(
+        block._replace(load_matrix=assemble.with_existing(load_matrix, decision.existing))
+    )
 
 
 def figures_of(block: Block, candidates: Sequence[str]) -> Figures:
-    burdens = block.burdens
-    total = hashes.agents_sum(block.ids.to_list(), candidates, burdens, block.population)
-    vetoes = int(np.count_nonzero(burdens.tolerance == 0))
-    empty = int(np.count_nonzero((block.population == 0) & (burdens.tolerance > 0)))
-    sizes = burdens.num_agents, burdens.num_pairs, vetoes, empty
+    load_matrix = block.load_matrix
+    total = hashes.agents_sum(block.ids.to_list(), candidates, load_matrix, block.population)
+    vetoes = int(np.count_nonzero(load_matrix.tolerance == 0))
+    empty = int(np.count_nonzero((block.population == 0) & (load_matrix.tolerance > 0)))
+    sizes = load_matrix.num_agents, load_matrix.num_pairs, vetoes, empty
     return Figures(*sizes, total, candidate_stats_of(block))
 
 

@@ -54,21 +54,21 @@ class _Absent(Sequence[Any]):
 class ClusterInstance(Instance):
     """Its blocks are freed when it is, and a local cluster is then stopped."""
 
-    _blocks: RemoteBlocks
-    _global_stats: GlobalStats
+    blocks: RemoteBlocks
+    global_stats: GlobalStats
 
     @classmethod
-    def _over(cls, blocks: RemoteBlocks, like: Instance, global_stats: GlobalStats) -> Self:
-        parts = like.candidates, like._burdens, like._origin, like._columns
-        return cls(_Absent(global_stats.agents), *parts, _global_stats=global_stats, _blocks=blocks)
+    def over_blocks(cls, blocks: RemoteBlocks, like: Instance, global_stats: GlobalStats) -> Self:
+        parts = like.candidates, like.load_matrix, like.origin, like.side_data
+        return cls(_Absent(global_stats.agents), *parts, global_stats=global_stats, blocks=blocks)
 
     @property
     def num_agents(self) -> int:
-        return self._global_stats.agents
+        return self.global_stats.agents
 
     @property
     def num_pairs(self) -> int:
-        return self._global_stats.pairs
+        return self.global_stats.pairs
 
     def to_matrix(self) -> NoReturn:
         _refuse("to_matrix")
@@ -76,13 +76,13 @@ class ClusterInstance(Instance):
     def with_columns(self, **columns: Any) -> Self:
         _refuse("with_columns")
 
-    def _working_set(self) -> WorkingSet:
-        return WorkingSet(self._blocks, self, lambda: self._global_stats.reach.totals)
+    def working_set(self) -> WorkingSet:
+        return WorkingSet(self.blocks, self, lambda: self.global_stats.reach.totals)
 
-    def _sample(self, working: WorkingSet, summaries: dict[bytes, Any]) -> Instance:
+    def sample(self, working: WorkingSet, summaries: dict[bytes, Any]) -> Instance:
         """Return the working set as an instance that speaks for the entire log, and holds no cluster."""
         return replace(
-            working.instance, _global_stats=replace(self._global_stats, summaries=dict(summaries))
+            working.instance, global_stats=replace(self.global_stats, summaries=dict(summaries))
         )
 
 

@@ -47,11 +47,11 @@ def read_on_cluster(source: Any, options: ReadOptions, cluster: Any) -> ClusterI
         connection.close()
         raise
     paths = [saved[side] for side in ("agents", "candidates") if side in saved]
-    files = {*instance._origin.files, *(Path(path).absolute() for path in paths)}
+    files = {*instance.origin.files, *(Path(path).absolute() for path in paths)}
     name = str(source) if is_path(source) else None
-    saved |= instance._origin.options  # what the data decided
-    origin = replace(instance._origin, name=name, options=saved, files=tuple(files))
-    return replace(instance, _origin=origin)
+    saved |= instance.origin.options  # what the data decided
+    origin = replace(instance.origin, name=name, options=saved, files=tuple(files))
+    return replace(instance, origin=origin)
 
 
 def _check(source: Any, options: ReadOptions) -> None:
@@ -104,12 +104,12 @@ def _read(source: Any, options: ReadOptions, connection: Connection) -> ClusterI
         sum(each.pairs for each in figures),
         sum(each.vetoes for each in figures),
         sum(each.empty for each in figures),
-        hashes.checksum(sum(each.hashes for each in figures), like.candidates, like._columns),
+        hashes.checksum(sum(each.hashes for each in figures), like.candidates, like.side_data),
         functools.reduce(CandidateStats.plus, (each.reach for each in figures)),
     )
     files = [Path(piece.path) for table in (log, agents) if table for piece in table.pieces or ()]
-    like = replace(like, _origin=replace(like._origin, files=tuple(files)))
-    return ClusterInstance._over(remote, like, global_stats)
+    like = replace(like, origin=replace(like.origin, files=tuple(files)))
+    return ClusterInstance.over_blocks(remote, like, global_stats)
 
 
 def _columns_used(options: ReadOptions) -> frozenset[str]:

@@ -27,18 +27,20 @@ class Stored(NamedTuple):
 
     @classmethod
     def of(cls, block: Block) -> Self:
-        burdens, matrix = block.burdens, block.burdens.amounts
+        load_matrix, matrix = block.load_matrix, block.load_matrix.amounts
         starts, places = (np.array(each, np.int32) for each in (matrix.indptr, matrix.indices))
-        amounts, base, tolerance = map(_shrunk, (matrix.data, burdens.base, burdens.tolerance))
-        size = burdens.num_candidates
+        amounts, base, tolerance = map(
+            _shrunk, (matrix.data, load_matrix.base, load_matrix.tolerance)
+        )
+        size = load_matrix.num_candidates
         return cls(block.ids, size, starts, places, amounts, base, tolerance, block.population)
 
     def block(self) -> Block:
         agents = len(self.ids)
         entries = _grown(self.amounts, len(self.places)), self.places, self.starts
         matrix = sparse.csr_array(entries, (agents, self.candidates))
-        burdens = LoadMatrix(matrix, _grown(self.base, agents), _grown(self.tolerance, agents))
-        return Block(self.ids, burdens, self.population)
+        load_matrix = LoadMatrix(matrix, _grown(self.base, agents), _grown(self.tolerance, agents))
+        return Block(self.ids, load_matrix, self.population)
 
 
 class Call:

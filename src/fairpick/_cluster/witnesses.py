@@ -23,14 +23,14 @@ def witnesses(block: Block, known: Known, claim: Claim) -> Newcomers:
     counted = np.flatnonzero(heeded(block, known))
     if not counted.size:
         return newcomers(block, known, counted)
-    burdens = block.burdens
-    floor = burdens.loads(claim.included)[counted]
-    columns = burdens.amounts[counted].tocsc()
-    columns.data /= burdens.tolerance[counted][columns.indices]
+    load_matrix = block.load_matrix
+    floor = load_matrix.loads(claim.included)[counted]
+    columns = load_matrix.amounts[counted].tocsc()
+    columns.data /= load_matrix.tolerance[counted][columns.indices]
     level, alone = reaching(claim.bound), floor[columns.indices] + columns.data
     heavy = np.flatnonzero(alone >= level)
     heavy = heavy[np.argsort(-alone[heavy], kind="stable")]
-    candidates = per_entry(np.arange(burdens.num_candidates), columns)[heavy]
+    candidates = per_entry(np.arange(load_matrix.num_candidates), columns)[heavy]
     found = [floor.argmax(), *columns.indices[heavy[np.unique(candidates, return_index=True)[1]]]]
     for pair in claim.conflicts.tolist():
         one, other = (slice(*columns.indptr[at : at + 2]) for at in pair)

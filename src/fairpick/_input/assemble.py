@@ -52,7 +52,7 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
     sites = _existing_sites(all_rows, options, existing)
     outsiders = take_out_existing(all_rows, options, existing)
     raw.keep_candidates_of(all_rows)
-    burdens, columns = applied(
+    load_matrix, columns = applied(
         LoadMatrix.plain(amounts), Columns(), early | columns_of(all_rows, TEXTS, options)
     )
     decided = {}
@@ -73,7 +73,7 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
         existing_sites=sites
         and sites(
             outsiders.existing_points,
-            burdens.amounts[:, existing],
+            load_matrix.amounts[:, existing],
             shapes=outsiders.existing_shapes,
         ),
     )
@@ -83,8 +83,8 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
         options=decided,
         notes=tuple(dict.fromkeys(map(str, raw.notes))),
     )
-    burdens = with_existing(burdens, existing)
-    return Instance(raw.agents.ids, raw.candidates.ids, burdens, origin, columns)
+    load_matrix = with_existing(load_matrix, existing)
+    return Instance(raw.agents.ids, raw.candidates.ids, load_matrix, origin, columns)
 
 
 def join_and_filter_rows(raw: Raw, options: ReadOptions) -> None:
@@ -207,11 +207,11 @@ def take_out_existing(raw: Raw, options: ReadOptions, existing: Mask) -> Outside
     return Outsiders(ids, points, frozenset(raw.dropped), drawn)
 
 
-def with_existing(burdens: LoadMatrix, existing: Mask) -> LoadMatrix:
+def with_existing(load_matrix: LoadMatrix, existing: Mask) -> LoadMatrix:
     if not existing.any():
-        return burdens
-    base = burdens.base + burdens.amounts @ existing.astype(float)
-    return replace(burdens, base=base).with_candidates(np.flatnonzero(~existing))
+        return load_matrix
+    base = load_matrix.base + load_matrix.amounts @ existing.astype(float)
+    return replace(load_matrix, base=base).with_candidates(np.flatnonzero(~existing))
 
 
 def described(raw: Raw, options: ReadOptions, columns: Columns, row_counts: Ints) -> Columns:

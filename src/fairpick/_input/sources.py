@@ -49,7 +49,7 @@ def read_source(source: Any, options: ReadOptions) -> Instance:
         raise InputError("Only one file can come from standard input. Name the others.")
     name, read = _read(source, options)
     if isinstance(read, building.Parts) and not options.given():
-        instance = Instance._of(read)
+        instance = Instance.from_parts(read)
     else:
         from fairpick._input import assemble, raw  # loads Polars
 
@@ -58,9 +58,9 @@ def read_source(source: Any, options: ReadOptions) -> Instance:
             raw.of_parts(read, name or "the matrix") if parts else read, options
         )
     files = tuple(file.absolute() for path in paths for file in files_behind(path))
-    saved = options.saved() | dict(instance._origin.options)  # with what the data decided
-    origin = Origin(name, instance._origin.rows, saved, instance._origin.notes, files)
-    return replace(instance, _origin=origin)
+    saved = options.saved() | dict(instance.origin.options)  # with what the data decided
+    origin = Origin(name, instance.origin.rows, saved, instance.origin.notes, files)
+    return replace(instance, origin=origin)
 
 
 def files_behind(path: Path) -> list[Path]:

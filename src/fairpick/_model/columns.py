@@ -132,20 +132,20 @@ def checked(name: str, numbers: Floats, where: Any) -> Floats:
 
 
 def applied(
-    burdens: LoadMatrix, columns: Columns, given: dict[str, Any]
+    load_matrix: LoadMatrix, columns: Columns, given: dict[str, Any]
 ) -> tuple[LoadMatrix, Columns]:
     """Return both with the given columns, which are aligned and checked, in place of their own."""
     if "weight" in given:
-        amounts = burdens.amounts.copy()
+        amounts = load_matrix.amounts.copy()
         amounts.data *= given["weight"][amounts.indices]
         amounts.eliminate_zeros()
         check_amounts(amounts.data, lambda _: "With the weights applied")
-        burdens = replace(burdens, amounts=amounts)
+        load_matrix = replace(load_matrix, amounts=amounts)
     if "base" in given and (sites := columns.existing_sites):  # they have no part in the new one
         nothing = sparse.csr_array(sites.amounts.shape)
         columns = replace(columns, existing_sites=sites._replace(amounts=nothing))
     rooms = {name: given[name] for name in ("base", "tolerance") if name in given}
     others = {name: column for name, column in given.items() if name not in ("weight", *rooms)}
-    return replace(burdens, **rooms), replace(
+    return replace(load_matrix, **rooms), replace(
         columns, **others, has_tolerances=columns.has_tolerances or "tolerance" in given
     )

@@ -25,7 +25,7 @@ _AGENTS_A_SLICE = 2**15
 def digest(
     agents: Sequence[Hashable],
     candidates: Sequence[Hashable],
-    burdens: LoadMatrix,
+    load_matrix: LoadMatrix,
     columns: Columns,
 ) -> str:
     """Return SHA-256 of the ids and numbers in their order, whatever file format they came in."""
@@ -33,11 +33,11 @@ def digest(
     for ids in (agents, candidates):
         counted = isinstance(ids, range) or all(str(x) == str(i) for i, x in enumerate(ids))
         state.update(json.dumps(len(ids) if counted else list(map(str, ids))).encode())
-    amounts = burdens.amounts
+    amounts = load_matrix.amounts
     for indices in (amounts.indptr, amounts.indices):
         state.update(np.ascontiguousarray(indices, "<i4").data)
-    numbers = [amounts.data[:1] if burdens.is_uniform else amounts.data]
-    for array in numbers + [burdens.base, burdens.tolerance] * (not burdens.is_plain):
+    numbers = [amounts.data[:1] if load_matrix.is_uniform else amounts.data]
+    for array in numbers + [load_matrix.base, load_matrix.tolerance] * (not load_matrix.is_plain):
         state.update(np.ascontiguousarray(array, "<f8").data)
     for name in ("population", "value"):
         if (column := getattr(columns, name)) is not None:
@@ -50,20 +50,22 @@ def digest(
 def agents_sum(
     agents: Iterable[Hashable],
     candidates: Sequence[Hashable],
-    burdens: LoadMatrix,
+    load_matrix: LoadMatrix,
     population: Floats | None,
 ) -> int:
     """Return a sum of a hash for each agent, so that neither order nor division into blocks counts."""
-    amounts, keys = burdens.amounts, _of_texts(candidates)
-    rows = np.zeros(burdens.num_agents, np.uint64)
+    amounts, keys = load_matrix.amounts, _of_texts(candidates)
+    rows = np.zeros(load_matrix.num_agents, np.uint64)
     for start in range(0, len(rows), _AGENTS_A_SLICE):
         part = amounts[start : start + _AGENTS_A_SLICE]
-        part.data = _odd(part.data[:1]).repeat(part.nnz) if burdens.is_uniform else _odd(part.data)
+        part.data = (
+            _odd(part.data[:1]).repeat(part.nnz) if load_matrix.is_uniform else _odd(part.data)
+        )
         rows[start : start + _AGENTS_A_SLICE] = part @ keys
     words = _mixed(rows + _of_texts(agents))
     for column in (
-        burdens.base,
-        burdens.tolerance,
+        load_matrix.base,
+        load_matrix.tolerance,
         np.ones(1) if population is None else population,
     ):
         words = _mixed(words + _bits(column))

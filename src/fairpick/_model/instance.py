@@ -40,10 +40,10 @@ class Instance:
 
     agents: Sequence[Hashable]
     candidates: Sequence[Hashable]
-    _burdens: LoadMatrix
-    _origin: Origin = field(default_factory=Origin)
-    _columns: Columns = field(default_factory=Columns)
-    _global_stats: GlobalStats | None = None  # where these are only some of the input's agents
+    load_matrix: LoadMatrix
+    origin: Origin = field(default_factory=Origin)
+    side_data: Columns = field(default_factory=Columns)
+    global_stats: GlobalStats | None = None  # where these are only some of the input's agents
 
     @classmethod
     def from_mapping(
@@ -55,13 +55,13 @@ class Instance:
 
         `weights`, if given, holds a factor on the amounts of every candidate.
         """
-        instance = cls._of(building.from_mapping(mapping))
+        instance = cls.from_parts(building.from_mapping(mapping))
         return instance if weights is None else instance.with_columns(weight=weights)
 
     @classmethod
     def from_pairs(cls, pairs: Iterable[Sequence[Any]]) -> Self:
         """Build from rows of ``(agent, candidate)`` or ``(agent, candidate, amount)``."""
-        return cls._of(building.from_pairs(pairs))
+        return cls.from_parts(building.from_pairs(pairs))
 
     @classmethod
     def from_matrix(
@@ -75,12 +75,12 @@ class Instance:
         Without `agents` and `candidates`, the ids are a frame's labels, or else the row and column
         numbers.
         """
-        return cls._of(building.from_matrix(matrix, agents, candidates))
+        return cls.from_parts(building.from_matrix(matrix, agents, candidates))
 
     @classmethod
-    def _of(cls, parts: building.Parts, origin: Origin | None = None) -> Self:
-        burdens = LoadMatrix.plain(parts.amounts)
-        return cls(parts.agents, parts.candidates, burdens, origin or Origin(notes=parts.notes))
+    def from_parts(cls, parts: building.Parts, origin: Origin | None = None) -> Self:
+        load_matrix = LoadMatrix.plain(parts.amounts)
+        return cls(parts.agents, parts.candidates, load_matrix, origin or Origin(notes=parts.notes))
 
     def with_columns(
         self,
@@ -105,65 +105,65 @@ class Instance:
             for name, column in named.items()
             if column is not None
         }
-        burdens, columns = applied(self._burdens, self._columns, given)
-        return replace(self, _burdens=burdens, _columns=columns)
+        load_matrix, columns = applied(self.load_matrix, self.side_data, given)
+        return replace(self, load_matrix=load_matrix, side_data=columns)
 
     @cached_property
-    def _group_names(self) -> list[str]:
-        return [name for name in dict.fromkeys(self._columns.group or ()) if name is not None]
+    def group_names(self) -> list[str]:
+        return [name for name in dict.fromkeys(self.side_data.group or ()) if name is not None]
 
     @cached_property
-    def _names(self) -> Names:
-        labels = dict(zip(map(str, self.candidates), self._columns.label or (), strict=False))
-        if sites := self._columns.existing_sites:
+    def site_names(self) -> Names:
+        labels = dict(zip(map(str, self.candidates), self.side_data.label or (), strict=False))
+        if sites := self.side_data.existing_sites:
             labels.update(zip(map(str, sites.ids), sites.labels or (), strict=False))
-        return Names(labels, self._columns.outsiders.existing)
+        return Names(labels, self.side_data.outsiders.existing)
 
     @cached_property
-    def _agent_names(self) -> Names:
-        labels = self._columns.agent_label
+    def agent_names(self) -> Names:
+        labels = self.side_data.agent_label
         return Names(dict(zip(map(str, self.agents), labels, strict=True)) if labels else {})
 
     @property
     def num_agents(self) -> int:
-        return self._burdens.num_agents
+        return self.load_matrix.num_agents
 
     @property
     def num_candidates(self) -> int:
-        return self._burdens.num_candidates
+        return self.load_matrix.num_candidates
 
     @property
     def num_pairs(self) -> int:
         """How many pairs have an amount above 0."""
-        return self._burdens.num_pairs
+        return self.load_matrix.num_pairs
 
     @property
     def notes(self) -> tuple[str, ...]:
         """What was noticed while reading."""
-        return tuple(map(Message, self._origin.notes))
+        return tuple(map(Message, self.origin.notes))
 
     def to_matrix(self) -> Matrix:
         """Return a copy of the amounts, as a SciPy sparse array with a row per agent."""
-        return self._burdens.amounts.copy()
+        return self.load_matrix.amounts.copy()
 
     @property
-    def _sizes(self) -> tuple[int, int]:
+    def input_sizes(self) -> tuple[int, int]:
         """How many agents and pairs the input has, here or not."""
-        stats = self._global_stats
+        stats = self.global_stats
         return (self.num_agents, self.num_pairs) if stats is None else (stats.agents, stats.pairs)
 
     @cached_property
-    def _digest(self) -> str | None:
+    def digest(self) -> str | None:
         """Only one machine can hash its input in order."""
-        parts = self.agents, self.candidates, self._burdens, self._columns
-        return None if self._global_stats else hashes.digest(*parts)
+        parts = self.agents, self.candidates, self.load_matrix, self.side_data
+        return None if self.global_stats else hashes.digest(*parts)
 
     @cached_property
-    def _checksum(self) -> str:
-        if self._global_stats:
-            return self._global_stats.checksum
-        parts = self.agents, self.candidates, self._burdens, self._columns.population
-        return hashes.checksum(hashes.agents_sum(*parts), self.candidates, self._columns)
+    def checksum(self) -> str:
+        if self.global_stats:
+            return self.global_stats.checksum
+        parts = self.agents, self.candidates, self.load_matrix, self.side_data.population
+        return hashes.checksum(hashes.agents_sum(*parts), self.candidates, self.side_data)
 
     def __repr__(self) -> str:
         sizes = f"{self.num_agents:,} agents, {self.num_candidates:,} candidates"

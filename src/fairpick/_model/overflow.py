@@ -19,10 +19,11 @@ class Overflow(NamedTuple):
     @classmethod
     def at(cls, problem: Problem, target: float, allowance: float) -> Self:
         """Return it for loads that are to be strictly under the target."""
-        burdens, people = problem.burdens, problem.population
-        room = burdens.room_below(target)
+        load_matrix, people = problem.load_matrix, problem.population
+        room = load_matrix.room_below(target)
         most = np.minimum(
-            burdens.units @ np.ones(problem.size), burdens.heaviest_units * problem.domain.most
+            load_matrix.units @ np.ones(problem.size),
+            load_matrix.heaviest_units * problem.domain.most,
         )
         agents = np.flatnonzero((room >= 0) & (most > room) & (people > 0))
         left = allowance - float(people[room < 0].sum())

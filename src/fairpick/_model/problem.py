@@ -68,7 +68,7 @@ class Problem:
     """
 
     instance: Instance
-    burdens: LoadMatrix
+    load_matrix: LoadMatrix
     domain: Domain
     constraints: Constraints
     agents: Ints
@@ -88,7 +88,7 @@ class Problem:
         """Return the problem on all of the instance's agents and candidates."""
         everyone = np.arange(instance.num_agents), np.arange(instance.num_candidates)
         return cls(
-            instance, instance._burdens, domain, constraints, *everyone, np.zeros(0, np.int64)
+            instance, instance.load_matrix, domain, constraints, *everyone, np.zeros(0, np.int64)
         )
 
     @property
@@ -116,7 +116,7 @@ class Problem:
     @property
     def num_entries(self) -> int:
         """The pairs and the constraints' entries together, which most work grows with."""
-        return self.burdens.num_pairs + int(self.constraints.matrix.nnz)
+        return self.load_matrix.num_pairs + int(self.constraints.matrix.nnz)
 
     @property
     def is_plainly_empty(self) -> bool:
@@ -130,19 +130,19 @@ class Problem:
         """(agents,) how many people each stands for."""
         if self.people is not None:
             return self.people
-        population = self.instance._columns.population
+        population = self.instance.side_data.population
         return np.ones(len(self.agents)) if population is None else population[self.agents]
 
     def least_load(self, agent: int) -> float:
         """Return a load that the agent bears under every selection: the least over the domain."""
-        alone = self.burdens.with_agents(np.array([agent]))
+        alone = self.load_matrix.with_agents(np.array([agent]))
         return alone.max_load(self.domain.cheapest(alone.amounts.toarray()[0]))
 
     def with_agents(self, agents: Ints) -> Self:
         """Return the relaxation in which only these agents count."""
         people = None if self.people is None else self.people[agents]
-        burdens = self.burdens.with_agents(agents)
-        return replace(self, burdens=burdens, agents=self.agents[agents], people=people)
+        load_matrix = self.load_matrix.with_agents(agents)
+        return replace(self, load_matrix=load_matrix, agents=self.agents[agents], people=people)
 
     def with_count(self, count: int) -> Self:
         """Return the restriction to this many picks, or to the nearest count in the range."""
@@ -150,19 +150,19 @@ class Problem:
 
     def with_cap(self, cap: float) -> Self:
         """Return it with a constraint for each agent who could have a load over the cap."""
-        return self._with_agent_rows(np.flatnonzero(self.burdens.full_loads > cap), 1, cap)
+        return self._with_agent_rows(np.flatnonzero(self.load_matrix.full_loads > cap), 1, cap)
 
     def with_floor(self, floor: float) -> Self:
         """Return it with constraints that keep every load strictly over the floor."""
-        return self._with_agent_rows(np.arange(self.burdens.num_agents), -1, floor)
+        return self._with_agent_rows(np.arange(self.load_matrix.num_agents), -1, floor)
 
     def _with_agent_rows(self, agents: Ints, sign: int, load: float) -> Self:
-        burdens, constraints = self.burdens.with_agents(agents), self.constraints
-        room = burdens.room_below(just_over(load))
-        limit = room if sign > 0 else -(room + (burdens.step is not None))
+        load_matrix, constraints = self.load_matrix.with_agents(agents), self.constraints
+        room = load_matrix.room_below(just_over(load))
+        limit = room if sign > 0 else -(room + (load_matrix.step is not None))
         own = np.full(len(agents), -1), self.agents[agents], np.full(len(agents), sign)
         more = Constraints(
-            sparse.vstack([constraints.matrix, sign * burdens.units], format="csr"),
+            sparse.vstack([constraints.matrix, sign * load_matrix.units], format="csr"),
             np.r_[constraints.limit, limit],
             Origin(*(np.r_[ours, new] for ours, new in zip(constraints.origin, own, strict=True))),
         )
@@ -176,14 +176,16 @@ class Problem:
         """
         nobody = np.zeros(self.size, np.bool_)
         ones, zeros = nobody if ones is None else ones, nobody if zeros is None else zeros
-        free, burdens = np.flatnonzero(~(ones | zeros)), self.burdens
+        free, load_matrix = np.flatnonzero(~(ones | zeros)), self.load_matrix
         if len(free) == self.size:
             return self
         if ones.any():
-            burdens = burdens.with_base(burdens.base + burdens.amounts @ ones.astype(float))
+            load_matrix = load_matrix.with_base(
+                load_matrix.base + load_matrix.amounts @ ones.astype(float)
+            )
         return replace(
             self,
-            burdens=burdens.with_candidates(free),
+            load_matrix=load_matrix.with_candidates(free),
             domain=self.domain.fix(ones, zeros),
             constraints=self.constraints.fix(ones, zeros),
             candidates=self.candidates[free],
@@ -199,11 +201,11 @@ class Problem:
 
         Unless loads are whole, it is lowered by more than rounding can have added.
         """
-        bound, burdens = float(min(bound, self.cutoff)), self.instance._burdens
+        bound, load_matrix = float(min(bound, self.cutoff)), self.instance.load_matrix
         exact = (
             bound % 1 == 0
-            and bound * burdens.tolerance.max(initial=1) < EXACT_LOADS
-            and burdens.is_whole
+            and bound * load_matrix.tolerance.max(initial=1) < EXACT_LOADS
+            and load_matrix.is_whole
         )
         return bound if exact else bound * (1 - 4 * ROUNDING)
 
@@ -212,7 +214,7 @@ class Problem:
 
         Ties, and all choices where there is no selection, go to the lightest candidates.
         """
-        totals = self.burdens.totals
+        totals = self.load_matrix.totals
         cost = totals / (totals.max(initial=0) or 1)
         return cost if selection is None else cost - 2 * selection[self.candidates]
 

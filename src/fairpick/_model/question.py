@@ -25,7 +25,7 @@ def _nobody() -> Ints:
 
 def uninhabited(instance: Instance, counts_empty: bool) -> Mask:
     """Mark the agents with population 0, unless those are to count like any other."""
-    population = instance._columns.population
+    population = instance.side_data.population
     if counts_empty or population is None:
         return np.zeros(instance.num_agents, np.bool_)
     return np.asarray(population == 0)
@@ -99,21 +99,21 @@ class Question:
     @property
     def num_empty(self) -> int:
         """How many those are in the entire input, of which a cluster's instance holds only a part."""
-        if (stats := self.instance._global_stats) is None or self.counts_empty:
+        if (stats := self.instance.global_stats) is None or self.counts_empty:
             return int(self.empty.sum())
-        is_empty = uninhabited(self.instance, False) & (self.instance._burdens.tolerance > 0)
+        is_empty = uninhabited(self.instance, False) & (self.instance.load_matrix.tolerance > 0)
         return stats.empty - int(is_empty[self.exempt].sum())
 
     @cached_property
     def vetoing(self) -> Mask:
         """The agents with tolerance 0, unless they are exempt."""
         exempt = mask_of(self.exempt, self.instance.num_agents)
-        return np.asarray(~exempt & (self.instance._burdens.tolerance == 0))
+        return np.asarray(~exempt & (self.instance.load_matrix.tolerance == 0))
 
     @cached_property
     def population(self) -> Floats:
         """Of the counted agents."""
-        population = self.instance._columns.population
+        population = self.instance.side_data.population
         return np.ones(self.counted.sum()) if population is None else population[self.counted]
 
     @cached_property
@@ -128,7 +128,7 @@ class Question:
 
     def loads(self, selection: Mask | Floats) -> Floats:
         """Return the loads of the counted agents."""
-        return self.instance._burdens.loads(selection)[self.counted]
+        return self.instance.load_matrix.loads(selection)[self.counted]
 
     def score(self, selection: Mask, loads: Floats) -> float:
         """Return the score of a selection with these loads, or NaN if the objective has none."""

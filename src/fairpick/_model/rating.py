@@ -27,12 +27,12 @@ class Rating(NamedTuple):
 
 def rate(question: Question, selection: Mask) -> Rating:
     """Rate any selection of the instance, whether or not it meets the requirements."""
-    instance, value = question.instance, question.instance._columns.value
-    everyone = instance._burdens.loads(selection)
+    instance, value = question.instance, question.instance.side_data.value
+    everyone = instance.load_matrix.loads(selection)
     loads = everyone[question.counted]
     protection, tail, over = question.protection, None, None
-    if instance._global_stats:
-        summary = instance._global_stats.summaries[selection.tobytes()]
+    if instance.global_stats:
+        summary = instance.global_stats.summaries[selection.tobytes()]
         (top, people, total), tail = summary[:3], summary.tail
     else:
         top, people = float(loads.max(initial=0)), float(people_at_top(loads, question.population))
@@ -85,7 +85,7 @@ def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:
     for words, ids, breached in breaches:
         if breached.any():
             listed = (
-                instance._names if ids is instance.candidates else instance._agent_names
+                instance.site_names if ids is instance.candidates else instance.agent_names
             ).listing
             unmet.append(f"{words} {listed(ids[at] for at in np.flatnonzero(breached).tolist())}.")
     if quotas is not None:
@@ -97,7 +97,7 @@ def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:
                 else f"at most {quotas.high[group]}"
             )
             unmet.append(
-                f"It has {counts[group]:,} of the group {quote(instance._group_names[group])}, "
+                f"It has {counts[group]:,} of the group {quote(instance.group_names[group])}, "
                 f"whose quota is {limit}."
             )
     return unmet

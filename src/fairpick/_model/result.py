@@ -125,7 +125,7 @@ class Result:
         return self
 
     def _label(self, site: Hashable) -> str | None:
-        return self._instance._names.label(site)
+        return self._instance.site_names.label(site)
 
     @property
     def _instance(self) -> Instance:
@@ -157,7 +157,7 @@ class Result:
 
     @property
     def _all_loads(self) -> Floats:
-        if self._instance._global_stats:
+        if self._instance.global_stats:
             raise InputError(
                 "Every agent's load is too much to bring from a cluster. The explanation has "
                 "their distribution, and the worst off."
@@ -257,13 +257,13 @@ class Result:
             "options": self._saved_options,
             "rules": self._rule_records,
             "input": {
-                "name": instance._origin.name,
-                "options": copy.deepcopy(dict(instance._origin.options)),
-                "agents": instance._sizes[0],
+                "name": instance.origin.name,
+                "options": copy.deepcopy(dict(instance.origin.options)),
+                "agents": instance.input_sizes[0],
                 "candidates": instance.num_candidates,
-                "pairs": instance._sizes[1],
-                "digest": instance._digest,
-                "checksum": instance._checksum,
+                "pairs": instance.input_sizes[1],
+                "digest": instance.digest,
+                "checksum": instance.checksum,
             },
             "version": __version__,
             "evidence": [

@@ -52,9 +52,9 @@ EXPLANATION = CHECK
 
 def check_for(instance: Instance, path: Path, writers: Writers) -> None:
     """Refuse an output that cannot be written, or that this instance has nothing for."""
-    check_output(path, writers, instance._origin.files)
-    suffix, known = path.suffix.lower(), instance._columns
-    if suffix == ".gpkg" and instance._global_stats:
+    check_output(path, writers, instance.origin.files)
+    suffix, known = path.suffix.lower(), instance.side_data
+    if suffix == ".gpkg" and instance.global_stats:
         raise InputError(
             f"{path} holds every agent, so it cannot come from a cluster. Use .geojson."
         )

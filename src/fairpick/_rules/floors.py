@@ -21,10 +21,10 @@ from fairpick._rules.limits import Allowance
 
 def service(served: Service, instance: Instance, exempt: Mask, allowance: Allowance) -> Rule:
     """Return the rule that each agent gets a total of 1 from the picks and the existing sites."""
-    text = f"--service {quote(instance._origin.options['service'])}"
+    text = f"--service {quote(instance.origin.options['service'])}"
     totals = replace(LoadMatrix.plain(served.amounts), base=served.base)
     rule = _floor(text, totals, 1, instance, exempt, allowance)
-    return replace(rule, advice=_on_reach(instance._origin.options))
+    return replace(rule, advice=_on_reach(instance.origin.options))
 
 
 def _on_reach(options: Mapping[str, Any]) -> str:
@@ -42,18 +42,18 @@ def _on_reach(options: Mapping[str, Any]) -> str:
 
 def min_load(least: float, instance: Instance, exempt: Mask, allowance: Allowance) -> Rule:
     """Return the rule that no load is under `least`."""
-    if (vetoing := ~exempt & (instance._burdens.tolerance == 0)).any():
+    if (vetoing := ~exempt & (instance.load_matrix.tolerance == 0)).any():
         raise InputError(
             f"--min-load cannot honour a tolerance of 0, which agent "
             f"{quote(instance.agents[int(vetoing.argmax())])} has. Raise it, or --exempt the agent."
         )
-    return _floor(f"--min-load {least}", instance._burdens, least, instance, exempt, allowance)
+    return _floor(f"--min-load {least}", instance.load_matrix, least, instance, exempt, allowance)
 
 
 def tolerances(instance: Instance, agents: Mask, allowance: Allowance) -> Rule:
     """Return the rule that these agents, who are outside the objective, bear at most their tolerances."""
     rule = _floor(
-        "--tolerance where nobody lives", instance._burdens, 1, instance, ~agents, allowance
+        "--tolerance where nobody lives", instance.load_matrix, 1, instance, ~agents, allowance
     )
     advice = "Raise such a tolerance, or --exempt the agent."
     return replace(rule, low=-rule.high, high=rule.low, advice=advice)
@@ -72,7 +72,7 @@ def _floor(
     if exempt.any():
         loads, ids = loads.with_agents(agents), [ids[at] for at in agents.tolist()]
     low, high = least * loads.tolerance, np.full(len(agents), np.inf)
-    naming = partial(_named, instance._agent_names, ids)
+    naming = partial(_named, instance.agent_names, ids)
     return Rule(text, loads.amounts, low, high, loads.base, ids, loads.tolerance, naming=naming)
 
 

@@ -101,7 +101,7 @@ def _mean_load(
     statement: Statement, instance: Instance, exempt: Mask, allowance: Allowance
 ) -> Rule:
     """The rows are totals over people, which stay whole where the loads are."""
-    burdens, population = instance._burdens, instance._columns.population
+    load_matrix, population = instance.load_matrix, instance.side_data.population
     people = np.where(exempt, 0.0, 1.0 if population is None else population)
     sets = _sets(statement, instance, "agent")
     sizes = np.bincount(sets.places, people[sets.members], sets.size).astype(float)
@@ -111,17 +111,17 @@ def _mean_load(
             f"--require {quote(statement.text)} is a mean over people, but it has none. Check "
             "--population and --exempt."
         )
-    pairs = np.bincount(sets.places, burdens.agent_degrees[sets.members], sets.size)
+    pairs = np.bincount(sets.places, load_matrix.agent_degrees[sets.members], sets.size)
     allowance.take(statement.text, len(peopled), np.minimum(pairs, instance.num_candidates).sum())
-    bears = burdens.tolerance > 0  # one with a veto counts as a person with no load
-    shares = np.divide(people, burdens.tolerance, out=np.zeros(len(people)), where=bears)
+    bears = load_matrix.tolerance > 0  # one with a veto counts as a person with no load
+    shares = np.divide(people, load_matrix.tolerance, out=np.zeros(len(people)), where=bears)
     weights, sizes = sets.matrix(shares)[peopled], sizes[peopled]
     return Rule(
         statement.text,
-        (weights @ burdens.amounts).sorted_indices(),
+        (weights @ load_matrix.amounts).sorted_indices(),
         statement.low * sizes,
         statement.high * sizes,
-        weights @ burdens.base,
+        weights @ load_matrix.base,
         sets.labels and [sets.labels[at] for at in peopled.tolist()],
         unit=sizes,
     )
@@ -139,11 +139,11 @@ def _sets(statement: Statement, instance: Instance, role: str) -> _Sets:
 def _evaluated(
     function: Callable[..., T], statement: Statement, text: str, instance: Instance, role: str
 ) -> T:
-    known, burdens = instance._columns, instance._burdens
+    known, load_matrix = instance.side_data, instance.load_matrix
     given: dict[str, Any]
     if role == "agent":
-        given = {"population": known.population, "base": burdens.base}
-        side = role, instance.agents, known.on_agents, given | {"tolerance": burdens.tolerance}
+        given = {"population": known.population, "base": load_matrix.base}
+        side = role, instance.agents, known.on_agents, given | {"tolerance": load_matrix.tolerance}
     else:
         given = {"value": known.value, "group": known.group, "label": known.label}
         side = role, instance.candidates, known.on_candidates, given

@@ -50,7 +50,7 @@ class PairLabels(Sequence[str]):
 
 
 def site_ids(instance: Instance) -> list[str]:
-    return [*map(str, instance.candidates), *instance._columns.outsiders.existing]
+    return [*map(str, instance.candidates), *instance.side_data.outsiders.existing]
 
 
 def apart(distance: str, instance: Instance, allowance: Allowance) -> Rule:
@@ -59,7 +59,7 @@ def apart(distance: str, instance: Instance, allowance: Allowance) -> Rule:
 
     chord = chord_of(*reach_of(distance, "--apart")) * (1 - AGREEMENT)  # just so far is allowed
     text, size = f"--apart {distance.strip()}", instance.num_candidates
-    points, shapes = _points(instance), instance._columns.site_shapes(size)
+    points, shapes = _points(instance), instance.side_data.site_shapes(size)
     new = tree_of(points[:size])
     gaps, nearest = tree_of(points[size:]).query(new.data)
     barred = np.flatnonzero(gaps <= chord)
@@ -123,16 +123,16 @@ def conflicts(given: Any, instance: Instance, allowance: Allowance) -> tuple[Rul
     A filtered candidate's pairs are dropped.
     """
     ids = site_ids(instance)
-    places = dict.fromkeys(instance._columns.outsiders.dropped, -1)
+    places = dict.fromkeys(instance.side_data.outsiders.dropped, -1)
     places |= {one: at for at, one in enumerate(ids)}
     if is_path(given) or is_frame(given):
         from fairpick._input.readers.conflicts import read_conflicts  # loads Polars
 
-        encoding = instance._origin.options.get("encoding")
+        encoding = instance.origin.options.get("encoding")
         source = recoded(opened(Path(given)), encoding) if is_path(given) else given
-        pairs, notes = with_polars(read_conflicts, source, places, instance._names)
+        pairs, notes = with_polars(read_conflicts, source, places, instance.site_names)
     else:
-        listed = _listed(given, places, instance._names)
+        listed = _listed(given, places, instance.site_names)
         pairs, notes = np.fromiter(listed, np.dtype((np.int32, 2))), []
     first = pairs.min(axis=1)
     pairs = pairs[(first >= 0) & (first < instance.num_candidates)]
@@ -160,7 +160,7 @@ def _listed(given: Any, places: dict[str, int], names: Names) -> Iterator[tuple[
 
 
 def _points(instance: Instance) -> Floats:
-    known = instance._columns
+    known = instance.side_data
     parts = [known.candidate_points]
     parts += [known.outsiders.existing_points] * bool(known.outsiders.existing)
     if any(part is None for part in parts):
@@ -174,7 +174,7 @@ def _points(instance: Instance) -> Floats:
         if blank[-1] >= instance.num_candidates:
             way_out = "of the input, since no filter drops an existing site"
         raise InputError(
-            f"--apart needs coordinates, but {instance._names.listing(ids[at] for at in blank)} "
+            f"--apart needs coordinates, but {instance.site_names.listing(ids[at] for at in blank)} "
             f"has none. Fill them in, or leave those out {way_out}."
         )
     return points
@@ -193,5 +193,5 @@ def _rule(text: str, pairs: Ints, instance: Instance) -> Rule:
     terms = sparse.csr_array((np.ones(starts[-1]), sites[is_new], starts), (len(pairs), size))
     low, high = np.full(len(pairs), -np.inf), is_new[:, 1].astype(float)
     labels = PairLabels(ids, pairs)
-    naming = partial(labels.named, instance._names)
+    naming = partial(labels.named, instance.site_names)
     return Rule(text, terms, low, high, labels=labels, is_pairwise=True, naming=naming)

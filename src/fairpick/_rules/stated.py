@@ -36,13 +36,15 @@ class RuleOptions:
     count_empty: bool | None = None
 
 
-class Stated(NamedTuple):
+class CompiledRules(NamedTuple):
     rules: tuple[Rule, ...]
     keywords: dict[str, Any]  # as a result saves them, with a function for each that may be long
     notes: tuple[str, ...]
 
 
-def rules_of(instance: Instance, asked: RuleOptions, exempt: Mask, are_benefits: bool) -> Stated:
+def rules_of(
+    instance: Instance, asked: RuleOptions, exempt: Mask, are_benefits: bool
+) -> CompiledRules:
     """Return the rules, or raise `InputError`.
 
     Their order never changes, since certificates go by it: each of `require`, then `apart`,
@@ -80,7 +82,7 @@ def rules_of(instance: Instance, asked: RuleOptions, exempt: Mask, are_benefits:
             saved["conflicts"] = rule.labels.saved
             rules.append(rule)
     empty = uninhabited(instance, bool(asked.count_empty))
-    if (service := instance._columns.service) is not None:
+    if (service := instance.side_data.service) is not None:
         rules.append(floors.service(service, instance, exempt | empty, allowance))
     if asked.min_load is not None:
         saved["min_load"] = plain(number_in("--min-load", asked.min_load, 0, MOST_END))
@@ -91,10 +93,10 @@ def rules_of(instance: Instance, asked: RuleOptions, exempt: Mask, are_benefits:
         saved["max_changes"] = whole_number("--max-changes", asked.max_changes, 0, 10**9)
         saved["start"] = list(map(str, compress(instance.candidates, asked.start)))
         rules.append(_changes(saved["max_changes"], asked.start, allowance))
-    limited = empty & ~exempt & (instance._burdens.tolerance > 0)
-    if instance._columns.has_tolerances and limited.any() and not are_benefits:
+    limited = empty & ~exempt & (instance.load_matrix.tolerance > 0)
+    if instance.side_data.has_tolerances and limited.any() and not are_benefits:
         rules.append(floors.tolerances(instance, limited, allowance))
-    return Stated(tuple(rules), saved, tuple(notes))
+    return CompiledRules(tuple(rules), saved, tuple(notes))
 
 
 def required_in(require: Any) -> list[Any]:

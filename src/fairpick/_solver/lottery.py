@@ -61,7 +61,7 @@ def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
     mean = np.sum(
         [probability * draw for probability, draw in zip(probabilities, draws, strict=True)], axis=0
     )
-    expected = float(instance._burdens.loads(mean)[question.counted].max(initial=0))
+    expected = float(instance.load_matrix.loads(mean)[question.counted].max(initial=0))
     certified = master.certificate.bound if master.certificate else 0
     only_on_trust = is_proved(expected, master.bound) and not is_proved(expected, certified)
     bound = min(master.bound if only_on_trust else certified, expected)
@@ -149,7 +149,7 @@ class _Master:
             prices = self._reweight()
             if is_closed(self._value, self.bound * (1 - 4 * LEAST_STRIDE), run.incumbent.gap):
                 return
-            cost = (prices / problem.burdens.tolerance) @ problem.burdens.amounts
+            cost = (prices / problem.load_matrix.tolerance) @ problem.load_matrix.amounts
             if not is_exact:
                 self._add(problem.domain.cheapest(cost + point.on_picks), may_repair=True)
             elif not (
@@ -206,7 +206,9 @@ class _Master:
         """Add a member of the domain, if it is allowed or can be repaired. Returns whether it is new."""
         self._run.budget.check()
         problem, cap = self._problem, self._question.cap
-        is_over = cap is not None and not self._question.within_cap(problem.burdens.max_load(draw))
+        is_over = cap is not None and not self._question.within_cap(
+            problem.load_matrix.max_load(draw)
+        )
         if is_over or not problem.constraints.allows(draw):
             repaired = self._repaired(draw) if may_repair else None
             return repaired is not None and self._add(repaired)
@@ -220,7 +222,7 @@ class _Master:
 
         cap = self._question.cap
         problem = self._problem if cap is not None else self._problem.with_agents(self._agents[:0])
-        room = problem.burdens.room_below(target_of(cap or 0))
+        room = problem.load_matrix.room_below(target_of(cap or 0))
         work = (
             parameters.DRAW_REPAIR_WORK + parameters.DRAW_REPAIR_WORK_A_PAIR * problem.num_entries
         )
@@ -238,21 +240,21 @@ class _Master:
             found += [(cost[at], x[at] > 0) for at in np.argsort(cost)[:20] if cost[at] < np.inf]
         found.sort(key=lambda each: each[0])
         self._raise_bound(
-            found[0][0] * (1 - 4 * ROUNDING), prices / self._problem.burdens.tolerance
+            found[0][0] * (1 - 4 * ROUNDING), prices / self._problem.load_matrix.tolerance
         )
         return sum(self._add(draw) for _, draw in found[:20]) > 0
 
     def _price_by_highs(self, prices: Floats, cost: Floats, target: float) -> bool:
         """As `_price_all`. Under constraints the relaxation alone would leave a wide gap."""
-        problem, burdens, known = self._problem, self._problem.burdens, len(self._draws)
-        room = np.minimum(burdens.room_below(target), burdens.units.sum(axis=1) + 1)
+        problem, load_matrix, known = self._problem, self._problem.load_matrix, len(self._draws)
+        room = np.minimum(load_matrix.room_below(target), load_matrix.units.sum(axis=1) + 1)
         steps = highs.minimise(problem, within_room(problem, room, cost), self._run, ScoreBound)
         for step in steps if problem.size else ():
             if isinstance(step, Solution):
                 self._add(step.selection[problem.candidates])
             elif isinstance(step, ScoreBound):
-                least = step.score + float(prices @ (burdens.base / burdens.tolerance))
-                self._raise_bound(least * (1 - 4 * ROUNDING), prices / burdens.tolerance)
+                least = step.score + float(prices @ (load_matrix.base / load_matrix.tolerance))
+                self._raise_bound(least * (1 - 4 * ROUNDING), prices / load_matrix.tolerance)
         return len(self._draws) > known
 
     def _reweight(self) -> Floats:
@@ -272,7 +274,7 @@ class _Master:
 
     def _keep_if_best(self, draws: Mask, shares: Floats) -> None:
         shares = shares / shares.sum()
-        if (value := self._problem.burdens.max_load(shares @ draws)) < self._value:
+        if (value := self._problem.load_matrix.max_load(shares @ draws)) < self._value:
             self._value, self.best = value, ([self._problem.lift(draw) for draw in draws], shares)
             self._run.incumbent.report(
                 Solution(
@@ -282,10 +284,10 @@ class _Master:
 
     def _solve(self, draws: Mask) -> tuple[Floats, Floats]:
         """The reweighting is itself a relaxation, with k = 1, on a growing set of agents."""
-        burdens, shares = self._problem.burdens, np.full(len(draws), 1 / len(draws))
-        prices, value = np.zeros(burdens.num_agents), -1.0
+        load_matrix, shares = self._problem.load_matrix, np.full(len(draws), 1 / len(draws))
+        prices, value = np.zeros(load_matrix.num_agents), -1.0
         for _ in range(6):
-            loads = burdens.loads(shares @ draws)
+            loads = load_matrix.loads(shares @ draws)
             loads[self._agents] = -1
             worst = np.argsort(-loads, kind="stable")[: parameters.LOTTERY_NEW_AGENTS]
             if not (worst := worst[loads[worst] > max(value * (1 + 1e-7), -1)]).size and (
@@ -293,7 +295,7 @@ class _Master:
             ):
                 break
             self._agents = np.r_[self._agents, worst]
-            few = burdens.with_agents(self._agents)
+            few = load_matrix.with_agents(self._agents)
             table = LoadMatrix(
                 sparse.csr_array(few.amounts @ draws.T.astype(float)), few.base, few.tolerance
             )

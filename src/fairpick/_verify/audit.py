@@ -42,7 +42,7 @@ def audited(ledger: Ledger, rated: Check, is_same_input: bool, strict: bool) -> 
     bound, score_bound, word, unverified = standing(result)
     if not ledger.faults:
         check_explanation(ledger, result)
-        if {"lower_bound", "score_bound"} & {*unverified} and not result._instance._global_stats:
+        if {"lower_bound", "score_bound"} & {*unverified} and not result._instance.global_stats:
             ledger.faults += refutations(result, expected)
     holds = not ledger.faults
     if holds and strict and (wanting := [key for key in unverified if key in _STRICT]):

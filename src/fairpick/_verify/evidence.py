@@ -24,12 +24,12 @@ def agents_in(saved: Mapping[str, Any]) -> set[str]:
 def check_evidence(ledger: Ledger, result: Result) -> dict[str, tuple[Evidence, ...]]:
     """Return the pieces that stand, strongest first, as the fields of a result."""
     saved, question, instance = ledger.saved, result._question, result._instance
-    burdens, wanted = instance._burdens, agents_in(saved)
+    load_matrix, wanted = instance.load_matrix, agents_in(saved)
     places = {one: at for at, one in enumerate(map(str, instance.agents)) if one in wanted}
     data = Data(
-        burdens.amounts,
-        burdens.base,
-        burdens.tolerance,
+        load_matrix.amounts,
+        load_matrix.base,
+        load_matrix.tolerance,
         question.k,
         places,
         dict(zip(map(str, instance.candidates), range(instance.num_candidates), strict=True)),

@@ -23,7 +23,7 @@ def check_figures(ledger: Ledger, result: Result) -> None:
             ledger.faults.append(
                 f"k is {saved['k']}, but {len(picks)} ids are selected, {len(set(picks))} of them different."
             )
-    is_exact = instance._burdens.is_whole and result.max_load < 2**53
+    is_exact = instance.load_matrix.is_whole and result.max_load < 2**53
     ledger.expect("max_load", result.max_load, 0 if is_exact else ROUNDING)
     for key in (
         "people_at_max_load",
@@ -39,12 +39,12 @@ def check_figures(ledger: Ledger, result: Result) -> None:
 def check_explanation(ledger: Ledger, result: Result) -> None:
     """Recompute its figures. On a cluster the agents come in another order, so neither side may be one."""
     given = ledger.saved["explanation"]
-    if ledger.saved["input"]["digest"] is None or result._instance._digest is None:
+    if ledger.saved["input"]["digest"] is None or result._instance.digest is None:
         return
     names = ledger.saved.get("wording", {}).get("names")  # the rules' texts use these nouns
     facts = facts_of(replace(result, _wording=Wording().overruled(names=names)))
     rules = facts.pop("rules")
-    options = ledger.saved["input"]["options"], result._instance._origin.options
+    options = ledger.saved["input"]["options"], result._instance.origin.options
     if len({each.get("agent_group") for each in options}) > 1:
         del facts["groups"]  # other groups were asked for, so the saved ones stay unchecked
     if not any("existing" in each or "heaviest_existing" in each for each in given["worst_off"]):

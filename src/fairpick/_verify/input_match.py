@@ -12,10 +12,10 @@ from fairpick._verify.ledger import Ledger
 
 def check_input(ledger: Ledger, instance: Instance) -> bool:
     """Return whether the input is the same. Its name and options may differ, and are then unchecked."""
-    record, origin = ledger.saved["input"], instance._origin
-    is_ordered = record["digest"] is not None and instance._digest is not None
-    if record["checksum"] != instance._checksum or (
-        is_ordered and record["digest"] != instance._digest
+    record, origin = ledger.saved["input"], instance.origin
+    is_ordered = record["digest"] is not None and instance.digest is not None
+    if record["checksum"] != instance.checksum or (
+        is_ordered and record["digest"] != instance.digest
     ):
         ledger.faults.append(
             "The input differs from the one that the result was made from: in its ids, their order "
@@ -23,8 +23,8 @@ def check_input(ledger: Ledger, instance: Instance) -> bool:
         )
         return False
     ledger.settle("input.checksum", *["input.digest"] * is_ordered)
-    ledger.expect("input.agents", instance._sizes[0], 0)
-    ledger.expect("input.pairs", instance._sizes[1], 0)
+    ledger.expect("input.agents", instance.input_sizes[0], 0)
+    ledger.expect("input.pairs", instance.input_sizes[1], 0)
     ledger.expect("input.candidates", instance.num_candidates, 0)
     own = {"name": origin.name, "options": origin.options}
     ledger.settle(*(f"input.{key}" for key in own if record[key] == own[key]))

@@ -40,10 +40,10 @@ def _beats(figure: float | None, bound: float | None, sense: int) -> bool:
 def _mixed(result: Result, expected: Floats) -> float:
     """Return the worst expected load after mixing in selections that spare the worst off."""
     question, problem = result._question, compile_problem(result._question)
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     for _ in range(_MIXINGS if expected.any() else 0):
-        prices = (expected / (expected.max() or 1)) ** _FOCUS / burdens.tolerance
-        rating = rate(question, problem.lift(problem.domain.cheapest(prices @ burdens.amounts)))
+        prices = (expected / (expected.max() or 1)) ** _FOCUS / load_matrix.tolerance
+        rating = rate(question, problem.lift(problem.domain.cheapest(prices @ load_matrix.amounts)))
         if rating.unmet or not question.within_cap(rating.max_load):
             break
         loads = rating.loads[question.counted]

@@ -22,7 +22,7 @@ _FINEST = 1e-5  # degrees, or about a metre
 def with_outline(instance: Instance, source: Any) -> Instance:
     """`source` is a path, a GeoDataFrame or a GeoSeries. Nothing that is hashed or saved changes."""
     area = _area_of(instance)
-    layer, name, files = source, "The outline", instance._origin.files
+    layer, name, files = source, "The outline", instance.origin.files
     if is_path(source):
         content = opened(Path(source))
         layer, name = shapes_in(content), content.name
@@ -30,14 +30,14 @@ def with_outline(instance: Instance, source: Any) -> Instance:
     lines = _simplified(_within(_lines_of(layer, name), area, name))
     return replace(
         instance,
-        _columns=replace(instance._columns, outline=lines),
-        _origin=replace(instance._origin, files=files),
+        side_data=replace(instance.side_data, outline=lines),
+        origin=replace(instance.origin, files=files),
     )
 
 
 def _area_of(instance: Instance) -> Floats:
     """Return the west, south, east and north of the data, with its own size again on each side."""
-    known = instance._columns
+    known = instance.side_data
     parts = known.agent_points, known.candidate_points, known.outsiders.existing_points
     points = np.concatenate([np.zeros((0, 2)), *(each for each in parts if each is not None)])
     lat, lon = points[~np.isnan(points).any(axis=1)].T

@@ -18,7 +18,7 @@ from fairpick._input.tables import sql
 from fairpick._input.tables.ids import as_text
 from fairpick._input.tables.moments import clock_text
 from fairpick._input.tables.numbers import looks_numeric, numbers, without_blanks
-from fairpick._input.tables.operations import Computer, Holds
+from fairpick._input.tables.operations import ExpressionEvaluator, Holds
 from fairpick._input.tables.parts import current_part
 from fairpick._input.tables.table import Table, no_column
 from fairpick._model.arrays import Floats, Ints, Mask
@@ -201,7 +201,7 @@ class Expression:
         rows = self._table.row_numbers.to_frame("row")
         read = cache(lambda name, kind: self._columns[name].typed(kind, self.is_column))
         try:
-            values = Computer(rows, read, cache(self._holds)).value(self._tree, want)
+            values = ExpressionEvaluator(rows, read, cache(self._holds)).value(self._tree, want)
         except _FAILURES as error:
             raise self._cannot(sql.first_line(error)) from None
         return values.new_from_index(0, len(rows)) if self._tree.constant else values

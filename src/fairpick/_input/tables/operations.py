@@ -37,7 +37,7 @@ _LONG_ID = re.compile(r"[0-9]{16,}")
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?")
 
 
-class Computer(NamedTuple):
+class ExpressionEvaluator(NamedTuple):
     """Types are the letters of `sql`. Faults are raised as Polars's errors."""
 
     rows: pl.DataFrame  # any column of the table's height

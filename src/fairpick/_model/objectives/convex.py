@@ -44,7 +44,7 @@ class Convex(Objective):
 
     def trivial_bound(self, context: Context, problem: Problem) -> float:
         """No selection does better than if it burdened nobody."""
-        floor = problem.burdens.base / problem.burdens.tolerance
+        floor = problem.load_matrix.base / problem.load_matrix.tolerance
         return float(self.scores(context, floor[None], np.zeros(1))[0]) * (1 - self.sense * SAME)
 
     def is_exact(self, score: float) -> bool:

@@ -40,13 +40,13 @@ class Value(Linear):
     name, noun = "value", "total value"
 
     def validate(self, context: Context) -> None:
-        if context.instance._columns.value is None:
+        if context.instance.side_data.value is None:
             raise InputError("The objective value needs a value for each candidate. Give --value.")
         super().validate(context)
 
     def coefficients(self, instance: Instance) -> Floats:
-        assert instance._columns.value is not None
-        return instance._columns.value
+        assert instance.side_data.value is not None
+        return instance.side_data.value
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,8 @@ class Maximin(Objective):
 
     def trivial_bound(self, context: Context, problem: Problem) -> float:
         """No selection does better than if everything were picked."""
-        score = float(self.scores(context, problem.burdens.full_loads[None], np.zeros(1))[0])
-        return score if problem.burdens.is_whole and score % 1 == 0 else score * (1 + SAME)
+        score = float(self.scores(context, problem.load_matrix.full_loads[None], np.zeros(1))[0])
+        return score if problem.load_matrix.is_whole and score % 1 == 0 else score * (1 + SAME)
 
     def tie_keys(self, context: Context, loads: Floats, totals: Floats) -> Iterator[Floats]:
         yield people_at_least_load(loads, context.population)

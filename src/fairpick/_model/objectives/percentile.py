@@ -27,5 +27,5 @@ class Percentile(Objective):
 
     def trivial_bound(self, context: Context, problem: Problem) -> float:
         """No selection does better than if it burdened nobody."""
-        floor = problem.burdens.base / problem.burdens.tolerance
+        floor = problem.load_matrix.base / problem.load_matrix.tolerance
         return problem.lift_bound(float(self.scores(context, floor[None], np.zeros(1))[0]))

@@ -15,7 +15,7 @@ SUFFIXES = (".csv", ".npz")
 def save_instance(instance: Instance, path: Path) -> None:
     content = io.BytesIO()
     if path.suffix.lower() == ".npz":
-        sparse.save_npz(content, instance._burdens.amounts)
+        sparse.save_npz(content, instance.load_matrix.amounts)
     else:
         _write_pairs(instance, content)
     write(path, content.getvalue())
@@ -25,10 +25,10 @@ def _write_pairs(instance: Instance, content: io.BytesIO) -> None:
     """Agents and candidates that are in no pair are declared by a row of amount 0."""
     import polars as pl
 
-    burdens = instance._burdens
-    pairs = burdens.amounts.tocsc().tocoo()
+    load_matrix = instance.load_matrix
+    pairs = load_matrix.amounts.tocsc().tocoo()
     idle_agents, idle = (
-        np.flatnonzero(d == 0) for d in (burdens.agent_degrees, burdens.candidate_degrees)
+        np.flatnonzero(d == 0) for d in (load_matrix.agent_degrees, load_matrix.candidate_degrees)
     )
     agents = np.r_[pairs.row, 0 * idle, idle_agents]
     candidates = np.r_[pairs.col, idle, 0 * idle_agents]
@@ -40,6 +40,6 @@ def _write_pairs(instance: Instance, content: io.BytesIO) -> None:
         "candidate": pl.Series([inert(str(name)) for name in instance.candidates]).gather(
             candidates
         ),
-        "amount": amounts.astype(np.int64) if burdens.is_whole else amounts,
+        "amount": amounts.astype(np.int64) if load_matrix.is_whole else amounts,
     }
     pl.DataFrame(columns)[np.argsort(candidates, kind="stable")].write_csv(content)

@@ -38,7 +38,7 @@ def picks(result: Result) -> Layer:
     own |= {unused_name(name, own): own[name] for name in own if name.casefold() == "candidate"}
     columns = pick_columns(result)
     columns |= {name: own[name] for name in columns if name in own and name != "candidate"}
-    points, shapes = instance._columns.candidate_points, instance._columns.candidate_shapes
+    points, shapes = instance.side_data.candidate_points, instance.side_data.candidate_shapes
     return Layer(
         columns,
         None if points is None else points[places],
@@ -48,7 +48,7 @@ def picks(result: Result) -> Layer:
 
 def sites(result: Result) -> Layer:
     """The candidates, and after them the existing sites."""
-    instance, known = result._instance, result._instance._columns
+    instance, known = result._instance, result._instance.side_data
     ids, size = _site_ids(instance), instance.num_candidates
     blanks = [None] * (len(ids) - size)
     ours: dict[str, list[Any]] = {
@@ -72,24 +72,24 @@ def sites(result: Result) -> Layer:
 def agents(result: Result) -> Layer:
     instance = result._instance
     ours = load_columns(result) | {"load": result._all_loads.tolist()}
-    if (population := instance._columns.population) is not None and (population % 1).any():
+    if (population := instance.side_data.population) is not None and (population % 1).any():
         ours["population"] = population.tolist()
-    return Layer(_beside(ours, _own(instance, "agent")), instance._columns.agent_points)
+    return Layer(_beside(ours, _own(instance, "agent")), instance.side_data.agent_points)
 
 
 def _site_ids(instance: Instance) -> list[str]:
-    return [*map(str, instance.candidates), *instance._columns.outsiders.existing]
+    return [*map(str, instance.candidates), *instance.side_data.outsiders.existing]
 
 
 def _own(instance: Instance, role: str) -> dict[str, list[Any]]:
     from fairpick._input.tables.typed import typed_columns  # loads Polars
 
-    known, is_agent = instance._columns, role == "agent"
+    known, is_agent = instance.side_data, role == "agent"
     if (packed := (known.on_agents if is_agent else known.on_candidates).own) is None:
         return {}
     ids: Sequence[Hashable] = instance.agents if is_agent else _site_ids(instance)
     more = None if is_agent or known.existing_sites is None else known.existing_sites.table
-    spec = instance._origin.options.get(f"{role}_id")
+    spec = instance.origin.options.get(f"{role}_id")
     named = [spec, *spec.split(",")] if spec else []
     return with_polars(typed_columns, packed, more, list(map(str, ids)), named)
 

@@ -38,8 +38,8 @@ def save_model(question: Question, path: Path) -> list[str]:
             f"The objective {objective.name} is not one linear model. Export one of "
             f"{', '.join(exportable())}."
         )
-    check_output(path, SUFFIXES, instance._origin.files)
-    check_output(names_path(path), [".csv"], instance._origin.files)
+    check_output(path, SUFFIXES, instance.origin.files)
+    check_output(names_path(path), [".csv"], instance.origin.files)
     agents = np.flatnonzero(question.counted | question.vetoing)
     model, rows = _model(question, agents), _row_names(question, agents)
     if objective.loads_are_benefits and question.cap is not None:
@@ -70,7 +70,7 @@ def save_model(question: Question, path: Path) -> list[str]:
 
 def _row_names(question: Question, agents: Ints) -> list[Name]:
     instance, origin = question.instance, question.constraints.origin
-    groups = [] if question.quotas is None else [*instance._group_names, ""]
+    groups = [] if question.quotas is None else [*instance.group_names, ""]
     rules = zip(origin.rule.tolist(), origin.row.tolist(), strict=True)
     return [
         *((f"a{at}", "agent", str(instance.agents[at])) for at in agents.tolist()),
@@ -97,30 +97,36 @@ def _model(question: Question, agents: Ints) -> Model:
     domain = Domain(size, least, most, question.quotas)  # as stated, so that each group has its row
     problem = Problem.over(instance, domain, Constraints.of(question.rules, size, slack=0))
     problem = problem.with_agents(agents)
-    burdens, cap = problem.burdens, np.inf if question.cap is None else question.cap
+    load_matrix, cap = problem.load_matrix, np.inf if question.cap is None else question.cap
     if isinstance(objective, Linear):
-        room = np.where(burdens.tolerance > 0, cap, 0) * burdens.tolerance - burdens.base
-        model = build(problem, -question.coefficients, AgentRows(burdens.amounts, room))
+        room = (
+            np.where(load_matrix.tolerance > 0, cap, 0) * load_matrix.tolerance - load_matrix.base
+        )
+        model = build(problem, -question.coefficients, AgentRows(load_matrix.amounts, room))
     else:
-        ends = (np.inf, -burdens.base) if objective.loads_are_benefits else (-burdens.base, -np.inf)
+        ends = (
+            (np.inf, -load_matrix.base)
+            if objective.loads_are_benefits
+            else (-load_matrix.base, -np.inf)
+        )
         column, cost = (
-            sparse.csr_array(-burdens.tolerance[:, None]),
+            sparse.csr_array(-load_matrix.tolerance[:, None]),
             np.array([objective.sense or 1.0]),
         )
         load = Auxiliary(column, cost, cap if len(agents) else 0, False)
-        model = build(problem, np.zeros(size), AgentRows(burdens.amounts, *ends), load)
+        model = build(problem, np.zeros(size), AgentRows(load_matrix.amounts, *ends), load)
     model.lower[question.include], model.upper[question.exclude] = 1, 0
     return model
 
 
 def _with_cap(model: Model, question: Question, agents: Ints, cap: float) -> Model:
     """Add a row for each agent, since a bound on the least load holds no other load down."""
-    burdens = question.instance._burdens.with_agents(agents)
-    amounts = sparse.hstack([burdens.amounts, sparse.csr_array((len(agents), 1))])
+    load_matrix = question.instance.load_matrix.with_agents(agents)
+    amounts = sparse.hstack([load_matrix.amounts, sparse.csr_array((len(agents), 1))])
     return model._replace(
         rows=sparse.vstack([model.rows, amounts], format="csr"),
         row_lower=np.r_[model.row_lower, np.full(len(agents), -np.inf)],
-        row_upper=np.r_[model.row_upper, burdens.tolerance * cap - burdens.base],
+        row_upper=np.r_[model.row_upper, load_matrix.tolerance * cap - load_matrix.base],
     )
 
 

@@ -18,7 +18,7 @@ def as_json(answer: Any) -> str:
 def pick_columns(result: Result, own: bool = True) -> dict[str, list[Any]]:
     """For the selected candidates: their ids, their own columns, and what the flags gave them."""
     instance, places = result._instance, np.flatnonzero(result._selection).tolist()
-    known, renamed = instance._columns, {}
+    known, renamed = instance.side_data, {}
     columns: dict[str, list[Any]] = {"candidate": list(map(str, result.selected))}
     if own and known.candidate_table is not None:
         table = known.candidate_table
@@ -58,10 +58,10 @@ def load_columns(result: Result) -> dict[str, list[Any]]:
         "agent": list(map(str, instance.agents)),
         "load": list(map(plain, result._all_loads.tolist())),
     }
-    if instance._columns.agent_label:
-        columns["label"] = list(instance._columns.agent_label)
-    if instance._columns.population is not None:
-        columns["population"] = list(map(plain, instance._columns.population.tolist()))
+    if instance.side_data.agent_label:
+        columns["label"] = list(instance.side_data.agent_label)
+    if instance.side_data.population is not None:
+        columns["population"] = list(map(plain, instance.side_data.population.tolist()))
     if result.exempt:
         columns["exempt"] = np.isin(
             np.arange(instance.num_agents), result._question.exempt
@@ -133,7 +133,7 @@ def rank_rows(curve: Tradeoff) -> list[dict[str, Any]]:
         {"candidate": ranked[at], "rank": at + 1, **points[first]}
         for at, first in enumerate(firsts)
     ]
-    picked, labels = set(ranked), instance._columns.label
+    picked, labels = set(ranked), instance.side_data.label
     rows += [
         dict.fromkeys(rows[0]) | {"candidate": each}
         for each in map(str, instance.candidates)

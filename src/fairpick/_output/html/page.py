@@ -79,7 +79,7 @@ def _page(template: str, result: Result, **context: Any) -> str:
         result=result,
         instance=result._instance,
         words=vocabulary(result),
-        exempt=list(map(result._instance._agent_names.plain, result.exempt)),
+        exempt=list(map(result._instance.agent_names.plain, result.exempt)),
         names_agents=names_agents(result._instance),
         meaning=causes.meaning(result),
         rules=[rule.text for rule in result._question.rules],

@@ -20,7 +20,7 @@ _ALL_NAMED, _SOME_NAMED = 16, 6  # picks
 
 
 def opening(result: Result) -> dict[str, Any]:
-    names = result._instance._names
+    names = result._instance.site_names
     named = named_picks(result, _ALL_NAMED if result.k <= _ALL_NAMED else _SOME_NAMED)
     return {
         "named_picks": [(short(names.label(pick) or ""), short(pick)) for pick in named],
@@ -35,15 +35,15 @@ def _worst(result: Result) -> dict[str, str] | None:
     worst = worst_first(ranked, 1).tolist()
     if not worst or not (ranked._loads[worst[0]] or result._objective.loads_are_benefits):
         return None
-    agent, people = worst[0], instance._columns.population
+    agent, people = worst[0], instance.side_data.population
     equals = (
         np.isclose(ranked._loads[result._question.counted], ranked._loads[agent], SAME, 0).sum() - 1
     )
     noun = words.agent.one if equals == 1 else words.agent.many
-    at_least = "at least " * bool(instance._global_stats)
+    at_least = "at least " * bool(instance.global_stats)
     return {
         "equals": f"{at_least}{equals:,} other {noun}" if equals else "",
-        "agent": short(instance._agent_names.plain(instance.agents[agent])),
+        "agent": short(instance.agent_names.plain(instance.agents[agent])),
         "people": "" if people is None else words.person.count(people[agent]),
         "load": words.load(ranked._loads[agent]),
         "causes": causes_text(result, agent, lottery_stats.chances(result)),

@@ -54,7 +54,7 @@ class Geography(NamedTuple):
 
 
 def geography(result: Result) -> Geography:
-    instance, columns = result._instance, result._instance._columns
+    instance, columns = result._instance, result._instance.side_data
     agents = _or_unknown(columns.agent_points, instance.num_agents)
     sites = _or_unknown(columns.candidate_points, instance.num_candidates)
     shapes = [*(columns.candidate_shapes or [None] * instance.num_candidates)]
@@ -82,7 +82,10 @@ def geography(result: Result) -> Geography:
 
 def site_amounts(result: Result) -> Matrix:
     """(agents, sites)"""
-    amounts, existing = result._instance._burdens.amounts, result._instance._columns.existing_sites
+    amounts, existing = (
+        result._instance.load_matrix.amounts,
+        result._instance.side_data.existing_sites,
+    )
     return sparse.hstack([amounts, existing.amounts], format="csr") if existing else amounts
 
 
@@ -92,7 +95,7 @@ def prominence(result: Result) -> Ints:
     The causes of the worst-off agent's load come first, and then the others by their total burden.
     """
     amounts, counted = site_amounts(result), result._question.counted
-    population = result._instance._columns.population
+    population = result._instance.side_data.population
     totals = (np.ones(amounts.shape[0]) if population is None else population) @ amounts
     agents = np.arange(amounts.shape[0])[counted]
     sign = 1 if result._objective.loads_are_benefits else -1

@@ -151,7 +151,7 @@ def _draw_sites(result: Result, axes: Axes, sites: Floats) -> None:
 
 def _name_sites(result: Result, axes: Axes, sites: Floats, frame: Floats) -> None:
     """Name the picks and the existing sites, each above or below its mark, where there is room."""
-    instance, existing = result._instance, result._instance._columns.existing_sites
+    instance, existing = result._instance, result._instance.side_data.existing_sites
     ids = [*instance.candidates, *(existing.ids if existing else ())]
     named = np.r_[np.flatnonzero(result._selection), np.arange(instance.num_candidates, len(ids))]
     named = named[np.isfinite(sites[named]).all(axis=1)]
@@ -165,7 +165,7 @@ def _name_sites(result: Result, axes: Axes, sites: Floats, frame: Floats) -> Non
     for turn, site in enumerate(named[:_MOST_NAMES].tolist()):
         if turn == _LEADING_NAMES:
             taken += marks
-        name = " ".join((instance._names.label(ids[site]) or str(ids[site])).split())
+        name = " ".join((instance.site_names.label(ids[site]) or str(ids[site])).split())
         name = "".join(filter(str.isprintable, name if len(name) <= 24 else f"{name[:23]}…"))
         (y, x), half = sites[site] * scale, 2.4 * len(name)
         for lift in (12, -12):

@@ -59,7 +59,7 @@ def short(name: object) -> str:
 
 
 def listed(result: Result, sites: Iterable[object]) -> str:
-    return ", ".join(short(result._instance._names.plain(site)) for site in sites)
+    return ", ".join(short(result._instance.site_names.plain(site)) for site in sites)
 
 
 def comparison(result: Result) -> PageTable:
@@ -94,10 +94,10 @@ def comparison(result: Result) -> PageTable:
 def candidates(result: Result, name: str, among: Mask) -> PageTable:
     """Each one's id, what the flags gave it, and whom it reaches."""
     instance, words, places = result._instance, vocabulary(result), np.flatnonzero(among).tolist()
-    known, reached = instance._columns, reach(result)
+    known, reached = instance.side_data, reach(result)
     ids = [instance.candidates[at] for at in places]
     columns: list[tuple[str, list[Any]]] = [(capital(words.candidate.one), list(map(short, ids)))]
-    if any(labels := [short(instance._names.label(one) or "") for one in ids]):
+    if any(labels := [short(instance.site_names.label(one) or "") for one in ids]):
         columns.append(("Name", labels))
     if known.group:
         columns.append(("Group", [short(known.group[at] or "") for at in places]))
@@ -122,7 +122,7 @@ def expecting(result: Result) -> Result:
     """Return a lottery with its expected loads in place of the drawn ones."""
     if result.draws is None:
         return result
-    return replace(result, _loads=result._instance._burdens.loads(lottery_stats.chances(result)))
+    return replace(result, _loads=result._instance.load_matrix.loads(lottery_stats.chances(result)))
 
 
 def agents(result: Result) -> PageTable:
@@ -131,9 +131,9 @@ def agents(result: Result) -> PageTable:
     ranked, shares, people = (
         expecting(result),
         lottery_stats.chances(result),
-        instance._columns.population,
+        instance.side_data.population,
     )
-    most = _MOST_AGENTS if instance._global_stats is None else WORST
+    most = _MOST_AGENTS if instance.global_stats is None else WORST
     exempt = mask_of(question.exempt, instance.num_agents)
     titles = ["Load"] if result.draws is None else ["Expected load", "Load as drawn"]
 
@@ -146,7 +146,7 @@ def agents(result: Result) -> PageTable:
                 state = "Has a veto" + ", which is broken" * bool(sources)
             sources = f"{state}. {sources}".strip()
         return [
-            short(instance._agent_names.plain(instance.agents[agent])),
+            short(instance.agent_names.plain(instance.agents[agent])),
             *(float(load) if np.isfinite(load) else None for load in loads),
             *([] if people is None else [float(people[agent])]),
             sources,
@@ -163,9 +163,9 @@ def agents(result: Result) -> PageTable:
     rest = "They are the worst off" + ", then any whose loads do not count" * (
         not question.counted.all()
     )
-    rest += ". --loads FILE saves every load." if instance._global_stats is None else "."
+    rest += ". --loads FILE saves every load." if instance.global_stats is None else "."
     return table_of(
-        "agents", [*header, "Made up of"], map(row, places), instance._sizes[0], rest=rest
+        "agents", [*header, "Made up of"], map(row, places), instance.input_sizes[0], rest=rest
     )
 
 
@@ -175,7 +175,7 @@ def group_rows(result: Result) -> tuple[list[str], list[list[Any]]]:
     sign = 1 if result._objective.loads_are_benefits else -1
     ranked = sorted(explanation["groups"], key=lambda each: sign * each["mean"])
     header = [
-        short(result._instance._origin.options.get("agent_group", "Who")),
+        short(result._instance.origin.options.get("agent_group", "Who")),
         capital(words.person.many),
         words.heading("Mean load"),
         "99th percentile",
@@ -195,9 +195,9 @@ def groups(result: Result) -> PageTable:
 def changes(result: Result, name: str) -> PageTable:
     """The greatest `gains` or `losses` against the user's plan."""
     words, entries = vocabulary(result), result.explanation["versus"][f"greatest_{name}"]
-    titles = {"population": "People"} if result._instance._columns.population is not None else {}
+    titles = {"population": "People"} if result._instance.side_data.population is not None else {}
     titles |= {"your_plan": words.heading("Compared plan"), "this_plan": words.heading("This plan")}
-    named = result._instance._agent_names.plain
+    named = result._instance.agent_names.plain
     rows = [[short(named(entry["agent"])), *map(entry.get, titles)] for entry in entries]
     return table_of(name, [capital(words.agent.one), *titles.values()], rows, len(rows))
 

@@ -24,7 +24,7 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
     key, sense = ("max_load", 1) if result.score is None else ("score", result._objective.sense)
     bound_key, name = (
         "lower_bound" if result.score is None else "score_bound",
-        result._instance._names.plain,
+        result._instance.site_names.plain,
     )
     words = vocabulary(result)
 
@@ -72,7 +72,7 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
 def alternative_rows(explained: Any) -> tuple[list[str], list[list[str]]]:
     """Return a header and a row for each alternative, with all of its changes."""
     result: Result = explained._result
-    own, name = set(result.selected), result._instance._names.plain
+    own, name = set(result.selected), result._instance.site_names.plain
     rows = [
         [
             str(at),

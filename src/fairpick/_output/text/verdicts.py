@@ -133,7 +133,7 @@ def ties(result: Result) -> str:
         line += f"{proof[result.levels_proved or 0]}."
     line += " That rests on trust: ties have no certificate." * bool(result.levels_proved)
     return line + " Population only breaks ties." * (
-        result._instance._columns.population is not None and not result._question.rules
+        result._instance.side_data.population is not None and not result._question.rules
     )
 
 

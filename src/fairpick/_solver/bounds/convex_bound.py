@@ -22,20 +22,23 @@ def bound_convex(
     objective: Convex, question: Question, problem: Problem, start: Mask
 ) -> Generator[float | ScoreBound]:
     """A worker that yields ever tighter bounds, from the selection `start`. `problem` has all counted agents."""
-    burdens, loads, best = problem.burdens, problem.burdens.loads(start), -np.inf
+    load_matrix, loads, best = problem.load_matrix, problem.load_matrix.loads(start), -np.inf
     matrix, limit = problem.constraints.matrix, problem.constraints.limit
     excess, multipliers = matrix @ start.astype(float) - limit, np.zeros(len(limit))
     slopes = objective.cost_and_gradient(question, loads)[1]
-    typical = float(np.abs(slopes / burdens.tolerance) @ burdens.amounts.sum(axis=1))
+    typical = float(np.abs(slopes / load_matrix.tolerance) @ load_matrix.amounts.sum(axis=1))
     squares = np.maximum(reduce_rows(np.add, matrix, np.square(matrix.data)), 1e-250)
     stiffness = typical / np.sqrt(max(problem.size, 1)) / squares
     for _ in range(parameters.FRANK_WOLFE_ROUNDS):
         cost, slopes = objective.cost_and_gradient(question, loads)
         prices = np.maximum(multipliers + stiffness * excess, 0)
         chosen = problem.domain.cheapest(
-            (slopes / burdens.tolerance) @ burdens.amounts + prices @ matrix
+            (slopes / load_matrix.tolerance) @ load_matrix.amounts + prices @ matrix
         )
-        way, corner_excess = burdens.loads(chosen) - loads, matrix @ chosen.astype(float) - limit
+        way, corner_excess = (
+            load_matrix.loads(chosen) - loads,
+            matrix @ chosen.astype(float) - limit,
+        )
         bound = cost + np.sum(slopes * way) + np.sum(prices * corner_excess)
         sizes = np.sum(slopes * (loads + way)) + np.sum(prices * (np.abs(limit) + squares**0.5))
         if (safe := bound - MARGIN * (abs(cost) + sizes)) > best:
@@ -53,4 +56,4 @@ def bound_convex(
             share = min(share * drop / max(slope + drop, 1e-300), 1) if slope > -drop else share
         loads, excess = loads + share * way, excess + share * change
         multipliers += parameters.MULTIPLIER_PACE * np.maximum(stiffness * excess, -multipliers)
-        yield 2.0 * problem.num_entries + 60.0 * (burdens.num_agents + len(limit)) + 2e5
+        yield 2.0 * problem.num_entries + 60.0 * (load_matrix.num_agents + len(limit)) + 2e5

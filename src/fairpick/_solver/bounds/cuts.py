@@ -17,13 +17,13 @@ from fairpick._solver.bounds import clique_cuts, knapsack_cuts
 class CutPool:
     """The cuts `counts x <= limit`, with the `agent` that each follows from and its price."""
 
-    def __init__(self, burdens: LoadMatrix, constraints: Constraints) -> None:
-        self.counts: Matrix = sparse.csr_array((0, burdens.num_candidates))
+    def __init__(self, load_matrix: LoadMatrix, constraints: Constraints) -> None:
+        self.counts: Matrix = sparse.csr_array((0, load_matrix.num_candidates))
         self.limit = np.zeros(0)
         self.agent: Ints = np.zeros(0, np.int64)  # -1 for a clique
         self.prices = np.zeros(0)
         self.work = 0.0  # of the last separation
-        self._burdens, self._constraints = burdens, constraints
+        self._burdens, self._constraints = load_matrix, constraints
         self._conflicts: Matrix | None = None
 
     @property
@@ -59,12 +59,14 @@ class CutPool:
 
     def _conflict_graph(self) -> Matrix:
         if self._conflicts is None:
-            burdens, constraints = self._burdens, self._constraints
-            agents = np.flatnonzero(2 * burdens.heaviest_units > self._room)
+            load_matrix, constraints = self._burdens, self._constraints
+            agents = np.flatnonzero(2 * load_matrix.heaviest_units > self._room)
             rows = np.flatnonzero((constraints.lowest == 0) & (constraints.limit >= 0))
-            packing = sparse.vstack([burdens.units[agents], constraints.matrix[rows]], format="csr")
+            packing = sparse.vstack(
+                [load_matrix.units[agents], constraints.matrix[rows]], format="csr"
+            )
             room = np.r_[self._room[agents], constraints.limit[rows]]
             self._conflicts = clique_cuts.conflict_graph(
-                packing, room, self._allowed, 2 * burdens.num_pairs
+                packing, room, self._allowed, 2 * load_matrix.num_pairs
             )
         return self._conflicts

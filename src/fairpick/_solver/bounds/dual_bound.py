@@ -26,10 +26,10 @@ class DualBound:
     """The lower bound of one problem. Its two stages are workers, which yield each higher `Evidence`."""
 
     def __init__(self, problem: Problem, lower: float) -> None:
-        burdens = problem.burdens
+        load_matrix = problem.load_matrix
         # What equal prices on all agents prove.
-        mean = burdens.loads(problem.domain.cheapest(burdens.totals)).sum() / max(
-            burdens.num_agents, 1
+        mean = load_matrix.loads(problem.domain.cheapest(load_matrix.totals)).sum() / max(
+            load_matrix.num_agents, 1
         )
         self.lower = lower
         self._problem = problem
@@ -51,22 +51,22 @@ class DualBound:
                 relaxation.aim(self._above(self.lower, parameters.LP_PRECISION))
                 barren = 0
             settled = barren and self._is_settled()
-            yield 2.0 * self._problem.burdens.num_pairs
+            yield 2.0 * self._problem.load_matrix.num_pairs
             if not relaxation.generate_rows() and settled:
                 return
 
     def cutting_planes(self) -> _Steps:
         """Raise the bound past the relaxation's optimum, while cuts keep paying and the cutoff is above."""
-        relaxation, burdens = self.relaxation, self._problem.burdens
+        relaxation, load_matrix = self.relaxation, self._problem.load_matrix
         leap = parameters.FIRST_LEAP
         while not self._has_reached(self._problem.cutoff):
             relaxation.aim(target := min(self._above(self.lower, leap), self._problem.cutoff))
-            yield 10.0 * burdens.num_pairs
+            yield 10.0 * load_matrix.num_pairs
             excesses: list[float] = []
             while not self._has_reached(target):
                 relaxation.separate_cuts()
                 relaxation.generate_rows()
-                yield relaxation.cuts.work + 2.0 * burdens.num_pairs
+                yield relaxation.cuts.work + 2.0 * load_matrix.num_pairs
                 if not relaxation.cuts.size:
                     return
                 yield from self._round(5 * parameters.LP_ITERATIONS + 10 * len(excesses))
@@ -119,7 +119,7 @@ class DualBound:
         return self.lower >= reaching(load)
 
     def _above(self, load: float, margin: float) -> float:
-        return self._problem.burdens.level_above(load, max(margin, LEAST_STRIDE))
+        return self._problem.load_matrix.level_above(load, max(margin, LEAST_STRIDE))
 
 
 def _has_stalled(excesses: list[float]) -> bool:

@@ -24,9 +24,9 @@ from fairpick._model.tolerances import GRID_SLACK, MARGIN, SAME
 
 def counting_bound(problem: Problem) -> Evidence:
     """Return the bound from singleton loads: of k picks, one is as heavy as the kth lightest candidate."""
-    burdens = problem.burdens
-    floor = (burdens.base / burdens.tolerance).max(initial=0)
-    heaviest = burdens.singleton_load[problem.domain.cheapest(burdens.singleton_load)].max(
+    load_matrix = problem.load_matrix
+    floor = (load_matrix.base / load_matrix.tolerance).max(initial=0)
+    heaviest = load_matrix.singleton_load[problem.domain.cheapest(load_matrix.singleton_load)].max(
         initial=floor
     )
     return Evidence("counting", problem.lift_bound(heaviest))
@@ -34,13 +34,15 @@ def counting_bound(problem: Problem) -> Evidence:
 
 def single_agent_bound(problem: Problem) -> Evidence:
     """Return the bound from a price on one agent, who is the likeliest to be unable to escape."""
-    burdens = problem.burdens
-    if not burdens.num_agents:
+    load_matrix = problem.load_matrix
+    if not load_matrix.num_agents:
         return Evidence("counting", 0)
     unavoidable = np.maximum(
-        problem.domain.least - burdens.num_candidates + burdens.agent_degrees, 0
+        problem.domain.least - load_matrix.num_candidates + load_matrix.agent_degrees, 0
     )
-    agent = (burdens.full_loads * unavoidable / np.maximum(burdens.agent_degrees, 1)).argmax()
+    agent = (
+        load_matrix.full_loads * unavoidable / np.maximum(load_matrix.agent_degrees, 1)
+    ).argmax()
     return lagrangian_bound(problem, np.array([agent]), np.ones(1))
 
 
@@ -60,7 +62,7 @@ def lagrangian_bound(
     agents, prices = agents[prices > 0], prices[prices > 0]
     if not (agents.size or on_rows.any()):
         return Evidence("prices", 0)
-    priced, alone = problem.burdens.with_agents(agents), problem.burdens.singleton_load
+    priced, alone = problem.load_matrix.with_agents(agents), problem.load_matrix.singleton_load
     on_picks, allowance = priced_constraints(problem.constraints, on_rows)
     cost = np.where(alone < horizon, prices @ priced.amounts * (1 - MARGIN) + on_picks, np.inf)
     least = prices @ priced.base * (1 - MARGIN) - allowance + problem.domain.least_cost(cost)
@@ -79,15 +81,17 @@ def lagrangian_bound(
 
 def lagrangian_value(problem: Problem, prices: Floats, on_rows: Floats) -> float:
     """Return the bound on the relaxation from a price for every agent and constraint, with no rounding up."""
-    burdens, (on_picks, allowance) = (
-        problem.burdens,
+    load_matrix, (on_picks, allowance) = (
+        problem.load_matrix,
         priced_constraints(problem.constraints, on_rows),
     )
-    cost = prices @ burdens.amounts * (1 - MARGIN) + on_picks
+    cost = prices @ load_matrix.amounts * (1 - MARGIN) + on_picks
     least = (
-        np.sum(prices * burdens.base) * (1 - MARGIN) - allowance + problem.domain.least_cost(cost)
+        np.sum(prices * load_matrix.base) * (1 - MARGIN)
+        - allowance
+        + problem.domain.least_cost(cost)
     )
-    return max(float(least / np.sum(prices * burdens.tolerance)), 0) if prices.any() else 0
+    return max(float(least / np.sum(prices * load_matrix.tolerance)), 0) if prices.any() else 0
 
 
 def priced_constraints(constraints: Constraints, prices: Floats) -> tuple[Floats | float, float]:

@@ -55,7 +55,7 @@ def bound_linear(
         added = relaxation.generate_rows() + (
             relaxation.separate_cuts() if cutting and len(bounds) % 3 == 0 else 0
         )
-        yield 12.0 * problem.burdens.num_pairs + cutting * relaxation.cuts.work / 3 + 5e5
+        yield 12.0 * problem.load_matrix.num_pairs + cutting * relaxation.cuts.work / 3 + 5e5
         if stalled and (not added or len(bounds) > (20 if cutting else 100)):
             if cutting:
                 return

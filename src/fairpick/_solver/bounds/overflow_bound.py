@@ -45,11 +45,13 @@ def bound_percentile(problem: Problem, allowance: float, run: Run) -> Task:
     """A worker that bisects for the highest load that too many people are shown to reach."""
     low, high = run.incumbent.findings.score_bound, np.inf
     yield Pause(parameters.PAUSE_WORK + 20.0 * problem.num_entries)  # the search first
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     while True:
         high = min(high, run.incumbent.findings.score)
         middle = (low + high) / 2 if low else high / 4
-        target = min(max(burdens.level_from(middle), burdens.level_above(low, LEAST_STRIDE)), high)
+        target = min(
+            max(load_matrix.level_from(middle), load_matrix.level_above(low, LEAST_STRIDE)), high
+        )
         if high - low <= 0.01 * high:
             return
         overflow = Overflow.at(problem, target, allowance)
@@ -62,7 +64,7 @@ def bound_percentile(problem: Problem, allowance: float, run: Run) -> Task:
                 break
         if is_refuted:
             yield ScoreBound(problem.lift_bound(low := target))
-        elif target <= burdens.level_above(low, LEAST_STRIDE):
+        elif target <= load_matrix.level_above(low, LEAST_STRIDE):
             return
         else:
             high = middle
@@ -80,7 +82,7 @@ def _program(overflow: Overflow, profit: Floats) -> tuple[Packing, Floats]:
         float(np.abs(profit).mean()) if profit.any() else float(people.sum() / (shares.sum() or 1))
     )
     blocks = [
-        [problem.burdens.units, sparse.diags_array(-span)],
+        [problem.load_matrix.units, sparse.diags_array(-span)],
         [problem.constraints.matrix, None],
         [sparse.vstack([counts, -counts]), None],
         [None, sparse.csr_array(people[None] * profit.any())],
@@ -88,7 +90,7 @@ def _program(overflow: Overflow, profit: Floats) -> tuple[Packing, Floats]:
     matrix = sparse.block_array(blocks, format="csr")
     limit = np.r_[room, problem.constraints.limit, high, -low, allowance]
     sizes = np.maximum(reduce_rows(np.maximum, abs(matrix)), 1e-250)
-    sizes[: len(room)] = np.maximum(room, problem.burdens.heaviest_units)
+    sizes[: len(room)] = np.maximum(room, problem.load_matrix.heaviest_units)
     sizes[-1] = max(allowance, sizes[-1], 1e-250) / max(len(room), 1) ** 0.25
     gains = np.r_[profit / unit, 0 * shares] if profit.any() else np.r_[profit, -shares]
     scaled = sparse.csr_array(sparse.diags_array(1 / sizes) @ matrix)
@@ -102,7 +104,7 @@ def _limit(overflow: Overflow, profit: Floats, prices: Floats) -> float:
     problem, room, span, allowance = overflow
     constraints, people = problem.constraints, problem.population
     on_agents, on_rows = np.split(prices, [len(room)])
-    cost = on_agents @ problem.burdens.units + on_rows @ constraints.matrix
+    cost = on_agents @ problem.load_matrix.units + on_rows @ constraints.matrix
     worth = on_agents * span * (people <= allowance)
     order = np.argsort(-worth / people, kind="stable")
     overflowing = np.interp(

@@ -89,8 +89,8 @@ class Packing:
 
     def feasible_x(self) -> Floats:
         """Return x, with each entry scaled down by the worst excess of its burdens."""
-        burdens = self._program.burden_rows
-        ratios = (self.matrix @ self.x)[:burdens] / self.limit[:burdens]
+        load_matrix = self._program.burden_rows
+        ratios = (self.matrix @ self.x)[:load_matrix] / self.limit[:load_matrix]
         return self.x / worst_rows(self._rows, ratios, len(self.x))[0]
 
     def profit(self, x: Floats) -> float:

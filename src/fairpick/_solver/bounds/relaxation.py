@@ -42,14 +42,14 @@ class Relaxation:
         With `profit`, (candidates,), it maximises that over the domain in place of the count.
         """
         self.problem, self._integral = problem, integral
-        burdens = problem.burdens
-        self.cuts = CutPool(burdens, problem.constraints)
-        self.agents: Ints = np.arange(burdens.num_agents)
+        load_matrix = problem.load_matrix
+        self.cuts = CutPool(load_matrix, problem.constraints)
+        self.agents: Ints = np.arange(load_matrix.num_agents)
         self.lp: Packing | None = None
-        self._x = problem.domain.cheapest(burdens.totals).astype(float)
-        self._prices = np.zeros(burdens.num_agents)  # for each unit, on the working agents
+        self._x = problem.domain.cheapest(load_matrix.totals).astype(float)
+        self._prices = np.zeros(load_matrix.num_agents)  # for each unit, on the working agents
         self._scale = np.zeros(0)  # what each row of the program was divided by
-        self._balance, self.allowed = 1.0, np.ones(burdens.num_candidates, np.bool_)
+        self._balance, self.allowed = 1.0, np.ones(load_matrix.num_candidates, np.bool_)
         rows, limits = _side_rows(problem)
         self._is_row = limits < rows.maximum(0).sum(axis=1)  # which of them the program has
         self._side_prices = np.zeros(len(limits))
@@ -67,7 +67,7 @@ class Relaxation:
                 self._is_row[problem.constraints.num_rows] = False
         self._side_rows, self._side_limits = rows[self._is_row], limits[self._is_row]
         self.aim(target)
-        if burdens.num_agents > 2 * burdens.num_candidates:
+        if load_matrix.num_agents > 2 * load_matrix.num_candidates:
             self.agents, self._prices = self.agents[:0], self._prices[:0]
             self._x[:] = 1
             self.generate_rows()
@@ -76,7 +76,9 @@ class Relaxation:
     @property
     def prices(self) -> Floats:
         """A price for every agent."""
-        return np.bincount(self.agents, self._prices, self.problem.burdens.num_agents).astype(float)
+        return np.bincount(self.agents, self._prices, self.problem.load_matrix.num_agents).astype(
+            float
+        )
 
     @property
     def row_prices(self) -> Floats:
@@ -102,11 +104,13 @@ class Relaxation:
 
     def aim(self, target: float) -> None:
         """Ask for every load to be strictly under `target`."""
-        burdens = self.problem.burdens
-        self.target, self.room = target, burdens.room_below(target)
-        allowed = burdens.singleton_load < target * (1 - ROUNDING)
+        load_matrix = self.problem.load_matrix
+        self.target, self.room = target, load_matrix.room_below(target)
+        allowed = load_matrix.singleton_load < target * (1 - ROUNDING)
         if not self._integral:
-            self.room = (target * burdens.tolerance - burdens.base) / (burdens.step or 1)
+            self.room = (target * load_matrix.tolerance - load_matrix.base) / (
+                load_matrix.step or 1
+            )
             allowed[:] = True
         same_rows = self.lp is not None and not self.cuts.size and (allowed == self.allowed).all()
         self.allowed = allowed
@@ -138,7 +142,7 @@ class Relaxation:
         Returns how many came in. On a map, taking every overloaded agent would bring in whole
         neighbourhoods of nearly equal rows.
         """
-        units = self.problem.burdens.units
+        units = self.problem.load_matrix.units
         fullness = units @ (self._x * self.allowed) / np.where(self.room > 0, self.room, 1)
         stay = (self._prices > 0) | (fullness[self.agents] > parameters.IDLE_ROW)
         fullness[self.agents] = 0
@@ -166,7 +170,7 @@ class Relaxation:
 
     def evidence(self) -> Evidence:
         """Return what the present prices prove of the max load."""
-        problem, unit = self.problem, self.problem.burdens.step or 1
+        problem, unit = self.problem, self.problem.load_matrix.step or 1
         if not self.cuts.prices.any():
             horizon = self.target * (1 - ROUNDING)
             return lagrangian_bound(
@@ -188,14 +192,14 @@ class Relaxation:
         )
         (on_agents, on_cuts), on_rows = np.split(prices, [len(self.agents)]), others[:-1]
         sources, used = np.r_[problem.agents, -1][cuts.agent], on_cuts > 0
-        step = certificate_step(problem.burdens, self.target)
+        step = certificate_step(problem.load_matrix, self.target)
         certificate = Evidence(
             "prices",
             0,
             step=step,
             agents=problem.agents[self.agents[on_agents > 0]],
             # The checker prices a step, so without a grid a price for each amount must be scaled to it.
-            prices=on_agents[on_agents > 0] * (step if problem.burdens.step is None else 1),
+            prices=on_agents[on_agents > 0] * (step if problem.load_matrix.step is None else 1),
             cuts=Cuts(
                 cuts.counts[used],
                 problem.candidates,
@@ -211,7 +215,7 @@ class Relaxation:
     def _priced(self, on_agents: Floats, on_cuts: Floats, on_rows: Floats) -> tuple[Floats, float]:
         problem, cuts, agents = self.problem, self.cuts, self.agents[on_agents > 0]
         on_agents = on_agents[on_agents > 0]
-        cost = on_agents @ problem.burdens.units[agents] + on_cuts @ cuts.counts
+        cost = on_agents @ problem.load_matrix.units[agents] + on_cuts @ cuts.counts
         room = np.sum(on_agents * self.room[agents]) + np.sum(on_cuts * cuts.limit)
         on_picks, allowance = priced_constraints(problem.constraints, on_rows)
         cost = np.where(self.allowed, cost * (1 - MARGIN) + on_picks, np.inf)
@@ -223,7 +227,7 @@ class Relaxation:
         return np.concatenate([np.where(limits > 0, limits, 1), self._side_limits])
 
     def _program(self) -> Packing:
-        matrix = self.problem.burdens.units[self.agents]
+        matrix = self.problem.load_matrix.units[self.agents]
         burden_rows = len(self.agents) + self.cuts.size
         if self.cuts.size or self._side_limits.size:
             matrix = sparse.vstack([matrix, self.cuts.counts, self._side_rows], format="csr")
@@ -233,11 +237,11 @@ class Relaxation:
         limits = self._limits()
         # The side rows are scaled to weigh, together, about as much in each column as the burdens.
         sums = abs(matrix) @ np.ones(len(self._x))
-        burdens = np.sum(sums[:burden_rows] / limits[:burden_rows]) / len(self._x)
+        load_matrix = np.sum(sums[:burden_rows] / limits[:burden_rows]) / len(self._x)
         lengths = np.diff(matrix.indptr)[burden_rows:]
         typical = np.where(lengths > 0, sums[burden_rows:] / np.maximum(lengths, 1), 1)
         depth = max(lengths.sum() / len(self._x), 1) ** 0.5
-        self._scale = np.r_[limits[:burden_rows], typical * depth * 4 / max(burdens, 1e-3)]
+        self._scale = np.r_[limits[:burden_rows], typical * depth * 4 / max(load_matrix, 1e-3)]
         if (
             not self.needed
         ):  # a row that nearly everything fits in is really one on the few left out

@@ -30,17 +30,17 @@ class _Chains(NamedTuple):
 
 def misfit(problem: Problem) -> str | None:
     """Name an agent or a candidate of degree 3 or more, if there is one."""
-    burdens, names = problem.burdens, problem.instance._names
-    if burdens.agent_degrees.max(initial=0) > 2:
-        agent = int((burdens.agent_degrees > 2).argmax())
-        neighbours = problem.candidate_ids(burdens.amounts[[agent]].indices[:4])
+    load_matrix, names = problem.load_matrix, problem.instance.site_names
+    if load_matrix.agent_degrees.max(initial=0) > 2:
+        agent = int((load_matrix.agent_degrees > 2).argmax())
+        neighbours = problem.candidate_ids(load_matrix.amounts[[agent]].indices[:4])
         who = f"agent {quote(problem.agent_ids([agent])[0])}"
-        return f"{who} has degree {burdens.agent_degrees[agent]}: {names.listing(neighbours, 3)} burden it"
-    if burdens.candidate_degrees.max(initial=0) > 2:
-        candidate = int((burdens.candidate_degrees > 2).argmax())
-        neighbours = problem.agent_ids(burdens.amounts[:, [candidate]].nonzero()[0][:4])
+        return f"{who} has degree {load_matrix.agent_degrees[agent]}: {names.listing(neighbours, 3)} burden it"
+    if load_matrix.candidate_degrees.max(initial=0) > 2:
+        candidate = int((load_matrix.candidate_degrees > 2).argmax())
+        neighbours = problem.agent_ids(load_matrix.amounts[:, [candidate]].nonzero()[0][:4])
         who = f"candidate {names.quoted(problem.candidate_ids([candidate])[0])}"
-        return f"{who} has degree {burdens.candidate_degrees[candidate]}: it burdens {listing(neighbours, 3)}"
+        return f"{who} has degree {load_matrix.candidate_degrees[candidate]}: it burdens {listing(neighbours, 3)}"
     return None
 
 
@@ -49,29 +49,31 @@ def solve(problem: Problem, run: Run) -> None:
     """Report the optimum of a problem of degree 2. Any other raises `InputError`, which says why."""
     if fault := misfit(problem):
         raise InputError(f"The method degree2 needs degrees of at most 2, but {fault}. Use auto.")
-    burdens = problem.burdens
-    chains = _chains(burdens, burdens.singleton_load, burdens.full_loads)
-    if burdens.is_uniform and burdens.is_plain:
+    load_matrix = problem.load_matrix
+    chains = _chains(load_matrix, load_matrix.singleton_load, load_matrix.full_loads)
+    if load_matrix.is_uniform and load_matrix.is_plain:
         enough = _unweighted(chains, problem.k)
     else:
         enough = _weighted(chains, problem.k, run)
-    allowed = mask_of(chains.candidate[enough], burdens.num_candidates)
-    chosen = problem.domain.cheapest(np.where(allowed, burdens.totals, np.inf))
+    allowed = mask_of(chains.candidate[enough], load_matrix.num_candidates)
+    chosen = problem.domain.cheapest(np.where(allowed, load_matrix.totals, np.inf))
     report_optimum(problem, chosen, run, "degree2")
 
 
-def most_within(burdens: LoadMatrix, limits: Floats) -> Mask:
+def most_within(load_matrix: LoadMatrix, limits: Floats) -> Mask:
     """Red-Blue: return a largest selection that keeps each agent's load within its own limit.
 
     Degrees must be at most 2, and no agent may be over its limit with nothing picked.
     """
-    amounts, size = burdens.amounts, burdens.num_candidates
-    alone = (amounts.data + per_entry(burdens.base, amounts)) / per_entry(
-        burdens.tolerance, amounts
+    amounts, size = load_matrix.amounts, load_matrix.num_candidates
+    alone = (amounts.data + per_entry(load_matrix.base, amounts)) / per_entry(
+        load_matrix.tolerance, amounts
     )
     too_heavy = mask_of(amounts.indices[alone > per_entry(limits, amounts)], size)
     # Count a broken limit as a load of 1 and any other as 0, so that one guess serves all agents.
-    chains = _chains(burdens, too_heavy.astype(float), (burdens.full_loads > limits).astype(float))
+    chains = _chains(
+        load_matrix, too_heavy.astype(float), (load_matrix.full_loads > limits).astype(float)
+    )
     blue = np.empty(size, np.bool_)
     _red_blue(chains, 0.0, blue)
     return mask_of(chains.candidate[blue], size)
@@ -139,12 +141,12 @@ def _alternate(
     return count
 
 
-def _chains(burdens: LoadMatrix, alone: Floats, together: Floats) -> _Chains:
+def _chains(load_matrix: LoadMatrix, alone: Floats, together: Floats) -> _Chains:
     """`alone` is the load under each candidate, and `together` each agent's under both of its own."""
-    size = burdens.num_candidates
-    links = np.flatnonzero(burdens.agent_degrees == 2)
-    first = burdens.amounts.indptr[links]
-    ends = np.c_[burdens.amounts.indices[first], burdens.amounts.indices[first + 1]]
+    size = load_matrix.num_candidates
+    links = np.flatnonzero(load_matrix.agent_degrees == 2)
+    first = load_matrix.amounts.indptr[links]
+    ends = np.c_[load_matrix.amounts.indices[first], load_matrix.amounts.indices[first + 1]]
     neighbour, shared = np.full((size, 2), -1, np.int32), np.full((size, 2), -1.0)
     chains = _Chains(
         np.empty(size, np.int32), np.empty(size), np.empty(size), np.zeros(size, np.bool_)

@@ -22,14 +22,18 @@ _GROWTH = 3  # each target should take about this many times the work of the las
 
 def suits(problem: Problem) -> bool:
     """Whether this accepts the problem, and is likely to be quicker on it than HiGHS."""
-    is_dense = problem.burdens.is_dense(parameters.DENSE_SHARE, parameters.DENSE_BRANCHING_CELLS)
+    is_dense = problem.load_matrix.is_dense(
+        parameters.DENSE_SHARE, parameters.DENSE_BRANCHING_CELLS
+    )
     return _start.accepts(problem) and is_dense
 
 
 @accepting(Feature.NONE)
 def _start(problem: Problem, target: float) -> tuple[Packing, Simplex, Tree]:
-    burdens = problem.burdens
-    return dense_simplex.start(burdens.units.toarray(), burdens.room_below(target), problem.k)
+    load_matrix = problem.load_matrix
+    return dense_simplex.start(
+        load_matrix.units.toarray(), load_matrix.room_below(target), problem.k
+    )
 
 
 def refute_targets(current: Callable[[], Problem], run: Run, lower: float) -> Task:
@@ -37,8 +41,8 @@ def refute_targets(current: Callable[[], Problem], run: Run, lower: float) -> Ta
     upper, stride, previous = run.incumbent.primal_bound, _FIRST_STRIDE, _SLICE
     while not is_proved(upper := min(upper, run.incumbent.primal_bound), lower):
         problem = current()
-        burdens, target = problem.burdens, problem.burdens.level_above(lower, stride)
-        target = min(target, burdens.level_from(upper * (1 - 2 * LEAST_STRIDE)), upper)
+        load_matrix, target = problem.load_matrix, problem.load_matrix.level_above(lower, stride)
+        target = min(target, load_matrix.level_from(upper * (1 - 2 * LEAST_STRIDE)), upper)
         packing, simplex, tree = _start(problem, target)
         outcome, spent = dense_simplex.OPEN, 0.0
         while outcome == dense_simplex.OPEN and run.incumbent.primal_bound >= target:
@@ -47,7 +51,7 @@ def refute_targets(current: Callable[[], Problem], run: Run, lower: float) -> Ta
             yield float(tree.counters[dense_simplex.WORK]) + 1e4
         if outcome == dense_simplex.FITS:
             solution = solution_of(
-                problem, problem.domain.cheapest(-simplex.low[: burdens.num_candidates])
+                problem, problem.domain.cheapest(-simplex.low[: load_matrix.num_candidates])
             )
             upper = min(upper, solution.load)
             yield solution

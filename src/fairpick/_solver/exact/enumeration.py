@@ -19,7 +19,7 @@ from fairpick._solver.runtime.run import Run
 def is_tiny(problem: Problem) -> bool:
     """Whether all its selections can be rated in about a second."""
     domain, size = problem.domain, problem.size
-    rows = problem.burdens.num_agents + problem.constraints.num_rows
+    rows = problem.load_matrix.num_agents + problem.constraints.num_rows
     widest = min(max(size // 2, domain.least), domain.most)
     if min(widest, size - widest) > 12 or rows * size > 2e6:
         return False
@@ -33,16 +33,18 @@ def batches(problem: Problem, budget: Budget) -> Iterator[tuple[Floats, Floats]]
 
     They come by rising count, and those of one batch have the same count.
     """
-    burdens, size, constraints = problem.burdens, problem.size, problem.constraints
+    load_matrix, size, constraints = problem.load_matrix, problem.size, problem.constraints
     counts, low, high = problem.domain.rows()
     amounts, rows = (
-        burdens.amounts.toarray().T,
+        load_matrix.amounts.toarray().T,
         np.r_[counts.toarray(), constraints.matrix.toarray()].T,
     )
     low, high = np.r_[low, np.full(constraints.num_rows, -np.inf)], np.r_[high, constraints.limit]
     for k in range(problem.domain.least, problem.domain.most + 1):
         fewer = min(k, size - k)  # list the picks or the rest, whichever is shorter
-        for members in _subsets(size, fewer, 1 + 200_000 // (burdens.num_agents + len(low) + size)):
+        for members in _subsets(
+            size, fewer, 1 + 200_000 // (load_matrix.num_agents + len(low) + size)
+        ):
             budget.check()
             x = np.full((len(members), size), float(fewer != k))
             np.put_along_axis(x, members, float(fewer == k), axis=1)
@@ -50,7 +52,7 @@ def batches(problem: Problem, budget: Budget) -> Iterator[tuple[Floats, Floats]]
                 figures = x @ rows
                 x = x[((low <= figures) & (figures <= high)).all(axis=1)]
             if len(x):
-                yield x, (x @ amounts + burdens.base) / burdens.tolerance
+                yield x, (x @ amounts + load_matrix.base) / load_matrix.tolerance
 
 
 def _subsets(size: int, count: int, at_a_time: int) -> Iterator[Ints]:
@@ -71,17 +73,17 @@ def _subsets(size: int, count: int, at_a_time: int) -> Iterator[Ints]:
 @accepting(LINEAR_FEATURES)
 def least_max_load(problem: Problem, run: Run) -> None:
     """Report a selection of the least max load, and that it is one. The problem may be presolved."""
-    burdens, best, least = problem.burdens, None, math.inf
+    load_matrix, best, least = problem.load_matrix, None, math.inf
     # A few heavily burdened agents rule out most selections, so the others are rated only on the rest.
-    few = np.argsort(-burdens.full_loads, kind="stable")[: parameters.ENUMERATION_SCREEN]
-    amounts = burdens.amounts.toarray().T
+    few = np.argsort(-load_matrix.full_loads, kind="stable")[: parameters.ENUMERATION_SCREEN]
+    amounts = load_matrix.amounts.toarray().T
     for batch, screened in batches(problem.with_agents(few), run.budget):
         floors = screened.max(axis=1, initial=0)
         order = np.argsort(floors, kind="stable")
-        for some in np.array_split(order, 1 + len(order) * burdens.num_agents // 100_000):
+        for some in np.array_split(order, 1 + len(order) * load_matrix.num_agents // 100_000):
             if not len(x := batch[some[floors[some] < least]]):
                 break
-            tops = ((x @ amounts + burdens.base) / burdens.tolerance).max(axis=1, initial=0)
+            tops = ((x @ amounts + load_matrix.base) / load_matrix.tolerance).max(axis=1, initial=0)
             if tops.min() < least:
                 best, least = x[tops.argmin()] > 0, float(tops.min())
     report_optimum(problem, best, run, "enumerate")

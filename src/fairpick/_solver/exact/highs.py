@@ -129,25 +129,27 @@ def _attempt(
 
 def _model(problem: Problem, lower: float, cutoff: float) -> tuple[Model, float]:
     """Return the model, and the load that 1 stands for in its objective."""
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     on_grid = (
-        burdens.step and (burdens.tolerance == 1).all() and not (burdens.base % burdens.step).any()
+        load_matrix.step
+        and (load_matrix.tolerance == 1).all()
+        and not (load_matrix.base % load_matrix.step).any()
     )
-    step = burdens.step if on_grid else None
+    step = load_matrix.step if on_grid else None
     integral = step is not None and cutoff / step <= MOST_STEPS
     unit = step if step and integral else cutoff / SCALE
     model = min_max(problem, unit)
-    on_agents = model.rows.data[: model.rows.indptr[burdens.num_agents]]
-    room = model.row_upper[: burdens.num_agents]
+    on_agents = model.rows.data[: model.rows.indptr[load_matrix.num_agents]]
+    room = model.row_upper[: load_matrix.num_agents]
     on_agents[abs(on_agents) < TINY] = 0  # leaving amounts out only relaxes the model
-    model.integer[-1], model.upper[:-1] = integral, burdens.singleton_load < cutoff
+    model.integer[-1], model.upper[:-1] = integral, load_matrix.singleton_load < cutoff
     if integral:
         on_agents[:], room[:] = np.rint(on_agents), np.rint(room)
         model.upper[-1] = math.ceil(cutoff / unit - 1e-6) - 1
         model.lower[-1] = min(math.floor(lower / unit + 1e-6), model.upper[-1])
         model.options.update(mip_rel_gap=0.0, mip_abs_gap=0.5)
     else:
-        below = burdens.loads_of(burdens.room_below(cutoff)).max(initial=0)
+        below = load_matrix.loads_of(load_matrix.room_below(cutoff)).max(initial=0)
         model.upper[-1] = min(below / cutoff + HIGHS_DOUBT, 1 - 2 * HIGHS_DOUBT) * SCALE
         model.options.update(
             mip_rel_gap=HIGHS_DOUBT, mip_abs_gap=0.0, mip_feasibility_tolerance=1e-8
@@ -162,10 +164,10 @@ def _bound(problem: Problem, model: Model, unit: float, proved: float, cutoff: f
     """Turn HiGHS's bound on the objective into one on the max load."""
     if not proved > 0:
         return 0
-    if proved == math.inf and problem.burdens.full_loads.max(initial=0) < 0.9 * cutoff:
+    if proved == math.inf and problem.load_matrix.full_loads.max(initial=0) < 0.9 * cutoff:
         return cutoff  # no load comes near the cutoff, so it is the constraints that allow nothing
     integral, top = model.integer[-1], model.upper[-1]
     if integral:
         return float(math.ceil(min(proved, top + 1) - 0.01) * unit)
     bound = (min(proved, top) - (HIGHS_DOUBT * SCALE if proved < top else 0)) * unit
-    return min(problem.burdens.level_from(bound), cutoff)
+    return min(problem.load_matrix.level_from(bound), cutoff)

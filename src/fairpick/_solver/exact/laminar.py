@@ -84,7 +84,7 @@ def attempt(problem: Problem, run: Run) -> bool:
 
 def _solve(problem: Problem, run: Run, chains: _Chains, candidates: Ints, work: Ints) -> None:
     count, k = len(chains.floor), problem.k
-    capacity = k + 1 + _SPARE_CHOICES + problem.burdens.num_pairs // 8
+    capacity = k + 1 + _SPARE_CHOICES + problem.load_matrix.num_pairs // 8
     choices = _Choices(np.empty((min(capacity, work[-1] + 1), 4)), np.zeros(count + 1, np.int64))
     stack = np.empty(len(candidates) + 1), np.zeros(count + 2, np.int64), np.zeros(1, np.int64)
     lists = _Lists(*stack, np.empty((3, k + 2)), np.empty(k + 1, np.int64))
@@ -102,18 +102,18 @@ def _solve(problem: Problem, run: Run, chains: _Chains, candidates: Ints, work: 
     sizes = np.diff(chains.start)
     picked = np.arange(len(candidates)) < np.repeat(chains.start[:-1] + taken, sizes)
     allowed = mask_of(candidates[picked], len(candidates))
-    chosen = problem.domain.cheapest(np.where(allowed, problem.burdens.totals, np.inf))
+    chosen = problem.domain.cheapest(np.where(allowed, problem.load_matrix.totals, np.inf))
     report_optimum(problem, chosen, run, "laminar")
 
 
 def _contracted(problem: Problem, forest: Forest) -> tuple[_Chains, Ints, Ints]:
     """Return the chains, their candidates in order, and the running total of their work."""
-    burdens, root = problem.burdens, len(forest.parent)
+    load_matrix, root = problem.load_matrix, len(forest.parent)
     parent = np.r_[np.where(forest.parent < 0, root, forest.parent), root].astype(np.int64)
     floor = np.zeros(root + 1)
     size = np.ones(root + 1, np.int64)
     place = np.empty(root + 1, np.int64)
-    np.maximum.at(floor, forest.home, burdens.base)  # a home of -1 is the root
+    np.maximum.at(floor, forest.home, load_matrix.base)  # a home of -1 is the root
     _post_order(parent, floor, size, place)
     node = np.empty_like(place)
     node[place] = np.arange(root + 1)
@@ -123,9 +123,9 @@ def _contracted(problem: Problem, forest: Forest) -> tuple[_Chains, Ints, Ints]:
     chain, bottom = np.cumsum(begins) - 1, np.flatnonzero(begins)
     top = node[np.r_[bottom[1:] - 1, root]]
     weights = np.zeros(root)
-    for start in range(0, burdens.num_pairs, 2**20):
+    for start in range(0, load_matrix.num_pairs, 2**20):
         span = slice(start, start + 2**20)
-        weights[burdens.amounts.indices[span]] = burdens.amounts.data[span]
+        weights[load_matrix.amounts.indices[span]] = load_matrix.amounts.data[span]
     candidates = forest.candidate[node[:-1]]
     long = np.flatnonzero(~(begins[:-1] & begins[1:]))
     candidates[long] = candidates[long[np.lexsort((weights[candidates[long]], chain[long]))]]

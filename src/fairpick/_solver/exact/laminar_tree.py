@@ -27,16 +27,16 @@ def forest_of(problem: Problem) -> Forest | str:
     before it, by size, among their own. Rows are taken in growing batches, so that an ordinary
     instance is turned away after a few.
     """
-    burdens, amounts = problem.burdens, problem.burdens.amounts
-    if (unequal := np.flatnonzero(burdens.tolerance != burdens.tolerance[:1])).size:
+    load_matrix, amounts = problem.load_matrix, problem.load_matrix.amounts
+    if (unequal := np.flatnonzero(load_matrix.tolerance != load_matrix.tolerance[:1])).size:
         one, other = map(quote, problem.agent_ids([0, unequal[0]]))
         return f"agents {one} and {other} have unequal tolerances"
-    candidate = np.argsort(-burdens.candidate_degrees, kind="stable")
+    candidate = np.argsort(-load_matrix.candidate_degrees, kind="stable")
     node = np.empty(len(candidate), np.int32)
     node[candidate] = np.arange(len(candidate))
     parent, weight = np.full(len(node), _UNSEEN, np.int32), np.zeros(len(node))
-    home, first, batch = np.full(burdens.num_agents, -1), 0, 2**12
-    while first < burdens.num_agents:
+    home, first, batch = np.full(load_matrix.num_agents, -1), 0, 2**12
+    while first < load_matrix.num_agents:
         end = max(
             int(np.searchsorted(amounts.indptr, int(amounts.indptr[first]) + batch)) - 1, first + 1
         )
@@ -57,12 +57,12 @@ def forest_of(problem: Problem) -> Forest | str:
             # The smaller of the two claimed parents holds one of these two agents, not the other.
             child, rival = nodes[crossing[0]], above[crossing[0]]
             one, other = map(
-                problem.instance._names.quoted,
+                problem.instance.site_names.quoted,
                 problem.candidate_ids(candidate[[max(parent[child], rival), child]]),
             )
             return f"candidates {one} and {other} cross: they share an agent, and neither holds the other"
         if (uneven := np.flatnonzero(weight[nodes] != rows.data)).size:
-            who = problem.instance._names.quoted(
+            who = problem.instance.site_names.quoted(
                 problem.candidate_ids([candidate[nodes[uneven[0]]]])[0]
             )
             return f"candidate {who} puts unequal amounts on its agents, which makes the problem NP-hard"

@@ -33,11 +33,11 @@ def min_max(problem: Problem, unit: float) -> Model:
 
     `unit` should put the optimum well above 1.
     """
-    burdens = problem.burdens
-    scale, loads = unit * burdens.tolerance, burdens.amounts.copy()
+    load_matrix = problem.load_matrix
+    scale, loads = unit * load_matrix.tolerance, load_matrix.amounts.copy()
     loads.data /= per_entry(scale, loads)
     top = Auxiliary(sparse.csr_array(-np.ones((len(scale), 1))), np.ones(1), np.inf, False)
-    agents = AgentRows(loads, -burdens.base / scale)
+    agents = AgentRows(loads, -load_matrix.base / scale)
     return build(_with_scaled_constraints(problem), np.zeros(problem.size), agents, top)
 
 
@@ -49,11 +49,11 @@ def within_room(
     Each of `levels`, from the highest down, adds a 0/1 variable for each agent, which lets it use
     that room instead. An agent uses one at most.
     """
-    burdens, top = problem.burdens, levels[0].room if levels else room
-    integral = burdens.step is not None and top.max(initial=0) <= MOST_STEPS
-    sizes = np.where(top > 0, top, np.maximum(burdens.heaviest_units + abs(room), 1e-250))
+    load_matrix, top = problem.load_matrix, levels[0].room if levels else room
+    integral = load_matrix.step is not None and top.max(initial=0) <= MOST_STEPS
+    sizes = np.where(top > 0, top, np.maximum(load_matrix.heaviest_units + abs(room), 1e-250))
     scale = np.ones(len(top)) if integral else SCALE / sizes
-    loads = burdens.units.copy()
+    loads = load_matrix.units.copy()
     too_heavy = loads.indices[loads.data > per_entry(top, loads)]
     loads.data = np.minimum(loads.data * per_entry(scale, loads), HUGE)
     loads.data[loads.data < TINY] = 0

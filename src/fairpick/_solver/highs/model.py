@@ -50,7 +50,7 @@ def build(
     Its columns are a 0/1 variable for each candidate, then the auxiliary ones. Its rows are the
     agents', the domain's, the constraints', and then those among the auxiliary variables.
     """
-    height, size, constraints = problem.burdens.num_agents, problem.size, problem.constraints
+    height, size, constraints = problem.load_matrix.num_agents, problem.size, problem.constraints
     more = auxiliary or Auxiliary(sparse.csr_array((height, 0)), np.zeros(0), 0, False)
     width, (counts, fewest, most) = len(more.cost), problem.domain.rows()
     blocks = [[agents.amounts, more.on_agents], [counts, None], [constraints.matrix, None]]

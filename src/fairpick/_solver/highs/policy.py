@@ -37,7 +37,7 @@ def may_prove(problem: Problem, run: Run, purpose: Purpose) -> bool:
         case Purpose.TIES | Purpose.PRICING:
             return entries <= parameters.HIGHS_PRICING_ENTRIES
         case Purpose.OVERFLOW:
-            are_few = problem.burdens.num_agents <= parameters.HIGHS_OVERFLOW_AGENTS
+            are_few = problem.load_matrix.num_agents <= parameters.HIGHS_OVERFLOW_AGENTS
             return run.method == "mip" or entries <= (
                 patient_entries or parameters.HIGHS_SCORE_ENTRIES * are_few
             )
@@ -60,5 +60,5 @@ def may_relax(problem: Problem) -> bool:
 
 def is_near(problem: Problem, run: Run) -> bool:
     """Whether the gap of the max load is small enough for branching to have a chance."""
-    above = problem.burdens.level_above(run.incumbent.dual_bound, parameters.BRANCHING_GAP)
+    above = problem.load_matrix.level_above(run.incumbent.dual_bound, parameters.BRANCHING_GAP)
     return above >= reaching(run.incumbent.primal_bound)

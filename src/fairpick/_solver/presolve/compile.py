@@ -44,12 +44,14 @@ def compile_problem(question: Question) -> Problem:
 
 
 def _ids(problem: Problem, candidates: Mask) -> str:
-    return problem.instance._names.listing(problem.candidate_ids(np.flatnonzero(candidates)[:13]))
+    return problem.instance.site_names.listing(
+        problem.candidate_ids(np.flatnonzero(candidates)[:13])
+    )
 
 
 def _vetoed(question: Question, problem: Problem, included: Mask) -> Mask:
     agents = np.flatnonzero(question.vetoing)
-    amounts, base = problem.burdens.amounts[agents], problem.burdens.base[agents]
+    amounts, base = problem.load_matrix.amounts[agents], problem.load_matrix.base[agents]
     if (breached := (base > 0) | (amounts @ included.astype(float) > 0)).any():
         at = int(breached.argmax())
         what = (
@@ -77,7 +79,7 @@ def _check_counts(question: Question, included: Mask, available: Mask) -> None:
         )
     if quotas is None:
         return
-    names = question.instance._group_names
+    names = question.instance.group_names
     forced = quotas.counts(included)
     present = quotas.counts(available)
     for group in np.flatnonzero(np.maximum(quotas.low, forced) > np.minimum(quotas.high, present))[

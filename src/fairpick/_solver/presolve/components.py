@@ -31,21 +31,21 @@ def fix_small_components(problem: Problem, lower: float, upper: float) -> Proble
 
     It is the same problem unless a good share of the candidates can be fixed.
     """
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     if (
-        not 0 < burdens.num_pairs <= parameters.COMPONENT_PAIRS
-        or burdens.agent_degrees.min() > parameters.SMALL_COMPONENT
+        not 0 < load_matrix.num_pairs <= parameters.COMPONENT_PAIRS
+        or load_matrix.agent_degrees.min() > parameters.SMALL_COMPONENT
     ):
         return problem
-    label, agent_label = burdens.components()
+    label, agent_label = load_matrix.components()
     sizes = np.bincount(label)
     small = np.flatnonzero(sizes <= parameters.SMALL_COMPONENT)
     if sizes[small].sum() < parameters.COMPONENTS_FIX_AT_LEAST * len(label):
         return problem
     groups = _Groups(*_runs(label, small), *_runs(agent_label, small))
-    rooms = np.array([burdens.room_below(lower * (1 + SAME)), burdens.room_below(upper)])
+    rooms = np.array([load_matrix.room_below(lower * (1 + SAME)), load_matrix.room_below(upper)])
     settled, picked = np.zeros((2, len(label)), np.bool_)
-    _settle(rows_of(burdens.units), groups, rooms, settled, picked)
+    _settle(rows_of(load_matrix.units), groups, rooms, settled, picked)
     if settled.sum() < parameters.COMPONENTS_FIX_AT_LEAST * len(label):
         return problem
     picked &= np.cumsum(picked) <= problem.k

@@ -37,15 +37,15 @@ class _Agents(Struct):
     tolerance: Floats
 
 
-def undominated_agents(burdens: LoadMatrix, agents: Ints, budget: Budget) -> Ints:
+def undominated_agents(load_matrix: LoadMatrix, agents: Ints, budget: Budget) -> Ints:
     """Return those of `agents` that are not found to be dominated by another of them."""
-    if 4 * len(agents) < burdens.num_agents:  # the lists below are sized for all the pairs
+    if 4 * len(agents) < load_matrix.num_agents:  # the lists below are sized for all the pairs
         return agents[
-            undominated_agents(burdens.with_agents(agents), np.arange(len(agents)), budget)
+            undominated_agents(load_matrix.with_agents(agents), np.arange(len(agents)), budget)
         ]
-    amounts = burdens.amounts
-    agents = agents[np.argsort(-burdens.full_loads[agents], kind="stable")].astype(np.int64)
-    degrees = burdens.candidate_degrees
+    amounts = load_matrix.amounts
+    agents = agents[np.argsort(-load_matrix.full_loads[agents], kind="stable")].astype(np.int64)
+    degrees = load_matrix.candidate_degrees
     kept = _Kept(
         np.cumsum(degrees, dtype=np.int64) - degrees,
         np.zeros(len(degrees), np.int64),
@@ -53,8 +53,8 @@ def undominated_agents(burdens: LoadMatrix, agents: Ints, budget: Budget) -> Int
         np.empty(amounts.nnz, np.uint64),
         np.array([_ADVANCE], np.int64),
     )
-    everyone = _Agents(rows_of(amounts), burdens.base, burdens.tolerance)
-    keep = np.zeros(burdens.num_agents, np.bool_)
+    everyone = _Agents(rows_of(amounts), load_matrix.base, load_matrix.tolerance)
+    keep = np.zeros(load_matrix.num_agents, np.bool_)
     allowed = budget.share(parameters.DOMINANCE_SHARE)
     for part in np.array_split(agents, 1 + amounts.nnz // _PAIRS_A_SLICE):
         if allowed.over():

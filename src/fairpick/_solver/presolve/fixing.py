@@ -46,14 +46,14 @@ def presolve_again(
 
     It is the same problem unless it can be made a good deal smaller, since workers start afresh on it.
     """
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     out = reductions.too_heavy(problem, upper)
     if prices is not None:
         out |= reduced_cost_fixing(problem, prices, upper)
-    binding = burdens.loads(~out) > lower
-    kept = burdens.agent_degrees[binding].sum() / (burdens.num_pairs or 1)
+    binding = load_matrix.loads(~out) > lower
+    kept = load_matrix.agent_degrees[binding].sum() / (load_matrix.num_pairs or 1)
     if (
-        kept - burdens.totals[out].sum() / (burdens.totals.sum() or 1)
+        kept - load_matrix.totals[out].sum() / (load_matrix.totals.sum() or 1)
         < parameters.RESTART_KEEPS_AT_MOST
     ):
         smaller = reductions.without_candidates(problem, out, upper)
@@ -72,7 +72,7 @@ def reduced_cost_fixing(problem: Problem, prices: Evidence, cutoff: float) -> Ma
     selection's cost by at least c[j] less the largest cost in that selection. If that exceeds what
     the priced room has to spare, j is fixed to 0. Leaving the constraints out only weakens this.
     """
-    priced = problem.instance._burdens.with_agents(prices.agents)
+    priced = problem.instance.load_matrix.with_agents(prices.agents)
     everywhere = prices.prices @ priced.units  # what was fixed to 1 counts too
     cost = everywhere[problem.candidates]
     cheapest = cost[problem.domain.cheapest(cost)]
@@ -98,4 +98,4 @@ def _if_open(smaller: Problem, problem: Problem) -> Problem:
     """Workers need something to decide, so a reduction that leaves nothing is not used."""
     domain = smaller.domain
     is_open = domain.most > 0 and domain.least < smaller.size and not smaller.is_plainly_empty
-    return smaller if is_open and smaller.burdens.num_pairs else problem
+    return smaller if is_open and smaller.load_matrix.num_pairs else problem

@@ -12,5 +12,5 @@ def fix_harmless(problem: Problem) -> Problem:
 
 @accepting(Feature.NONE)
 def _fix_harmless(problem: Problem) -> Problem:
-    harmless = problem.burdens.totals == 0
+    harmless = problem.load_matrix.totals == 0
     return problem.fix(ones=harmless & (np.cumsum(harmless) <= problem.k))

@@ -21,11 +21,11 @@ from fairpick._solver.runtime.budget import Budget
 
 def packing_rows(problem: Problem, target: float) -> tuple[Matrix, Floats]:
     """Return the agents' rows in units, then the constraints', and the room in each."""
-    burdens, constraints = problem.burdens, problem.constraints
+    load_matrix, constraints = problem.load_matrix, problem.constraints
     if not constraints.num_rows:
-        return burdens.units, burdens.room_below(target)
-    matrix = sparse.vstack([burdens.units, constraints.matrix], format="csr")
-    return matrix, np.r_[burdens.room_below(target), constraints.limit]
+        return load_matrix.units, load_matrix.room_below(target)
+    matrix = sparse.vstack([load_matrix.units, constraints.matrix], format="csr")
+    return matrix, np.r_[load_matrix.room_below(target), constraints.limit]
 
 
 @accepting(Feature.COUNT_RANGE | Feature.PACKING_ROWS)
@@ -52,7 +52,7 @@ def reduce_packing(problem: Problem, value: Floats, target: float, budget: Budge
         matrix, columns = matrix[:, ~taken], columns[~taken]
         if matrix.nnz >= parameters.PACKING_KEEPS_AT_MOST * before:
             break
-    agents = problem.burdens.num_agents
+    agents = problem.load_matrix.num_agents
     fewer = replace(
         problem, constraints=problem.constraints.with_rows(rows[rows >= agents] - agents)
     )

@@ -32,7 +32,7 @@ def presolve(problem: Problem, run: Run) -> Problem:
     problem = without_candidates(problem, too_heavy(problem, upper), upper)
     run.budget.check()
     agents = _undominated_if_worthwhile(problem, can_bind(problem, lower), run.budget)
-    degrees, pairs = problem.burdens.agent_degrees, problem.burdens.num_pairs
+    degrees, pairs = problem.load_matrix.agent_degrees, problem.load_matrix.num_pairs
     if (
         pairs <= parameters.LARGE_PAIRS
         or degrees[agents].sum() < parameters.COPY_KEEPS_AT_MOST * pairs
@@ -64,12 +64,12 @@ def for_expectation(problem: Problem, target: float, budget: Budget) -> Problem:
 
 def too_heavy(problem: Problem, upper: float) -> Mask:
     """Singleton fixing: mark the candidates that by themselves give a max load of `upper` or more."""
-    return problem.burdens.singleton_load >= upper * (1 - ROUNDING)
+    return problem.load_matrix.singleton_load >= upper * (1 - ROUNDING)
 
 
 def can_bind(problem: Problem, lower: float) -> Ints:
     """Return the agents whose load can exceed `lower`. At any higher target, the others are redundant."""
-    return np.flatnonzero(problem.burdens.full_loads > lower)
+    return np.flatnonzero(problem.load_matrix.full_loads > lower)
 
 
 def without_candidates(problem: Problem, out: Mask, upper: float) -> Problem:
@@ -84,13 +84,13 @@ def without_candidates(problem: Problem, out: Mask, upper: float) -> Problem:
 
 def _undominated_if_worthwhile(problem: Problem, agents: Ints, budget: Budget) -> Ints:
     """Drop dominated agents, unless a sample of a large problem shows that few are."""
-    burdens = problem.burdens
-    if burdens.num_pairs > parameters.LARGE_PAIRS:
+    load_matrix = problem.load_matrix
+    if load_matrix.num_pairs > parameters.LARGE_PAIRS:
         # Whoever dominates an agent shares all its candidates, so whole columns are a fair sample.
-        probes = np.zeros(burdens.num_candidates)
-        probes[:: max(burdens.num_candidates // 8, 1) + 1] = 1
-        sample = agents[(burdens.amounts @ probes)[agents] > 0]
-        kept, degrees = undominated_agents(burdens, sample, budget), burdens.agent_degrees
+        probes = np.zeros(load_matrix.num_candidates)
+        probes[:: max(load_matrix.num_candidates // 8, 1) + 1] = 1
+        sample = agents[(load_matrix.amounts @ probes)[agents] > 0]
+        kept, degrees = undominated_agents(load_matrix, sample, budget), load_matrix.agent_degrees
         if degrees[kept].sum() > parameters.COPY_KEEPS_AT_MOST * degrees[sample].sum():
             return agents
-    return undominated_agents(burdens, agents, budget)
+    return undominated_agents(load_matrix, agents, budget)

@@ -53,14 +53,14 @@ class Claim:
     @property
     def num_entries(self) -> int:
         """The most that its systems have, but for the domain's."""
-        pairs = self.question.instance._burdens.agent_degrees[self.agents].sum()
+        pairs = self.question.instance.load_matrix.agent_degrees[self.agents].sum()
         return int(pairs + self.problem.constraints.matrix.nnz + self.problem.size)
 
     def without_idle_rows(self, x: Floats) -> Self:
         """Return it without the agents whose rows are long, and far from binding at a fractional point."""
-        burdens = self.question.instance._burdens
-        loads = burdens.loads(x)[self.agents]
-        is_short = burdens.agent_degrees[self.agents] <= parameters.PROOF_SHORT_ROW
+        load_matrix = self.question.instance.load_matrix
+        loads = load_matrix.loads(x)[self.agents]
+        is_short = load_matrix.agent_degrees[self.agents] <= parameters.PROOF_SHORT_ROW
         is_busy = loads >= parameters.PROOF_BUSY_ROW * loads.max(initial=0)
         return replace(self, agents=self.agents[is_short | is_busy])
 
@@ -88,7 +88,7 @@ class Claim:
 
     def bound_near(self, figure: float, stride: float) -> float:
         """Return the bound to claim: the first level within that share of a figure, on its better side."""
-        level = self.problem.burdens.level_from(figure * (1 - stride))
+        level = self.problem.load_matrix.level_from(figure * (1 - stride))
         return self.problem.lift_bound(min(level, figure))
 
     def bounds_at(self, figure: float) -> list[float]:
@@ -140,16 +140,17 @@ class Claim:
 
     def _load_rows(self, kind: str, load: float) -> proof_rows.Block:
         """Return the rows of those who could reach the load, with one to rule out each heavy candidate."""
-        burdens, level = self.problem.burdens, load * (1 - 10 * ROUNDING)
-        agents = self._among(burdens.full_loads >= level)
-        if (burdens.singleton_load >= level).any():
-            amounts = burdens.amounts
-            floors = burdens.base / burdens.tolerance
+        load_matrix, level = self.problem.load_matrix, load * (1 - 10 * ROUNDING)
+        agents = self._among(load_matrix.full_loads >= level)
+        if (load_matrix.singleton_load >= level).any():
+            amounts = load_matrix.amounts
+            floors = load_matrix.base / load_matrix.tolerance
             alone = per_entry(floors, amounts) + amounts.data / per_entry(
-                burdens.tolerance, amounts
+                load_matrix.tolerance, amounts
             )
             heavy = np.flatnonzero(
-                alone >= np.maximum(level, burdens.singleton_load * (1 - ROUNDING))[amounts.indices]
+                alone
+                >= np.maximum(level, load_matrix.singleton_load * (1 - ROUNDING))[amounts.indices]
             )
             heavy = heavy[np.unique(amounts.indices[heavy], return_index=True)[1]]
             witnesses = np.r_[np.searchsorted(amounts.indptr, heavy, "right") - 1, floors.argmax()]
@@ -211,17 +212,17 @@ class LeastLoadClaim(ScoreClaim):
     optimises = False
 
     def bound_near(self, figure: float, stride: float) -> float:
-        burdens, bound = self.problem.burdens, figure * (1 + stride)
-        if burdens.step is None or not burdens.num_agents:
+        load_matrix, bound = self.problem.load_matrix, figure * (1 + stride)
+        if load_matrix.step is None or not load_matrix.num_agents:
             return bound
-        room = burdens.room_below(just_over(bound))
-        level = max(float(burdens.loads_of(room)[room >= 0].max(initial=0)), figure)
+        room = load_matrix.room_below(just_over(bound))
+        level = max(float(load_matrix.loads_of(room)[room >= 0].max(initial=0)), figure)
         is_exact = self.problem.lift_bound(level) == level
         return level if is_exact else level * (1 + 4 * ROUNDING)
 
     def system(self, bound: float) -> tuple[System, int | None]:
-        burdens = self.problem.burdens
-        needy = self._among(burdens.base <= just_over(bound) * burdens.tolerance)
+        load_matrix = self.problem.load_matrix
+        needy = self._among(load_matrix.base <= just_over(bound) * load_matrix.tolerance)
         system = self._with_requirements(
             proof_rows.load_rows(self.question, needy, "agent", -1, bound), *self._cap_rows()
         )

@@ -41,24 +41,24 @@ def load_rows(
 
     `kind` is "agent", whose rows are strict, or "cap", whose rows allow that load.
     """
-    burdens = question.instance._burdens.with_agents(agents)
-    amounts, bearable = burdens.amounts, load * burdens.tolerance
-    room = np.abs(bearable - burdens.base) + 10 * ROUNDING * bearable
-    if burdens.step is None or (room > burdens.step * 2.0**BITS).any():
+    load_matrix = question.instance.load_matrix.with_agents(agents)
+    amounts, bearable = load_matrix.amounts, load * load_matrix.tolerance
+    room = np.abs(bearable - load_matrix.base) + 10 * ROUNDING * bearable
+    if load_matrix.step is None or (room > load_matrix.step * 2.0**BITS).any():
         capped = np.minimum(amounts.data, per_entry(2 * room, amounts))
         totals = reduce_rows(np.add, amounts, capped)
         sizes = room + totals
         if (
             sign > 0
         ):  # a row that is only just breakable needs its last digits, and tightens to them
-            excess = np.maximum(totals - (bearable - burdens.base), 0)
+            excess = np.maximum(totals - (bearable - load_matrix.base), 0)
             tightened = 2 * reduce_rows(
                 np.add, amounts, np.minimum(capped, per_entry(excess, amounts))
             )
             sizes = np.clip(tightened, sizes / 2 ** (MOST_BITS - bits), sizes)
-        units = _units(sizes / 2 ** (bits - BITS), burdens.is_whole)
+        units = _units(sizes / 2 ** (bits - BITS), load_matrix.is_whole)
     else:
-        units = np.full(len(agents), _grid_unit(burdens.step, sign))
+        units = np.full(len(agents), _grid_unit(load_matrix.step, sign))
     level = Fraction(load)
 
     @cache
@@ -66,7 +66,7 @@ def load_rows(
         steps = sign * (level * Fraction(tolerance) - Fraction(base)) / Fraction(unit)
         return math.floor(steps) if kind == "cap" else math.ceil(steps) - 1
 
-    columns = burdens.base.tolist(), burdens.tolerance.tolist(), units.tolist()
+    columns = load_matrix.base.tolist(), load_matrix.tolerance.tolist(), units.tolist()
     limit = np.array(list(map(limit_of, *columns)), float)
     entries = _floored(sign * amounts.data, per_entry(units, amounts))
     if sign > 0:
@@ -140,16 +140,16 @@ def score_row(values: Floats, bound: float) -> Block:
 
 def lottery_row(question: Question, agents: Ints, weights: Floats, bound: float) -> Block:
     """Return the row that asks for a mean load under the bound, with these weights on what agents bear."""
-    burdens = question.instance._burdens.with_agents(agents)
-    products = per_entry(weights, burdens.amounts) * burdens.amounts.data
+    load_matrix = question.instance.load_matrix.with_agents(agents)
+    products = per_entry(weights, load_matrix.amounts) * load_matrix.amounts.data
     room = sum(
         Fraction(weight) * (Fraction(bound) * Fraction(tolerance) - Fraction(base))
         for weight, tolerance, base in zip(
-            weights.tolist(), burdens.tolerance.tolist(), burdens.base.tolist(), strict=True
+            weights.tolist(), load_matrix.tolerance.tolist(), load_matrix.base.tolist(), strict=True
         )
     )
     unit = float(_units(np.array([products.sum() + abs(float(room))]), False)[0]) / 2**4
-    terms = _with_data(burdens.amounts, np.maximum(np.floor(products / unit) - 1, 0))
+    terms = _with_data(load_matrix.amounts, np.maximum(np.floor(products / unit) - 1, 0))
     limit = np.array([math.ceil(room / Fraction(unit)) - 1], float)
     fields = [agents.tolist()], [weights.tolist()], [unit]
     return Block(sparse.csr_array(terms.sum(axis=0)[None]), limit, "lottery", fields)

@@ -41,7 +41,7 @@ class System:
     """
 
     def __init__(self, question: Question, blocks: Sequence[Block]) -> None:
-        size, amounts = question.instance.num_candidates, question.instance._burdens.amounts
+        size, amounts = question.instance.num_candidates, question.instance.load_matrix.amounts
         heights = [len(block.limit) for block in blocks]
         self._blocks, self._starts = blocks, [0, *accumulate(heights)]
         self.kinds = np.repeat([block.kind for block in blocks], heights)

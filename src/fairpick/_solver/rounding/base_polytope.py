@@ -29,70 +29,74 @@ class Mix(NamedTuple):
         each = np.repeat(self.shares, self.bases.shape[1])
         return np.minimum(np.bincount(self.bases.ravel(), each, size), 1.0)
 
-    def load(self, burdens: LoadMatrix) -> float:
+    def load(self, load_matrix: LoadMatrix) -> float:
         """Return the point's max load, or its heaviest candidate's if that is higher."""
-        heaviest = float(burdens.singleton_load[self.bases].max())
-        return max(burdens.max_load(self.point(burdens.num_candidates)), heaviest)
+        heaviest = float(load_matrix.singleton_load[self.bases].max())
+        return max(load_matrix.max_load(self.point(load_matrix.num_candidates)), heaviest)
 
 
-def tight(burdens: LoadMatrix, matroid: Matroid, max_rounds: int) -> tuple[Mix, float]:
+def tight(load_matrix: LoadMatrix, matroid: Matroid, max_rounds: int) -> tuple[Mix, float]:
     """Return the best mix found, and a lower bound on the max load of every base.
 
     Both approach the least, over weights t, of max(t, the LP on the candidates of weight at most t).
     """
-    alone = burdens.singleton_load
-    lightest = matroid.first_base(np.lexsort((burdens.totals, alone)))
+    alone = load_matrix.singleton_load
+    lightest = matroid.first_base(np.lexsort((load_matrix.totals, alone)))
     # Greedy also minimises the heaviest weight, so every base has a candidate as heavy as the first.
     weights = [*np.unique(alone[alone >= alone[lightest].max()]).tolist(), math.inf]
     best, bound = Mix(lightest[None], np.ones(1)), weights[0]
     low, high = 0, len(weights) - 2
     while low <= high:
         at = (low + high) // 2
-        mix, value = _solve_cut(burdens, matroid, lightest, weights[at : at + 2], max_rounds)
+        mix, value = _solve_cut(load_matrix, matroid, lightest, weights[at : at + 2], max_rounds)
         # A base either stays within the cut, or has a candidate of at least the next weight.
         bound = max(bound, min(value, weights[at + 1]))
-        best = min(best, mix, key=lambda each: each.load(burdens))
-        if mix.load(burdens) <= weights[at]:
+        best = min(best, mix, key=lambda each: each.load(load_matrix))
+        if mix.load(load_matrix) <= weights[at]:
             high = at - 1
-        elif mix.load(burdens) >= weights[at + 1]:
+        elif mix.load(load_matrix) >= weights[at + 1]:
             low = at + 1
         else:
             break
-    bound = max(bound, burdens.level_from(bound))
-    return best, bound if burdens.is_whole and bound % 1 == 0 else bound * (1 - ROUNDING)
+    bound = max(bound, load_matrix.level_from(bound))
+    return best, bound if load_matrix.is_whole and bound % 1 == 0 else bound * (1 - ROUNDING)
 
 
 def _solve_cut(
-    burdens: LoadMatrix, matroid: Matroid, start: Ints, weights: list[float], max_rounds: int
+    load_matrix: LoadMatrix, matroid: Matroid, start: Ints, weights: list[float], max_rounds: int
 ) -> tuple[Mix, float]:
     """Solve the LP on the candidates up to the first of two weights, and bound its optimum.
 
     This stops as soon as the optimum is known not to lie between the two.
     """
     cut, following = weights
-    allowed = np.flatnonzero(burdens.singleton_load <= cut)
+    allowed = np.flatnonzero(load_matrix.singleton_load <= cut)
     mix, value = Mix(start[None], np.ones(1)), 0.0
-    if mix.load(burdens) <= cut:
+    if mix.load(load_matrix) <= cut:
         return mix, value
-    master = _Master(burdens, cut)
+    master = _Master(load_matrix, cut)
     master.add(start)
     mix, duals = master.solve()
     # The duals leap about, so they are smoothed towards the best prices so far (Wentges, 1997).
-    centre, smoothing = np.full(burdens.num_agents, 1 / burdens.num_agents), 1.0
+    centre, smoothing = np.full(load_matrix.num_agents, 1 / load_matrix.num_agents), 1.0
     for _ in range(max_rounds):
         prices = smoothing * centre + (1 - smoothing) * duals
-        cost = (prices / burdens.tolerance) @ burdens.amounts
+        cost = (prices / load_matrix.tolerance) @ load_matrix.amounts
         base = matroid.greedy_base(allowed[np.argsort(cost[allowed], kind="stable")], start)
-        loads = burdens.loads(mask_of(base, burdens.num_candidates))
+        loads = load_matrix.loads(mask_of(base, load_matrix.num_candidates))
         if (proved := float(prices @ loads) * (1 - MARGIN)) > value:
             centre, value = prices, proved
-        if not is_proved(mix.load(burdens), float(duals @ loads)) and master.add(base):
+        if not is_proved(mix.load(load_matrix), float(duals @ loads)) and master.add(base):
             (mix, duals), smoothing = master.solve(), parameters.PRICE_SMOOTHING
         elif smoothing:  # the base is of no use to the master: ask at its own prices
             smoothing = 0
         else:
             break
-        if value >= following or mix.load(burdens) <= cut or is_proved(mix.load(burdens), value):
+        if (
+            value >= following
+            or mix.load(load_matrix) <= cut
+            or is_proved(mix.load(load_matrix), value)
+        ):
             break
     return mix, value
 
@@ -103,10 +107,10 @@ class _Master:
     HiGHS runs in this process, so that each solve starts from the last one's basis.
     """
 
-    def __init__(self, burdens: LoadMatrix, unit: float) -> None:
-        self._burdens, self._unit = burdens, unit
+    def __init__(self, load_matrix: LoadMatrix, unit: float) -> None:
+        self._burdens, self._unit = load_matrix, unit
         self._bases: dict[bytes, Ints] = {}
-        self._highs, agents = highspy.Highs(), burdens.num_agents
+        self._highs, agents = highspy.Highs(), load_matrix.num_agents
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("simplex_strategy", 4)  # primal: a new column keeps feasibility
         lower, upper = np.r_[np.full(agents, -np.inf), 1], np.r_[np.zeros(agents), 1]

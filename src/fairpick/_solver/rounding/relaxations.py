@@ -57,36 +57,38 @@ def intuitive(problem: Problem, budget: Budget, heaviest: float = math.inf) -> P
     Here `load` is the point's fractional max load alone. A budget that runs out gives the best
     point so far.
     """
-    allowed = problem.burdens.singleton_load <= heaviest
-    horizon = problem.burdens.singleton_load.min(where=~allowed, initial=math.inf)
+    allowed = problem.load_matrix.singleton_load <= heaviest
+    horizon = problem.load_matrix.singleton_load.min(where=~allowed, initial=math.inf)
     cut = problem.fix(zeros=~allowed)
-    x = cut.domain.cheapest(cut.burdens.totals).astype(float)
+    x = cut.domain.cheapest(cut.load_matrix.totals).astype(float)
     prices, solver = (
-        _Prices(np.ones(cut.burdens.num_agents), np.zeros(cut.constraints.num_rows)),
+        _Prices(np.ones(cut.load_matrix.num_agents), np.zeros(cut.constraints.num_rows)),
         "none",
     )
-    if (cut.burdens.max_load(x) > 0 or cut.constraints.num_rows) and cut.domain.least < len(x):
+    if (cut.load_matrix.max_load(x) > 0 or cut.constraints.num_rows) and cut.domain.least < len(x):
         solver = "first-order"
         if may_relax(cut):
             with contextlib.suppress(SolverError, Stopped):
                 (x, prices), solver = _by_highs(cut, x, budget.share(_HIGHS_SHARE)), "highs"
         if solver != "highs":
             x, prices = _by_first_order(cut, x, budget)
-    elif cut.burdens.num_agents:
-        prices.on_agents[:] = np.arange(cut.burdens.num_agents) == cut.burdens.loads(x).argmax()
+    elif cut.load_matrix.num_agents:
+        prices.on_agents[:] = (
+            np.arange(cut.load_matrix.num_agents) == cut.load_matrix.loads(x).argmax()
+        )
     point = np.zeros(len(allowed))
     point[allowed] = x
-    agents, on_rows = np.arange(cut.burdens.num_agents), np.zeros(problem.constraints.num_rows)
+    agents, on_rows = np.arange(cut.load_matrix.num_agents), np.zeros(problem.constraints.num_rows)
     on_rows[problem.constraints.places_of(cut.constraints)] = prices.on_rows
     evidence = lagrangian_bound(problem, agents, prices.on_agents, horizon, on_rows)
     value = lagrangian_value(cut, *prices)
-    weight = float(np.sum(prices.on_agents * cut.burdens.tolerance)) or 1
+    weight = float(np.sum(prices.on_agents * cut.load_matrix.tolerance)) or 1
     priced, origin = np.flatnonzero(on_rows), problem.constraints.origin
     on_rules = {("rule", *(int(column[at]) for column in origin)): on_rows[at] for at in priced}
     on_picks = priced_constraints(problem.constraints, on_rows / weight)[0]
     return Point(
         point,
-        cut.burdens.max_load(x),
+        cut.load_matrix.max_load(x),
         value,
         evidence,
         solver,
@@ -103,7 +105,7 @@ def tight(problem: Problem, budget: Budget) -> Point:
     The first term rises with t and the second falls, so this bisects for their crossing. Without
     weights there is one t, and the bound rounded up is the paper's T*.
     """
-    alone = problem.burdens.singleton_load
+    alone = problem.load_matrix.singleton_load
     weights = np.unique(alone[alone >= alone[problem.domain.cheapest(alone)].max(initial=0)])
     low, high, at, points = 0, len(weights) - 1, len(weights) - 1, []
     value = math.inf
@@ -127,7 +129,7 @@ def feasible(problem: Problem, guess: float, solved: Callable[[float], Point]) -
 
     `solved` gives Intu-LP on the candidates up to a weight.
     """
-    alone = problem.burdens.singleton_load
+    alone = problem.load_matrix.singleton_load
     if np.count_nonzero(alone <= guess) < problem.k:
         return None
     point = solved(float(alone.max(where=alone <= guess, initial=0)))
@@ -144,13 +146,13 @@ def doubling(problem: Problem, solved: Callable[[float], Point]) -> Point:
     """
     if point := feasible(problem, 0, solved):
         return point
-    guess = problem.burdens.max_load(np.ones(problem.burdens.num_candidates))
+    guess = problem.load_matrix.max_load(np.ones(problem.load_matrix.num_candidates))
     point = feasible(problem, guess, solved)
     assert point is not None
     while lower := feasible(problem, guess / 2, solved):
         point, guess = lower, guess / 2
     # The first-order method can miss a feasible point, so it has to prove the half as well.
-    alone, half = problem.burdens.singleton_load, guess / 2
+    alone, half = problem.load_matrix.singleton_load, guess / 2
     if np.count_nonzero(alone <= half) >= problem.k:
         half = min(half, solved(float(alone.max(where=alone <= half, initial=0))).value)
     return point._replace(value=half)
@@ -185,14 +187,16 @@ def summing_to(x: Floats, k: float) -> Floats:
 
 def _by_highs(problem: Problem, start: Floats, budget: Budget) -> tuple[Floats, _Prices]:
     unit = (
-        problem.burdens.max_load(start) or problem.burdens.full_loads.max(initial=0) or 1
+        problem.load_matrix.max_load(start) or problem.load_matrix.full_loads.max(initial=0) or 1
     ) / SCALE
     model = min_max(problem, unit)
     model.integer[:], model.options["solver"] = False, "ipm"
     *_, last = messages(model, budget)
     if last.status != "kOptimal" or last.x is None or last.duals is None:
         raise SolverError(f"HiGHS stopped with the status {last.status}.")
-    prices = np.maximum(-last.duals[: problem.burdens.num_agents], 0) / problem.burdens.tolerance
+    prices = (
+        np.maximum(-last.duals[: problem.load_matrix.num_agents], 0) / problem.load_matrix.tolerance
+    )
     on_rows = np.maximum(-last.duals[len(last.duals) - problem.constraints.num_rows :], 0)
     on_rows *= constraint_scales(problem.constraints) * unit
     return as_selection(problem, last.x[:-1]), _Prices(prices, on_rows)
@@ -202,16 +206,16 @@ def _by_first_order(problem: Problem, x: Floats, budget: Budget) -> tuple[Floats
     """Aim at the value that the prices prove, until the point's load comes down to it."""
     from fairpick._solver.bounds.relaxation import Relaxation  # loads Numba
 
-    burdens, prices = (
-        problem.burdens,
-        _Prices(np.ones(problem.burdens.num_agents), 0 * problem.constraints.limit),
+    load_matrix, prices = (
+        problem.load_matrix,
+        _Prices(np.ones(problem.load_matrix.num_agents), 0 * problem.constraints.limit),
     )
-    load = burdens.max_load(x) if problem.constraints.allows(x) else math.inf
+    load = load_matrix.max_load(x) if problem.constraints.allows(x) else math.inf
     value = lagrangian_value(problem, *prices)
-    floor = burdens.max_load(0 * x) * (1 + parameters.ROUNDING_LP_PRECISION / 4)
+    floor = load_matrix.max_load(0 * x) * (1 + parameters.ROUNDING_LP_PRECISION / 4)
     relaxation = Relaxation(problem, max(value, floor), integral=False)
     work, rounds = (
-        parameters.ROUNDING_LP_WORK + parameters.ROUNDING_LP_WORK_A_PAIR * burdens.num_pairs,
+        parameters.ROUNDING_LP_WORK + parameters.ROUNDING_LP_WORK_A_PAIR * load_matrix.num_pairs,
         0,
     )
     while work > 0 and load > value * (1 + parameters.ROUNDING_LP_PRECISION) and not budget.over():
@@ -227,12 +231,12 @@ def _by_first_order(problem: Problem, x: Floats, budget: Budget) -> tuple[Floats
             and relaxation.lp.violation() > parameters.ROUNDING_LP_PRECISION
         ):
             x = point if load == math.inf else x
-        elif (lower_load := burdens.max_load(point)) < load:
+        elif (lower_load := load_matrix.max_load(point)) < load:
             x, load = point, lower_load
-        latest = _Prices(relaxation.prices, relaxation.row_prices * (burdens.step or 1))
+        latest = _Prices(relaxation.prices, relaxation.row_prices * (load_matrix.step or 1))
         if (higher_value := lagrangian_value(problem, *latest)) > value:
             prices, value = latest, higher_value
         relaxation.aim(max(value * (1 + parameters.ROUNDING_LP_PRECISION / 4), floor))
         relaxation.generate_rows()
-        work -= 10 * burdens.num_pairs + 5e5
+        work -= 10 * load_matrix.num_pairs + 5e5
     return x, prices

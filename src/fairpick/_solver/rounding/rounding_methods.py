@@ -65,24 +65,28 @@ def _pipage(problem: Problem, x: Floats, load: float, run: Run) -> _Rounded:
 
 
 def _local_lemma(problem: Problem, x: Floats, load: float, run: Run) -> _Rounded:
-    setting, kept, unit = local_lemma_setting(problem.burdens, problem.k, load, run.lll_factor)
+    setting, kept, unit = local_lemma_setting(problem.load_matrix, problem.k, load, run.lll_factor)
     draw = lll.round_by_local_lemma(x[kept], setting, run.generator(), run.budget.check)
     happened = draw._asdict() | {"lll_factor": setting.factor, "max_degree": setting.degree}
     del happened["picks"]
     # A base is borne on top of what the rounding adds.
-    promised = 3 * setting.factor * (setting.load + 1) * unit + problem.burdens.max_load(0 * x)
+    promised = 3 * setting.factor * (setting.load + 1) * unit + problem.load_matrix.max_load(0 * x)
     return _Rounded(kept[draw.picks], promised + unit * (draw.phase == 3), 1, happened)
 
 
 def local_lemma_setting(
-    burdens: LoadMatrix, k: int, load: float, factor: float | None
+    load_matrix: LoadMatrix, k: int, load: float, factor: float | None
 ) -> tuple[lll.Setting, Ints, float]:
     """Cut the candidates heavier than `load`, and normalise.
 
     Returns the setting, the candidates that it keeps, and the load that 1 stands for in it.
     """
-    kept = np.flatnonzero(burdens.singleton_load <= load)
-    cut = burdens if len(kept) == burdens.num_candidates else burdens.with_candidates(kept)
+    kept = np.flatnonzero(load_matrix.singleton_load <= load)
+    cut = (
+        load_matrix
+        if len(kept) == load_matrix.num_candidates
+        else load_matrix.with_candidates(kept)
+    )
     unit = (float(cut.singleton_load.max()) if cut.is_uniform and cut.is_plain else load) or 1
     amounts = cut.amounts
     if unit != 1 or not cut.is_plain:
@@ -102,22 +106,22 @@ def _relax_and_round(
     problem: Problem, run: Run, rounding: Callable[[Problem, Floats, float, Run], _Rounded]
 ) -> None:
     incumbent, problem = run.incumbent, fix_harmless(problem)
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     point = relaxations.tight(problem, run.budget.share(parameters.RELAXING_SHARE))
     incumbent.report(point.evidence)
     load = max(point.load, point.evidence.bound)
-    if problem.k and burdens.num_pairs:
+    if problem.k and load_matrix.num_pairs:
         rounded = rounding(problem, point.x, load, run)
     else:  # nothing that is left to pick burdens anyone
         rounded = _Rounded(np.flatnonzero(point.x > 0.5), load, 1, {})
-    chosen = mask_of(rounded.picks, burdens.num_candidates)
-    untrimmed = burdens.max_load(chosen)
+    chosen = mask_of(rounded.picks, load_matrix.num_candidates)
+    untrimmed = load_matrix.max_load(chosen)
     if rounded.probability == 1 and untrimmed > rounded.promised * (1 + 1e-9):
         raise SolverError(f"The rounding broke its guarantee: {untrimmed} > {rounded.promised}.")
     if len(rounded.picks) > problem.k:
         from fairpick._solver.rounding.trim import trimmed  # loads Numba
 
-        chosen = trimmed(burdens, chosen, problem.k)
+        chosen = trimmed(load_matrix, chosen, problem.k)
     solution = solution_of(problem, chosen)
     details = {
         "guaranteed_factor": rounded.promised / incumbent.dual_bound if incumbent.dual_bound else 1,
@@ -130,7 +134,7 @@ def _relax_and_round(
         "rounded_max_load": solution.load,
     }
     incumbent.report(Rounding(solution, details | rounded.happened))
-    if not _is_in_the_paper(burdens, weighted_too=rounding is not _independent):
+    if not _is_in_the_paper(load_matrix, weighted_too=rounding is not _independent):
         incumbent.report(
             Note(
                 f"The paper does not define {run.method} rounding for such amounts. This is an "
@@ -139,8 +143,10 @@ def _relax_and_round(
         )
 
 
-def _is_in_the_paper(burdens: LoadMatrix, weighted_too: bool) -> bool:
-    if not burdens.is_plain or burdens.is_uniform:
-        return burdens.is_plain
-    heaviest = burdens.singleton_load[burdens.amounts.indices]
-    return weighted_too and math.isclose(heaviest.sum(), burdens.amounts.data.sum(), rel_tol=1e-14)
+def _is_in_the_paper(load_matrix: LoadMatrix, weighted_too: bool) -> bool:
+    if not load_matrix.is_plain or load_matrix.is_uniform:
+        return load_matrix.is_plain
+    heaviest = load_matrix.singleton_load[load_matrix.amounts.indices]
+    return weighted_too and math.isclose(
+        heaviest.sum(), load_matrix.amounts.data.sum(), rel_tol=1e-14
+    )

@@ -9,16 +9,16 @@ from fairpick._model.arrays import Floats, Mask, Rows, rows_of
 from fairpick._model.loads import LoadMatrix
 
 
-def trimmed(burdens: LoadMatrix, chosen: Mask, k: int) -> Mask:
+def trimmed(load_matrix: LoadMatrix, chosen: Mask, k: int) -> Mask:
     """Drop, again and again, the pick that puts most on the most loaded agent.
 
     Picks that burden nobody go last.
     """
     chosen = chosen.copy()
-    harmless = np.flatnonzero(chosen & (burdens.candidate_degrees == 0))
+    harmless = np.flatnonzero(chosen & (load_matrix.candidate_degrees == 0))
     chosen[harmless[k:]] = False
-    rows, columns = rows_of(burdens.amounts), rows_of(burdens.amounts.tocsc())
-    state = burdens.loads(chosen), burdens.tolerance, burdens.totals
+    rows, columns = rows_of(load_matrix.amounts), rows_of(load_matrix.amounts.tocsc())
+    state = load_matrix.loads(chosen), load_matrix.tolerance, load_matrix.totals
     _trim(rows, columns, state, chosen, int(chosen.sum()) - k)
     return chosen
 

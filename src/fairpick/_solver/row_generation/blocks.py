@@ -20,7 +20,7 @@ class Block(NamedTuple):
     """Some agents, each with all its pairs."""
 
     ids: Any  # a sequence
-    burdens: LoadMatrix
+    load_matrix: LoadMatrix
     population: Floats | None
 
 
@@ -93,20 +93,20 @@ class Ask(NamedTuple):
 
 def candidate_stats_of(block: Block) -> CandidateStats:
     """Return what each candidate does to the agents of a block."""
-    burdens, amounts = block.burdens, block.burdens.amounts
-    heaviest = np.zeros(burdens.num_candidates)
+    load_matrix, amounts = block.load_matrix, block.load_matrix.amounts
+    heaviest = np.zeros(load_matrix.num_candidates)
     np.maximum.at(heaviest, amounts.indices, amounts.data)
     people = per_entry(_people(block), amounts)
     reached = np.bincount(amounts.indices, people, len(heaviest)).astype(float)
-    return CandidateStats(totals_of(block), reached, burdens.candidate_degrees, heaviest)
+    return CandidateStats(totals_of(block), reached, load_matrix.candidate_degrees, heaviest)
 
 
 def totals_of(block: Block) -> Floats:
     """Return the load that each candidate adds, over people."""
-    tolerance = block.burdens.tolerance
+    tolerance = block.load_matrix.tolerance
     totals: Floats = (
         _people(block) / np.where(tolerance > 0, tolerance, 1)
-    ) @ block.burdens.amounts
+    ) @ block.load_matrix.amounts
     return totals
 
 
@@ -118,62 +118,64 @@ def named(block: Block, known: Known, names: Collection[str]) -> Newcomers:
 
 def vetoing(block: Block, known: Known) -> Newcomers:
     """Bring enough agents to show every veto, and one whose base breaks its own."""
-    burdens = block.burdens
-    agents = np.setdiff1d(np.flatnonzero(burdens.tolerance == 0), known.exempt)
-    breached = agents[burdens.base[agents] > 0][:1]
-    return newcomers(block, known, np.r_[last_of_each(burdens, agents), breached])
+    load_matrix = block.load_matrix
+    agents = np.setdiff1d(np.flatnonzero(load_matrix.tolerance == 0), known.exempt)
+    breached = agents[load_matrix.base[agents] > 0][:1]
+    return newcomers(block, known, np.r_[last_of_each(load_matrix, agents), breached])
 
 
 def heaviest(block: Block, known: Known, pairs: float) -> Newcomers:
     """Bring those who have most to bear."""
-    full = block.burdens.loads(np.ones(block.burdens.num_candidates))
+    full = block.load_matrix.loads(np.ones(block.load_matrix.num_candidates))
     return newcomers(block, known, _highest(block, _open(block, known), full, pairs))
 
 
 def summary(block: Block, known: Known, plans: Sequence[Mask]) -> list[LoadSummary]:
     """Rate each plan on the block."""
-    return [_census(block, known, block.burdens.loads(plan)) for plan in plans]
+    return [_census(block, known, block.load_matrix.loads(plan)) for plan in plans]
 
 
 def ranges(block: Block, known: Known, plan: Mask, span: tuple[float, float]) -> Floats:
     """Count the block's people in even ranges of load between the ends of `span`."""
-    return in_ranges(*_counted(block, known, block.burdens.loads(plan)), *span)
+    return in_ranges(*_counted(block, known, block.load_matrix.loads(plan)), *span)
 
 
 def consult(block: Block, known: Known, ask: Ask) -> tuple[LoadSummary, Newcomers]:
     """Rate the plan, and bring the agents whom it or the point loads more than the working set shows."""
-    burdens, is_open = block.burdens, _open(block, known)
-    loads = risk = burdens.loads(ask.plan)
+    load_matrix, is_open = block.load_matrix, _open(block, known)
+    loads = risk = load_matrix.loads(ask.plan)
     over = loads > ask.level
     if ask.x is not None:
-        fractional = burdens.loads(ask.x)
+        fractional = load_matrix.loads(ask.x)
         over, risk = over | (fractional > ask.x_level), loads + fractional
     agents = np.flatnonzero(over & is_open)
     # On a map the worst agents are nearly alike, so each candidate's own worst goes first.
     leading = np.zeros(len(loads), np.bool_)
     agents = agents[np.argsort(risk[agents], kind="stable")]
-    leading[last_of_each(burdens, agents)] = True
+    leading[last_of_each(load_matrix, agents)] = True
     parts = [
         _highest(block, leading, risk, ask.most_pairs),
         _highest(block, over & is_open, risk, ask.most_pairs / 8),
         _worst_off(block, known, loads),
     ]
     if ask.likely is not None:
-        parts.append(_highest(block, is_open, burdens.loads(ask.likely), ask.spare_pairs))
+        parts.append(_highest(block, is_open, load_matrix.loads(ask.likely), ask.spare_pairs))
     return _census(block, known, loads), newcomers(block, known, np.concatenate(parts))
 
 
-def last_of_each(burdens: LoadMatrix, agents: Ints) -> Ints:
+def last_of_each(load_matrix: LoadMatrix, agents: Ints) -> Ints:
     """Return, for each candidate, the last of these agents whom it burdens."""
-    rows, last = burdens.amounts[agents], np.full(burdens.num_candidates, -1)
+    rows, last = load_matrix.amounts[agents], np.full(load_matrix.num_candidates, -1)
     np.maximum.at(last, rows.indices, per_entry(np.arange(len(agents)), rows))
     return np.asarray(agents[np.unique(last[last >= 0])])
 
 
 def newcomers(block: Block, known: Known, places: Ints) -> Newcomers:
     """Return the agents at these places, less those in the working set already."""
-    places, burdens = np.setdiff1d(places, known.held).astype(np.int64), block.burdens
-    theirs = LoadMatrix(burdens.amounts[places], burdens.base[places], burdens.tolerance[places])
+    places, load_matrix = np.setdiff1d(places, known.held).astype(np.int64), block.load_matrix
+    theirs = LoadMatrix(
+        load_matrix.amounts[places], load_matrix.base[places], load_matrix.tolerance[places]
+    )
     ids = places.tolist() if isinstance(block.ids, range) else list(block.ids[places])
     population = None if block.population is None else block.population[places]
     return Newcomers(places, Block(ids, theirs, population))
@@ -181,7 +183,7 @@ def newcomers(block: Block, known: Known, places: Ints) -> Newcomers:
 
 def heeded(block: Block, known: Known) -> Mask:
     """Mark the agents in the objective."""
-    counted: Mask = block.burdens.tolerance > 0
+    counted: Mask = block.load_matrix.tolerance > 0
     counted[known.exempt] = False
     if block.population is not None and not known.counts_empty:
         counted &= block.population > 0
@@ -197,7 +199,7 @@ def _open(block: Block, known: Known) -> Mask:
 
 def _people(block: Block) -> Floats:
     people = 1.0 if block.population is None else block.population
-    return np.where(block.burdens.tolerance > 0, people, 0)
+    return np.where(block.load_matrix.tolerance > 0, people, 0)
 
 
 def _counted(block: Block, known: Known, loads: Floats) -> tuple[Floats, Floats | None]:
@@ -214,12 +216,12 @@ def _highest(block: Block, among: Mask, key: Floats, pairs: float) -> Ints:
     """Return the marked agents with the highest keys, up to about that many pairs."""
     if not pairs:
         return np.zeros(0, np.int64)
-    burdens = block.burdens
+    load_matrix = block.load_matrix
     agents: Ints = np.flatnonzero(among)
-    most = 1 + int(pairs / (1 + burdens.num_pairs / max(burdens.num_agents, 1)))
+    most = 1 + int(pairs / (1 + load_matrix.num_pairs / max(load_matrix.num_agents, 1)))
     agents = _top(agents, key[agents], most)
     agents = agents[np.argsort(-key[agents], kind="stable")]
-    sizes = 1 + burdens.amounts.indptr[agents + 1] - burdens.amounts.indptr[agents]
+    sizes = 1 + load_matrix.amounts.indptr[agents + 1] - load_matrix.amounts.indptr[agents]
     return agents[: 1 + np.searchsorted(np.cumsum(sizes), pairs)]
 
 

@@ -50,20 +50,20 @@ Answer: TypeAlias = Callable[
 
 def is_worthwhile(problem: Problem, run: Run) -> bool:
     """Whether an instance in memory has so many agents, and so few who bind, that row generation is quicker."""
-    burdens = problem.burdens
+    load_matrix = problem.load_matrix
     if not (
         run.question.objective.by_row_generation
         and run.question.protection is None
         and METHODS[run.method].is_general
         and problem.constraints.matrix.nnz
         < parameters.FIRST_PAIRS  # each round compiles them again
-        and burdens.num_pairs > 5 * parameters.FULL_PAIRS
-        and burdens.num_agents > parameters.AGENTS_A_CANDIDATE * burdens.num_candidates
+        and load_matrix.num_pairs > 5 * parameters.FULL_PAIRS
+        and load_matrix.num_agents > parameters.AGENTS_A_CANDIDATE * load_matrix.num_candidates
     ):
         return False
-    block = blocks.Block(range(burdens.num_agents), burdens, None)
+    block = blocks.Block(range(load_matrix.num_agents), load_matrix, None)
     return _are_scattered(
-        blocks.heaviest(block, blocks.NOBODY, parameters.FIRST_PAIRS).agents.burdens
+        blocks.heaviest(block, blocks.NOBODY, parameters.FIRST_PAIRS).agents.load_matrix
     )
 
 
@@ -77,7 +77,7 @@ def in_memory(run: Run, answer: Answer) -> None:
     """Go on with an initialised run whose instance has all the agents."""
     question, instance = run.question, run.question.instance
     block = blocks.Block(
-        range(instance.num_agents), instance._burdens, instance._columns.population
+        range(instance.num_agents), instance.load_matrix, instance.side_data.population
     )
     totals = functools.cache(lambda: blocks.totals_of(block))
     working = WorkingSet(blocks.OneBlock(block), instance, totals)
@@ -124,7 +124,7 @@ class RowGeneration:
         """Give the incumbent a first selection. Only Ctrl-C cuts this short."""
         self._working.check = self._run.budget.check_interrupt
         self._working.seed(parameters.FIRST_PAIRS)
-        self._is_tail = _are_scattered(self._working.instance._burdens)
+        self._is_tail = _are_scattered(self._working.instance.load_matrix)
         problem, inner = self._new_round(replace(self._run, start=None), Budget())
         if self._run.start is not None and (start := solution_near(problem, self._run.start)):
             self._rate(start.selection, start.load)
@@ -291,7 +291,7 @@ class RowGeneration:
                 continue
             # Any load under the best so far is still a gain.
             level = (level + (best := self._run.incumbent.primal_bound)) / 2
-            gains = self._working.instance._burdens.level_above(level, 1e-9) <= just_over(best)
+            gains = self._working.instance.load_matrix.level_above(level, 1e-9) <= just_over(best)
             if self._question.objective.sense or not gains:
                 return
 
@@ -305,7 +305,7 @@ def _repaired(
 
     problem = compile_problem(question)
     room, search = (
-        problem.burdens.room_below(just_over(level)),
+        problem.load_matrix.room_below(just_over(level)),
         FeasibilitySearch(problem, generator),
     )
     work = parameters.REPAIR_WORK + parameters.REPAIR_WORK_A_PAIR * problem.num_entries

@@ -146,11 +146,11 @@ class Sampling:
 
 
 def _instance(parts: list[blocks.Block], like: Instance) -> Instance:
-    burdens = LoadMatrix(
-        sparse.vstack([part.burdens.amounts for part in parts], format="csr"),
-        np.concatenate([part.burdens.base for part in parts]),
-        np.concatenate([part.burdens.tolerance for part in parts]),
+    load_matrix = LoadMatrix(
+        sparse.vstack([part.load_matrix.amounts for part in parts], format="csr"),
+        np.concatenate([part.load_matrix.base for part in parts]),
+        np.concatenate([part.load_matrix.tolerance for part in parts]),
     )
     people = np.concatenate([part.population for part in parts if part.population is not None])
-    columns = replace(like._columns, population=people)
-    return replace(like, agents=range(len(people)), _burdens=burdens, _columns=columns)
+    columns = replace(like.side_data, population=people)
+    return replace(like, agents=range(len(people)), load_matrix=load_matrix, side_data=columns)

@@ -39,9 +39,12 @@ def sample(block: Block, known: Known, pairs: float) -> tuple[Block, bool]:
     Those with most to bear are the likeliest to be drawn. Each stands for its people over its chance,
     so a count of people in the sample estimates that in the block (Horvitz and Thompson).
     """
-    burdens, people = block.burdens, _people(block, known)
-    full = np.where(heeded(block, known), burdens.loads(np.ones(burdens.num_candidates)), 0)
-    weight, sizes = people * np.square(full / (full.max(initial=0) or 1)), 1 + burdens.agent_degrees
+    load_matrix, people = block.load_matrix, _people(block, known)
+    full = np.where(heeded(block, known), load_matrix.loads(np.ones(load_matrix.num_candidates)), 0)
+    weight, sizes = (
+        people * np.square(full / (full.max(initial=0) or 1)),
+        1 + load_matrix.agent_degrees,
+    )
     chance = ((full > 0) & (people > 0)).astype(float)
     is_everyone = bool(chance @ sizes <= pairs)
     if not is_everyone:
@@ -51,12 +54,14 @@ def sample(block: Block, known: Known, pairs: float) -> tuple[Block, bool]:
             scale *= pairs / (chance @ sizes)
     drawn = np.flatnonzero(np.random.default_rng(len(full)).random(len(full)) < chance)
     agents = newcomers(block._replace(ids=range(len(full))), NOBODY, drawn).agents
-    return Block((), agents.burdens, people[drawn] / chance[drawn]), is_everyone
+    return Block((), agents.load_matrix, people[drawn] / chance[drawn]), is_everyone
 
 
 def _people(block: Block, known: Known) -> Floats:
     people = (
-        np.ones(block.burdens.num_agents) if block.population is None else block.population.copy()
+        np.ones(block.load_matrix.num_agents)
+        if block.population is None
+        else block.population.copy()
     )
     people[known.exempt] = 0
     return people
@@ -67,7 +72,7 @@ def _all_people(block: Block, known: Known) -> float:
 
 
 def _loads(block: Block, known: Known, plan: Mask) -> Floats:
-    return np.where(heeded(block, known), block.burdens.loads(plan), 0)
+    return np.where(heeded(block, known), block.load_matrix.loads(plan), 0)
 
 
 def _own_tails(block: Block, known: Known, plans: Sequence[Mask], asked: Protection) -> list[Tail]:

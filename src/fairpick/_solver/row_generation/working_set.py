@@ -22,10 +22,12 @@ class WorkingSet:
 
     def __init__(self, everyone: Blocks, like: Instance, totals: Callable[[], Floats]) -> None:
         """`like` has the candidates. `totals` gives the load that each adds over all people."""
-        burdens = LoadMatrix.plain(sparse.csr_array((0, like.num_candidates)))
-        population = None if like._columns.population is None else np.zeros(0)
-        columns = replace(like._columns, population=population, agent_points=None, agent_label=None)
-        self.instance = Instance((), like.candidates, burdens, like._origin, columns)
+        load_matrix = LoadMatrix.plain(sparse.csr_array((0, like.num_candidates)))
+        population = None if like.side_data.population is None else np.zeros(0)
+        columns = replace(
+            like.side_data, population=population, agent_points=None, agent_label=None
+        )
+        self.instance = Instance((), like.candidates, load_matrix, like.origin, columns)
         self.check: Callable[[], None] = lambda: None  # is called while a pass is under way
         self._everyone, self._totals = everyone, totals
         self._rows = _Rows(like.num_candidates)
@@ -58,7 +60,7 @@ class WorkingSet:
                 )
                 for known, new in zip(self._known, found, strict=True)
             ]
-        if self.instance._columns.has_tolerances:
+        if self.instance.side_data.has_tolerances:
             self.bring(blocks.vetoing)
 
     def seed(self, pairs: float) -> None:
@@ -83,24 +85,26 @@ class WorkingSet:
     def outside(self) -> Floats:
         """Return the load that each candidate adds over the people who are not here."""
         instance, totals = self.instance, self._totals()
-        rest = totals - blocks.totals_of(Block((), instance._burdens, instance._columns.population))
+        rest = totals - blocks.totals_of(
+            Block((), instance.load_matrix, instance.side_data.population)
+        )
         return np.where(rest > 1e-12 * totals, rest, 0)
 
     def _add(self, found: Sequence[Newcomers]) -> None:
         if not any(len(new.places) for new in found):
             return
         old = self.instance
-        parts = [Block(old.agents, old._burdens, old._columns.population)]
+        parts = [Block(old.agents, old.load_matrix, old.side_data.population)]
         parts += [new.agents for new in found]
-        burdens = LoadMatrix(
-            self._rows.extended([new.agents.burdens.amounts for new in found]),
-            np.concatenate([part.burdens.base for part in parts]),
-            np.concatenate([part.burdens.tolerance for part in parts]),
+        load_matrix = LoadMatrix(
+            self._rows.extended([new.agents.load_matrix.amounts for new in found]),
+            np.concatenate([part.load_matrix.base for part in parts]),
+            np.concatenate([part.load_matrix.tolerance for part in parts]),
         )
         people = [part.population for part in parts if part.population is not None]
-        columns = replace(old._columns, population=np.concatenate(people) if people else None)
+        columns = replace(old.side_data, population=np.concatenate(people) if people else None)
         ids = tuple(one for part in parts for one in part.ids)
-        self.instance = replace(old, agents=ids, _burdens=burdens, _columns=columns)
+        self.instance = replace(old, agents=ids, load_matrix=load_matrix, side_data=columns)
         self._known = [
             known._replace(held=_joined(known.held, new.places))
             for known, new in zip(self._known, found, strict=True)

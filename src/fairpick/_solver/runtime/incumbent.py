@@ -92,7 +92,7 @@ Finding: TypeAlias = (
 
 def solution_of(problem: Problem, chosen: Mask) -> Solution:
     """Rate a selection on a problem's agents, and lift it to the instance."""
-    return Solution(problem.lift(chosen), problem.burdens.max_load(chosen))
+    return Solution(problem.lift(chosen), problem.load_matrix.max_load(chosen))
 
 
 class Ranking(enum.Enum):

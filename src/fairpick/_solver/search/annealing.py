@@ -65,7 +65,7 @@ class Annealer:
         problem, state, walk, x = self._problem, self._state, self._walk, start.astype(float)
         state.selected[self._table.layout.slot] = start
         state.slack[:] = (
-            self._energy.room - np.r_[problem.burdens.units @ x, problem.constraints.matrix @ x]
+            self._energy.room - np.r_[problem.load_matrix.units @ x, problem.constraints.matrix @ x]
         )
         annealing_kernel.restart(self._table, state, self._energy, walk)
         yield 6.0 * problem.num_entries + 1e5, False
@@ -148,9 +148,9 @@ def anneal(
 
 def _energy(problem: Problem, aim: Aim, table: SparseTable) -> annealing_kernel.Energy:
     """Scale the aim so that a typical swap is worth about 1."""
-    burdens, limit = problem.burdens, problem.constraints.limit
-    room = np.minimum(aim.room, burdens.units.sum(axis=1) + burdens.heaviest_units)
-    population = np.zeros(burdens.num_agents) if aim.population is None else aim.population
+    load_matrix, limit = problem.load_matrix, problem.constraints.limit
+    room = np.minimum(aim.room, load_matrix.units.sum(axis=1) + load_matrix.heaviest_units)
+    population = np.zeros(load_matrix.num_agents) if aim.population is None else aim.population
     first, second = (
         np.r_[room if line is None else line, limit] for line in (aim.first, aim.second)
     )

@@ -30,8 +30,8 @@ def ascend(current: Callable[[], Problem], run: Run, stream: int) -> Task:
             return
         sizes, needed, rest = demand
         aimed = max(best * (1 - parameters.ASCENT_STRIDE), (best + incumbent.dual_bound) / 2)
-        target = min(problem.burdens.level_from(aimed), best)
-        annealer = Annealer(rest, Aim(problem.burdens.room_below(target), sizes), generator)
+        target = min(problem.load_matrix.level_from(aimed), best)
+        annealer = Annealer(rest, Aim(problem.load_matrix.room_below(target), sizes), generator)
         start, length = (
             problem.nearest(incumbent.selection),
             length / parameters.ROUND_LENGTHENING**2,

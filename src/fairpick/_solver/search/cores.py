@@ -43,7 +43,9 @@ def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> T
             part, is_open = _core(
                 problem, target, best, _nearest_margin(problem, best, reduced, size)
             )
-            steps = knapsack.swap(part, part.burdens.room_below(target), reduced[is_open], run, own)
+            steps = knapsack.swap(
+                part, part.load_matrix.room_below(target), reduced[is_open], run, own
+            )
             most = parameters.KNAPSACK_WORK
         else:
             extra = parameters.CORE_EXTRAS[(turn + stream) % len(parameters.CORE_EXTRAS)]
@@ -55,7 +57,7 @@ def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> T
                 part, is_open = _core(
                     problem, target, best, _undecided(problem, best, reduced, value, extra)
                 )
-            room = part.burdens.room_below(target)
+            room = part.load_matrix.room_below(target)
             if growth.suits(part, value[is_open]):
                 steps, most = growth.grow(part, room, best[is_open], most, run, own), np.inf
             else:
@@ -83,7 +85,7 @@ def _best_of(problem: Problem, target: float, value: Floats, starts: list[Mask |
     """Return the best that the problem allows. If it allows none, as presolve may have it, the first."""
 
     def key(chosen: Mask) -> float:
-        fits = problem.burdens.max_load(chosen) < target and problem.constraints.allows(chosen)
+        fits = problem.load_matrix.max_load(chosen) < target and problem.constraints.allows(chosen)
         return float(value[chosen].sum()) if fits else -np.inf
 
     return max((each for each in starts if each is not None), key=key)
@@ -91,14 +93,14 @@ def _best_of(problem: Problem, target: float, value: Floats, starts: list[Mask |
 
 def _for_the_load(problem: Problem, value: Floats) -> Floats:
     """Return each candidate's value for the load that it adds, to stand in for its reduced profit."""
-    totals = problem.burdens.totals
+    totals = problem.load_matrix.totals
     return value / (totals / (totals.mean() or 1) + 0.01)
 
 
 def _core(problem: Problem, target: float, best: Mask, is_open: Mask) -> tuple[Problem, Mask]:
     core = problem.fix(best & ~is_open, ~best & ~is_open)
     return core.with_agents(
-        np.flatnonzero(core.burdens.full_loads >= target * (1 - ROUNDING))
+        np.flatnonzero(core.load_matrix.full_loads >= target * (1 - ROUNDING))
     ), is_open
 
 

@@ -49,7 +49,7 @@ class DenseState(Struct):
 @accepting(Feature.QUOTAS | Feature.COUNT_RANGE)  # it keeps whichever count it starts with
 def new_table(problem: Problem) -> DenseTable:
     """Return the problem in the form that the kernel takes."""
-    units = problem.burdens.units.toarray()
+    units = problem.load_matrix.units.toarray()
     above = units - units.min(axis=1, keepdims=True)
     per_spread = 1 / np.where(above.any(axis=1), above.max(axis=1), 1)
     rated = (above * per_spread[:, None]).astype(np.float32)

@@ -22,7 +22,7 @@ _shared: WeakKeyDictionary[LoadMatrix, tuple[Any, dict[Any, Any]]] = WeakKeyDict
 
 def shared(problem: Problem, build: Callable[[Problem], Built]) -> Built:
     """Return what `build` makes of the problem, whatever its count. The first thread to ask builds it."""
-    lock, tables = _shared.setdefault(problem.burdens, (threading.Lock(), {}))
+    lock, tables = _shared.setdefault(problem.load_matrix, (threading.Lock(), {}))
     arrays = *(problem.domain.quotas or ()), *problem.constraints.origin
     key = build, *(array.tobytes() for array in arrays)
     with lock:
@@ -36,31 +36,34 @@ def shared(problem: Problem, build: Callable[[Problem], Built]) -> Built:
 @accepting(LINEAR_FEATURES)
 def sparse_table(problem: Problem) -> SparseTable:
     """Return the problem in the form that the sparse kernels take."""
-    burdens, layout = problem.burdens, new_layout(problem.domain.groups)
-    agents, signed = _by_slot(burdens.units, layout), _by_slot(problem.constraints.matrix, layout)
+    load_matrix, layout = problem.load_matrix, new_layout(problem.domain.groups)
+    agents, signed = (
+        _by_slot(load_matrix.units, layout),
+        _by_slot(problem.constraints.matrix, layout),
+    )
     if problem.domain.quotas is None:  # slots are then the candidates, with padding at the end
-        columns = rows_of(burdens.units_by_candidate)
+        columns = rows_of(load_matrix.units_by_candidate)
         padding = 0, len(layout.is_real) - problem.size
         columns = columns._replace(start=np.pad(columns.start, padding, "edge"))
     else:
         columns = rows_of(agents.tocsc())
     signed_columns = signed.tocsc()
-    signed_columns.indices += burdens.num_agents
-    rows = rows_of(agents) if burdens.is_uniform else heaviest_first(rows_of(agents))
+    signed_columns.indices += load_matrix.num_agents
+    rows = rows_of(agents) if load_matrix.is_uniform else heaviest_first(rows_of(agents))
     # Penalties count load and not amount. A power of 2 as their scale keeps whole scores exact.
     heaviest, largest = (
-        burdens.heaviest_units,
+        load_matrix.heaviest_units,
         reduce_rows(np.maximum, abs(problem.constraints.matrix)),
     )
-    scale = math.ldexp(1, 1 - math.frexp((heaviest / burdens.tolerance).max(initial=0))[1])
+    scale = math.ldexp(1, 1 - math.frexp((heaviest / load_matrix.tolerance).max(initial=0))[1])
     return SparseTable(
         by_row=_stacked(rows, rows_of(signed)) if signed.shape[0] else rows,
         agents_by_slot=columns,
         constraints_by_slot=rows_of(signed_columns),
-        num_agents=burdens.num_agents,
+        num_agents=load_matrix.num_agents,
         heaviest=np.r_[heaviest, largest],
-        raise_by=np.r_[scale / burdens.tolerance, np.ldexp(1.0, 1 - np.frexp(largest)[1])],
-        is_binary=burdens.step is not None and bool(heaviest.max(initial=0) == 1),
+        raise_by=np.r_[scale / load_matrix.tolerance, np.ldexp(1.0, 1 - np.frexp(largest)[1])],
+        is_binary=load_matrix.step is not None and bool(heaviest.max(initial=0) == 1),
         layout=layout,
     )
 

@@ -20,16 +20,16 @@ def descend(current: Callable[[], Problem], run: Run, stream: int) -> Task:
     problem, best, stride, total = None, incumbent.primal_bound, parameters.LONGEST_STRIDE, 0.0
     while best > incumbent.dual_bound:
         if problem is not (problem := current()):
-            burdens, fit = problem.burdens, FeasibilitySearch(problem, generator)
+            load_matrix, fit = problem.load_matrix, FeasibilitySearch(problem, generator)
             fit.start_from(problem.nearest(incumbent.selection))
             yield 3 * fit.aiming
         elif incumbent.primal_bound < best:
             fit.start_from(problem.nearest(incumbent.selection))
         best = min(best, incumbent.primal_bound)
         stride = max(min(stride, (1 - incumbent.dual_bound / best) / 2), LEAST_STRIDE)
-        target = min(burdens.level_from(best * (1 - stride)), best)
+        target = min(load_matrix.level_from(best * (1 - stride)), best)
         is_nearest = stride == LEAST_STRIDE or target > best * (1 - LEAST_STRIDE / 2)
-        fit.aim(burdens.room_below(target))
+        fit.aim(load_matrix.room_below(target))
         yield fit.aiming / 2
         spent, patience = 0.0, max(parameters.PATIENCE * fit.aiming, total / 4)
         while not fit.fits and incumbent.primal_bound >= target:
@@ -45,6 +45,6 @@ def descend(current: Callable[[], Problem], run: Run, stream: int) -> Task:
             best = load
             yield Solution(problem.lift(fit.selected), load)
         if spent > parameters.SLOW_FIT * fit.aiming:
-            stride /= 2 if burdens.step else 4
+            stride /= 2 if load_matrix.step else 4
         elif spent < parameters.QUICK_FIT * fit.aiming:
             stride = min(2 * stride, parameters.LONGEST_STRIDE)

@@ -22,11 +22,14 @@ class FeasibilitySearch:
         self, problem: Problem, generator: np.random.Generator, sizes: Floats | None = None
     ) -> None:
         """With `sizes`, for a problem with no covering rows, the count is free and `ask_for` sets their total."""
-        burdens = self._burdens = problem.burdens
-        self._room, self._slowness = np.zeros(burdens.num_agents), dense_tables.slowness(problem)
+        load_matrix = self._burdens = problem.load_matrix
+        self._room, self._slowness = (
+            np.zeros(load_matrix.num_agents),
+            dense_tables.slowness(problem),
+        )
         self._domain = problem.domain
         self._keeps_count = sizes is None and Feature.COVERING_ROWS not in problem.features
-        is_dense = burdens.is_dense(parameters.DENSE_SHARE, parameters.DENSE_SEARCH_CELLS)
+        is_dense = load_matrix.is_dense(parameters.DENSE_SHARE, parameters.DENSE_SEARCH_CELLS)
         self._is_dense = is_dense and sizes is None and dense.new_table.accepts(problem)
         self._sizes, self._needed, problem = (
             split_total(problem) if sizes is None else (sizes, 0.0, problem)

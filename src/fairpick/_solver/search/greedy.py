@@ -17,13 +17,13 @@ def by_slopes(problem: Problem, slopes: Callable[[Floats], Floats]) -> Mask | No
     `slopes` gives the cost of more load on each agent. Where rounds are fewer than picks, a round
     draws among the cheapest, since near neighbours cost much the same.
     """
-    burdens, k, generator = problem.burdens, problem.domain.least, np.random.default_rng(0)
-    if not (k and burdens.num_agents):
+    load_matrix, k, generator = problem.load_matrix, problem.domain.least, np.random.default_rng(0)
+    if not (k and load_matrix.num_agents):
         return None
-    round_work = 2 * burdens.num_pairs + 20 * (burdens.num_agents + problem.size) + 5e4
+    round_work = 2 * load_matrix.num_pairs + 20 * (load_matrix.num_agents + problem.size) + 5e4
     rounds, chosen = min(k, int(parameters.GREEDY_WORK / round_work) + 1), np.zeros(problem.size)
     for more in np.diff(np.linspace(0, k, rounds + 1).round().astype(int)):
-        cost = (slopes(burdens.loads(chosen)) / burdens.tolerance) @ burdens.amounts
+        cost = (slopes(load_matrix.loads(chosen)) / load_matrix.tolerance) @ load_matrix.amounts
         among = min(2 * more - 1, problem.size - int(chosen.sum()))
         cheapest = np.argpartition(np.where(chosen, np.inf, cost), among - 1)[:among]
         chosen[generator.choice(cheapest, more, replace=False)] = 1
@@ -37,8 +37,8 @@ def fill(
 
     It takes candidates by falling `appeal`. Without that it tries value, and value for the room taken.
     """
-    burdens, constraints, domain = problem.burdens, problem.constraints, problem.domain
-    columns, room = burdens.units_by_candidate.T, burdens.room_below(target)
+    load_matrix, constraints, domain = problem.load_matrix, problem.constraints, problem.domain
+    columns, room = load_matrix.units_by_candidate.T, load_matrix.room_below(target)
     if (room < 0).any():
         return None
     if Feature.PACKING_ROWS in problem.features or domain.quotas is not None:
@@ -71,14 +71,18 @@ def extended(problem: Problem, chosen: Mask, slopes: Callable[[Floats], Floats])
 
     `slopes` is as for `by_slopes`. Each round takes the best for the room taken, and more than the last.
     """
-    burdens, constraints, groups = problem.burdens, problem.constraints, problem.domain.groups
+    load_matrix, constraints, groups = (
+        problem.load_matrix,
+        problem.constraints,
+        problem.domain.groups,
+    )
     rows = sparse.vstack([constraints.matrix, groups.rows()], format="csr")
     columns, limit = rows.maximum(0).T.tocsr(), np.r_[constraints.limit, groups.high]
     added = 0
-    while (wanted := np.flatnonzero(~chosen & (burdens.candidate_degrees > 0))).size:
+    while (wanted := np.flatnonzero(~chosen & (load_matrix.candidate_degrees > 0))).size:
         room = np.maximum(limit - rows @ chosen.astype(float), 0)
         share = columns @ (1 / np.where(room > 0, room, 1))
-        cost = (slopes(burdens.loads(chosen)) / burdens.tolerance) @ burdens.amounts
+        cost = (slopes(load_matrix.loads(chosen)) / load_matrix.tolerance) @ load_matrix.amounts
         order = np.argsort((cost / (share + (share.mean() or 1) / 100))[wanted], kind="stable")
         most = min(1 + added // 8, problem.domain.most - int(chosen.sum()))
         more = _first_fit(columns, room, wanted[order], most)

@@ -19,7 +19,7 @@ from fairpick._solver.search.totals import least_gain
 def suits(problem: Problem) -> bool:
     """Whether the problem has few rows, and dense ones."""
     rows = (
-        problem.burdens.num_agents
+        problem.load_matrix.num_agents
         + problem.constraints.num_rows
         + len(problem.domain.groups.low)
         - 1
@@ -35,7 +35,7 @@ def swap(problem: Problem, room: Floats, appeal: Floats, run: Run, stream: int) 
     value, fixed = coefficients[problem.candidates], coefficients[problem.taken].sum()
     counts, low, high = domain.rows()
     quotas = counts[1:].toarray()
-    dense = problem.burdens.units.toarray(), problem.constraints.matrix.toarray()
+    dense = problem.load_matrix.units.toarray(), problem.constraints.matrix.toarray()
     matrix = np.vstack([-value, *dense, quotas, -quotas])
     limit = np.r_[0, room, problem.constraints.limit, high[1:], -low[1:]]
     state, best, gain = new_state(matrix, generator), -np.inf, least_gain(value)

@@ -38,11 +38,11 @@ def raise_total(overflow: Overflow, run: Run, stream: int) -> Task:
             yield problem.domain.cheapest(-noisy)
             best = run.incumbent.selection[problem.candidates]
             for _ in range(parameters.RESTART_KICKS):
-                over = np.flatnonzero(problem.burdens.units @ best.astype(float) > room)
+                over = np.flatnonzero(problem.load_matrix.units @ best.astype(float) > room)
                 spared = (
-                    problem.burdens.units[generator.permutation(over)[: 1 + len(over) // 5]].sum(
-                        axis=0
-                    )
+                    problem.load_matrix.units[
+                        generator.permutation(over)[: 1 + len(over) // 5]
+                    ].sum(axis=0)
                     > 0
                 )
                 yield problem.domain.cheapest(-noisy + np.abs(noisy).max() * 2 * spared)
@@ -55,17 +55,17 @@ def lower_percentile(problem: Problem, allowance: float, run: Run, stream: int) 
     """A worker that yields ever lower percentiles: it anneals on how many people reach the best so far."""
     if problem.domain.most == 0 or problem.domain.least == problem.size:
         return
-    burdens, people, incumbent = problem.burdens, problem.population, run.incumbent
+    load_matrix, people, incumbent = problem.load_matrix, problem.population, run.incumbent
     rating = 3.0 * problem.instance.num_pairs + 80.0 * problem.instance.num_agents + 1e5
 
     def percentile_of(chosen: Mask) -> float:
-        return float(percentiles(burdens.loads(chosen)[None], people, allowance)[0])
+        return float(percentiles(load_matrix.loads(chosen)[None], people, allowance)[0])
 
     def steps_at(target: float) -> tuple[Floats, Floats]:
         target *= 1 - LEAST_STRIDE
-        return burdens.room_below(
+        return load_matrix.room_below(
             target * (1 - parameters.SPARING_MARGIN * (stream % 2))
-        ), burdens.room_below(target)
+        ), load_matrix.room_below(target)
 
     best = problem.nearest(incumbent.selection)
     target, length, endless = percentile_of(best), 0.0, np.full(len(people), np.inf)

@@ -67,9 +67,9 @@ def alternatives(
 
 def _farthest(question: Question, chosen: list[Mask], worst: float) -> Question:
     """Return the question of the farthest selection that costs no more than `worst`, and is none of these."""
-    objective, burdens, signs = (
+    objective, load_matrix, signs = (
         question.objective,
-        question.instance._burdens,
+        question.instance.load_matrix,
         1.0 - 2 * np.array(chosen),
     )
     rows = [(sparse.csr_array(signs), 1.0 - np.sum(chosen, axis=1))]
@@ -77,7 +77,7 @@ def _farthest(question: Question, chosen: list[Mask], worst: float) -> Question:
     if isinstance(objective, Linear):
         rows.append((sparse.csr_array(question.coefficients[None]), np.array([-worst])))
     elif objective.loads_are_benefits:
-        counted = burdens.with_agents(np.flatnonzero(question.counted))
+        counted = load_matrix.with_agents(np.flatnonzero(question.counted))
         rows.append((counted.amounts, -worst * counted.tolerance - counted.base))
     elif question.protection is not None:
         protected = min(worst, np.inf if question.stated_cap is None else question.stated_cap)

@@ -40,7 +40,7 @@ def nested(points: list[tuple[Run, Findings]], run: Run) -> list[Findings | None
 def order_of(instance: Instance, selections: list[Mask]) -> Ints:
     """Return the picks of nested selections as they come in. Those that come together go lightest first."""
     absences = len(selections) - np.sum(selections, axis=0)
-    order = np.lexsort((instance._burdens.amounts.sum(axis=0), absences))
+    order = np.lexsort((instance.load_matrix.amounts.sum(axis=0), absences))
     return order[: int(selections[-1].sum())]
 
 

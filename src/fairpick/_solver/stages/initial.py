@@ -27,7 +27,7 @@ from fairpick._solver.search.greedy import by_slopes, fill
 
 def initialise(problem: Problem, run: Run) -> None:
     """Report first findings on a compiled problem. Only constraints can leave the incumbent absent."""
-    burdens, incumbent, question = problem.burdens, run.incumbent, run.question
+    load_matrix, incumbent, question = problem.load_matrix, run.incumbent, run.question
     if problem.is_plainly_empty:
         incumbent.report(Evidence("counting", math.inf))
         return
@@ -36,14 +36,16 @@ def initialise(problem: Problem, run: Run) -> None:
         if (chosen := construct(problem, cost)) is not None:
             incumbent.report(solution_of(problem, chosen))
 
-    full = burdens.full_loads / (burdens.full_loads.max(initial=0) or 1)
-    crowding = np.square(np.square(full)) / burdens.tolerance  # spare those who have most to bear
-    try_cheapest(crowding @ burdens.amounts)
+    full = load_matrix.full_loads / (load_matrix.full_loads.max(initial=0) or 1)
+    crowding = (
+        np.square(np.square(full)) / load_matrix.tolerance
+    )  # spare those who have most to bear
+    try_cheapest(crowding @ load_matrix.amounts)
     incumbent.report(counting_bound(problem))
     incumbent.report(single_agent_bound(problem))
     # This one is never more than an agent's degree times the optimum, and 0 if that is.
-    if not burdens.is_uniform or incumbent.dual_bound == 0:
-        try_cheapest(burdens.singleton_load)
+    if not load_matrix.is_uniform or incumbent.dual_bound == 0:
+        try_cheapest(load_matrix.singleton_load)
     if question.objective.sense:
         incumbent.report(_trivial_score_bound(question, problem))
     if run.start is not None and (start := solution_near(problem, run.start)):
@@ -85,7 +87,7 @@ def _trivial_score_bound(question: Question, problem: Problem) -> ScoreBound:
     if isinstance(claim, LeastLoadClaim):
         if not len(problem.agents):
             return ScoreBound(bound)
-        claim = replace(claim, agents=problem.agents[problem.burdens.full_loads.argmin(), None])
+        claim = replace(claim, agents=problem.agents[problem.load_matrix.full_loads.argmin(), None])
         for near in claim.bounds_at(bound / (1 + SAME) if bound % 1 else bound):
             if tree := by_prices(claim.system(near)[0], {}):
                 return ScoreBound(near, None, claim.certificate(near, tree))

@@ -49,17 +49,17 @@ def _problem(amounts: np.ndarray) -> Problem:
 
 
 def _presolve(problem: Problem) -> None:
-    undominated_agents(problem.burdens, problem.agents, Budget())
+    undominated_agents(problem.load_matrix, problem.agents, Budget())
     fix_small_components(problem, 1, 3)
     many = np.arange(parameters.MANY_COVERS)
-    covers = -problem.burdens.amounts[many % problem.size]
+    covers = -problem.load_matrix.amounts[many % problem.size]
     constraints = Constraints(covers, -np.ones(len(many)), Origin(many, many, many))
     without_dominated_covers(replace(problem, constraints=constraints))
 
 
 def _search(problem: Problem) -> None:
     generator, start = np.random.default_rng(0), problem.nearest(None)
-    ones, table = np.ones(problem.size), problem.burdens.amounts.toarray()
+    ones, table = np.ones(problem.size), problem.load_matrix.amounts.toarray()
     for each, sizes in ((_problem(table + 1), None), (problem, ones)):
         search = FeasibilitySearch(each, generator, sizes)
         search.start_from(start)
@@ -67,7 +67,7 @@ def _search(problem: Problem) -> None:
         search.advance(1.0)
     search.keep_gains(np.zeros(problem.size, np.bool_))
     knapsack_kernel.search(knapsack.new_state(table, generator), 1)
-    trimmed(problem.burdens, start, 1)
+    trimmed(problem.load_matrix, start, 1)
 
 
 def _annealing(problem: Problem) -> None:
@@ -76,7 +76,7 @@ def _annealing(problem: Problem) -> None:
 
 
 def _bounds(problem: Problem) -> None:
-    relaxation, amounts = Relaxation(problem, 3), problem.burdens.amounts
+    relaxation, amounts = Relaxation(problem, 3), problem.load_matrix.amounts
     list(relaxation.iterate(1))
     relaxation.generate_rows()
     x, room, everyone = np.full(9, 0.6), np.full(9, 2.0), np.ones(9, np.bool_)
@@ -85,13 +85,13 @@ def _bounds(problem: Problem) -> None:
 
 def _cliques(problem: Problem) -> None:
     x, room, everyone = np.full(9, 0.6), np.full(9, 2.0), np.ones(9, np.bool_)
-    graph = clique_cuts.conflict_graph(problem.burdens.amounts.copy(), room, everyone, 100)
+    graph = clique_cuts.conflict_graph(problem.load_matrix.amounts.copy(), room, everyone, 100)
     cuts = sparse.csr_array(clique_cuts.violated(graph, x)[0])
     clique_cuts.thin(rows_of(graph), rows_of(cuts), everyone[: cuts.shape[0]], x)
 
 
 def _branching(problem: Problem) -> None:
-    amounts, room = problem.burdens.amounts, np.full(9, 2.0)
+    amounts, room = problem.load_matrix.amounts, np.full(9, 2.0)
     dense_simplex.explore(*dense_simplex.start(amounts.toarray(), room, problem.k), 1.0)
     part = Part(amounts, room, problem.agents, problem.candidates)
     list(SearchTree(part, np.ones(problem.size), problem.k).explore(0))

@@ -39,7 +39,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
         return
     question = run.question
     target = math.inf if question.cap is None else target_of(question.cap)
-    target = min(target, 2 * float(problem.burdens.full_loads.max(initial=0)) or 1)
+    target = min(target, 2 * float(problem.load_matrix.full_loads.max(initial=0)) or 1)
     compiled, problem = problem, reductions.under_cap(problem, target, run.budget)
     prover, relaxed = (
         Prover(ScoreClaim(question, compiled, problem.agents, question.k), run.incumbent),
@@ -57,7 +57,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
                 yield Pause(parameters.PAUSE_WORK)
         if may_prove(problem, run, Purpose.SCORE):
             cost = -question.coefficients[problem.candidates]
-            model = within_room(problem, problem.burdens.room_below(target), cost)
+            model = within_room(problem, problem.load_matrix.room_below(target), cost)
             guess = run.incumbent.selection[problem.candidates].astype(float)
             yield from highs.minimise(problem, model._replace(guess=guess), run, bound)
 
@@ -104,17 +104,17 @@ def least_convex(problem: Problem, objective: Convex, outer: Run) -> None:
     """Answer a `Convex` objective, by annealing beside the Frank-Wolfe bound."""
     if not (run := _under_cap(problem, outer)):
         return
-    incumbent, question, burdens = run.incumbent, run.question, problem.burdens
+    incumbent, question, load_matrix = run.incumbent, run.question, problem.load_matrix
     cap = math.inf if question.cap is None else question.cap
     harm = objective.harm(question, incumbent.primal_bound or 1)
     aim = Aim(
-        room=burdens.room_below(target_of(cap)),
+        room=load_matrix.room_below(target_of(cap)),
         value=np.zeros(problem.size),
         shape=harm.shape,
         power=harm.power,
         population=question.population,
-        first=harm.first + harm.second * burdens.base / burdens.tolerance,
-        second=harm.second * (burdens.step or 1) / burdens.tolerance,
+        first=harm.first + harm.second * load_matrix.base / load_matrix.tolerance,
+        second=harm.second * (load_matrix.step or 1) / load_matrix.tolerance,
     )
     proof = bound_convex(objective, question, problem, incumbent.selection[problem.candidates])
     search = partial(anneal, problem, aim, run)

@@ -68,16 +68,18 @@ def _truncated(problem: Problem) -> Problem:
 
     No least load exceeds the least full load, so whatever an agent gets beyond that can be left out.
     """
-    ceiling = problem.burdens.full_loads.min()
-    weakest = problem.burdens.full_loads.argmin()
-    is_open = problem.burdens.base < ceiling * problem.burdens.tolerance
+    ceiling = problem.load_matrix.full_loads.min()
+    weakest = problem.load_matrix.full_loads.argmin()
+    is_open = problem.load_matrix.base < ceiling * problem.load_matrix.tolerance
     problem = problem.with_agents(np.union1d(np.flatnonzero(is_open), [weakest]))
-    burdens, amounts = problem.burdens, problem.burdens.amounts.copy()
+    load_matrix, amounts = problem.load_matrix, problem.load_matrix.amounts.copy()
     enough = np.maximum(
-        burdens.room_below(just_over(ceiling)) + (burdens.step is not None), 1e-200
-    ) * (burdens.step or 1)
+        load_matrix.room_below(just_over(ceiling)) + (load_matrix.step is not None), 1e-200
+    ) * (load_matrix.step or 1)
     amounts.data = np.minimum(amounts.data, per_entry(enough, amounts))
-    return replace(problem, burdens=LoadMatrix(amounts, burdens.base, burdens.tolerance))
+    return replace(
+        problem, load_matrix=LoadMatrix(amounts, load_matrix.base, load_matrix.tolerance)
+    )
 
 
 def _close_gap(problem: Problem, run: Run) -> None:
@@ -97,11 +99,11 @@ def _close_gap(problem: Problem, run: Run) -> None:
 
 
 def _by_mirror(problem: Problem, claim: LeastLoadClaim, run: Run) -> None:
-    burdens = problem.burdens
-    totals = burdens.base + burdens.amounts.sum(axis=1)
-    top = float((totals / burdens.tolerance).max(initial=0))
-    lacking = burdens.with_base(np.maximum(top * burdens.tolerance - totals, 0))
-    instance = Instance(range(burdens.num_agents), range(problem.size), lacking)
+    load_matrix = problem.load_matrix
+    totals = load_matrix.base + load_matrix.amounts.sum(axis=1)
+    top = float((totals / load_matrix.tolerance).max(initial=0))
+    lacking = load_matrix.with_base(np.maximum(top * load_matrix.tolerance - totals, 0))
+    instance = Instance(range(load_matrix.num_agents), range(problem.size), lacking)
     mirrored = Problem.over(instance, problem.domain.complement(), problem.constraints.complement())
     best = run.incumbent.findings.selection
     start = None if best is None else ~best[problem.candidates]
@@ -143,7 +145,7 @@ def _certify_prices(mirror: "_Mirror", problem: Problem, claim: LeastLoadClaim, 
     for rule, row, sign, price in (
         zip(*evidence.rules.origin, evidence.rules.price, strict=True) if evidence.rules else ()
     ):
-        scale = (evidence.step or 1) / (problem.burdens.step or 1 if rule < 0 else 1)
+        scale = (evidence.step or 1) / (problem.load_matrix.step or 1 if rule < 0 else 1)
         prices[("cap", row) if rule < 0 else ("rule", rule, row, sign)] = price * scale
     if problem.num_entries > parameters.PROOF_ENTRIES:
         claim = replace(claim, agents=agents)
@@ -161,9 +163,9 @@ class _Mirror(Incumbent):
         self.plain_prices: Evidence | None = None  # the best certificate that has no cuts
         self._mirrored = mirrored
         self._problem, self._top, self._outer = problem, top, run.incumbent
-        burdens = problem.burdens
+        load_matrix = problem.load_matrix
         self._exact = (
-            burdens.is_whole and top < EXACT_LOADS and bool((burdens.tolerance == 1).all())
+            load_matrix.is_whole and top < EXACT_LOADS and bool((load_matrix.tolerance == 1).all())
         )
 
     @property
@@ -199,14 +201,14 @@ class _Mirror(Incumbent):
 
         Subtracting from C loses digits, so the bound is raised by that and then put on a level.
         """
-        burdens, bound = self._problem.burdens, self._top - lacking
+        load_matrix, bound = self._problem.load_matrix, self._top - lacking
         if self._exact:
             return float(np.floor(bound + 1e-3))
         bound += 8 * ROUNDING * self._top
-        if burdens.step is not None:
-            room = burdens.room_below(just_over(bound))
-            return float(burdens.loads_of(room)[room >= 0].max(initial=0)) * (1 + ROUNDING)
-        least_amount = np.r_[burdens.amounts.data, burdens.base[burdens.base > 0]].min(
+        if load_matrix.step is not None:
+            room = load_matrix.room_below(just_over(bound))
+            return float(load_matrix.loads_of(room)[room >= 0].max(initial=0)) * (1 + ROUNDING)
+        least_amount = np.r_[load_matrix.amounts.data, load_matrix.base[load_matrix.base > 0]].min(
             initial=np.inf
         )
-        return 0 if bound < least_amount / burdens.tolerance.max() else bound
+        return 0 if bound < least_amount / load_matrix.tolerance.max() else bound

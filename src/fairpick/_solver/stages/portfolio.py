@@ -95,7 +95,7 @@ def _presolved(problem: Problem, run: Run) -> Problem | None:
         return None
     reduced = presolve(problem, run)
     run.budget.check()
-    if (lightest := construct(reduced, reduced.burdens.totals)) is not None:
+    if (lightest := construct(reduced, reduced.load_matrix.totals)) is not None:
         incumbent.report(solution_of(reduced, lightest))
     if not incumbent.done and (reduced.domain.most == 0 or reduced.domain.least == reduced.size):
         enumeration.least_max_load(reduced, run)
@@ -169,7 +169,7 @@ def _falls_apart(problem: Problem, target: float) -> bool:
     """Whether, of the candidates that matter at this target, no large part has most."""
     if not 0 < problem.num_entries <= parameters.PROOF_ENTRIES:
         return False
-    binding = problem.burdens.with_agents(can_bind(problem, target))
+    binding = problem.load_matrix.with_agents(can_bind(problem, target))
     sizes = np.bincount(binding.components()[0][binding.candidate_degrees > 0], minlength=1)
     return bool(sizes.max() <= max(sizes.sum() / 2, parameters.CLIMB_CANDIDATES))
 

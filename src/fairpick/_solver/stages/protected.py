@@ -115,12 +115,12 @@ def _least_percentile(
                 bound = (
                     target * (1 + HIGHS_SAME)
                     if enough is not None
-                    else problem.burdens.level_from(target)
+                    else problem.load_matrix.level_from(target)
                 )
                 yield ScoreBound(problem.lift_bound(min(bound, score)))
                 return
             reached = percentiles(
-                problem.burdens.loads(outcome)[None], problem.population, allowance
+                problem.load_matrix.loads(outcome)[None], problem.population, allowance
             )[0]
             if enough is not None or min(reached, incumbent.findings.score) >= score:
                 return

@@ -35,17 +35,17 @@ class Burdens:
         """Whether no load is better."""
         return level == 0
 
-    def reaching(self, burdens: LoadMatrix, level: float) -> Ints:
+    def reaching(self, load_matrix: LoadMatrix, level: float) -> Ints:
         """Return the agents who could be at the level, or worse off."""
-        return np.flatnonzero(burdens.full_loads >= level * (1 - SAME))
+        return np.flatnonzero(load_matrix.full_loads >= level * (1 - SAME))
 
-    def room_at(self, burdens: LoadMatrix, level: float | Floats) -> Floats:
+    def room_at(self, load_matrix: LoadMatrix, level: float | Floats) -> Floats:
         """Return the rooms within which agents are no worse off than the level."""
-        return burdens.room_below(just_over(np.asarray(level)))
+        return load_matrix.room_below(just_over(np.asarray(level)))
 
-    def room_past(self, burdens: LoadMatrix, level: float, margin: float = SAME) -> Floats:
+    def room_past(self, load_matrix: LoadMatrix, level: float, margin: float = SAME) -> Floats:
         """Return the rooms within which agents are better off than the level, by a relative margin."""
-        return burdens.room_below(level * (1 - margin))
+        return load_matrix.room_below(level * (1 - margin))
 
     def facing(self, problem: Problem, run: Run) -> tuple[Problem, Run]:
         """Return the problem of choosing what the rooms are for, and a run that takes its solutions."""
@@ -53,12 +53,16 @@ class Burdens:
 
     def holding(self, question: Question, selection: Mask, worst: float) -> Question:
         """Return the question with a cap, and with nobody allowed at the worst load who is not there now."""
-        burdens = question.instance._burdens
-        is_lower = burdens.loads(selection) < worst * (1 - SAME)
+        load_matrix = question.instance.load_matrix
+        is_lower = load_matrix.loads(selection) < worst * (1 - SAME)
         tighter = LoadMatrix(
-            burdens.amounts, burdens.base, burdens.tolerance * (1 - HIGHS_SAME * is_lower)
+            load_matrix.amounts,
+            load_matrix.base,
+            load_matrix.tolerance * (1 - HIGHS_SAME * is_lower),
         )
-        return replace(question, instance=replace(question.instance, _burdens=tighter), cap=worst)
+        return replace(
+            question, instance=replace(question.instance, load_matrix=tighter), cap=worst
+        )
 
 
 class Benefits(Burdens):
@@ -75,14 +79,14 @@ class Benefits(Burdens):
     def is_ideal(self, level: float) -> bool:
         return False
 
-    def reaching(self, burdens: LoadMatrix, level: float) -> Ints:
-        return np.flatnonzero(burdens.base <= level * (1 + SAME) * burdens.tolerance)
+    def reaching(self, load_matrix: LoadMatrix, level: float) -> Ints:
+        return np.flatnonzero(load_matrix.base <= level * (1 + SAME) * load_matrix.tolerance)
 
-    def room_at(self, burdens: LoadMatrix, level: float | Floats) -> Floats:
-        return _spare(burdens, _units_at(burdens, level))
+    def room_at(self, load_matrix: LoadMatrix, level: float | Floats) -> Floats:
+        return _spare(load_matrix, _units_at(load_matrix, level))
 
-    def room_past(self, burdens: LoadMatrix, level: float, margin: float = SAME) -> Floats:
-        return _spare(burdens, _units_past(burdens, level, margin))
+    def room_past(self, load_matrix: LoadMatrix, level: float, margin: float = SAME) -> Floats:
+        return _spare(load_matrix, _units_past(load_matrix, level, margin))
 
     def facing(self, problem: Problem, run: Run) -> tuple[Problem, Run]:
         left_out = replace(
@@ -93,14 +97,14 @@ class Benefits(Burdens):
         return left_out, replace(run, incumbent=_LeftOut(run.incumbent, problem))
 
     def holding(self, question: Question, selection: Mask, worst: float) -> Question:
-        burdens = question.instance._burdens.with_agents(np.flatnonzero(question.counted))
+        load_matrix = question.instance.load_matrix.with_agents(np.flatnonzero(question.counted))
         needed = np.where(
-            burdens.loads(selection) > worst * (1 + HIGHS_SAME),
-            _units_past(burdens, worst, HIGHS_SAME),
-            _units_at(burdens, worst),
+            load_matrix.loads(selection) > worst * (1 + HIGHS_SAME),
+            _units_past(load_matrix, worst, HIGHS_SAME),
+            _units_at(load_matrix, worst),
         )
         rows = np.flatnonzero(needed > 0)
-        floors = Rule("the ties", burdens.units[rows], needed[rows], np.full(len(rows), np.inf))
+        floors = Rule("the ties", load_matrix.units[rows], needed[rows], np.full(len(rows), np.inf))
         cap = 2 * float(question.full_loads.max(initial=0)) + 1
         return replace(
             question,
@@ -113,25 +117,29 @@ def side_of(question: Question) -> Burdens:
     return Benefits() if question.objective.loads_are_benefits else Burdens()
 
 
-def _units_at(burdens: LoadMatrix, level: float | Floats) -> Floats:
+def _units_at(load_matrix: LoadMatrix, level: float | Floats) -> Floats:
     """Return the fewest units that bring each agent up to the level."""
-    return np.maximum(burdens.room_below(level * (1 - SAME)) + (burdens.step is not None), 0)
+    return np.maximum(
+        load_matrix.room_below(level * (1 - SAME)) + (load_matrix.step is not None), 0
+    )
 
 
-def _units_past(burdens: LoadMatrix, level: float, margin: float) -> Floats:
+def _units_past(load_matrix: LoadMatrix, level: float, margin: float) -> Floats:
     """Return the fewest units that take each agent over the level."""
-    room = burdens.room_below(just_over(level * (1 + margin)))
-    if burdens.step is not None:
+    room = load_matrix.room_below(just_over(level * (1 + margin)))
+    if load_matrix.step is not None:
         return np.maximum(room + 1, 0)
     # Who needs anything needs a whole pick. At a level of 0, nothing else makes a margin.
-    lightest = np.where(burdens.agent_degrees > 0, reduce_rows(np.minimum, burdens.units), 1)
+    lightest = np.where(
+        load_matrix.agent_degrees > 0, reduce_rows(np.minimum, load_matrix.units), 1
+    )
     return np.where(room > 0, np.maximum(room, lightest), 0)
 
 
-def _spare(burdens: LoadMatrix, needed: Floats) -> Floats:
+def _spare(load_matrix: LoadMatrix, needed: Floats) -> Floats:
     """Return the units that each agent can go without, and still have those needed."""
-    totals: Floats = burdens.units.sum(axis=1)
-    return totals * (1 + ROUNDING * (burdens.step is None)) - needed
+    totals: Floats = load_matrix.units.sum(axis=1)
+    return totals * (1 + ROUNDING * (load_matrix.step is None)) - needed
 
 
 class _LeftOut(Incumbent):

@@ -38,7 +38,7 @@ def break_ties(problem: Problem, run: Run) -> None:
     incumbent, ties = run.incumbent, _Ties(problem, run)
     work = min(
         parameters.TIES_SHARE * default_work(problem, False),
-        parameters.TIES_WORK + parameters.TIES_WORK_A_PAIR * problem.burdens.num_pairs,
+        parameters.TIES_WORK + parameters.TIES_WORK_A_PAIR * problem.load_matrix.num_pairs,
     )
     provable, proof_work = may_prove(problem, run, Purpose.TIES), parameters.TIES_HIGHS_WORK
     if ties.side.worst(incumbent) == 0 and not ties.side.is_ideal(0):
@@ -87,10 +87,10 @@ def _better_total_as_value(run: Run) -> None:
     """Improve the total with nobody new at the worst load, which is linear. Annealing does that poorly under rules."""
     question, side = run.question, side_of(run.question)
     instance, counted = question.instance, question.counted
-    burdens = instance._burdens
+    load_matrix = instance.load_matrix
     people = np.zeros(instance.num_agents)
-    people[counted] = question.population / burdens.tolerance[counted]
-    totals = people @ burdens.amounts + (0 if question.outside is None else question.outside)
+    people[counted] = question.population / load_matrix.tolerance[counted]
+    totals = people @ load_matrix.amounts + (0 if question.outside is None else question.outside)
     linear = replace(
         side.holding(question, run.incumbent.selection, side.worst(run.incumbent)),
         objective=Weighted(-side.sign * totals),
@@ -134,32 +134,32 @@ class _Ties:
         level, before = levels[depth], levels[max(depth - 1, 0)]
         if side.is_ideal(level) or self._people(level) == 0:
             return
-        reaching = side.reaching(self.problem.burdens, level)
+        reaching = side.reaching(self.problem.load_matrix, level)
         problem, loads = self.problem.with_agents(reaching), self._loads()[reaching]
-        burdens, people = problem.burdens, problem.population
+        load_matrix, people = problem.load_matrix, problem.population
         worse = np.where(side.sign * loads > side.sign * before, loads, before)
         steep = min(people.sum() / people[people > 0].min(), 1e6) if depth else 0
         aim = Aim(
-            side.room_at(burdens, np.where(people > 0, worse, levels[0])),
-            np.zeros(burdens.num_candidates),
+            side.room_at(load_matrix, np.where(people > 0, worse, levels[0])),
+            np.zeros(load_matrix.num_candidates),
             power=steep,
             population=people,
-            first=side.room_past(burdens, level),
-            second=side.room_at(burdens, level),
+            first=side.room_past(load_matrix, level),
+            second=side.room_at(load_matrix, level),
         )
         self._search(problem, aim, run, work)
 
     def search_total(self, run: Run, work: float) -> None:
         """Improve the total, with a person at the worst load dearer than any move's gain."""
         worst, totals, side = self._worst(), self._totals(), self.side
-        problem = self.problem.with_agents(side.reaching(self.problem.burdens, worst))
-        burdens, people = problem.burdens, problem.population
+        problem = self.problem.with_agents(side.reaching(self.problem.load_matrix, worst))
+        load_matrix, people = problem.load_matrix, problem.population
         if side.is_ideal(worst) or not totals.size:
             return
         is_free = problem.domain.least < problem.domain.most
         if gain := totals.max() if is_free else np.ptp(totals):
             steep = 4 * gain / people.min(where=people > 0, initial=np.inf)
-            room, line = side.room_at(burdens, worst), side.room_past(burdens, worst)
+            room, line = side.room_at(load_matrix, worst), side.room_past(load_matrix, worst)
             self._search(
                 problem, Aim(room, -totals, population=people * steep, first=line), run, work
             )
@@ -189,17 +189,19 @@ class _Ties:
 
     def _minimise(self, levels: Floats, last_people: float, cost: Floats, work: float) -> float:
         problem, stage = self.side.facing(self.problem, self._run.stage(1))
-        burdens, bounds = problem.burdens, [-math.inf]
+        load_matrix, bounds = problem.load_matrix, [-math.inf]
         counts = [*map(self._people, levels[:-1]), last_people]
         lifts = [
-            Level(self.side.room_at(burdens, level), count)
+            Level(self.side.room_at(load_matrix, level), count)
             for level, count in zip(levels, counts, strict=True)
         ]
-        room = self.side.room_past(burdens, levels[-1], SAME if burdens.step else HIGHS_SAME)
+        room = self.side.room_past(
+            load_matrix, levels[-1], SAME if load_matrix.step else HIGHS_SAME
+        )
         model = within_room(problem, room, cost, lifts)
 
         slowness = (
-            1 + burdens.num_agents * len(levels) / 500
+            1 + load_matrix.num_agents * len(levels) / 500
         )  # its ticks grow dearer with its variables
 
         def steps() -> Task:
@@ -230,7 +232,7 @@ class _Ties:
         return self._incumbent.selection[self.problem.candidates]
 
     def _loads(self) -> Floats:
-        return self.problem.burdens.loads(self._chosen())
+        return self.problem.load_matrix.loads(self._chosen())
 
     def _people(self, level: float) -> float:
         return float(
@@ -238,7 +240,7 @@ class _Ties:
         )
 
     def _totals(self) -> Floats:
-        burdens = self.problem.burdens
-        totals: Floats = (self.problem.population / burdens.tolerance) @ burdens.amounts
+        load_matrix = self.problem.load_matrix
+        totals: Floats = (self.problem.population / load_matrix.tolerance) @ load_matrix.amounts
         outside = self._incumbent.question.outside
         return totals if outside is None else totals + outside[self.problem.candidates]

@@ -68,7 +68,7 @@ def _check_command(result: Result) -> str:
     is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
     instead["objective"] = objective if is_named else None
     words = shlex.split(command_of(result, "check", instead))
-    at = 2 + ("within" not in result._instance._origin.options)  # point files are given by flags
+    at = 2 + ("within" not in result._instance.origin.options)  # point files are given by flags
     return shlex.join([*words[:at], "mine.json", *words[at + result._is_given :]])
 
 

@@ -61,10 +61,10 @@ def contents_of(result: Result, places: Geography) -> Contents:
     weighed = held(lambda at: _values(pairs, at), listed, most)
 
     omissions = []
-    if instance._global_stats:
+    if instance.global_stats:
         omissions.append(
             f"This was solved on a cluster, so the page holds only a working set: "
-            f"{len(agents):,} of the {words.agent.count(instance._sizes[0])}."
+            f"{len(agents):,} of the {words.agent.count(instance.input_sizes[0])}."
         )
     elif len(agents) < instance.num_agents:
         omissions.append(
@@ -119,13 +119,13 @@ def _setting(result: Result, places: Geography) -> dict[str, Any]:
 
 def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
     instance, size = result._instance, result._instance.num_candidates
-    existing, value = instance._columns.existing_sites, instance._columns.value
+    existing, value = instance.side_data.existing_sites, instance.side_data.value
     ids = [str(instance.candidates[s] if s < size else existing.ids[s - size]) for s in at.tolist()]  # type: ignore[union-attr]
     new, kept = at[at < size], set(at.tolist())
     paths = [each for each in places.shapes if each.site in kept]
     return {
         "siteIds": ids,
-        "siteLabels": list(map(instance._names.label, ids)),
+        "siteLabels": list(map(instance.site_names.label, ids)),
         "picked": result._selection[new],
         "chances": chances(result)[new] if result.draws else None,
         "compared": None if result._own_plan is None else result._own_plan[new],
@@ -140,15 +140,15 @@ def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
 
 
 def _agents(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
-    instance, population = result._instance, result._instance._columns.population
+    instance, population = result._instance, result._instance.side_data.population
     ids = [str(instance.agents[agent]) for agent in at.tolist()]
     return {
         "agentIds": ids,
-        "agentLabels": list(map(instance._agent_names.label, ids)),
+        "agentLabels": list(map(instance.agent_names.label, ids)),
         "loads": result._loads[at],
-        "expected": instance._burdens.loads(chances(result))[at] if result.draws else None,
-        "base": instance._burdens.base[at],
-        "tolerance": instance._burdens.tolerance[at],
+        "expected": instance.load_matrix.loads(chances(result))[at] if result.draws else None,
+        "base": instance.load_matrix.base[at],
+        "tolerance": instance.load_matrix.tolerance[at],
         "population": None if population is None else population[at],
         "exempt": mask_of(result._question.exempt, instance.num_agents)[at],
         "empty": result._question.empty[at],

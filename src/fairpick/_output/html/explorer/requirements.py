@@ -67,7 +67,7 @@ def _as_rules(result: Result) -> Iterator[Rule]:
             yield Rule(text, terms, ends, ends, is_pairwise=True)  # so named by its candidates
     if quotas := question.quotas:
         low, high = quotas.low.astype(float), quotas.high.astype(float)
-        names = instance._group_names  # the last group is of those in none, and has no quota
+        names = instance.group_names  # the last group is of those in none, and has no quota
         rows = slice(len(names))
         yield Rule("The quotas", quotas.rows()[rows], low[rows], high[rows], labels=names)
 

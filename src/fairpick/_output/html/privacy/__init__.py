@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def names_agents(instance: Instance) -> bool:
     """Whether a page may name its agents: they have coordinates, or an `--agent-label`."""
-    points, labels = instance._columns.agent_points, instance._columns.agent_label
+    points, labels = instance.side_data.agent_points, instance.side_data.agent_label
     return labels is not None or (points is not None and bool(np.isfinite(points).any()))
 
 
@@ -40,12 +40,12 @@ class Publisher:
         """Return it with a page's digits, and with nothing that a page may not hold."""
         result = for_page(result)
         redaction, shuffle = self._tools(result)
-        origin = result._instance._origin
+        origin = result._instance.origin
         shown = result if shuffle is None else shuffle.result(result)
-        instance = replace(shown._instance, _origin=redaction.origin(origin))
+        instance = replace(shown._instance, origin=redaction.origin(origin))
         # These identify the input, and not the copy.
-        vars(instance)["_digest"] = digest = result._instance._digest
-        vars(instance)["_checksum"] = None if digest else result._instance._checksum
+        vars(instance)["_digest"] = digest = result._instance.digest
+        vars(instance)["_checksum"] = None if digest else result._instance.checksum
         rules = tuple(
             replace(each, text=redaction.text(each.text)) for each in shown._question.rules
         )

@@ -36,7 +36,7 @@ class Redaction:
 
     def __init__(self, result: Result, hides_agents: bool) -> None:
         self._result, self._instance, self._hides = result, result._instance, hides_agents
-        origin = self._instance._origin
+        origin = self._instance.origin
         paths = [origin.name, *origin.files, *map(origin.options.get, _FILES)]
         paths += [result._own_plan_file, result._options.get("conflicts_file")]
         folders = {re.sub(r"[^\\/]*[\\/]*$", "", str(path)) for path in paths if path} - {""}
@@ -71,8 +71,8 @@ class Redaction:
 
     def note(self, note: str) -> str:
         """A note on reading may quote an agent whom a filter then dropped, and who is unknown here."""
-        note, origin = with_flags(note), self._instance._origin
-        is_filtered = self._instance._global_stats or origin.options.keys() & set(_FILTERS)
+        note, origin = with_flags(note), self._instance.origin
+        is_filtered = self._instance.global_stats or origin.options.keys() & set(_FILTERS)
         is_doubtful = bool(is_filtered) and note in map(with_flags, origin.notes)
         note = re.sub(self._folders, "", note) if self._folders else note
         return self._unquoted(self.text(note), is_doubtful)
@@ -104,7 +104,7 @@ class Redaction:
         """Hide each constant that may be an id. A filter's are those of agents who are not here."""
         if not self._hides:
             return text
-        column = self._instance._columns.on_agents.id_column
+        column = self._instance.side_data.on_agents.id_column
         is_on_ids = bool(re.search(rf"(?i)(?<!\w)(?:{self._id_columns})(?!\w)", text))
         may_match = not column and re.search(_EQUALITY, text) and any(map(str.isdigit, self._ids))
 
@@ -121,7 +121,7 @@ class Redaction:
 
     @cached_property
     def _changes(self) -> dict[str, str]:
-        options = self._instance._origin.options
+        options = self._instance.origin.options
         pairs = [
             (options[name], self._option(name, options[name]))
             for name in _ON_AGENTS
@@ -133,9 +133,9 @@ class Redaction:
     @cached_property
     def _id_columns(self) -> str:
         """A pattern for the names that the column of agents' ids may have."""
-        options = self._instance._origin.options
+        options = self._instance.origin.options
         given = ",".join(options.get(name, "") for name in ("agent_col", "agent_id")).split(",")
-        names = [self._instance._columns.on_agents.id_column or "id", "agent", *given]
+        names = [self._instance.side_data.on_agents.id_column or "id", "agent", *given]
         return "|".join(map(re.escape, filter(None, names)))
 
     @cached_property
@@ -149,4 +149,4 @@ class Redaction:
     @cached_property
     def _safe(self) -> set[str]:
         rules = (self.text(rule.text) for rule in self._result._question.rules)
-        return set(map(quote, [*self._instance.candidates, *self._instance._group_names, *rules]))
+        return set(map(quote, [*self._instance.candidates, *self._instance.group_names, *rules]))

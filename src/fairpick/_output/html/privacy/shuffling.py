@@ -47,7 +47,7 @@ class Shuffle:
         )
 
     def _shuffled(self, instance: Instance) -> Instance:
-        known, order = instance._columns, self._order
+        known, order = instance.side_data, self._order
         sites, groups = known.existing_sites, known.agent_groups
         columns = replace(
             known,
@@ -58,8 +58,8 @@ class Shuffle:
             on_agents=SideTables(),
             service=None,  # its rule has all of it
         )
-        burdens = instance._burdens.with_agents(order)
-        return replace(instance, agents=self._numbers, _burdens=burdens, _columns=columns)
+        load_matrix = instance.load_matrix.with_agents(order)
+        return replace(instance, agents=self._numbers, load_matrix=load_matrix, side_data=columns)
 
     def _group(self, name: str, agents: Ints) -> tuple[str, Ints]:
         """A group that has the id of one of its agents takes that one's number."""
@@ -73,7 +73,7 @@ class Shuffle:
             return False
         if not all(str(label) in self._place_of for label in rule.labels):
             return False
-        population = question.instance._columns.population
+        population = question.instance.side_data.population
         people = np.ones(len(self._order)) if population is None else population
         peopled = np.count_nonzero(np.delete(people, question.exempt))
         # Fewer sets than that are groups, whose names only happen to be ids too.
