@@ -7,7 +7,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-system test-slow stress lint wheel installs bench
+.PHONY: demo test test-system test-slow stress lint generated wheel installs bench
 .PRECIOUS: .venv/with-%
 
 demo: .venv/with-fairpick
@@ -32,6 +32,9 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+generated: .venv/with-fairpick
+	$(BIN)/python docs/generate.py
 
 wheel: .venv/with-install
 	.ci/install wheel $(PYTHON) highest

@@ -102,7 +102,7 @@ def cost_of_passes(log: Path, address: str) -> dict:
         return answers
 
     with mock.patch.object(RemoteBlocks, "each", watched):
-        sample = fairpick.solve(instance, _K)._instance
+        sample = fairpick.solve(instance, _K)._answer.instance
     blocks = instance.blocks
     sizes = blocks.connection.map(lambda block: len(pickle.dumps(block)), blocks._futures)
     return {

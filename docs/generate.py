@@ -7,9 +7,8 @@ import json
 from itertools import groupby
 from pathlib import Path
 
-from fairpick._study.study import OPTIONS
-
 from fairpick._input.readers.schema import whole_schema
+from fairpick._study.study import OPTIONS
 
 ROOT = Path(__file__).parent.parent
 _COMMANDS = ("solve", "capacity", "lottery", "tradeoff", "check", "explain", "export", "describe")

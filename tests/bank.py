@@ -5,12 +5,13 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import fairpick
-from fairpick._api.options import question_of
-from fairpick._api.running import RunOptions, run_of
+from fairpick import Study
+from fairpick._api.running import run_of
 from fairpick._base import parameters
 from fairpick._checker.verify import Data
 from fairpick._model.problem import Problem
 from fairpick._model.rule import Rule
+from fairpick._rules.asking import question_of
 from fairpick._solver.row_generation import blocks, loop
 from fairpick._solver.stages.initial import initialise
 
@@ -122,7 +123,7 @@ def checker_data(instance, k):
 
 def initialised(problem):
     """A run that has made its first selection and bounds."""
-    run = run_of(question_of(problem.instance, problem.k), RunOptions(threads=1))
+    run = run_of(question_of(problem.instance, study := Study(k=problem.k, threads=1)), study, None)
     initialise(problem, run)
     return run
 

@@ -7,7 +7,7 @@ import pytest
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 
-from fairpick._solver.runtime.budget import compile_clock
+from fairpick._base.compile_time import compile_clock
 
 
 @pytest.fixture(scope="session", autouse=True)

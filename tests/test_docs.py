@@ -10,6 +10,7 @@ import shutil
 
 import pytest
 
+from docs.generate import generated
 from fairpick._input.tables.sql import FUNCTIONS
 from tests import surface
 from tests.conftest import ROOT
@@ -74,10 +75,19 @@ def test_the_references_name_every_flag_function_and_member():
         )
 
     flags = {line.split()[2] for line in surface.flags()}
-    lines = (line for line in surface.python() if not re.search(r"(Selector|Draw|Relaxed)\.", line))
+    lines = (
+        line
+        for line in surface.python()
+        if not re.search(r"(Selector|Draw|Relaxed|Instance)\.", line)
+    )
     names = {re.split(r"[(: ]", line)[0].rpartition(".")[2] for line in lines}
-    assert flags - words("command", "input", "methods") == set()
-    assert names - words("python", "results", "methods") == set()
+    assert flags - words("command", "options", "methods") == set()
+    assert names - words("python", "results", "methods", "options", "studies") == set()
+
+
+def test_what_follows_from_the_declarations_is_up_to_date():
+    for path, text in generated().items():
+        assert path.read_text("utf-8") == text, "run make generated"
 
 
 def test_the_list_of_functions_is_whole():

@@ -133,4 +133,4 @@ def test_a_result_keeps_the_defaults_that_it_was_made_under(name, figure, value,
     checked = fairpick.check(source, f"{name}.json", strict=True)
     assert checked.ok and getattr(checked, figure) == pytest.approx(value, abs=1e-6)
     forced = fairpick.explain(source, f"{name}.json").candidates
-    assert len(forced) == checked._instance.num_candidates
+    assert len(forced) == checked._answer.instance.num_candidates

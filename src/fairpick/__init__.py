@@ -19,21 +19,21 @@ from fairpick._base.errors import (
 from fairpick._base.version import __version__
 
 if TYPE_CHECKING:
-    from fairpick._api.check_result import Check
+    from fairpick._api.check_result import Check, Explanation
     from fairpick._api.checking import check
     from fairpick._api.compiling import compile
     from fairpick._api.curves import tradeoff
     from fairpick._api.describing import Description, describe
-    from fairpick._api.explaining import Explanation, explain
+    from fairpick._api.explaining import explain
     from fairpick._api.exporting import export
     from fairpick._api.generating import generate
     from fairpick._api.loading import load
     from fairpick._api.reading import read
+    from fairpick._api.results import Result, Tradeoff
     from fairpick._api.solving import capacity, lottery, solve
     from fairpick._model.instance import Instance
-    from fairpick._model.result import Result
-    from fairpick._model.tradeoff import Tradeoff
     from fairpick._solver.runtime.run import Progress
+    from fairpick._study.study import Study
 
 __all__ = [
     "Check",
@@ -47,6 +47,7 @@ __all__ = [
     "Progress",
     "Result",
     "SolverError",
+    "Study",
     "Tradeoff",
     "__version__",
     "capacity",
@@ -67,11 +68,12 @@ __all__ = [
 _HOMES = {
     "Description": "_api.describing",
     "Check": "_api.check_result",
-    "Explanation": "_api.explaining",
+    "Explanation": "_api.check_result",
     "Instance": "_model.instance",
     "Progress": "_solver.runtime.run",
-    "Result": "_model.result",
-    "Tradeoff": "_model.tradeoff",
+    "Result": "_api.results",
+    "Study": "_study.study",
+    "Tradeoff": "_api.results",
     "capacity": "_api.solving",
     "check": "_api.checking",
     "compile": "_api.compiling",

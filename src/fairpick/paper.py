@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fairpick._api.options import question_of
-from fairpick._api.reading import as_instance
+from fairpick._api.request import Request
 from fairpick._base.errors import InputError, number_in, whole_number
 from fairpick._model.arrays import Floats, Ints, mask_of
 from fairpick._model.problem import Problem
 from fairpick._model.tolerances import ROUNDING
+from fairpick._rules.asking import question_of
 from fairpick._solver.rounding import independent, lll, pipage, relaxations, rounding_methods
 from fairpick._solver.rounding.independent import IndependentDraw
 from fairpick._solver.rounding.lll import LocalLemmaDraw
@@ -264,7 +264,8 @@ def _amounts(given: ArrayLike, name: str) -> Floats:
 
 
 def _problem(instance: Any, k: int) -> Problem:
-    question = question_of(as_instance(instance, "fairpick.paper"), whole_number("k", k, 1))
+    with Request("fairpick.paper", {"source": instance, "k": whole_number("k", k, 1)}) as request:
+        question = question_of(request.instance, request.study)
     if question.rules:
         raise InputError("The paper's programs have no rules. Read the instance without service.")
     if question.vetoing.any():

@@ -23,8 +23,8 @@ except ImportError as error:
         '".[sklearn]"'
     ) from error
 
+from fairpick._api.loaded import detached
 from fairpick._selector import fit_warnings
-from fairpick._selector.detached import detached
 from fairpick._selector.sample import Sample
 from fairpick._selector.scores import scores_of, values_of
 

@@ -1,6 +1,5 @@
 """What suits the API to Python: keywords in messages, progress, views and types."""
 
-import inspect
 import io
 import pickle
 import re
@@ -14,7 +13,6 @@ import fairpick
 from fairpick._api.generating import KINDS
 from fairpick._base import literals
 from fairpick._base.messages import Message, with_flags
-from fairpick._input.options import FORMATS
 from fairpick._model import objectives
 from fairpick._model.pairs import REPEATS
 from fairpick._solver.stages.methods import METHODS
@@ -120,7 +118,7 @@ def test_each_literal_is_its_table():
     result, curve = (SCHEMA["$defs"][name]["properties"] for name in ("result", "curve"))
     tables = {
         "ExportedObjective": objectives.exportable(),
-        "AskedObjective": objectives.choices(),
+        "AskedObjective": objectives.OBJECTIVES.keys() - {"lottery"},
         "ObjectiveName": objectives.OBJECTIVES,
         "GeneralMethod": [name for name, method in METHODS.items() if method.is_general],
         "MethodName": METHODS,
@@ -128,32 +126,10 @@ def test_each_literal_is_its_table():
         "StoppedBy": result["stopped_by"]["enum"],
         "Over": curve["over"]["enum"],
         "Repeats": REPEATS,
-        "InputFormat": FORMATS,
         "Kind": KINDS,
     }
     for name, table in tables.items():
         assert set(get_args(getattr(literals, name))) == set(table), name
-
-
-def test_the_docs_say_which_function_takes_which_keyword():
-    text = (ROOT / "docs" / "python.md").read_text("utf-8").partition("## Keywords")[2]
-    listed = {
-        (function, keyword)
-        for keywords, functions in re.findall(
-            r"(?m)^\| (`.*?) \|.*\| (.*) \|$", text.split("\n## ")[0]
-        )
-        for keyword in re.findall(r"`(\w+)`", keywords)
-        for function in re.findall(r"`(\w+)`", functions)
-    }
-    taken = {
-        (name, keyword)
-        for name in fairpick.__all__
-        if inspect.isfunction(function := getattr(fairpick, name))
-        for keyword in inspect.signature(function).parameters
-        if keyword not in ("instance", "plan", "result", "path", "kind")
-        and (name != "read" or keyword == "cluster")
-    }
-    assert listed == taken
 
 
 CALLS = """

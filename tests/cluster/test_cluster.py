@@ -131,7 +131,7 @@ def test_the_same_answer_as_one_machine_and_each_checks_the_other(
     here, there = (fairpick.read(files["parquet"], **options, cluster=c) for c in (None, client))
     ours, theirs = (command(instance, **asked) for instance in (here, there))
     assert theirs.status == "optimal"
-    assert len(theirs._instance.agents) < here.num_agents or ours.levels_proved
+    assert len(theirs._answer.instance.agents) < here.num_agents or ours.levels_proved
     same = (
         ["score"]
         if ours.score
@@ -201,7 +201,7 @@ def test_a_share_that_is_searched_on_a_sample_is_rated_on_everyone(asked, client
     best, found = (command(instance, **asked, protect="95%") for instance in (here, there))
     assert fairpick.check(here, found.to_dict()).faults == fairpick.check(there, best).faults == []
     assert found.score == pytest.approx(best.score, rel=0.15)
-    assert found._objective.sense * (found.score_bound - best.score) <= 0
+    assert found._answer.objective_type.sense * (found.score_bound - best.score) <= 0
     rated = fairpick.check(here, found, rate=True)
     assert found.explanation["everyone"] == pytest.approx(rated.explanation["everyone"])
 
@@ -226,7 +226,7 @@ def test_many_loads_are_counted_in_the_same_ranges(client):
     here, there = (fairpick.read(frame, **IDS, cluster=c) for c in (None, client))
     ours, theirs = (fairpick.check(each, ["a0", "a2"]) for each in (here, there))
     assert (
-        theirs._result._instance.global_stats.summaries[theirs._result._selection.tobytes()].levels
+        theirs._answer.instance.global_stats.summaries[theirs._answer.selection.tobytes()].levels
         is None
     )
     assert theirs.explanation["distribution"] == ours.explanation["distribution"]

@@ -23,8 +23,8 @@ from fairpick._input.readers.plan_lists import read_plan
 from fairpick._input.tables.expressions import Expression
 from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading
-from fairpick._output.files.files import csv_text
 from fairpick._output.files.instances import save_instance
+from fairpick._output.files.text_files import csv_text
 
 
 def values(source, text):

@@ -13,7 +13,7 @@ import pytest
 import shapely
 
 import fairpick
-from fairpick._input.options import flag
+from fairpick._base.messages import flag
 from fairpick._input.readers.outlines import MOST_POINTS
 from fairpick._output.files.layers import agents
 

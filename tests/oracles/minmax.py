@@ -42,6 +42,9 @@ def assert_sound(result, matrix, k, optimum, **agents):
     assert Fraction(result.lower_bound) <= optimum
     assert all(Fraction(bound) <= optimum for _, _, bound in result.history)
     assert result.history[-1][1:] == (result.max_load, result.lower_bound)
-    assert fairpick.check(result._instance, json.loads(json.dumps(result.to_dict()))).faults == []
+    assert (
+        fairpick.check(result._answer.instance, json.loads(json.dumps(result.to_dict()))).faults
+        == []
+    )
     if result.status == "optimal":
         assert load <= optimum * (1 + Fraction(11, 10**7))

@@ -21,7 +21,7 @@ def packing(seed):
     caps = np.maximum(matrix.sum(axis=1) - rng.choice([1, 1, 1, 2], 9), 0.5)
     values = rng.integers(-1, 4, 11) if seed % 2 else np.ones(11)
     instance = fairpick.Instance.from_matrix(matrix).with_columns(tolerance=caps, value=values)
-    question = fairpick.solve(instance, max_load=1, conflicts=[(0, 1), (1, 2)])._question
+    question = fairpick.solve(instance, max_load=1, conflicts=[(0, 1), (1, 2)])._answer.question
     fits = (caps >= EVERY @ matrix.T).all(axis=1) & ~(EVERY[:, 1] & (EVERY[:, 0] | EVERY[:, 2]))
     return compile_problem(question), question.coefficients, fits
 

@@ -25,6 +25,11 @@ def islands(seed):
     return sparse.block_diag(parts).toarray()
 
 
+def with_piece(result, key, piece):
+    answer = result._answer
+    return fairpick.Result(replace(answer, **{key: (*getattr(answer, key), piece)}))
+
+
 def verdict_on(claim, bound, hint):
     deciding = decide(*claim.system(bound), hint, claim.optimises)
     try:
@@ -61,12 +66,12 @@ def test_a_bound_is_refuted_just_up_to_the_optimum(seed, objective, brief_work, 
     ties = {"levels_proved"} if objective == "maximin" else set()
     assert set(fairpick.check(instance, result).unverified) <= ties
 
-    claim = claim_of(result._question, compile_problem(result._question))
+    claim = claim_of(result._answer.question, compile_problem(result._answer.question))
     nothing, key = np.zeros(42, bool), "evidence" if objective == "minmax" else "score_evidence"
     for share in (1e-4, 0.03):
         bound = best * (1 - claim.sense * share)
         piece = claim.certificate(bound, verdict_on(claim, bound, nothing).tree)
-        saved = replace(result, **{f"_{key}": (*getattr(result, f"_{key}"), piece)}).to_dict()
+        saved = with_piece(result, key, piece).to_dict()
         assert saved[key][-1]["bound"] == bound
         assert fairpick.check(instance, json.loads(json.dumps(saved))).faults == []
         point = verdict_on(claim, best + claim.sense * share * (best + 1), nothing).point
@@ -76,10 +81,10 @@ def test_a_bound_is_refuted_just_up_to_the_optimum(seed, objective, brief_work, 
 
 def test_a_proof_past_the_stated_size_is_given_up(monkeypatch):
     result = fairpick.solve(islands(0), 20, tie_break=False)
-    claim = claim_of(result._question, compile_problem(result._question))
+    claim = claim_of(result._answer.question, compile_problem(result._answer.question))
     monkeypatch.setattr(parameters, "PROOF_NUMBERS", 10)
     with pytest.raises(TooLarge):
-        verdict_on(claim, result.max_load * (1 - 1e-6), result._selection)
+        verdict_on(claim, result.max_load * (1 - 1e-6), result._answer.selection)
 
 
 def test_without_a_proof_auto_says_what_it_trusts_and_search_claims_less(monkeypatch):
@@ -97,11 +102,11 @@ def test_without_a_proof_auto_says_what_it_trusts_and_search_claims_less(monkeyp
 @pytest.mark.parametrize("seed", range(3))
 def test_parts_too_large_for_a_tableau_are_bounded_by_prices(seed, monkeypatch):
     result = fairpick.solve(matrix := islands(seed), 20, tie_break=False)
-    claim = claim_of(result._question, compile_problem(result._question))
+    claim = claim_of(result._answer.question, compile_problem(result._answer.question))
     monkeypatch.setattr(parameters, "PROOF_CELLS", 0)
     bound = claim.bound_near(result.max_load, 0.25)
-    tree = verdict_on(claim, bound, result._selection).tree
-    saved = replace(result, _evidence=(*result._evidence, claim.certificate(bound, tree)))
+    tree = verdict_on(claim, bound, result._answer.selection).tree
+    saved = with_piece(result, "evidence", claim.certificate(bound, tree))
     assert tree.lemmas and fairpick.check(matrix, saved.to_dict()).faults == []
     with pytest.raises(TooLarge):
-        verdict_on(claim, result.max_load * 1.001, 0 * result._selection > 0)
+        verdict_on(claim, result.max_load * 1.001, 0 * result._answer.selection > 0)

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import fairpick
-from fairpick._cli.summary import result_summary
 from fairpick._model.certificate import Evidence, Tree
 
 PAIRS = "agent,candidate,km,kind\n" + "".join(
@@ -107,7 +106,7 @@ def test_solve_says_what_check_can_verify_and_what_rests_on_trust(said):
 
 def test_the_ending_at_a_gap():
     result = replace(fairpick.solve(np.eye(3), 2, gap=0.1), stopped_by="gap")
-    assert "Stopped within the gap that was asked for." in result_summary(result)
+    assert "Stopped within the gap that was asked for." in fairpick.Result.summary(result)
 
 
 def with_tree(size, agents, prices):
@@ -115,7 +114,7 @@ def with_tree(size, agents, prices):
     result = fairpick.solve(np.ones((8, size)) + np.eye(8, size) / 9, 20, method="search")
     tree = Tree([["agent", agent, 1] for agent in range(6)], [], [], [])
     piece = Evidence("tree", 2, agents=np.array(agents), prices=np.array(prices), tree=tree)
-    return replace(result, _evidence=(piece,)).explanation
+    return fairpick.Result(replace(result._answer, evidence=(piece,))).explanation
 
 
 def test_a_tree_is_explained_by_those_who_matter_most_in_it():

@@ -199,9 +199,13 @@ def test_the_pages_arithmetic_is_that_of_check(asked, read, monkeypatch):
     for picks in [*map(list, PLANS), result.selected]:
         reader.take(picks)
         check, shown = fairpick.check(instance, picks, **asked), reader.own_figures()
-        expected = [len(picks), *[check.score] * check._objective.shows_score, check.total_value]
-        if check._objective.loads_are_benefits:
-            expected += [check._result.explanation["comparison"][0]["people_at_least_load"]]
+        expected = [
+            len(picks),
+            *[check.score] * check._answer.objective_type.shows_score,
+            check.total_value,
+        ]
+        if check._answer.objective_type.loads_are_benefits:
+            expected += [check.explanation["comparison"][0]["people_at_least_load"]]
         else:
             expected += [check.max_load, check.people_at_max_load]
         expected += [check.total_load]
@@ -289,7 +293,9 @@ def test_no_bound_is_claimed_for_a_given_plan_or_an_unknown_objective(read):
 
     instance = fairpick.Instance.from_mapping({"a": ["u"], "b": ["u", "v"]})
     result = fairpick.solve(instance, 1)
-    unknown = replace(result, _question=replace(result._question, objective=Other()))
+    unknown = fairpick.Result(
+        replace(result._answer, question=replace(result._answer.question, objective=Other()))
+    )
     for answer in (fairpick.check(instance, ["a"]), unknown):
         reader = read(answer)
         reader.take("ab")

@@ -228,5 +228,5 @@ def test_the_order_of_the_input_changes_neither_the_rows_nor_their_checksums():
         for sites in (SITES, SITES.reverse())
     )
     assert first.to_dict()["rules"] == second.to_dict()["rules"]
-    for one, other in zip(first._question.rules, second._question.rules, strict=True):
+    for one, other in zip(first._answer.question.rules, second._answer.question.rules, strict=True):
         assert list(one.labels) == list(other.labels)

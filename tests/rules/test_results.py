@@ -46,7 +46,7 @@ def test_check_needs_no_second_telling(cli, write, saved, tmp_path):
     (tmp_path / "conflicts.csv").unlink()
     (tmp_path / "start.txt").unlink()
     assert checked(cli, write, saved).status == 0
-    assert fairpick.check("pairs.csv", saved)._result._question.k is None
+    assert fairpick.check("pairs.csv", saved)._answer.question.k is None
     assert "add --rate" in checked(cli, write, saved, "--apart", "1km").err
 
 

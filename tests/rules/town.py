@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 import fairpick
-from fairpick._api.options import Requirements, question_of
+from fairpick import Study
+from fairpick._rules.asking import question_of
 
 SITES = pl.DataFrame(
     {
@@ -55,6 +56,6 @@ def subsets(ids="abcdef"):
 
 def allowed(instance, **asked):
     """Return the selections that the rules allow, each as its ids joined."""
-    constraints = question_of(instance, None, Requirements(**asked)).constraints
+    constraints = question_of(instance, Study(**asked)).constraints
     ids = list(instance.candidates)
     return {s for s in subsets(ids) if constraints.allows(np.array([one in s for one in ids]))}

@@ -66,5 +66,5 @@ def test_filling_many_at_a_time_equals_filling_one_by_one(seed):
     cap, appeal, taken = matrix.max() * 2.5, rng.random(200), np.zeros(200, bool)
     for candidate in np.argsort(-appeal):
         taken[candidate] = (matrix @ taken + matrix[:, candidate]).max() < cap
-    problem = compile_problem(fairpick.capacity(matrix, cap, time_limit=1e-9)._question)
+    problem = compile_problem(fairpick.capacity(matrix, cap, time_limit=1e-9)._answer.question)
     assert (greedy.fill(problem, cap, np.ones(200), appeal) == taken).all()

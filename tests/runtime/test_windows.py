@@ -10,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from fairpick import InputError
+from fairpick._base.files import check_output
 from fairpick._base.subprocesses import start_script
 from fairpick._cli import interrupts, process
-from fairpick._output.files.files import check_output
 
 
 def test_a_child_waits_on_a_pipe_that_is_no_longer_its_standard_input(write):

@@ -26,7 +26,7 @@ def test_every_solved_point_is_kept(runs, has_answer, monkeypatch):
             run.budget.stopped_by = "interrupt"
         return problem
 
-    for module in (nesting, tradeoff):
+    for module in (nesting, curve_points):
         monkeypatch.setattr(module, "work_on", work_on)
     matrix = np.random.default_rng(0).random((12, 14))
     curve = fairpick.tradeoff(matrix, KS, nested=True)

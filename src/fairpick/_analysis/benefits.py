@@ -10,8 +10,8 @@ from fairpick._model.objectives.maximin import people_at_least_load
 from fairpick._model.tolerances import AGREEMENT
 
 if TYPE_CHECKING:
+    from fairpick._model.answer import Answer
     from fairpick._model.question import Question
-    from fairpick._model.result import Result
 
 
 def least_served(question: "Question", loads: Floats) -> float:
@@ -19,15 +19,15 @@ def least_served(question: "Question", loads: Floats) -> float:
     return plain(people_at_least_load(loads[question.counted], question.population))
 
 
-def who_gets_least(result: "Result") -> str:
+def who_gets_least(result: "Answer") -> str:
     """Return "13 agents get nothing", or "1 person gets just that"."""
-    people = least_served(result._question, result._loads)
+    people = least_served(result.question, result.agent_loads)
     what = "just that" if result.score else "nothing"
     return f"{vocabulary(result).person.count(people)} get{'s' * (people == 1)} {what}"
 
 
-def out_of_reach(result: "Result") -> Ints:
+def out_of_reach(result: "Answer") -> Ints:
     """Return the agents who would have the least load even if everything were picked."""
-    question = result._question
+    question = result.question
     is_stuck = np.isclose(question.full_loads, result.score or 0, AGREEMENT, 0)
     return np.flatnonzero(question.counted)[is_stuck]

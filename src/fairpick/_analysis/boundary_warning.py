@@ -7,10 +7,9 @@ import numpy as np
 
 from fairpick._analysis.figure_text import count
 from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.instance import Instance
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
 
 # On a straight border, half of the compass has no agent, and in a bay somewhat less. Well inside an
 # area there are agents all round, however empty the place itself is.
@@ -19,12 +18,12 @@ _SAMPLE, _GROWTH = 256, 16
 _MOST_PAIRS, _MOST_BEARINGS = 100_000, 5_000_000
 
 
-def at_the_edge(result: Result) -> Iterator[tuple[str, str]]:
+def at_the_edge(result: Answer) -> Iterator[tuple[str, str]]:
     """Yield a warning and its flag, if there are such picks."""
-    instance = result._instance
-    if result._objective.loads_are_benefits or instance.global_stats:
+    instance = result.instance
+    if result.objective_type.loads_are_benefits or instance.global_stats:
         return
-    idle = np.flatnonzero(result._selection & (instance.load_matrix.candidate_degrees == 0))
+    idle = np.flatnonzero(result.selection & (instance.load_matrix.candidate_degrees == 0))
     if (edge := _outside(instance, idle)).size:
         names = instance.site_names.listing(instance.candidates[at] for at in edge[:3].tolist())
         more = f" and {len(edge) - 3:,} more" * (len(edge) > 3)
@@ -39,10 +38,10 @@ def at_the_edge(result: Result) -> Iterator[tuple[str, str]]:
         )
 
 
-def along_the_curve(curve: Tradeoff) -> list[dict[str, str]]:
+def along_the_curve(curve: Curve) -> list[dict[str, str]]:
     """Return the same warning for the picks of all the points together, with its flag."""
-    picked = np.logical_or.reduce([point._selection for point in curve.points])
-    together = replace(curve.points[0], _selection=picked, k=int(picked.sum()))
+    picked = np.logical_or.reduce([point.selection for point in curve.points])
+    together = replace(curve.points[0], selection=picked)
     return [
         {"text": f"Over all the points, {text}", "flag": flag}
         for text, flag in at_the_edge(together)

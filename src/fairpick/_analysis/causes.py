@@ -7,8 +7,8 @@ import numpy as np
 from fairpick._analysis.explanation import worst_first
 from fairpick._analysis.figure_text import joined
 from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, Matrix
-from fairpick._model.result import Result
 from fairpick._model.tolerances import AGREEMENT
 
 _NAMED = 4
@@ -20,9 +20,9 @@ class Cause(NamedTuple):
     is_existing: bool = False
 
 
-def causes(result: Result, agent: int, shares: Mask | Floats) -> list[Cause]:
+def causes(result: Answer, agent: int, shares: Mask | Floats) -> list[Cause]:
     """Heaviest first. `shares` is a selection, or each candidate's chance of being picked."""
-    instance, load_matrix = result._instance, result._instance.load_matrix
+    instance, load_matrix = result.instance, result.instance.load_matrix
     tolerance, base = float(load_matrix.tolerance[agent]) or 1, float(load_matrix.base[agent])
     places, amounts = _row(load_matrix.amounts, agent)
     parts = amounts * shares[places] / tolerance
@@ -47,11 +47,11 @@ def _row(matrix: Matrix, agent: int) -> tuple[list[int], Floats]:
     return matrix.indices[row].tolist(), matrix.data[row]
 
 
-def causes_text(result: Result, agent: int, shares: Mask | Floats) -> str:
+def causes_text(result: Answer, agent: int, shares: Mask | Floats) -> str:
     """Return "0.85 from the existing Tannery and 0.43 from South Sidings". It has the whole load."""
     words, names, found = (
         vocabulary(result),
-        result._instance.site_names,
+        result.instance.site_names,
         causes(result, agent, shares),
     )
     parts = [
@@ -64,27 +64,27 @@ def causes_text(result: Result, agent: int, shares: Mask | Floats) -> str:
     return joined(parts)
 
 
-def worst_line(result: Result) -> str:
+def worst_line(result: Answer) -> str:
     """For a summary."""
-    agent, instance = int(worst_first(result, 1)[0]), result._instance
+    agent, instance = int(worst_first(result, 1)[0]), result.instance
     name = instance.agent_names.quoted(instance.agents[agent])
-    found = causes(result, agent, result._selection)
+    found = causes(result, agent, result.selection)
     named = [
         "base load"
         if site is None
         else "the existing " * is_existing + instance.site_names.quoted(site)
         for site, _, is_existing in found[:_NAMED]
     ]
-    if result._objective.loads_are_benefits and not found:
+    if result.objective_type.loads_are_benefits and not found:
         return f"Worst off: {name}, who gets nothing."
     sources = ", ".join(named) + " alone" * (named == ["base load"])
     more = f" and {len(found) - _NAMED:,} more" * (len(found) > _NAMED)
     return f"Worst off: {name}, from {sources or 'nothing'}{more}."
 
 
-def meaning(result: Result) -> list[tuple[str, str]]:
+def meaning(result: Answer) -> list[tuple[str, str]]:
     """What a load is here, as runs of prose, each followed by an expression of the user's or nothing."""
-    instance, words = result._instance, vocabulary(result)
+    instance, words = result.instance, vocabulary(result)
     options, load_matrix, sites = (
         instance.origin.options,
         instance.load_matrix,
@@ -117,13 +117,13 @@ def meaning(result: Result) -> list[tuple[str, str]]:
     elif load_matrix.base.any() and not sites:
         runs.append((". To that comes the base load that it has already", ""))
     if instance.side_data.has_tolerances:
-        limit = "needs" if result._objective.loads_are_benefits else "can take"
+        limit = "needs" if result.objective_type.loads_are_benefits else "can take"
         given = str(options.get("tolerance", ""))
         runs.append((f". The sum is divided by its tolerance{', ' * bool(given)}", given))
         runs.append((", so a load of 1 is just what it " + limit, ""))
     better = (
         "A load is a benefit here: higher is better, and the worst off get the least"
-        if result._objective.loads_are_benefits
+        if result.objective_type.loads_are_benefits
         else "Lower is better, and the max load is the heaviest of them"
     )
     return [

@@ -8,28 +8,29 @@ from fairpick._analysis.command_line import flags_of
 from fairpick._analysis.figure_text import cap_figure, joined, protected, score_noun
 from fairpick._analysis.vocabulary import Noun, vocabulary
 from fairpick._base.errors import quote
-from fairpick._model.result import Result
+from fairpick._model.answer import Answer
+from fairpick._rules.saved_question import saved_options
 
 _NAMED, _LISTED = 3, 20
 
 
-def is_count_free(result: Result) -> bool:
+def is_count_free(result: Answer) -> bool:
     """Whether the result's bounds hold for selections of any size."""
-    return result._question.k is None and not result._objective.maximises_count
+    return result.question.k is None and not result.objective_type.maximises_count
 
 
-def rivals(result: Result, also: str | None = None) -> str:
+def rivals(result: Answer, also: str | None = None) -> str:
     """The selections that the result's bounds speak of. `also` is one more condition."""
     return f"selection of {_size(result)}{conditions(result, also)}"
 
 
-def conditions(result: Result, also: str | None = None) -> str:
+def conditions(result: Answer, also: str | None = None) -> str:
     """What follows the word for the selections, with a space before it, if they are not all allowed."""
-    question, parts, noun = result._question, [], vocabulary(result).candidate
-    name = result._instance.site_names.quoted
-    if included := question.keywords["include"]:
+    question, parts, noun = result.question, [], vocabulary(result).candidate
+    name = result.instance.site_names.quoted
+    if included := question.ids_of("include"):
         parts.append(f"with {_few(included, name, 'included', noun)}")
-    if excluded := question.keywords["exclude"]:
+    if excluded := question.ids_of("exclude"):
         parts.append(f"without {_few(excluded, name, 'excluded', noun, ' or ')}")
     limits = ["quotas"] * (question.quotas is not None) + ["vetoes"] * bool(_vetoes(result))
     if limits := limits + ["rules"] * bool(question.rules):
@@ -38,21 +39,21 @@ def conditions(result: Result, also: str | None = None) -> str:
     return phrase and f" {phrase}"
 
 
-def aside(result: Result) -> str:
+def aside(result: Answer) -> str:
     """What ends a clause about loads, if some agents are exempt or have no people."""
-    exempt, noun = result._question.keywords["exempt"], vocabulary(result).agent
-    parts = [_few(exempt, result._instance.agent_names.quoted, "exempt", noun)] * bool(exempt)
+    exempt, noun = result.question.ids_of("exempt"), vocabulary(result).agent
+    parts = [_few(exempt, result.instance.agent_names.quoted, "exempt", noun)] * bool(exempt)
     parts += (
-        [f"{noun.count(empty)} where nobody lives"] if (empty := result._question.num_empty) else []
+        [f"{noun.count(empty)} where nobody lives"] if (empty := result.question.num_empty) else []
     )
     return f", leaving out {joined(parts)}" if parts else ""
 
 
-def question_lines(result: Result) -> list[str]:
+def question_lines(result: Answer) -> list[str]:
     """The question, then a line for each of its conditions, and how the input was read."""
-    question, objective = result._question, result._objective
-    asked, options = question.keywords, result._instance.origin.options
-    site, agent = result._instance.site_names.quoted, result._instance.agent_names.quoted
+    question, objective = result.question, result.objective_type
+    asked, options = saved_options(result), result.instance.origin.options
+    site, agent = result.instance.site_names.quoted, result.instance.agent_names.quoted
     best = f"the {'highest' if objective.sense < 0 else 'lowest'} {score_noun(result)}"
     best += ", and then each next level" * objective.ranks_every_level
     best += f" (q = {asked['q']})" * (asked["q"] is not None)
@@ -86,15 +87,15 @@ def _first(texts: Iterable[str], total: int) -> str:
     return ", ".join(islice(texts, _LISTED)) + f" and {total - _LISTED:,} more" * (total > _LISTED)
 
 
-def _size(result: Result) -> str:
+def _size(result: Answer) -> str:
     return "any size" if is_count_free(result) else f"{result.k:,}"
 
 
-def _vetoes(result: Result) -> int:
-    question, stats = result._question, result._instance.global_stats
+def _vetoes(result: Answer) -> int:
+    question, stats = result.question, result.instance.global_stats
     if stats is None:
         return int(question.vetoing.sum())
-    return stats.vetoes - int((result._instance.load_matrix.tolerance[question.exempt] == 0).sum())
+    return stats.vetoes - int((result.instance.load_matrix.tolerance[question.exempt] == 0).sum())
 
 
 def _few(

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,10 +16,10 @@ from fairpick._analysis.plan_warnings import at_the_bottom, at_the_top, cut_off,
 from fairpick._analysis.reasons import reason
 from fairpick._analysis.rule_slack import usage
 from fairpick._base.errors import ImpossibleError
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, plain
 from fairpick._model.problem import Problem
 from fairpick._model.rating import rate
-from fairpick._model.result import Result
 from fairpick._model.summaries import CandidateStats, distribution
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation.blocks import NOBODY, Block, candidate_stats_of, newcomers
@@ -26,10 +27,18 @@ from fairpick._solver.search.construction import construct
 
 OPINIONS = ("why", "carriers", "comparison", "warnings")  # the keys that `facts_of` does not give
 _WORST, _RANDOM_PLANS = 10, 5
+_MADE = WeakKeyDictionary[Answer, dict[str, Any]]()
 
 
-def explain(result: Result) -> dict[str, Any]:
-    question, stats = result._question, result._instance.global_stats
+def explanation_of(result: Answer) -> dict[str, Any]:
+    """Return an answer's explanation. It is made once, so the caller must not change it."""
+    if (found := _MADE.get(result)) is None:
+        found = _MADE[result] = _explain(result)
+    return found
+
+
+def _explain(result: Answer) -> dict[str, Any]:
+    question, stats = result.question, result.instance.global_stats
     alike = _problem_of(result, result.k)
     problem = (
         _problem_of(result, None)
@@ -37,7 +46,7 @@ def explain(result: Result) -> dict[str, Any]:
         else alike
     )
     why, carriers = reason(result, problem)
-    own = ("your plan" if result._is_given else "this plan", [result._selection])
+    own = ("your plan" if result.is_given else "this plan", [result.selection])
     facts = facts_of(result)
     warnings = [
         *unknown_warning(result),
@@ -50,7 +59,7 @@ def explain(result: Result) -> dict[str, Any]:
     ]
     return {
         **facts,
-        **({} if result._own_plan is None else {"versus": versus(result)}),
+        **({} if result.compared_plan is None else {"versus": versus(result)}),
         "why": why,
         "carriers": carriers,
         "comparison": [
@@ -62,34 +71,34 @@ def explain(result: Result) -> dict[str, Any]:
     }
 
 
-def facts_of(result: Result) -> dict[str, Any]:
+def facts_of(result: Answer) -> dict[str, Any]:
     """Return the parts of the explanation that follow from the selection alone."""
-    question, stats = result._question, result._instance.global_stats
+    question, stats = result.question, result.instance.global_stats
     return {
         "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
-        "distribution": distribution(result._loads[question.counted], question.population)
+        "distribution": distribution(result.agent_loads[question.counted], question.population)
         if stats is None
-        else stats.summaries[result._selection.tobytes()].distribution(),
+        else stats.summaries[result.selection.tobytes()].distribution(),
         "everyone": everyone(result),
         "groups": groups(result),
         "rules": usage(result),
     }
 
 
-def other_plans(result: Result) -> Iterator[tuple[str, list[Mask]]]:
+def other_plans(result: Answer) -> Iterator[tuple[str, list[Mask]]]:
     return _other_plans(result, _problem_of(result, result.k))
 
 
-def obvious_plans(result: Result) -> Iterator[tuple[str, Mask]]:
+def obvious_plans(result: Answer) -> Iterator[tuple[str, Mask]]:
     """Yield those of the other plans that are not random, nor the user's."""
     problem = _problem_of(result, result.k)
     if problem is not None and result.k:
         yield from _obvious_plans(result, problem)
 
 
-def reach(result: Result) -> CandidateStats:
+def reach(result: Answer) -> CandidateStats:
     """Return what each candidate does to the people in the objective."""
-    instance, question = result._instance, result._question
+    instance, question = result.instance, result.question
     block = Block((), instance.load_matrix, instance.side_data.population)
     whole = (
         candidate_stats_of(block) if instance.global_stats is None else instance.global_stats.reach
@@ -100,42 +109,42 @@ def reach(result: Result) -> CandidateStats:
     return whole._replace(totals=whole.totals - exempt.totals, people=whole.people - exempt.people)
 
 
-def named_picks(result: Result, most: int) -> list[Hashable]:
+def named_picks(result: Answer, most: int) -> list[Hashable]:
     """Return all the picks, or if there are too many, those that add most to the total load."""
     if result.k <= most:
         return list(result.selected)
-    places = np.flatnonzero(result._selection)
+    places = np.flatnonzero(result.selection)
     heaviest = places[np.argsort(-reach(result).totals[places], kind="stable")[:most]]
-    return [result._instance.candidates[at] for at in heaviest.tolist()]
+    return [result.instance.candidates[at] for at in heaviest.tolist()]
 
 
-def _problem_of(result: Result, k: int | None) -> Problem | None:
+def _problem_of(result: Answer, k: int | None) -> Problem | None:
     try:
-        return compile_problem(replace(result._question, k=k))
+        return compile_problem(replace(result.question, k=k))
     except ImpossibleError:  # a plan of the user's own need not meet the requirements
         return None
 
 
-def worst_first(result: Result, most: int) -> Ints:
+def worst_first(result: Answer, most: int) -> Ints:
     """Return the places of the worst-off agents. Among equals, the most populous come first."""
-    agents = np.flatnonzero(result._question.counted)
-    loads = result._loads[agents] * (1 if result._objective.loads_are_benefits else -1)
+    agents = np.flatnonzero(result.question.counted)
+    loads = result.agent_loads[agents] * (1 if result.objective_type.loads_are_benefits else -1)
     near = (
         np.flatnonzero(loads <= np.partition(loads, most - 1)[most - 1])
         if len(loads) > most
         else np.arange(len(loads))
     )
-    return agents[near[np.lexsort((-result._question.population[near], loads[near]))[:most]]]
+    return agents[near[np.lexsort((-result.question.population[near], loads[near]))[:most]]]
 
 
-def agent_entry(result: Result, agent: int) -> dict[str, Any]:
+def agent_entry(result: Answer, agent: int) -> dict[str, Any]:
     """The existing sites' amounts are a part of `base`. A cluster does not keep them apart."""
-    instance, load_matrix = result._instance, result._instance.load_matrix
+    instance, load_matrix = result.instance, result.instance.load_matrix
     population, sites = instance.side_data.population, instance.side_data.existing_sites
-    picks, heaviest = _causes(load_matrix.amounts, agent, instance.candidates, result._selection)
+    picks, heaviest = _causes(load_matrix.amounts, agent, instance.candidates, result.selection)
     entry = {
         "agent": str(instance.agents[agent]),
-        "load": plain(result._loads[agent]),
+        "load": plain(result.agent_loads[agent]),
         "population": 1 if population is None else plain(population[agent]),
         "base": plain(load_matrix.base[agent]),
         "picks": picks,
@@ -160,13 +169,13 @@ def _causes(
     ]
 
 
-def _other_plans(result: Result, problem: Problem | None) -> Iterator[tuple[str, list[Mask]]]:
+def _other_plans(result: Answer, problem: Problem | None) -> Iterator[tuple[str, list[Mask]]]:
     """The obvious plans have as many candidates, and meet the same requirements but for the cap.
 
     Where none was found that meets the rules, it is the plan that ignores them.
     """
-    if result._own_plan is not None:
-        yield "your plan", [result._own_plan]
+    if result.compared_plan is not None:
+        yield "your plan", [result.compared_plan]
     if problem is None or not result.k:
         return
     yield from ((name, [plan]) for name, plan in _obvious_plans(result, problem))
@@ -174,13 +183,13 @@ def _other_plans(result: Result, problem: Problem | None) -> Iterator[tuple[str,
     yield f"random (the middle of {_RANDOM_PLANS})", [_cheapest(problem, cost) for cost in draws]
 
 
-def _obvious_plans(result: Result, problem: Problem) -> Iterator[tuple[str, Mask]]:
-    load_matrix, value = problem.load_matrix, result._instance.side_data.value
-    if result._instance.global_stats is None:
+def _obvious_plans(result: Answer, problem: Problem) -> Iterator[tuple[str, Mask]]:
+    load_matrix, value = problem.load_matrix, result.instance.side_data.value
+    if result.instance.global_stats is None:
         totals = (problem.population / load_matrix.tolerance) @ load_matrix.amounts
     else:
         totals = reach(result).totals[problem.candidates]
-    if result._objective.loads_are_benefits:
+    if result.objective_type.loads_are_benefits:
         yield "greatest total benefit", _cheapest(problem, -totals)
     else:
         yield "least total burden", _cheapest(problem, totals)
@@ -193,9 +202,9 @@ def _cheapest(problem: Problem, cost: Floats) -> Mask:
     return problem.lift(problem.domain.cheapest(cost) if chosen is None else chosen)
 
 
-def _rated(result: Result, name: str, plans: list[Mask]) -> dict[str, Any]:
+def _rated(result: Answer, name: str, plans: list[Mask]) -> dict[str, Any]:
     """Of several plans, the one with the middle max load, or for benefits the middle least load."""
-    question, stats = result._question, result._instance.global_stats
+    question, stats = result.question, result.instance.global_stats
 
     def max_load(plan: Mask) -> float:
         return (

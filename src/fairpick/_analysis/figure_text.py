@@ -6,9 +6,9 @@ from fairpick._analysis import vocabulary
 from fairpick._model.shortening import shortened
 
 if TYPE_CHECKING:
+    from fairpick._model.answer import Answer
     from fairpick._model.objectives.base import Objective
     from fairpick._model.question import Question
-    from fairpick._model.result import Result
 
 
 _ORDINALS = {"1": "st", "2": "nd", "3": "rd"}
@@ -37,30 +37,30 @@ def joined(parts: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
-def score_noun(result: "Result") -> str:
+def score_noun(result: "Answer") -> str:
     """What the result's score is called. A percentile has its rank, as in "99th percentile load"."""
-    noun, protection = result._objective.noun, result._question.protection
-    if protection is None or not result._objective.shows_score:
+    noun, protection = result.objective_type.noun, result.question.protection
+    if protection is None or not result.objective_type.shows_score:
         return noun
     rank = f"{100 * protection.share:.10g}"
     return f"{rank}{_ORDINALS.get(rank[-1], 'th') if rank[-2:-1] != '1' else 'th'} {noun}"
 
 
-def protected(result: "Result") -> str:
+def protected(result: "Answer") -> str:
     """What follows a cap that holds only for a share, as in " for 99% of people"."""
-    protection, people = result._question.protection, vocabulary.vocabulary(result).person.many
+    protection, people = result.question.protection, vocabulary.vocabulary(result).person.many
     return "" if protection is None else f" for {100 * protection.share:.10g}% of {people}"
 
 
-def figures(result: "Result") -> list[str]:
+def figures(result: "Answer") -> list[str]:
     """The figures of a result or of a checked plan."""
-    words, objective = vocabulary.vocabulary(result), result._objective
+    words, objective = vocabulary.vocabulary(result), result.objective_type
     borne = f", borne by {words.person.count(result.people_at_max_load)}" * bool(result.max_load)
     lines = [
         f"Max load: {words.load(result.max_load)}{borne}. Total load: {words.number(result.total_load)}."
     ]
     if result.people_over_cap is not None:
-        cap = words.in_unit(cap_figure(result._question.stated_cap or 0))
+        cap = words.in_unit(cap_figure(result.question.stated_cap or 0))
         lines.insert(
             0,
             f"Over the cap of {cap}, which is{protected(result)}: {words.person.count(result.people_over_cap)}.",
@@ -72,7 +72,7 @@ def figures(result: "Result") -> list[str]:
         lines = [
             f"Least load: {score_figure(result)}; {who_gets_least(result)}. Total load: {total}."
         ]
-        lines += [f"Max load: {words.load(result.max_load)}."] * (result._question.cap is not None)
+        lines += [f"Max load: {words.load(result.max_load)}."] * (result.question.cap is not None)
     elif objective.shows_score:
         lines.insert(0, f"{vocabulary.capital(score_noun(result))}: {score_figure(result)}.")
     if result.total_value is not None:
@@ -83,30 +83,30 @@ def figures(result: "Result") -> list[str]:
     return lines + left_out(result)
 
 
-def left_out(result: "Result") -> list[str]:
+def left_out(result: "Answer") -> list[str]:
     """A line on each kind of agent whose loads the figures leave out."""
-    empty, noun = result._question.num_empty, vocabulary.vocabulary(result).agent
-    exempt = result._instance.agent_names.listing(result.exempt)
+    empty, noun = result.question.num_empty, vocabulary.vocabulary(result).agent
+    exempt = result.instance.agent_names.listing(result.exempt)
     lines = [f"Exempt, and left out of these figures: {exempt}."] * bool(exempt)
     return lines + [f"Left out of these figures: {noun.count(empty)} with population 0."] * bool(
         empty
     )
 
 
-def score_figure(result: "Result", shown: str | None = None) -> str:
+def score_figure(result: "Answer", shown: str | None = None) -> str:
     """The result's score, or another that is `shown`, with the unit if the score is a load."""
     words = vocabulary.vocabulary(result)
     shown = words.number(result.score or 0) if shown is None else shown
-    return words.in_unit(shown) if result._objective.noun.endswith("load") else shown
+    return words.in_unit(shown) if result.objective_type.noun.endswith("load") else shown
 
 
-def titled(result: "Result", lines: list[str]) -> list[str]:
+def titled(result: "Answer", lines: list[str]) -> list[str]:
     """Mark the title as one, so that it cannot pass for a finding."""
-    title = result._wording.title
+    title = result.study.title
     return [f"Title: {title}", *lines] if title else lines
 
 
-def lottery_line(result: "Result") -> str:
+def lottery_line(result: "Answer") -> str:
     selections = count(len(result.draws or ()), "selection")
     return f"A lottery of {selections}. Worst expected load: {score_figure(result)}."
 
@@ -124,15 +124,6 @@ def breach(plan: dict[str, Any], question: "Question") -> str:
     broken = ["the cap"] * (is_over or not question.within_cap(plan["max_load"]))
     broken += ["the rules"] * (not plan["meets_rules"])
     return f" (breaks {joined(broken)})" if broken else ""
-
-
-def heuristic_note(result: "Result") -> str:
-    """What must be said beside the obvious plans, if rules keep them from being exact."""
-    plans = {plan["plan"] for plan in result.explanation["comparison"]}
-    return (
-        "Under rules, the obvious plans come from a quick heuristic, so another plan may beat them "
-        "even at their own aim."
-    ) * bool(result._question.rules and plans - {"this plan", "your plan"})
 
 
 def maximises_total(objective: "type[Objective]") -> bool:

@@ -10,9 +10,9 @@ from scipy import sparse
 from fairpick._analysis.groups import bearers
 from fairpick._analysis.vocabulary import number, vocabulary
 from fairpick._base.errors import quote
+from fairpick._model.answer import Answer
 from fairpick._model.problem import Problem
 from fairpick._model.rating import rate
-from fairpick._model.result import Result
 from fairpick._model.shortening import shortened
 from fairpick._solver.search.construction import construct
 
@@ -21,13 +21,13 @@ _ROUNDS = 6
 
 
 def uneven(
-    result: Result, facts: dict[str, Any], problem: Problem | None
+    result: Answer, facts: dict[str, Any], problem: Problem | None
 ) -> Iterator[tuple[str, str]]:
     """Yield a warning and its rule, if the worst-off group fares clearly worse than all others.
 
     The rule holds every group to everyone's mean, or to the nearest that a selection is known to reach.
     """
-    whole, sign = facts["everyone"], -1 if result._objective.loads_are_benefits else 1
+    whole, sign = facts["everyone"], -1 if result.objective_type.loads_are_benefits else 1
     parts = [each for each in facts["groups"] if 0 < each["people"] < whole["people"] * (1 - 1e-9)]
     if not parts:
         return
@@ -50,7 +50,7 @@ def uneven(
         advice = "A rule can hold every group to the present mean of everyone."
     else:
         advice = "A rule can narrow that, and a stricter one may be possible too."
-    text = result._instance.origin.options["agent_group"]
+    text = result.instance.origin.options["agent_group"]
     rule = f"avg(load) {'<=' if sign > 0 else '>='} {limit:.15g} per {text}"
     yield (
         f"The people for whom {text} is {quote(worst['group'])} have a mean load of "
@@ -59,14 +59,14 @@ def uneven(
     )
 
 
-def _best_known(result: Result, problem: Problem, sign: int) -> float:
+def _best_known(result: Answer, problem: Problem, sign: int) -> float:
     """Return the least that the highest of the groups' means, each times `sign`, was brought to.
 
     Each round builds a selection for the sum of the means, with more weight on those that were high.
     """
-    question, load_matrix = result._question, result._instance.load_matrix
+    question, load_matrix = result.question, result.instance.load_matrix
     _, people, present = bearers(result)
-    groups = (result._instance.side_data.agent_groups or {}).values()
+    groups = (result.instance.side_data.agent_groups or {}).values()
     members = [agents for each in groups if (agents := each[(present & (people > 0))[each]]).size]
     shares = sparse.csr_array(
         (
@@ -76,7 +76,7 @@ def _best_known(result: Result, problem: Problem, sign: int) -> float:
         ),
         (len(members), len(people)),
     )
-    means = sign * (shares @ np.where(question.counted, result._loads, 0))
+    means = sign * (shares @ np.where(question.counted, result.agent_loads, 0))
     weights, best = np.zeros(len(members)), np.inf
     for _ in range(_ROUNDS):
         weights[means.argmax()] += 1

@@ -4,18 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, mask_of, plain
 from fairpick._model.protection import allowance_of, percentiles
-from fairpick._model.result import Result
 
 
-def everyone(result: Result) -> dict[str, Any]:
+def everyone(result: Answer) -> dict[str, Any]:
     """From a cluster that had no time left for another pass, some figures may be None."""
-    stats = result._instance.global_stats
+    stats = result.instance.global_stats
     if stats is None:
         loads, people, present = bearers(result)
         return _figures(loads[present], people[present])
-    summary = stats.summaries[result._selection.tobytes()]
+    summary = stats.summaries[result.selection.tobytes()]
     known = {"people": None, "mean": None, "p99": None, "max": plain(summary.max_load)}
     if (p99 := summary.p99) is not None:
         mean = p99.people and summary.total_load / p99.people
@@ -23,9 +23,9 @@ def everyone(result: Result) -> dict[str, Any]:
     return known if summary.levels is None or stats.vetoes else _figures(*summary.levels)
 
 
-def groups(result: Result) -> list[dict[str, Any]]:
+def groups(result: Answer) -> list[dict[str, Any]]:
     """In the sorted order of their names. A group whose agents are all exempt is left out."""
-    named = result._instance.side_data.agent_groups
+    named = result.instance.side_data.agent_groups
     if named is None:
         return []
     loads, people, present = bearers(result)
@@ -37,12 +37,12 @@ def groups(result: Result) -> list[dict[str, Any]]:
     ]
 
 
-def bearers(result: Result) -> tuple[Floats, Floats, Mask]:
+def bearers(result: Answer) -> tuple[Floats, Floats, Mask]:
     """As in `avg(load)`: the exempt are absent, and one with a veto is a person with no load."""
-    instance, question = result._instance, result._question
+    instance, question = result.instance, result.question
     population = instance.side_data.population
     return (
-        np.where(question.counted, result._loads, 0.0),
+        np.where(question.counted, result.agent_loads, 0.0),
         np.ones(instance.num_agents) if population is None else population,
         ~mask_of(question.exempt, instance.num_agents),
     )

@@ -9,18 +9,18 @@ import numpy as np
 from fairpick._analysis.rule_slack import usage
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import listing
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, mask_of, plain
-from fairpick._model.result import Result
 from fairpick._model.tolerances import AGREEMENT
 
 FLAG = "--compare"
 _GREATEST = 10
 
 
-def versus(result: Result) -> dict[str, Any]:
+def versus(result: Answer) -> dict[str, Any]:
     """Return `explanation.versus`. Gains and losses are this plan's, and the exempt have neither."""
-    instance, question = result._instance, result._question
-    ours, theirs = result._selection, result._own_plan
+    instance, question = result.instance, result.question
+    ours, theirs = result.selection, result.compared_plan
     assert theirs is not None
 
     def ids(marked: Mask) -> list[str]:
@@ -29,16 +29,16 @@ def versus(result: Result) -> dict[str, Any]:
     sites = {
         "only_this_plan": ids(ours & ~theirs),
         "only_your_plan": ids(theirs & ~ours),
-        "unknown": list(result._unknown_picks),
+        "unknown": list(result.unknown_picks),
     }
     if instance.global_stats:  # only some of the agents are here
         return sites
-    here, there = result._loads, instance.load_matrix.loads(theirs)
+    here, there = result.agent_loads, instance.load_matrix.loads(theirs)
     people = instance.side_data.population
     people = np.ones(instance.num_agents) if people is None else people
     present = ~mask_of(question.exempt, instance.num_agents)
     same = np.isclose(here, there, AGREEMENT, 0)
-    better = ~same & ((here > there) == result._objective.loads_are_benefits)
+    better = ~same & ((here > there) == result.objective_type.loads_are_benefits)
 
     def part(among: Mask) -> dict[str, float]:
         some, total = people[among & present].sum(), people[present].sum()
@@ -66,10 +66,10 @@ def versus(result: Result) -> dict[str, Any]:
     }
 
 
-def unknown_warning(result: Result, plan: str = "Your plan") -> Iterator[tuple[str, str]]:
+def unknown_warning(result: Answer, plan: str = "Your plan") -> Iterator[tuple[str, str]]:
     """Yield a warning and its flag, if the user's plan names what the input lacks."""
-    if unknown := result._unknown_picks:
-        instance, noun = result._instance, vocabulary(result).candidate
+    if unknown := result.unknown_picks:
+        instance, noun = result.instance, vocabulary(result).candidate
         yield (
             f"{plan} names {noun.count(len(unknown))} that the input lacks: {listing(unknown)}. "
             f"The comparison leaves {'it' if len(unknown) == 1 else 'them'} out, so its figures, and any "
@@ -79,10 +79,12 @@ def unknown_warning(result: Result, plan: str = "Your plan") -> Iterator[tuple[s
         )
 
 
-def broken_rules(result: Result) -> list[dict[str, Any]]:
+def broken_rules(result: Answer) -> list[dict[str, Any]]:
     """Return the account of each rule that the user's plan breaks."""
-    assert result._own_plan is not None
-    return [each for each in usage(replace(result, _selection=result._own_plan)) if not each["met"]]
+    assert result.compared_plan is not None
+    return [
+        each for each in usage(replace(result, selection=result.compared_plan)) if not each["met"]
+    ]
 
 
 def share(part: dict[str, float]) -> str:
@@ -93,10 +95,10 @@ def share(part: dict[str, float]) -> str:
     return f"{round(percent, 1):g}%"
 
 
-def summary_lines(result: Result) -> list[str]:
-    if (found := result.explanation.get("versus")) is None:
+def summary_lines(result: Answer, found: dict[str, Any] | None) -> list[str]:
+    if found is None:
         return []
-    words, names = vocabulary(result), result._instance.site_names
+    words, names = vocabulary(result), result.instance.site_names
     lines = [
         f"Only in {whose} plan: {names.listing(found[f'only_{whose}_plan']) or 'nothing'}."
         for whose in ("this", "your")
@@ -124,7 +126,7 @@ def summary_lines(result: Result) -> list[str]:
     ] * bool(found["unknown"])
 
 
-def _change(entry: dict[str, Any], result: Result) -> str:
-    words, name = vocabulary(result), result._instance.agent_names.quoted
+def _change(entry: dict[str, Any], result: Answer) -> str:
+    words, name = vocabulary(result), result.instance.agent_names.quoted
     before, after = words.number(entry["your_plan"]), words.load(entry["this_plan"])
     return f"{name(entry['agent'])}, from {before} to {after}"

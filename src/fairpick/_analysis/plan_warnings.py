@@ -8,26 +8,26 @@ from fairpick._analysis.benefits import out_of_reach
 from fairpick._analysis.conditions import rivals
 from fairpick._analysis.figure_text import count, joined
 from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Ints
 from fairpick._model.problem import Problem
-from fairpick._model.result import Result
 from fairpick._model.tolerances import reaching
 from fairpick._solver.bounds.lagrangian import counting_bound
 
 _THIN_ROWS, _THIN_SHARE = 2, 0.25
 
 
-def at_the_top(result: Result, problem: Problem | None) -> Iterator[tuple[str, str]]:
+def at_the_top(result: Answer, problem: Problem | None) -> Iterator[tuple[str, str]]:
     """Yield the warnings about the agents who have the max load."""
-    if result._objective.sense or not result.max_load:
+    if result.objective_type.sense or not result.max_load:
         return
     question, load_matrix, words = (
-        result._question,
-        result._instance.load_matrix,
+        result.question,
+        result.instance.load_matrix,
         vocabulary(result),
     )
     level, load = reaching(result.max_load), words.load(result.max_load)
-    top = np.flatnonzero(question.counted & (result._loads >= level))
+    top = np.flatnonzero(question.counted & (result.agent_loads >= level))
     if (based := top[load_matrix.base[top] >= load_matrix.tolerance[top] * level]).size:
         yield (
             f"The base load of {_named(result, based)} sets the max load of {load} alone, so no "
@@ -52,22 +52,22 @@ def at_the_top(result: Result, problem: Problem | None) -> Iterator[tuple[str, s
         )
 
 
-def at_the_bottom(result: Result) -> Iterator[tuple[str, str]]:
+def at_the_bottom(result: Answer) -> Iterator[tuple[str, str]]:
     """Yield a warning, if some agents set the least load whatever is picked."""
-    if not result._objective.loads_are_benefits:
+    if not result.objective_type.loads_are_benefits:
         return
-    if 0 < len(stuck := out_of_reach(result)) < result._question.counted.sum():
+    if 0 < len(stuck := out_of_reach(result)) < result.question.counted.sum():
         what = f"only {vocabulary(result).load(result.score)}" if result.score else "nothing"
         yield (
             f"Even with everything picked, {_named(result, stuck)} would get {what}, so no "
             "selection can raise the least load.",
-            "--exempt" + ", or --objective leximin" * (not result._objective.ranks_every_level),
+            "--exempt" + ", or --objective leximin" * (not result.objective_type.ranks_every_level),
         )
 
 
-def cut_off(result: Result) -> Iterator[tuple[str, str]]:
+def cut_off(result: Answer) -> Iterator[tuple[str, str]]:
     """Yield a warning, if the amount has not faded to 0 where the pairs end."""
-    instance = result._instance
+    instance = result.instance
     if edge := instance.side_data.amount_at_edge:
         yield (
             f"An amount is still as large as {vocabulary(result).load(edge)} at "
@@ -76,15 +76,15 @@ def cut_off(result: Result) -> Iterator[tuple[str, str]]:
         )
 
 
-def thin_evidence(result: Result) -> Iterator[tuple[str, str]]:
+def thin_evidence(result: Answer) -> Iterator[tuple[str, str]]:
     """Yield a warning, if many picks burden nobody but are hardly in the log."""
-    instance, stats = result._instance, result._instance.global_stats
-    if result._objective.loads_are_benefits:
+    instance, stats = result.instance, result.instance.global_stats
+    if result.objective_type.loads_are_benefits:
         return
     row_counts, rows = instance.side_data.row_counts, instance.origin.rows
     if row_counts is not None and rows and rows[1] < rows[0] and row_counts.max() > 3 * _THIN_ROWS:
         degrees = stats.reach.degrees if stats else instance.load_matrix.candidate_degrees
-        thin = np.count_nonzero(result._selection & (row_counts <= _THIN_ROWS) & (degrees == 0))
+        thin = np.count_nonzero(result.selection & (row_counts <= _THIN_ROWS) & (degrees == 0))
         if thin and thin >= _THIN_SHARE * result.k:
             yield (
                 f"{thin:,} of the {count(result.k, 'pick')} have at most {_THIN_ROWS} rows in the "
@@ -93,9 +93,9 @@ def thin_evidence(result: Result) -> Iterator[tuple[str, str]]:
             )
 
 
-def _existing(result: Result, agents: Ints) -> str:
+def _existing(result: Answer, agents: Ints) -> str:
     """Return a sentence on the existing sites that burden these agents, heaviest first, or nothing."""
-    instance, sites = result._instance, result._instance.side_data.existing_sites
+    instance, sites = result.instance, result.instance.side_data.existing_sites
     if sites is None or instance.global_stats:
         return ""
     totals = sites.amounts[agents].sum(axis=0)
@@ -105,7 +105,7 @@ def _existing(result: Result, agents: Ints) -> str:
     return f" It includes the existing {joined(names)}." * bool(order)
 
 
-def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
+def _trapped(result: Answer, problem: Problem, top: Ints) -> Ints:
     """Return the agent who bears the max load under any selection, if the others do not plainly set it too."""
     load_matrix, level = problem.load_matrix, reaching(result.max_load)
     places = np.searchsorted(problem.agents, top)
@@ -117,12 +117,12 @@ def _trapped(result: Result, problem: Problem, top: Ints) -> Ints:
     return top[:0] if counting_bound(others).bound >= level else problem.agents[trapped]
 
 
-def _named(result: Result, agents: Ints) -> str:
+def _named(result: Answer, agents: Ints) -> str:
     noun = vocabulary(result).agent
-    names = result._instance.agent_names.listing(
-        (result._instance.agents[at] for at in agents[:3].tolist()), 3
+    names = result.instance.agent_names.listing(
+        (result.instance.agents[at] for at in agents[:3].tolist()), 3
     )
-    many = f"{'at least ' * bool(result._instance.global_stats)}{len(agents):,}"
+    many = f"{'at least ' * bool(result.instance.global_stats)}{len(agents):,}"
     return (
         f"{noun.one} {names}"
         if len(agents) == 1

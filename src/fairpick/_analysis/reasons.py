@@ -5,9 +5,9 @@ import numpy as np
 from fairpick._analysis.conditions import aside, conditions, is_count_free
 from fairpick._analysis.figure_text import joined
 from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.answer import Answer
 from fairpick._model.certificate import Evidence
 from fairpick._model.problem import Problem
-from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER, UPPER
 from fairpick._model.tolerances import reaching
 from fairpick._solver.exact import enumeration
@@ -16,21 +16,21 @@ from fairpick._solver.runtime.budget import Budget
 _CARRIERS, _NAMED = 10, 4
 
 
-def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
-    if result._objective.loads_are_benefits:
+def reason(result: Answer, problem: Problem | None) -> tuple[str, list[str]]:
+    if result.objective_type.loads_are_benefits:
         return _why_not_higher(result)
-    if not result._evidence or problem is None:
+    if not result.evidence or problem is None:
         return ("" if result.max_load else f"Nobody bears any load{aside(result)}."), []
     words = vocabulary(result)
     agent, candidate = words.agent, words.candidate
     whichever = _whichever(result)
     bound = words.load_bound(result.lower_bound, LOWER)
-    evidence = result._evidence[0]
+    evidence = result.evidence[0]
     is_certified = evidence.is_certificate
-    agents = _by_weight(result, evidence if is_certified else result._evidence[-1])
+    agents = _by_weight(result, evidence if is_certified else result.evidence[-1])
     trapped = _trapped(problem, evidence, agents if is_certified else [], result.lower_bound)
-    ids = [str(result._instance.agents[at]) for at in (trapped or agents)[:_CARRIERS]]
-    names = joined([result._instance.agent_names.quoted(one) for one in ids[:_NAMED]])
+    ids = [str(result.instance.agents[at]) for at in (trapped or agents)[:_CARRIERS]]
+    names = joined([result.instance.agent_names.quoted(one) for one in ids[:_NAMED]])
     if len(trapped) == 1:
         return f"{whichever}, {agent.one} {names} has a load of at least {bound}.", ids
     if trapped:
@@ -40,7 +40,7 @@ def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
             ids,
         )
     claim = f"{whichever}, somebody has a load of at least {bound}{aside(result)}"
-    harms = "burdens others" + " or breaks a rule" * bool(result._question.rules)
+    harms = "burdens others" + " or breaks a rule" * bool(result.question.rules)
     if not is_certified:
         who = "the solver HiGHS" if evidence.kind == "highs" else "an exact method"
         hardest = f" The hardest to spare are {names}." * (len(ids) > 1)
@@ -53,7 +53,7 @@ def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
         )
     if agents:
         return f"Sparing {agent.one} {names} only {harms}. {claim}.", ids
-    if result._question.rules or evidence.kind == "tree":
+    if result.question.rules or evidence.kind == "tree":
         return f"{claim}.", []
     return (
         f"Too few {candidate.many} are light enough, even on their own, to leave everyone under {bound}. "
@@ -62,32 +62,32 @@ def reason(result: Result, problem: Problem | None) -> tuple[str, list[str]]:
     )
 
 
-def _whichever(result: Result) -> str:
+def _whichever(result: Answer) -> str:
     candidate = vocabulary(result).candidate
     picks = f"{candidate.count(result.k)} are" if result.k != 1 else f"{candidate.one} is"
     picks = f"{candidate.many}, in any number, are" if is_count_free(result) else picks
     return f"Whichever {picks} picked{conditions(result)}"
 
 
-def _why_not_higher(result: Result) -> tuple[str, list[str]]:
+def _why_not_higher(result: Answer) -> tuple[str, list[str]]:
     """The same for benefits. The carriers are the agents in the certificate of the score."""
-    if result._is_given or result.score_bound is None:
+    if result.is_given or result.score_bound is None:
         return "", []
-    words, pieces = vocabulary(result), result._score_evidence
+    words, pieces = vocabulary(result), result.score_evidence
     agents = _by_weight(result, pieces[0]) if pieces else []
-    ids = [str(result._instance.agents[at]) for at in agents[:_CARRIERS]]
+    ids = [str(result.instance.agents[at]) for at in agents[:_CARRIERS]]
     most = f"at most {words.load_bound(result.score_bound, UPPER)}"
-    under_cap = " and with no load over the cap" * (result._question.cap is not None)
+    under_cap = " and with no load over the cap" * (result.question.cap is not None)
     claim = f"somebody gets {most if result.score_bound else 'nothing'}{aside(result)}"
-    names = joined([result._instance.agent_names.quoted(one) for one in ids[:_NAMED]])
+    names = joined([result.instance.agent_names.quoted(one) for one in ids[:_NAMED]])
     link = ", among them" if len(agents) > _NAMED else ":"
     hardest = f" The proof rests on {words.agent.count(len(agents))}{link} {names}."
     return f"{_whichever(result)}{under_cap}, {claim}.{hardest * bool(agents)}", ids
 
 
-def _by_weight(result: Result, evidence: Evidence) -> list[int]:
+def _by_weight(result: Answer, evidence: Evidence) -> list[int]:
     """The agents in a certificate, from the one whose room weighs most."""
-    weights = evidence.prices * result._instance.load_matrix.tolerance[evidence.agents]
+    weights = evidence.prices * result.instance.load_matrix.tolerance[evidence.agents]
     priced = evidence.agents[np.argsort(-weights, kind="stable")].tolist()
     rows = evidence.tree.rows if evidence.tree else ()
     return list(dict.fromkeys(priced + [row[1] for row in rows if row[0] == "agent"]))

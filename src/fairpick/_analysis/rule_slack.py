@@ -6,17 +6,17 @@ import numpy as np
 
 from fairpick._analysis.figure_text import count
 from fairpick._analysis.vocabulary import Vocabulary, vocabulary
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, plain, reduce_rows
-from fairpick._model.result import Result
 from fairpick._model.rule import Rule
 
 _NEAR = 0.01  # the share of its limit within which a row is tight
 _LISTED, _NAMED = 10, 3
 
 
-def usage(result: Result) -> list[dict[str, Any]]:
+def usage(result: Answer) -> list[dict[str, Any]]:
     """Return an entry for each rule, as `explanation.rules` holds them."""
-    question, selection = result._question, result._selection
+    question, selection = result.question, result.selection
     constraints = question.constraints
     failing = np.flatnonzero(constraints.slack(selection) < 0)
     rules, rows = constraints.origin.rule[failing], constraints.origin.row[failing]

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 from fairpick._analysis.figure_text import count, score_noun
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._model.result import Result
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import is_closed, is_proved
-from fairpick._model.tradeoff import Tradeoff
 
 
 class Standing(NamedTuple):
@@ -17,11 +16,11 @@ class Standing(NamedTuple):
     unverified: list[str]  # the keys of the claims that certificates do not reach
 
 
-def standing(result: Result) -> Standing:
+def standing(result: Answer) -> Standing:
     """Return what a result's certificates prove, given that they hold."""
-    sense, pieces = result._objective.sense, result._evidence
+    sense, pieces = result.objective_type.sense, result.evidence
     bound = max((piece.bound for piece in pieces if piece.is_certificate), default=0)
-    scores = [piece.bound for piece in result._score_evidence]
+    scores = [piece.bound for piece in result.score_evidence]
     score_bound = max(scores, key=lambda each: sense * each, default=None)
     # A score that is better when lower is a measure of loads, and so at least 0.
     known = max(score_bound or 0, 0) if sense > 0 else score_bound
@@ -37,21 +36,21 @@ def standing(result: Result) -> Standing:
         "lower_bound": result.lower_bound > bound,
         "score_bound": claimed is not None and (known is None or sense * (claimed - known) > 0),
         "levels_proved": bool(result.levels_proved and (result.max_load or sense)),
-        "stopped_by": result.stopped_by == "gap" and not is_within(result._options["gap"] or 0),
+        "stopped_by": result.stopped_by == "gap" and not is_within(result.study.gap or 0),
     }
     words = (piece.method or piece.kind for piece in pieces if not piece.is_certificate)
     word = next(words, None) if doubts["lower_bound"] else None
     return Standing(bound, score_bound, word, [key for key in doubts if doubts[key]])
 
 
-def on_trust(result: Result, *, with_ties: bool = True) -> list[str]:
+def on_trust(result: Answer, *, with_ties: bool = True) -> list[str]:
     """A sentence on what is taken on trust, if anything is."""
     _, _, word, unverified = standing(result)
     unverified = [key for key in unverified if with_ties or key != "levels_proved"]
     who = "HiGHS" if word == "highs" else f"the exact method {word}"
     of_what = " on the max load" * (result.score is not None)
     words = vocabulary(result)
-    on_score = words.bound(result.score_bound or 0, result._objective.sense)
+    on_score = words.bound(result.score_bound or 0, result.objective_type.sense)
     claims = {
         "status": "that it is optimal",
         "lower_bound": f"the bound of {words.load_bound(result.lower_bound, LOWER)}{of_what}, on the word of {who}",
@@ -62,15 +61,15 @@ def on_trust(result: Result, *, with_ties: bool = True) -> list[str]:
     return [f"Taken on trust: {'; '.join(map(claims.__getitem__, unverified))}."] * bool(unverified)
 
 
-def assurances(result: Result) -> list[str]:
+def assurances(result: Answer) -> list[str]:
     """What a result that nobody has checked says of its own evidence. Ties have their own line."""
     bound, score_bound, _, unverified = standing(result)
     key, certified, pieces = (
-        ("lower_bound", bound, [piece for piece in result._evidence if piece.is_certificate])
+        ("lower_bound", bound, [piece for piece in result.evidence if piece.is_certificate])
         if result.score is None
-        else ("score_bound", score_bound, list(result._score_evidence))
+        else ("score_bound", score_bound, list(result.score_evidence))
     )
-    side = result._objective.sense or LOWER
+    side = result.objective_type.sense or LOWER
     what = (
         f"A bound of {vocabulary(result).bound(certified or 0, side)}"
         if key in unverified
@@ -80,7 +79,7 @@ def assurances(result: Result) -> list[str]:
     return [offer] * bool(pieces) + on_trust(result, with_ties=False)
 
 
-def curve_assurance(curve: Tradeoff) -> str:
+def curve_assurance(curve: Curve) -> str:
     key = "lower_bound" if curve.over == "k" else "score_bound"
     if trusted := sum(key in standing(point).unverified for point in curve.points):
         return f"Taken on trust: the bound at {trusted:,} of {count(len(curve.points), 'point')}."

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from fairpick._model.shortening import shortened
 
 if TYPE_CHECKING:
-    from fairpick._model.result import Result
+    from fairpick._model.answer import Answer
 
 PAGE_DIGITS = 4
 _SINGULARS = (
@@ -74,21 +74,20 @@ class Vocabulary(NamedTuple):
         return f"{text} ({self.unit})" if self.unit else text
 
 
-def vocabulary(result: "Result") -> Vocabulary:
-    wording = result._wording
+def vocabulary(result: "Answer") -> Vocabulary:
+    wording = result.study
     agent, candidate = map(Noun.of, wording.names or ("agents", "candidates"))
-    person = agent if result._instance.side_data.population is None else Noun("person", "people")
+    person = agent if result.instance.side_data.population is None else Noun("person", "people")
     return Vocabulary(
-        agent, candidate, person, wording.unit or "", wording.title or "", wording.digits
+        agent, candidate, person, wording.unit or "", wording.title or "", result.digits
     )
 
 
-def for_page(result: "Result") -> "Result":
+def for_page(result: "Answer") -> "Answer":
     """Return the result with its figures shown as a page shows them."""
-    result = result._for_report
-    if result._wording.digits == PAGE_DIGITS:
+    if result.digits == PAGE_DIGITS:
         return result  # which keeps its explanation
-    return replace(result, _wording=replace(result._wording, digits=PAGE_DIGITS))
+    return replace(result, digits=PAGE_DIGITS)
 
 
 def number(value: float, digits: int = PAGE_DIGITS) -> str:

@@ -1,26 +1,26 @@
-"""What `fairpick.check` returns."""
+"""`Check` and `Explanation`: the public views of what `check` and `explain` found."""
 
-import copy
-import os
-from dataclasses import dataclass, field, fields
+from dataclasses import replace
 from typing import Any
 
-from fairpick._base.literals import ObjectiveName
-from fairpick._base.messages import Message, with_flags, with_keywords
-from fairpick._model.instance import Instance
-from fairpick._model.objectives import objective_class
-from fairpick._model.objectives.base import Objective
-from fairpick._model.result import Result
+from fairpick._api.facade import Facade, Field
+from fairpick._api.results import RatedPlan, portable
+from fairpick._base.messages import Message, with_keywords
+from fairpick._model.answer import Audit, Sensitivity
 from fairpick._output import by_suffix
+from fairpick._output.files import json_form
+from fairpick._output.text import summary
 from fairpick._output.text.check_account import headline
+from fairpick._study.types import FilePath
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
-class Check:
+class Check(RatedPlan):
     """What became of a result's claims, or how a plan rates.
 
     Attributes
     ----------
+    ok
+        Whether no claim is false and no requirement is broken. It is also the truth of a `Check`.
     faults
         A sentence for each claim that is false, or under `strict`, one for those that rest on trust.
         A plan that is only rated makes no claims.
@@ -45,76 +45,109 @@ class Check:
         The names of the result's other fields that were neither recomputed nor verified.
     """
 
-    faults: list[str]
-    rated: bool
-    k: int
-    objective: ObjectiveName
-    max_load: float
-    people_at_max_load: float
-    total_load: float
-    total_value: float | None
-    score: float | None
-    people_over_cap: float | None = None
-    unmet: list[str]
-    exempt: list[str]
-    question: list[str]
-    lower_bound: float | None = None
-    verified_bound: float | None = None
-    verified_score_bound: float | None = None
-    trusted: str | None = None
-    unverified: list[str] = field(default_factory=list)
-    unchecked: list[str] = field(default_factory=list)
-    notes: list[str]
-    _holds: bool = field(default=True, repr=False)  # whether no claim was found false
-    _result: Result = field(repr=False, compare=False)
+    _audit: Audit
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "notes", list(map(Message, self.notes)))
+    ok = Field[bool]()
+    faults = Field[list[str]]()
+    rated = Field[bool]()
+    unmet = Field[list[str]]()
+    question = Field[list[str]]()
+    lower_bound = Field[float | None]()
+    verified_bound = Field[float | None]()
+    verified_score_bound = Field[float | None]()
+    trusted = Field[str | None]()
+    unverified = Field[list[str]]()
+    unchecked = Field[list[str]]()
+
+    def __init__(self, audit: Audit) -> None:
+        """Only fairpick's own functions make one."""
+        vars(self).update(_audit=audit, _answer=audit.answer)
+
+    def _field(self, name: str) -> Any:
+        is_audited = name == "ok" or name in json_form.AUDITED
+        return getattr(self._audit, name) if is_audited else super()._field(name)
 
     @property
-    def ok(self) -> bool:
-        """Whether no claim is false. For a rating: whether the plan meets every requirement."""
-        return not (self.faults or self.unmet)
+    def exempt(self) -> list[str]:
+        return list(map(str, self._answer.exempt))
+
+    @property
+    def notes(self) -> list[str]:
+        return list(map(Message, self._audit.notes))
+
+    def summary(self, verbose: bool = False) -> str:
+        """Return the text that the command prints."""
+        return summary.of_audit(self._audit, verbose)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the outcome as it is saved in JSON."""
+        return json_form.of_audit(self._audit)
+
+    def save(self, path: FilePath) -> None:
+        """Write the outcome as ``.json``, or a report as ``.html``."""
+        by_suffix.save(self._audit, path, by_suffix.CHECK)
 
     def __bool__(self) -> bool:
         return self.ok
 
-    def to_dict(self) -> dict[str, Any]:
-        public = (each.name for each in fields(self) if not each.name.startswith("_"))
-        return {
-            "ok": self.ok,
-            **{name: copy.copy(getattr(self, name)) for name in public},
-            "notes": list(map(with_flags, self.notes)),
-            "explanation": self.explanation,
-        }
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Check, (replace(self._audit, answer=portable(self._answer)),)
 
     def __repr__(self) -> str:
-        outcome = with_keywords(" ".join([headline(self)[0], *(self.faults or self.unmet)[:3]]))
+        found = [headline(self._audit)[0], *(self.faults or self.unmet)[:3]]
         score = "" if self.score is None else f"{self.objective} {self.score:.7g}, "
-        return f"<Check: {score}max load {self.max_load:.7g}, {self.k:,} selected. {outcome}>"
+        figures = f"{score}max load {self.max_load:.7g}, {self.k:,} selected"
+        return f"<Check: {figures}. {with_keywords(' '.join(found))}>"
 
     def _repr_html_(self) -> str:
-        from fairpick._output.html.notebook import of_check  # loads Matplotlib
+        from fairpick._output.html import notebook
 
-        return of_check(self)
+        return notebook.of_check(self._audit)
 
-    @property
-    def explanation(self) -> dict[str, Any]:
-        """As `Result.explanation`."""
-        return self._result.explanation
 
-    @property
-    def _instance(self) -> Instance:
-        return self._result._instance
+class Explanation(Facade):
+    """Why each candidate is picked or not, and what else is nearly as good.
 
-    @property
-    def _objective(self) -> type[Objective]:
-        return objective_class(self.objective)
+    Attributes
+    ----------
+    candidates
+        For each: whether it is ``picked``, and of the best selection with it forced the other way, the
+        ``max_load``, its ``lower_bound``, any ``score`` and ``score_bound``, and what it ``adds`` and
+        ``drops``. The ``status`` is ``optimal``, ``feasible``, ``impossible`` or ``not found``.
+    alternatives
+        For each: what is ``selected``, its ``max_load``, any ``score``, and how many ``changes`` it makes.
+        Where loads are benefits, both lists also give the ``people_at_least_load``.
+    interrupted
+        Whether Ctrl-C cut it short.
+    """
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the outcome as ``.json``, or a report as ``.html``."""
-        by_suffix.save(self, path, by_suffix.CHECK)
+    _found: Sensitivity
 
-    def save_loads(self, path: str | os.PathLike[str]) -> None:
-        """Write every agent's load, as recomputed, like `Result.save_loads`."""
-        by_suffix.save(self, path, by_suffix.LOADS)
+    candidates = Field[list[dict[str, Any]]]()
+    alternatives = Field[list[dict[str, Any]]]()
+    interrupted = Field[bool]()
+
+    def __init__(self, found: Sensitivity) -> None:
+        """Only fairpick's own functions make one."""
+        vars(self)["_found"] = found
+
+    def _field(self, name: str) -> Any:
+        return getattr(self._found, name)
+
+    def summary(self, verbose: bool = False) -> str:
+        """Return the text that the command prints."""
+        return summary.of_sensitivity(self._found, verbose)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return it as it is saved in JSON, with ids as text."""
+        return json_form.of_sensitivity(self._found)
+
+    def save(self, path: FilePath) -> None:
+        """Write it as ``.json``, or as part of the result's report in ``.html``."""
+        by_suffix.save(self._found, path, by_suffix.EXPLANATION)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Explanation, (replace(self._found, answer=portable(self._found.answer)),)
+
+    def __repr__(self) -> str:
+        return f"Explanation(candidates={self.candidates!r}, alternatives={self.alternatives!r})"

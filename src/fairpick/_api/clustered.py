@@ -11,18 +11,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fairpick._analysis.explanation import other_plans
-from fairpick._api.options import check_empty
 from fairpick._base.errors import InputError, listing
 from fairpick._checker.parsing import MOST_NUMBERS
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Mask, mask_of
 from fairpick._model.instance import Instance
 from fairpick._model.objectives import OBJECTIVES, objective_class
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question
-from fairpick._model.result import Result
 from fairpick._model.summaries import LoadSummary
-from fairpick._rules.stated import rule_on_agents
-from fairpick._solver.final_answer import result_of
+from fairpick._rules.asking import check_empty
+from fairpick._rules.compiled import rule_on_agents
+from fairpick._solver.final_answer import answer_of
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation import blocks, loop, tails
 from fairpick._solver.row_generation.sampling import Sampling
@@ -31,6 +31,8 @@ from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.supervise import progress_shower, supervise
 from fairpick._solver.solve import answer, name_the_method
 from fairpick._solver.stages.methods import METHODS
+from fairpick._study.saved_form import asked_in
+from fairpick._study.study import Study
 
 if TYPE_CHECKING:
     from fairpick._cluster.cluster_instance import ClusterInstance
@@ -38,23 +40,23 @@ if TYPE_CHECKING:
 _COMPARING_SECONDS = 0.5  # that a run may go past its time limit, to rate the other plans
 
 
-def check_supported(command: str, asked: Mapping[str, Any]) -> None:
-    """Refuse by name what a cluster cannot do. `asked` has the command's keywords."""
+def check_supported(command: str, study: Study, saved: Mapping[str, Any] | None) -> None:
+    """Refuse by name what a cluster cannot do of a study, and of the result that is checked."""
+    if command == "read":
+        return
+    if saved is not None:
+        check_supported(command, Study(**asked_in(saved)).replace(method=None), None)
     if command not in ("solve", "capacity", "check"):
         raise InputError(f"{command} cannot run on a cluster; solve, capacity and check can.")
     objectives = [name for name in OBJECTIVES if objective_class(name).by_row_generation]
     methods = [name for name, method in METHODS.items() if method.is_general]
     for name, allowed in (("objective", objectives), ("method", methods)):
-        if asked.get(name) not in (None, *allowed):
+        if getattr(study, name) not in (None, *allowed):
             raise InputError(
-                f"The {name} {asked[name]} cannot be used on a cluster. These can: {listing(allowed)}."
+                f"The {name} {getattr(study, name)} cannot be used on a cluster. These can: {listing(allowed)}."
             )
-    if rule := rule_on_agents(asked):
+    if rule := rule_on_agents(study):
         raise InputError(f"{rule} cannot be used on a cluster. Only rules on candidates can.")
-    if asked.get("loads"):
-        raise InputError(
-            "--loads cannot be used on a cluster. The result has the distribution of the loads."
-        )
 
 
 class Session:
@@ -63,11 +65,9 @@ class Session:
     def __init__(self, instance: "ClusterInstance") -> None:
         self.instance, self._working = instance, instance.working_set()
 
-    def sample(
-        self, exempt: Iterable[str], counts_empty: bool, others: Iterable[str] = ()
-    ) -> Instance:
+    def sample(self, study: Study, others: Iterable[str] = ()) -> Instance:
         """Return an instance with enough of the agents to put a question to."""
-        self._working.enrol(set(exempt), counts_empty, set(others))
+        self._working.enrol(set(study.exempt), study.count_empty, set(others))
         return self._working.instance
 
     def for_everyone(self, question: Question) -> Question:
@@ -80,14 +80,14 @@ class Session:
             protection=Protection.of(asked.share, asked.cap, tails.everyone(self._working)),
         )
 
-    def solve(self, run: Run, own_plan: Mask | None) -> Result:
+    def solve(self, run: Run, own_plan: Mask | None) -> Answer:
         kind = loop.RowGeneration if run.question.protection is None else Sampling
         rounds = kind(self._working, run.question, run, answer)
         name_the_method(run)
         supervise(rounds.initialise, rounds.work, run)
         question = self._spoken_for(rounds.question, rounds.summaries)
-        result = result_of(compile_problem(question), run, run.incumbent.findings, question)
-        result = replace(result, _own_plan=own_plan)
+        result = answer_of(compile_problem(question), run, run.incumbent.findings, question)
+        result = replace(result, compared_plan=own_plan)
         if run.budget.stopped_by != "interrupt":
             left = (run.budget.time_limit or math.inf) - run.budget.elapsed()
             self.compare(result, max(left, 0) + _COMPARING_SECONDS, progress_shower(run))
@@ -110,10 +110,10 @@ class Session:
         return self._spoken_for(question, summaries)
 
     def compare(
-        self, result: Result, seconds: float = math.inf, show: Callable[[], None] = lambda: None
+        self, result: Answer, seconds: float = math.inf, show: Callable[[], None] = lambda: None
     ) -> None:
         """Rate the plans that the explanation shows beside a result. It does without, if need be."""
-        deadline, stats = time.monotonic() + seconds, result._instance.global_stats
+        deadline, stats = time.monotonic() + seconds, result.instance.global_stats
         assert stats is not None
 
         def check() -> None:
@@ -126,13 +126,13 @@ class Session:
         with contextlib.suppress(Stopped, blocks.Lost, InputError, KeyboardInterrupt):
             parts = zip(*self._working.each(blocks.summary, plans), strict=True)
             summaries = self._with_tails(
-                result._question, plans, list(map(LoadSummary.joined, parts))
+                result.question, plans, list(map(LoadSummary.joined, parts))
             )
             for plan, summary in zip(plans, summaries, strict=True):
                 stats.summaries.setdefault(plan.tobytes(), summary)
-            own = stats.summaries[key := result._selection.tobytes()]
+            own = stats.summaries[key := result.selection.tobytes()]
             if own.levels is None or stats.vetoes:
-                (p99,) = tails.tails_of(self._working, [result._selection], 0.99, None)
+                (p99,) = tails.tails_of(self._working, [result.selection], 0.99, None)
                 stats.summaries[key] = own._replace(p99=p99)
 
     def _with_tails(

@@ -2,26 +2,24 @@
 
 import contextlib
 import math
-import numbers
-from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from fairpick._api.input_types import Conflicts, Data, Rules
-from fairpick._api.options import Ids, Quota, Requirements, question_of, stated_in, texts_of
-from fairpick._api.reading import as_instance
-from fairpick._api.running import OnProgress, RunOptions, run_of, showing_progress
+from fairpick._api.calls import OnProgress, PickCall, public
+from fairpick._api.plans import with_start
+from fairpick._api.request import Request
+from fairpick._api.results import Tradeoff
+from fairpick._api.running import run_of
 from fairpick._base.errors import InputError, NotFoundError
-from fairpick._base.literals import MethodName, Over
+from fairpick._base.literals import Over
+from fairpick._model.answer import Curve
 from fairpick._model.arrays import Floats
 from fairpick._model.instance import Instance
 from fairpick._model.objectives.linear import Capacity, Value
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
-from fairpick._model.tradeoff import Tradeoff
-from fairpick._model.wording import Nouns, Wording
+from fairpick._rules.asking import question_of, rules_in
 from fairpick._solver import solve as solver
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.runtime.budget import Budget
@@ -30,115 +28,63 @@ from fairpick._solver.runtime.run import Run
 from fairpick._solver.several.curve_points import curve
 from fairpick._solver.several.nesting import order_of
 
-_POINTS, _MOST_POINTS = 10, 1_000
+_POINTS = 10
 
 
-@showing_progress
-def tradeoff(
-    instance: Data,
-    k: int | Iterable[int] | None = None,
-    *,
-    max_load: float | Iterable[float] | None = None,
-    include: Ids = None,
-    exclude: Ids = None,
-    exempt: Ids = None,
-    count_empty: bool = False,
-    quota: Quota = None,
-    require: Rules = None,
-    apart: str | None = None,
-    conflicts: Conflicts = None,
-    min_load: float | None = None,
-    nested: bool = False,
-    method: MethodName = "auto",
-    time_limit: float | None = None,
-    gap: float | str | None = None,
-    seed: int = 0,
-    threads: int | None = None,
-    progress: OnProgress = None,
-    title: str | None = None,
-    names: Nouns = None,
-    unit: str | None = None,
-) -> Tradeoff:
+def answer(request: Request, progress: OnProgress = None) -> Tradeoff:
     """Trace the max load against k, or the total value of one k against the cap on loads.
 
     With several k, or with none (ten, evenly spread over the counts that the rules allow), it is the
     first. With one k it is the second, over the caps in `max_load` (default: up to ten, from the least
-    possible to where it no longer binds). All points share `time_limit`. The other keywords are
-    those of `solve`.
+    possible to where it no longer binds). All points share `time_limit`.
 
     With `nested`, over k, each point's selection contains those of the smaller k, and the curve has
     their `order`. Bounds and statuses are still against all selections of that k.
     """
-    wording = Wording().overruled(title, names, unit)
-    data = as_instance(instance, "tradeoff")
-    asked = Requirements(
-        include=include,
-        exclude=exclude,
-        exempt=texts_of(exempt),
-        count_empty=count_empty,
-        quota=quota,
-        require=require,
-        apart=apart,
-        conflicts=conflicts,
-        min_load=min_load,
+    data = request.instance
+    study, _, _ = with_start(request.answered(), data)
+    study.refuse(["objective", "protect"], "a curve has its own objective")
+    ks, caps = (
+        list(each) if isinstance(each, tuple) else [each] * (each is not None)
+        for each in (study.k, study.max_load)
     )
-    stated = stated_in(data, asked, MinMax())
-    ks = [] if k is None else _points("k", k)
-    first = question_of(data, ks[0] if ks else None, asked, MinMax(), stated)
-    run = run_of(
-        first,
-        RunOptions(
-            method=method,
-            tie_break=False,
-            time_limit=time_limit,
-            gap=gap,
-            seed=seed,
-            threads=threads,
-            progress=progress,
-        ),
-    )
-    if len(ks) == 1 and (max_load is not None or data.side_data.value is not None):
-        caps = _points("max_load", max_load) if max_load is not None else _caps(first, run)
+    rules, point = rules_in(data, study, MinMax()), study.replace(max_load=None, nested=None)
+    first = question_of(data, point.replace(k=ks[0] if ks else None), rules)
+    run = run_of(first, study, progress, may_break_ties=False)
+    if len(ks) == 1 and (caps or data.side_data.value is not None):
+        point = point.replace(objective=Value.name)
         questions = [
-            question_of(data, ks[0], replace(asked, max_load=cap), Value(), stated) for cap in caps
+            question_of(data, point.replace(max_load=cap), rules)
+            for cap in caps or _caps(first, run)
         ]
-        run_of(questions[0], RunOptions(method=method))  # the method must honour this objective too
-    elif max_load is not None:
+        run_of(questions[0], study, None)  # the method must honour this objective too
+    elif caps:
         raise InputError(
             "A curve over --max-load needs a single -k. Give one k, or leave the caps out."
         )
     else:
         questions = [
-            question_of(data, each, asked, MinMax(), stated)
-            for each in ks or _ks(first, run, nested)
+            question_of(data, point.replace(k=k), rules)
+            for k in ks or _ks(first, run, study.nested)
         ]
-    if nested and questions[0].objective.sense:
+    if study.nested and questions[0].objective.sense:
         raise InputError("--nested is for a curve over k. Give several k, and no --max-load.")
     distinct = {(each.k, each.cap): each for each in questions}
     points, missing = curve(
-        sorted(distinct.values(), key=lambda each: (each.k, each.cap)), run, bool(nested)
+        sorted(distinct.values(), key=lambda each: (each.k, each.cap)), run, study.nested
     )
     over: Over = "max_load" if questions[0].objective.sense else "k"
-    order = order_of(data, [point._selection for point in points]).tolist() if nested else None
+    order = order_of(data, [each.selection for each in points]).tolist() if study.nested else None
     return Tradeoff(
-        order=order and [data.candidates[at] for at in order],
-        over=over,
-        points=[replace(point, _wording=wording) for point in points],
-        missing=missing,
-        interrupted=run.budget.stopped_by == "interrupt",
-    )
-
-
-def _points(name: str, given: Any) -> list[Any]:
-    if isinstance(given, numbers.Real | str) or not isinstance(given, Iterable):
-        return [given]
-    points = [point for point, _ in zip(given, range(_MOST_POINTS + 1), strict=False)]
-    if not 0 < len(points) <= _MOST_POINTS:
-        raise InputError(
-            f"A curve takes from 1 to {_MOST_POINTS:,} values of {name}. Give fewer, or a longer "
-            "step."
+        Curve(
+            study=study,
+            order=order and [data.candidates[at] for at in order],
+            over=over,
+            points=points,
+            missing=missing,
+            interrupted=run.budget.stopped_by == "interrupt",
         )
-    return points
+    )
 
 
 class _Fewest(Value):
@@ -195,3 +141,6 @@ def _caps(question: Question, run: Run) -> list[float]:
             for cap in caps
         }
     )
+
+
+tradeoff = public("tradeoff", PickCall, answer)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._api.input_types import Data
-from fairpick._api.reading import as_instance
+from fairpick._api.calls import DescribeCall, public
+from fairpick._api.request import Request
 from fairpick._base.errors import quote
 from fairpick._base.messages import Message, with_flags
 from fairpick._model.arrays import plain
 from fairpick._model.instance import Instance
 from fairpick._model.problem import Problem
+from fairpick._output.text import description_text
 from fairpick._solver.exact.laminar_tree import forest_of
 
 _SURVEY_CODES = (99, 999, 9999, 99999)
@@ -46,14 +47,18 @@ class Description:
     warnings: list[str]
     notes: list[str]
 
+    def summary(self, verbose: bool = False) -> str:
+        """Return the text that the command prints."""
+        return description_text.summary(self.to_dict())
+
     def to_dict(self) -> dict[str, Any]:
         texts = {"warnings": self.warnings, "notes": self.notes}
         return asdict(self) | {name: list(map(with_flags, each)) for name, each in texts.items()}
 
 
-def describe(instance: Data) -> Description:
+def answer(request: Request) -> Description:
     """Sum up an instance, without solving it."""
-    data = as_instance(instance, "describe")
+    data = request.instance
     load_matrix, known = data.load_matrix, data.side_data
     columns = {
         "base": load_matrix.base if load_matrix.base.any() else None,
@@ -134,3 +139,6 @@ def _warnings(instance: Instance) -> Iterator[str]:
         yield f"The amount {top:g} is far above the rest. If it stands for no answer, add --missing {top:g}."
     elif amounts.size and top > 1e9 * amounts.min():
         yield f"Amounts run from {amounts.min():g} to {top:g}. Check that they are all in one unit."
+
+
+describe = public("describe", DescribeCall, answer)

@@ -12,19 +12,20 @@ from fairpick._api import constructions
 from fairpick._api.reading import read
 from fairpick._base.errors import InputError, listing, whole_number
 from fairpick._base.literals import Kind
+from fairpick._base.messages import flag
 from fairpick._input.content import opened
-from fairpick._input.options import ReadOptions, flag
 from fairpick._input.readers import graphs
 from fairpick._model import building
 from fairpick._model.instance import Instance
 from fairpick._model.pairs import MOST_SIDE
+from fairpick._study.data import DataOptions
 
 
 def _hardness(graph: Any) -> Instance:
     if not isinstance(graph, str | os.PathLike):
         edges = graph.edges() if hasattr(graph, "edges") else graph
         return Instance.from_parts(graphs.from_edges(edges, getattr(graph, "nodes", ())))
-    return Instance.from_parts(graphs.read_graph(opened(Path(graph)), ReadOptions()))
+    return Instance.from_parts(graphs.read_graph(opened(Path(graph)), DataOptions()))
 
 
 def _cover(sets: Any) -> Instance:

@@ -1,31 +1,28 @@
-"""A result or a curve from a file. Its fields are the file's claims, which nobody has verified.
+"""Results that stand apart from their input: those from a file, and those of a pickled selector.
 
-Whatever needs the input comes from the result as `check` rebuilds it, and so only if it holds.
+Their fields are claims, which nobody has verified. Whatever needs the input comes from the answer
+as `check` rebuilds it, and so only if that holds.
 """
 
 import copy
-import os
+import html
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
+from fairpick._api.facade import Field
+from fairpick._api.results import Result, Tradeoff
+from fairpick._base.errors import InputError, quote
+from fairpick._base.files import check_output, write
 from fairpick._input.readers.saved import Saved
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.instance import Instance
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
-from fairpick._model.wording import Wording
-from fairpick._output.files.files import check_output, write
-from fairpick._output.files.outputs import as_json
-
-_STATED = (
-    *("k", "objective", "max_load", "lower_bound", "status", "stopped_by", "score", "score_bound"),
-    *("levels_proved", "people_at_max_load", "total_load", "total_value", "max_expected_load"),
-    "people_over_cap",
-    *("method", "seed", "threads", "seconds", "details", "notes", "explanation"),
-)
-_NEED_INPUT = ("_question", "_selection", "_loads", "_evidence")
+from fairpick._output.files.outputs import rows_of_points
+from fairpick._output.files.text_files import json_lines
+from fairpick._study.saved_form import keywords_in
+from fairpick._study.study import Study
+from fairpick._study.types import FilePath
 
 
 class File(NamedTuple):
@@ -33,93 +30,157 @@ class File(NamedTuple):
     content: Mapping[str, Any]  # as it was saved
     inputs: tuple[Path, ...]  # which no output may overwrite
 
+    def study(self) -> Study:
+        return Study(**keywords_in(self.content, self.name))
 
-def _save_again(answer: "LoadedResult | LoadedTradeoff", path: Path) -> None:
-    check_output(path, [".json"], answer._file.inputs)
-    write(path, as_json(answer))
+    def save_again(self, path: FilePath) -> bool:
+        """Write it if the path is for JSON, which needs no input. Returns whether it was."""
+        if is_json := Path(path).suffix.lower() == ".json":
+            check_output(Path(path), [".json"], self.inputs)
+            write(Path(path), json_lines(dict(self.content)))
+        return is_json
 
 
 class LoadedResult(Result):
-    """It lacks the fields that need the input, and finds them when they are first asked for."""
-
     _file: File
     _claims: Saved
     _given: Instance | None
-    _rebuild: Callable[["LoadedResult"], Result]
+    _rebuild: Callable[[Saved], Answer]
 
-    @classmethod
-    def _of(
-        cls,
-        file: File,
-        claims: Saved,
-        given: Instance | None,
-        rebuild: Callable[["LoadedResult"], Result],
-    ) -> Self:
-        agents, candidates = (given.agents, given.candidates) if given else ((), ())
-        own, result = by_text(candidates), object.__new__(cls)
-        draws = [draw | {"selected": own(draw["selected"])} for draw in claims.get("draws") or ()]
-        vars(result).update(
-            {name: copy.deepcopy(claims.get(name)) for name in _STATED},
-            selected=own(claims["selected"]),
-            exempt=by_text(agents)(claims["exempt"]) if claims["exempt"] else [],
-            draws=draws or None,
-            history=list(map(tuple, claims["history"])),
-            _options=claims["options"],
-            _wording=Wording.restored(claims),
-            _file=file,
-            _claims=claims,
-            _given=given,
-            _rebuild=rebuild,
+    def __init__(
+        self, file: File, claims: Saved, given: Instance | None, rebuild: Callable[[Saved], Answer]
+    ) -> None:
+        """With the instance `given`, ids are its own objects. `rebuild` verifies the claims."""
+        caveat = f" as {quote(file.name)} claims, not verified"
+        vars(self).update(
+            _file=file, _claims=claims, _given=given, _rebuild=rebuild, _caveat=caveat
         )
-        result.__post_init__()
-        return result
 
     @cached_property
-    def _verified(self) -> Result:
-        return self._rebuild(self)
+    def _answer(self) -> Answer:  # type: ignore[override]
+        return self._rebuild(self._claims)
 
-    def __getattr__(self, name: str) -> Any:
-        if name in _NEED_INPUT:
-            return getattr(self._verified, name)
-        raise AttributeError(f"'Result' object has no attribute {name!r}")
+    @cached_property
+    def _stated(self) -> dict[str, Any]:
+        claims, given = self._claims, self._given
+        own = by_text(given.candidates if given else ())
+        draws = [draw | {"selected": own(draw["selected"])} for draw in claims.get("draws") or ()]
+        exempt = claims["exempt"] and by_text(given.agents if given else ())(claims["exempt"])
+        history = list(map(tuple, claims["history"]))
+        ids = {"selected": own(claims["selected"]), "exempt": exempt, "draws": draws or None}
+        return {**claims, **ids, "history": history}
+
+    def _field(self, name: str) -> Any:
+        return self._stated.get(name)
 
     @property
-    def _for_report(self) -> Result:
-        return self._verified
+    def study(self) -> Study:
+        """The study that was answered, as it would be asked today."""
+        return self._file.study()
 
-    @property
-    def _loaded_from(self) -> str:
-        return self._file.name
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON that was loaded."""
+        return copy.deepcopy(dict(self._file.content))
+
+    def save(self, path: FilePath) -> None:
+        """As `Result.save`. ``.json`` and ``.toml`` need no input."""
+        if not self._file.save_again(path):
+            super().save(path)
 
     def _label(self, site: Hashable) -> str | None:
         return self._given.site_names.label(site) if self._given else None
 
-    def to_dict(self) -> dict[str, Any]:
-        """Return the JSON that was loaded."""
-        return copy.deepcopy(dict(self._file.content))
+    def _repr_html_(self) -> str:
+        from fairpick._output.html import notebook
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """As `Result.save`. Only ``.json`` needs no input."""
-        if Path(path).suffix.lower() == ".json":
-            _save_again(self, Path(path))
-        else:
-            self._verified.save(path)
+        names = ["status", "objective", "k", "max_load", "lower_bound", "score", "score_bound"]
+        row = {name: value for name in names if (value := self._field(name)) is not None}
+        return notebook.of_claims(
+            self._file.name, [row], notebook.picks_line(self.selected, self._label)
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LoadedResult, (self._file, self._claims, self._given, self._rebuild)
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LoadedTradeoff(Tradeoff):
     _file: File
+    _stated: dict[str, Any]
+
+    def __init__(self, file: File, stated: dict[str, Any]) -> None:
+        vars(self).update(_file=file, _stated=stated)
+
+    def _field(self, name: str) -> Any:
+        return self._file.study() if name == "study" else self._stated[name]
+
+    @cached_property
+    def _curve(self) -> Curve:  # type: ignore[override]
+        stated: dict[str, Any] = self._stated | {"points": [point._answer for point in self.points]}
+        return Curve(**stated, study=self.study)
+
+    def _rows(self) -> list[dict[str, Any]]:
+        caps = [point._claims["options"]["max_load"] for point in self._stated["points"]]
+        return rows_of_points(self.over, list(zip(self.points, caps, strict=True)), self.missing)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON that was loaded."""
         return copy.deepcopy(dict(self._file.content))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FilePath) -> None:
         """As `Tradeoff.save`. Only ``.json`` needs no input."""
-        if Path(path).suffix.lower() == ".json":
-            _save_again(self, Path(path))
-        else:
+        if not self._file.save_again(path):
             super().save(path)
+
+    def _repr_html_(self) -> str:
+        from fairpick._output.html import notebook
+
+        return notebook.of_claims(self._file.name, self._rows())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LoadedTradeoff, (self._file, self._stated)
+
+
+class DetachedResult(Result):
+    """The plain fields and the loads of a result. Whatever needs more raises `InputError`.
+
+    Certificates and the explanation are left behind too, since they quote rows of the input.
+    """
+
+    _stated: dict[str, Any]
+
+    def __init__(self, stated: dict[str, Any]) -> None:
+        vars(self)["_stated"] = stated
+
+    @property
+    def _answer(self) -> Answer:  # type: ignore[override]
+        raise InputError(
+            "This needs the training data, which a pickled FairSelector does not keep. Its result_ "
+            "still has selected, loads and the other plain fields. For the rest, fit it again."
+        )
+
+    def _field(self, name: str) -> Any:
+        return self._stated[name] if name in self._stated else super()._field(name)
+
+    @property
+    def loads(self) -> dict[Hashable, float]:
+        """Every agent's load."""
+        return dict(self._stated["loads"])
+
+    def _label(self, site: Hashable) -> None:
+        return None
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DetachedResult, (self._stated,)
+
+
+def detached(result: Result) -> Result:
+    """Return a result without its input."""
+    names = [name for name in dir(Result) if isinstance(getattr(Result, name), Field)]
+    names = [*(name for name in names if name != "explanation"), "notes", "loads"]
+    return DetachedResult({name: getattr(result, name) for name in names})
 
 
 def by_text(ids: Any) -> Callable[[list[str]], list[Hashable]]:

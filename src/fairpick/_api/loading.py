@@ -1,32 +1,33 @@
 """`fairpick.load`."""
 
-import copy
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from fairpick._api.checking import check
-from fairpick._api.input_types import Data, FilePath
+from fairpick._api.checking import audit_of
 from fairpick._api.loaded import File, LoadedResult, LoadedTradeoff, by_text
-from fairpick._api.plans import selection_of, stored_options
-from fairpick._api.reading import as_instance, is_source, read_with
+from fairpick._api.plans import selection_of
+from fairpick._api.request import Request
+from fairpick._api.results import Result, Tradeoff
 from fairpick._base.errors import InputError, quote
+from fairpick._base.files import file_of
 from fairpick._base.messages import with_flags
-from fairpick._input.content import file_of, opened
-from fairpick._input.options import ReadOptions, is_path
+from fairpick._input.content import opened
 from fairpick._input.readers.saved import Saved, json_in, results_in
+from fairpick._model.answer import Answer
 from fairpick._model.instance import Instance
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
+from fairpick._study.kinds import is_path
+from fairpick._study.saved_form import located_input
+from fairpick._study.study import Study
+from fairpick._study.types import FilePath, Source
 from fairpick._verify.input_match import check_input
 from fairpick._verify.ledger import Ledger
 
 _GIVE = "Give load the instance that it was made from."
 
 
-def load(path: FilePath, instance: Data | None = None) -> Result | Tradeoff:
+def load(path: FilePath, instance: Study | Source | None = None) -> Result | Tradeoff:
     """Return a saved result or curve. Its fields are the file's claims: only `check` verifies them.
 
     Parameters
@@ -52,43 +53,30 @@ def load(path: FilePath, instance: Data | None = None) -> Result | Tradeoff:
     source = _Input(content.name, results[0], Path(path).absolute().parent)
     given = None if instance is None else source.take(instance)
     file = File(content.name, saved, given.origin.files if given else source.files)
-    points: list[Result] = [
-        LoadedResult._of(file._replace(content=entry), claims, given, source.rebuilt)
+    points = [
+        LoadedResult(file._replace(content=entry), claims, given, source.rebuilt)
         for entry, claims in zip(saved.get("points", [saved]), results, strict=True)
     ]
     if "points" not in saved:
         return points[0]
-    return LoadedTradeoff(
-        over=saved["over"],
-        points=points,
-        missing=copy.deepcopy(saved["missing"]),
-        interrupted=saved["interrupted"],
-        order=by_text(given.candidates if given else ())(saved.get("order", [])) or None,
-        _file=file,
-    )
+    order = by_text(given.candidates if given else ())(saved.get("order", [])) or None
+    stated = {name: saved[name] for name in ("over", "missing", "interrupted")}
+    return LoadedTradeoff(file, stated | {"points": points, "order": order})
 
 
 class _Input:
-    """That of a file's results. It is read at most once."""
+    """The input of a file's results. It is read at most once."""
 
     def __init__(self, name: str, saved: Saved, folder: Path) -> None:
-        self._name, self._saved = name, saved
-        record = saved["input"]
-        sides = {side: record["options"].get(side) for side in ("agents", "candidates")}
-        named = {key: Path(one) for key, one in (sides | {"source": record["name"]}).items() if one}
-        is_here = all(file_of(path)[0].exists() for path in named.values())
-        is_beside = not is_here and all(
-            file_of(folder / path)[0].exists() for path in named.values()
-        )
-        self._paths = {key: folder / path if is_beside else path for key, path in named.items()}
+        self._name, self._saved, self._home = name, saved, Path.cwd()
+        located = located_input(saved["input"], folder)
+        sides = ("source", "agents", "candidates")
+        self._paths = {key: Path(located[key]) for key in sides if located.get(key)}
         self.files = tuple(file_of(path)[0].absolute() for path in self._paths.values())
-        self._home = Path.cwd()
 
-    def take(self, data: Any) -> Instance:
+    def take(self, source: Any) -> Instance:
         """Use the caller's input in place of the one that is named."""
-        self.instance = self._same(
-            read_with(data, self._options()) if is_source(data) else as_instance(data, "load")
-        )
+        self.instance = self._same(self._read(source))
         return self.instance
 
     @cached_property
@@ -99,22 +87,24 @@ class _Input:
         try:
             if source and (str(source) == "-" or source.is_char_device() or source.is_fifo()):
                 raise InputError(f"{source} is not a file.")
-            found = read_with(source, self._options())
+            found = self._read(source)
         except InputError as error:
             raise InputError(
                 f"This needs the input of {self._name}, which cannot be read. {with_flags(error)} {_GIVE}"
             ) from None
         return self._same(found)
 
+    def _read(self, source: Any) -> Instance:
+        record = self._saved["input"]
+        sides = {key: str(self._path(key)) for key in self._paths if key != "source"}
+        located = Saved(self._saved, input=record | {"options": record["options"] | sides})
+        with Request("load", {"source": source, "plan": located}) as request:
+            return request.instance
+
     def _path(self, key: str) -> Path | None:
         """The current folder may have changed since the file was loaded."""
         path = self._paths.get(key)
         return self._home / path if path and Path.cwd() != self._home else path
-
-    def _options(self) -> ReadOptions:
-        sides = {key: self._path(key) for key in self._paths if key != "source"}
-        options = self._saved["input"]["options"] | sides
-        return ReadOptions(**stored_options({**self._saved, "input": {"options": options}}))
 
     def _same(self, instance: Instance) -> Instance:
         if not check_input(Ledger(self._saved), instance):
@@ -125,27 +115,25 @@ class _Input:
             )
         return instance
 
-    def rebuilt(self, result: LoadedResult) -> Result:
-        """Return the result with its loads, if it holds."""
-        checked = check(self.instance, result)
-        if checked.faults:
+    def rebuilt(self, claims: Saved) -> Answer:
+        """Return the answer with its loads, if the claims hold."""
+        with Request("check", {"source": self.instance, "plan": claims}) as request:
+            audit = audit_of(request)
+        if audit.faults:
             raise InputError(
-                f"{self._name} does not hold for its input. {checked.faults[0]} Solve it again."
+                f"{self._name} does not hold for its input. {audit.faults[0]} Solve it again."
             )
-        own = by_text(self.instance.candidates)
-        draws = result._claims.get("draws")
-        return replace(
-            checked._result,
+        own, draws = by_text(self.instance.candidates), claims.get("draws")
+        answer = replace(
+            audit.answer,
             draws=draws and [draw | {"selected": own(draw["selected"])} for draw in draws],
-            details=result.details,
-            notes=result.notes,
-            **self._compared(result._claims),
+            details=claims["details"],
+            notes=tuple(claims["notes"]),
         )
-
-    def _compared(self, claims: Mapping[str, Any]) -> dict[str, Any]:
-        """The plan of the user's own that the result was compared with, as fields of a result."""
         if not (versus := claims["explanation"].get("versus")):
-            return {}
+            return answer
         picks = {*claims["selected"], *versus["only_your_plan"]} - {*versus["only_this_plan"]}
         unknown = tuple(versus.get("unknown", ()))
-        return {"_own_plan": selection_of(picks, self.instance), "_unknown_picks": unknown}
+        return replace(
+            answer, compared_plan=selection_of(picks, self.instance), unknown_picks=unknown
+        )

@@ -9,49 +9,67 @@ import numpy as np
 
 from fairpick._analysis.explanation import OPINIONS, facts_of
 from fairpick._api.loaded import LoadedResult
+from fairpick._api.results import Result
 from fairpick._base.errors import InputError, listing
-from fairpick._input.content import Content, opened, reading
+from fairpick._base.files import reading
+from fairpick._input.content import Content, opened
 from fairpick._input.fork_safety import with_polars
-from fairpick._input.options import is_frame, is_path
 from fairpick._input.readers.saved import Saved, saved_in, validated
 from fairpick._input.tables.encodings import recoded
 from fairpick._model.arrays import Mask
 from fairpick._model.instance import Instance
-from fairpick._model.result import Result
+from fairpick._output.files import json_form
+from fairpick._study.kinds import is_frame, is_path
+from fairpick._study.saved_form import located_input
+from fairpick._study.study import Study
 
 
-def opened_plan(plan: Any) -> tuple[Any, Mapping[str, Any] | None]:
+def opened_plan(plan: Any) -> tuple[Any, Saved | None]:
     """Return the plan with its file opened, and the result that it holds, if it is one."""
     if isinstance(plan, LoadedResult):
         return plan, plan._claims
     if isinstance(plan, Result):  # the rest of its explanation is slow to make, and never checked
-        return plan, Saved(plan._saved(facts_of(plan) | dict.fromkeys(OPINIONS)))
+        facts = facts_of(plan._answer) | dict.fromkeys(OPINIONS)
+        return plan, Saved(json_form.of_answer(plan._answer, facts))
     if isinstance(plan, Mapping):
         return plan, validated(plan, "The plan")
     plan = opened(Path(plan), is_plan=True) if is_path(plan) else plan
     return plan, saved_in(plan) if isinstance(plan, Content) else None
 
 
-def stored_options(saved: Mapping[str, Any] | None) -> dict[str, Any]:
-    """Return a result's input options. The files that they name must not be endless, as a device is."""
-    options = dict(saved["input"]["options"]) if saved else {}
-    for note in saved.get("notes", ()) if saved else ():  # 0.1.0 guessed in another way
+def stored_data(saved: Saved, plan: Any, source: Any) -> Study:
+    """Return the study that reads `source` for a saved result, with the result's wording.
+
+    A source that is a study has its own data options, and an `Instance` needs none. Either way, a
+    result in an older format is read as it was then.
+    """
+    folder = Path(plan.name).parent if isinstance(plan, Content) else Path()
+    options = located_input(saved["input"] | {"name": None}, folder)
+    for note in saved["notes"]:  # format 1 names a guessed encoding only in a note
         if guess := re.search(r"not UTF-8, and was read as (\S+)\. Check its accents", note):
             options.setdefault("encoding", guess[1])
-    if saved and saved["format"] < 3:
-        options |= {"filters_existing": True, "cuts_tests": True}
-    for path in (
-        Path(options[side]) for side in ("agents", "candidates") if is_path(options.get(side))
-    ):
-        with reading(str(path)):
+    older = {"saved_format": saved["format"], "as_points": options.get("as_points")}
+    wording = {name: saved.get("wording", {}).get(name) for name in ("title", "names", "unit")}
+    if isinstance(source, Study):
+        older |= {"value_rows": source.value and options.get("value_rows")}
+        return source.replace(**wording | (older if saved["format"] < 3 else {}) | source.given())
+    if isinstance(source, Instance) or not (source is None or _needs_options(source)):
+        return Study(source=source, **wording)
+    for path in (Path(options[side]) for side in ("agents", "candidates") if side in options):
+        with reading(str(path)):  # a result may come from anyone
             if path.is_char_device() or path.is_block_device() or path.is_fifo():
                 raise InputError(
                     f"The result names {path} as an input, which is not a file. Correct that."
                 )
-    return options
+    return Study(**options | older | wording | {"source": source})
+
+
+def _needs_options(source: Any) -> bool:
+    return is_path(source) or is_frame(source) or hasattr(source, "adj")
 
 
 def picks_of(plan: Any, instance: Instance) -> list[str]:
+    """Return the ids that a plan lists, as text."""
     if isinstance(plan, Result):
         return list(map(str, plan.selected))
     plan, saved = opened_plan(plan)
@@ -71,36 +89,26 @@ def picks_of(plan: Any, instance: Instance) -> list[str]:
     return list(map(str, plan))
 
 
-def lacking_picks(picks: list[str], instance: Instance) -> list[str]:
-    """Return the picks that are not among the candidates, each once."""
-    known = set(map(str, instance.candidates))
-    return [pick for pick in dict.fromkeys(picks) if pick not in known]
+def known_picks(
+    picks: list[str], instance: Instance, name: str, allow_unknown: bool
+) -> tuple[list[str], list[str], list[str]]:
+    """Return a plan's candidates in input order, its ids that the input lacks, and a note on those.
 
-
-def unknown_picks(picks: list[str], instance: Instance) -> list[str]:
-    """Return those that are no existing site either. A plan may list those, as it bears them anyway."""
-    existing = set(instance.side_data.outsiders.existing)
-    return [pick for pick in lacking_picks(picks, instance) if pick not in existing]
-
-
-def plan_of(
-    plan: Any, instance: Instance, name: str, allow_unknown: bool
-) -> tuple[Mask | None, list[str]]:
-    """Return a plan, if one is given, as a selection, and a note on any picks that are left out.
-
-    Ids that the input lacks raise `InputError` unless they are allowed, and always if it knows none.
+    Such ids raise `InputError` unless they are allowed, and always if the plan has no other. A plan
+    may list existing sites, since it bears them anyway.
     """
-    if plan is None:
-        return None, []
-    picks = picks_of(plan, instance)
-    if not (unknown := unknown_picks(picks, instance)):
-        return selection_of(picks, instance), []
-    hint = instance.site_names.suggestion(unknown[0], instance.candidates)
-    if len(unknown) == len(set(picks)):
-        ids = instance.site_names.listing(instance.candidates, 4)
+    wanted, ids = set(picks), list(map(str, instance.candidates))
+    known, sites = (
+        [one for one in ids if one in wanted],
+        {*ids, *instance.side_data.outsiders.existing},
+    )
+    if not (unknown := [pick for pick in dict.fromkeys(picks) if pick not in sites]):
+        return known, [], []
+    hint = instance.site_names.suggestion(unknown[0], ids)
+    if len(unknown) == len(wanted):
         raise InputError(
             f"The input has none of {name}'s candidates, {listing(picks, 4)}."
-            + (hint or f" Its own ids are such as {ids}.")
+            + (hint or f" Its own ids are such as {instance.site_names.listing(ids, 4)}.")
         )
     lacks = f"The input lacks {listing(unknown)} of {name}"
     if not allow_unknown:
@@ -108,14 +116,28 @@ def plan_of(
             f"{lacks}.{hint} Correct the plan, or add --allow-unknown to leave such ids out."
         )
     verb = "is" if len(unknown) == 1 else "are"
-    return selection_of(picks, instance), [f"{lacks}, which {verb} left out.{hint}"]
+    return known, unknown, [f"{lacks}, which {verb} left out.{hint}"]
+
+
+def with_start(study: Study, instance: Instance) -> tuple[Study, list[str], list[str]]:
+    """Return the study with its `start` as ids, notes on that, and the rules that it was made under.
+
+    An unknown id matters only where changes are counted, and in a result none is misspelt.
+    """
+    if (plan := study.start) is None:
+        return study, [], []
+    if type(plan) is Result:
+        is_result, rules = True, [rule.text for rule in plan._answer.question.rules]
+    else:
+        plan, saved = opened_plan(plan)
+        is_result, rules = (
+            saved is not None,
+            [each["rule"] for each in saved["rules"]] if saved else [],
+        )
+    allow_unknown = study.allow_unknown or is_result or study.max_changes is None
+    known, _, notes = known_picks(picks_of(plan, instance), instance, "the start", allow_unknown)
+    return study.replace(start=known), notes, rules
 
 
 def selection_of(picks: Iterable[str], instance: Instance) -> Mask:
     return np.fromiter(map(set(picks).__contains__, map(str, instance.candidates)), np.bool_)
-
-
-def start_of(plan: Any, instance: Instance, allow_unknown: bool) -> tuple[Mask | None, list[str]]:
-    """As `plan_of`. No id of a result is misspelt, so one that the input lacks has been withdrawn."""
-    plan, saved = (plan, plan) if isinstance(plan, Result) else opened_plan(plan)
-    return plan_of(plan, instance, "the start", allow_unknown or saved is not None)

@@ -1,14 +1,15 @@
 """The errors that fairpick raises, and the pieces that their messages share."""
 
+import contextlib
 import difflib
 import json
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from fairpick._base.messages import Message
+from fairpick._base.messages import Message, subject_of, with_flags, with_keywords
 
 
 class FairpickError(Exception):
@@ -19,19 +20,77 @@ class FairpickError(Exception):
 
 
 class InputError(FairpickError, ValueError):
-    """The data or an option cannot be used. The message says where, what and what to do."""
+    """The data or an option cannot be used. The message says where, what and what to do.
+
+    Attributes
+    ----------
+    option
+        The keyword that is at fault, or whose file is: ``source`` for the pairs. It may be None.
+    file
+        The study file in which that keyword stands, if it came from one.
+    """
+
+    def __init__(self, *args: object, option: str | None = None, file: str | None = None) -> None:
+        super().__init__(*args)
+        self.option, self.file = option or subject_of(with_flags(self)), file
+
+    def in_study(self, file: str) -> "InputError":
+        """Return the same error, for an option that is a key of a study file."""
+        text, key = with_keywords(with_flags(self)), f", key {quote(self.option)}"
+        is_placed = self.option is None or text.startswith(("There is no key", "scenario "))
+        where = f"{file}{'' if is_placed else key}"
+        return InputError(f"{where}: {text}", option=self.option, file=file)
+
+    def in_scenario(self, name: str) -> "InputError":
+        """Return the same error, for an option that is a key of a scenario."""
+        key = (
+            "" if with_flags(self).startswith("There is no key") else f", key {quote(self.option)}"
+        )
+        return InputError(f"scenario {quote(name)}{key}: {with_flags(self)}", option=self.option)
 
 
 class ImpossibleError(FairpickError):
-    """The requirements were proved impossible."""
+    """The requirements were proved impossible.
+
+    Attributes
+    ----------
+    clashing
+        Where rules are among the cause: the texts of some requirements that cannot all hold.
+    """
+
+    def __init__(self, *args: object, clashing: Sequence[str] = ()) -> None:
+        super().__init__(*args)
+        self.clashing = tuple(clashing)
 
 
 class NotFoundError(FairpickError):
-    """No selection met the requirements in the time given, though one may exist."""
+    """No selection met the requirements in the time given, though one may exist.
+
+    Attributes
+    ----------
+    max_load, lower_bound
+        Where only the cap was missed: the best max load that was found, and the bound on it.
+    """
+
+    def __init__(
+        self, *args: object, max_load: float | None = None, lower_bound: float | None = None
+    ) -> None:
+        super().__init__(*args)
+        self.max_load, self.lower_bound = max_load, lower_bound
 
 
 class SolverError(FairpickError):
     """A method failed, or made a claim that did not survive recomputation."""
+
+
+@contextlib.contextmanager
+def blaming(option: str) -> Iterator[None]:
+    """Make this the `option` of any `InputError` that is raised inside and names none."""
+    try:
+        yield
+    except InputError as error:
+        error.option = error.option or option
+        raise
 
 
 def quote(value: object) -> str:

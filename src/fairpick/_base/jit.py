@@ -21,7 +21,7 @@ import numba
 from numba.core import event
 
 from fairpick._base import parameters, structs
-from fairpick._solver.runtime.budget import compile_clock
+from fairpick._base.compile_time import compile_clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -4,9 +4,9 @@ from typing import Literal, TypeAlias
 
 ExportedObjective: TypeAlias = Literal["minmax", "value", "capacity", "maximin"]
 AskedObjective: TypeAlias = Literal[
-    "minmax", "value", "maximin", "leximax", "percentile", "norm", "nash", "leximin"
+    "minmax", "leximax", "percentile", "value", "capacity", "norm", "nash", "maximin", "leximin"
 ]
-ObjectiveName: TypeAlias = Literal[AskedObjective, "capacity", "lottery"]
+ObjectiveName: TypeAlias = Literal[AskedObjective, "lottery"]
 GeneralMethod: TypeAlias = Literal["auto", "search", "mip"]
 MethodName: TypeAlias = Literal[GeneralMethod, "degree2", "laminar", "independent", "pipage", "lll"]
 Status: TypeAlias = Literal["optimal", "feasible"]

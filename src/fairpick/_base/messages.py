@@ -3,16 +3,7 @@
 import re
 from typing import Any, Self
 
-_SWITCHES: tuple[str, ...] = (
-    "wide",
-    "no_header",
-    "undirected",
-    "nested",
-    "polish",
-    "rate",
-    "strict",
-)
-_SWITCHES += ("as_points", "count_empty", "allow_unknown")
+SWITCHES = {"rate", "strict"}  # the keywords that take no value; declaring one adds it
 _QUOTED = r'"(?:[^"\\]|\\.)*"' + r"|(?<!\w)'(?:[^'\\]|\\.)*'"
 _LABEL = r" \((?:[^()]|\([^()]*\))*\)"  # as it follows an id
 _END = r"(?=[.,:;)]*(?:\s|$))"
@@ -33,6 +24,19 @@ _PARTS = (
 )
 
 
+def flag(keyword: str) -> str:
+    """Return the flag of a keyword."""
+    return "-k" if keyword == "k" else f"--{keyword.replace('_', '-')}"
+
+
+def subject_of(text: str) -> str | None:
+    """Return the keyword of the first flag in a message's first sentence, if there is one."""
+    for match in re.finditer(rf"{_PARTS}|(?P<end>\. )", text):
+        if match["end"] or match["flag"]:
+            return match["flag"] and match["flag"].lstrip("-").replace("-", "_")
+    return None
+
+
 def with_keywords(text: str) -> str:
     """Return a message as Python words it: ``--max-load 2`` becomes ``max_load=2``."""
     return re.sub(_PARTS, _keyword, text)
@@ -45,7 +49,7 @@ def _keyword(match: re.Match[str]) -> str:
     value = f'"{match["word"]}"' if match["word"] else match["value"]
     if name == "o":
         return f"save({value})" if value else "`save`"
-    if value is None and name in _SWITCHES:
+    if value is None and name in SWITCHES and name != "tie_break":
         value = "True"
     elif name == "no_tie_break":
         name, value = "tie_break", "False"

@@ -9,7 +9,7 @@ import fairpick
 from fairpick._analysis.figure_text import count
 from fairpick._base.literals import Kind
 from fairpick._cli import terminal
-from fairpick._cli.repeats import CheckingRepeats
+from fairpick._cli.flags import Command
 
 _KINDS = """\b
 KIND is one of:
@@ -36,7 +36,7 @@ def _kinds_from(_context: click.Context, _flag: click.Parameter, start: str) -> 
 
 
 @click.command(
-    cls=CheckingRepeats,
+    cls=Command,
     epilog=_KINDS,
     short_help="Write the paper's constructions and seeded random instances.",
 )
@@ -69,7 +69,8 @@ def _kinds_from(_context: click.Context, _flag: click.Parameter, start: str) -> 
 )
 def generate(kind: Kind, output: Path, **flags: Any) -> None:
     """Write one of the paper's constructions, or a seeded random instance."""
-    from fairpick._output.files import files, instances
+    from fairpick._base import files
+    from fairpick._output.files import instances
 
     inputs = [flags[name] for name in ("graph", "sets") if flags[name]]
     files.check_output(output, instances.SUFFIXES, inputs)

@@ -10,13 +10,19 @@ from fairpick._base.errors import FairpickError, ImpossibleError, InputError, No
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
 from fairpick._cli import terminal
-from fairpick._cli.check import check
+from fairpick._cli.commands import (
+    capacity,
+    check,
+    describe,
+    explain,
+    export,
+    lottery,
+    solve,
+    tradeoff,
+)
 from fairpick._cli.compile_command import compile_kernels
-from fairpick._cli.explain import explain
 from fairpick._cli.generate import generate
-from fairpick._cli.inspecting import describe, export
 from fairpick._cli.interrupts import INTERRUPTED
-from fairpick._cli.picking import capacity, lottery, solve, tradeoff
 
 FAILED = 70
 _STATUSES = {InputError: 2, ImpossibleError: 3, NotFoundError: 4}

@@ -75,7 +75,7 @@ class _WindowsPipe(io.FileIO):
 
 def _give_up() -> NoReturn:
     """Child processes end by themselves when their pipes close, and a scheduler drops a lost client's work."""
-    files = sys.modules.get("fairpick._output.files.files")
+    files = sys.modules.get("fairpick._base.files")
     for temporary in list(getattr(files, "TEMPORARY_FILES", ())):
         with contextlib.suppress(OSError):
             temporary.unlink()

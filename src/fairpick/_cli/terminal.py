@@ -3,34 +3,18 @@
 import contextlib
 import os
 import sys
-import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import fields
-from typing import TYPE_CHECKING, Any
-
-import click
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from fairpick._analysis.figure_text import count
 from fairpick._base.messages import with_flags
 from fairpick._cli import interrupts
-from fairpick._model.objectives import OBJECTIVES, objective_class
+from fairpick._model.objectives import objective_class
 from fairpick._output.text import progress_line
+from fairpick._output.text.terminal_text import printable
 
 if TYPE_CHECKING:
-    from fairpick import Instance, Progress
-
-
-def printable(text: str) -> str:
-    """Escape what a terminal would obey, so that a user's text stays text."""
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
-def wrapped(line: str) -> str:
-    return textwrap.fill(
-        printable(line), 100, subsequent_indent="  ", break_on_hyphens=False, break_long_words=False
-    )
+    from fairpick import Instance, Progress, Study
 
 
 def tell(message: str) -> None:
@@ -60,40 +44,14 @@ def sides(instance: "Instance") -> str:
     )
 
 
-@contextlib.contextmanager
-def read(
-    command: str, given: dict[str, Any], stored: Mapping[str, Any] = {}
-) -> Iterator["Instance"]:
-    """Take the input and its flags out of a command's own, read it, and say what was in it."""
-    from fairpick._api.clustered import check_supported
-    from fairpick._api.reading import read_with, release
-    from fairpick._input.options import ReadOptions
-
-    typed = {field.name: given.pop(field.name, None) for field in fields(ReadOptions)}
-    typed = {
-        name: value
-        for name, value in typed.items()
-        if value not in (None, ()) and value is not False
-    }
-    if (cluster := given.pop("cluster")) is not None:
-        check_supported(command, given)
-    options = ReadOptions(**{**stored, **typed})
-    instance = read_with(given.pop("source"), options, cluster, given.pop("outline"))
-    try:
-        _say_what_was_read(instance)
-        yield instance
-    finally:
-        release(instance)
-
-
-def _say_what_was_read(instance: "Instance") -> None:
+def say_what_was_read(instance: "Instance", study: "Study") -> None:
     origin = instance.origin
     if origin.rows is None:
         tell(f"Read {origin.name}: {sides(instance)}, with {count(instance.num_pairs, 'pair')}.")
     else:
         rows, burdens = origin.rows
-        asked = click.get_current_context().params.get("objective")
-        are_benefits = asked in OBJECTIVES and objective_class(asked).loads_are_benefits
+        asked = study.objective
+        are_benefits = asked is not None and objective_class(asked).loads_are_benefits
         within, noun = origin.options.get("within"), "cell" if origin.options.get("wide") else "row"
         what = (
             f"Found {count(rows, 'pair')} within {within}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -12,7 +12,6 @@ from fairpick._base.errors import InputError
 from fairpick._cluster.shuffle import Job, Remarks, Shard, packed, unpacked
 from fairpick._cluster.stored import Stored
 from fairpick._input import assemble, joins
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw
 from fairpick._input.readers import pair_tables
 from fairpick._input.side_columns import is_own
@@ -28,6 +27,7 @@ from fairpick._model.loads import LoadMatrix
 from fairpick._model.notes import added_up
 from fairpick._model.summaries import CandidateStats
 from fairpick._solver.row_generation.blocks import Block, candidate_stats_of
+from fairpick._study.data import DataOptions
 
 # These must be the same in all of a candidate's rows, so the driver can judge them on a few.
 _ONE_EACH = ("weight", "group", "label", "only_candidates", "existing")
@@ -71,7 +71,7 @@ class Figures(NamedTuple):
 def build(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> LocalBlock:
     options = job.options
     if job.agents is not None:
-        options = replace(options, agents=unpacked(agent_shards, job.agents))
+        options = replace(options, agents=cast(Any, unpacked(agent_shards, job.agents)))
     with reading_a_part() as seen:
         raw = pair_tables.of_pairs(unpacked(shards, job.log), options)
         assemble.join_and_filter_rows(raw, options)
@@ -147,14 +147,14 @@ def figures_of(block: Block, candidates: Sequence[str]) -> Figures:
     return Figures(*sizes, total, candidate_stats_of(block))
 
 
-def _deciding(table: Table, options: ReadOptions) -> list[str]:
+def _deciding(table: Table, options: DataOptions) -> list[str]:
     """Return the candidates' column, and those of the log that say something of each candidate."""
     texts = [text for name in _ONE_EACH if (text := getattr(options, name))]
     used = (column for text in texts for column in names_in(table, text))
     return list(dict.fromkeys([pair_tables.id_columns(table, options)[1], *used]))
 
 
-def _firsts(raw: Raw, options: ReadOptions) -> Table | None:
+def _firsts(raw: Raw, options: DataOptions) -> Table | None:
     """Where only the ids decide, their numbers give each one's first row at once."""
     side = raw.candidates
     if len(_deciding(raw.pairs, options)) > 1:
@@ -164,7 +164,7 @@ def _firsts(raw: Raw, options: ReadOptions) -> Table | None:
     return raw.pairs.gather(np.sort(first[first < len(side.at)]))
 
 
-def _examples(table: Table, options: ReadOptions, firsts: Table | None = None) -> Shard:
+def _examples(table: Table, options: DataOptions, firsts: Table | None = None) -> Shard:
     if firsts is None:
         columns = pl.DataFrame([table.frame[name] for name in _deciding(table, options)])
         firsts = table.filter(columns.select(pl.struct(pl.all()).is_first_distinct()).to_series())

@@ -9,10 +9,10 @@ from typing import IO, NamedTuple
 import polars as pl
 
 from fairpick._base.errors import InputError
+from fairpick._base.files import reading as opening
 from fairpick._input.content import Content, opened
-from fairpick._input.content import reading as opening
 from fairpick._input.multifile import files_of, is_log
-from fairpick._input.sources import READERS
+from fairpick._input.readers import READERS
 from fairpick._input.tables.delimited import head_of
 from fairpick._input.tables.loaders import LOADERS, load_table
 from fairpick._input.tables.records import parquet_errors, scan_parquet

@@ -15,31 +15,35 @@ from pathlib import Path
 from typing import Any
 
 from fairpick._base.errors import InputError
+from fairpick._base.messages import flag
 from fairpick._cluster import build_blocks, pieces, shuffle
 from fairpick._cluster.candidates import decided
 from fairpick._cluster.cluster_instance import ClusterInstance, RemoteBlocks
 from fairpick._cluster.connection import Connection
 from fairpick._cluster.shuffle import Job, Source
 from fairpick._input import joins
-from fairpick._input.options import EXPRESSIONS, ReadOptions, flag, is_frame, is_path
 from fairpick._input.readers.pair_tables import reading_of
 from fairpick._input.tables import ids, sql
 from fairpick._input.tables.table import Reading, case_folded
 from fairpick._model import hashes
 from fairpick._model.summaries import CandidateStats, GlobalStats
+from fairpick._study.data import EXPRESSIONS, DataOptions
+from fairpick._study.kinds import is_frame, is_path
+from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
 
 ROWS_A_TASK = 4_000_000  # in a batch of pieces, and in a block
 _FEWEST_BLOCKS, _MOST_BLOCKS, _SURVEYS_A_TASK = 4, 2_048, 16
 
 
-def read_on_cluster(source: Any, options: ReadOptions, cluster: Any) -> ClusterInstance:
+def read_on_cluster(source: Any, options: DataOptions, cluster: Any) -> ClusterInstance:
     _check(source, options)
-    saved = options.saved()
+    saved = saved_given(options, INPUT_OPTIONS)
     if options.candidates is not None:
         column = reading_of(options).expected[1]
         table = joins.side_table("candidate", options, column)
         numbers = table.true_numbers()  # found here, since an open workbook cannot be sent
-        options = replace(options, candidates=replace(table, true_numbers=lambda: numbers))
+        sendable: Any = replace(table, true_numbers=lambda: numbers)
+        options = replace(options, candidates=sendable)
     connection = Connection(cluster)
     try:
         instance = _read(source, options, connection)
@@ -54,12 +58,12 @@ def read_on_cluster(source: Any, options: ReadOptions, cluster: Any) -> ClusterI
     return replace(instance, origin=origin)
 
 
-def _check(source: Any, options: ReadOptions) -> None:
+def _check(source: Any, options: DataOptions) -> None:
     for name in {"within", "wide", "undirected", "split", "format"} & options.given().keys():
         raise InputError(
             f"{flag(name)} cannot be used with --cluster, which reads tables of pairs."
         )
-    for name in {"agent_group", "agent_label"} & options.given().keys():
+    for name in {"agent_group", "agent_label", "outline"} & options.given().keys():
         raise InputError(f"{flag(name)} cannot be used with --cluster. Leave one of them out.")
     if options.service is not None:
         raise InputError("--service cannot be used with --cluster. Only rules on candidates can.")
@@ -79,7 +83,7 @@ def _check(source: Any, options: ReadOptions) -> None:
             )
 
 
-def _read(source: Any, options: ReadOptions, connection: Connection) -> ClusterInstance:
+def _read(source: Any, options: DataOptions, connection: Connection) -> ClusterInstance:
     reading, uses = reading_of(options), _columns_used(options)
     log, log_batches = _listed(source, "the frame", reading._replace(uses=uses), connection)
     agents, agent_batches = None, list[Any]()
@@ -112,7 +116,7 @@ def _read(source: Any, options: ReadOptions, connection: Connection) -> ClusterI
     return ClusterInstance.over_blocks(remote, like, global_stats)
 
 
-def _columns_used(options: ReadOptions) -> frozenset[str]:
+def _columns_used(options: DataOptions) -> frozenset[str]:
     names = {*reading_of(options).expected, "agent", "id", "amount"}
     names |= {options.agent_id or "", *(options.agent_id or "").split(",")}
     for text in filter(None, (getattr(options, name) for name in EXPRESSIONS)):

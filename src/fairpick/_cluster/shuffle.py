@@ -9,12 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-import fairpick
+from fairpick._base.version import __version__
 from fairpick._cluster import pieces
 from fairpick._cluster.connection import mismatch
 from fairpick._cluster.pieces import Piece
 from fairpick._input import joins
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import WHERE_KEPT
 from fairpick._input.readers import pair_tables
 from fairpick._input.tables import ids
@@ -23,6 +22,7 @@ from fairpick._input.tables.parts import Part, reading_a_part
 from fairpick._input.tables.stacking import as_piece, stacked
 from fairpick._input.tables.table import Reading, Table
 from fairpick._model.notes import Counted
+from fairpick._study.data import DataOptions
 
 _ROW = "\0row"
 
@@ -45,7 +45,7 @@ class Source(NamedTuple):
 class Job(NamedTuple):
     """What every task is told."""
 
-    options: ReadOptions  # with the candidates' file read, and without the agents'
+    options: DataOptions  # with the candidates' file read, and without the agents'
     log: Source
     agents: Source | None
     blocks: int
@@ -69,7 +69,7 @@ class Remarks(NamedTuple):
 
 def versions() -> tuple[str, int]:
     """An agent's rows meet only if all workers hash its id alike, which Polars does not promise."""
-    return fairpick.__version__, int(pl.Series(["a", "an id that is long"]).hash().to_numpy().sum())
+    return __version__, int(pl.Series(["a", "an id that is long"]).hash().to_numpy().sum())
 
 
 def split(job: Job, is_log: bool, batch: Sequence[tuple[int, Any]]) -> list[Any]:

@@ -10,9 +10,9 @@ import numpy as np
 import polars as pl
 
 from fairpick._base.errors import InputError, listing
+from fairpick._base.messages import flag
 from fairpick._input import joins
 from fairpick._input.coordinates import points_if_any, shapes
-from fairpick._input.options import ReadOptions, flag
 from fairpick._input.projected import check_crs
 from fairpick._input.raw import WHERE_KEPT, Raw
 from fairpick._input.reach import amount_at_edge
@@ -33,9 +33,10 @@ from fairpick._model.instance import Instance, Origin
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.notes import Counted
 from fairpick._model.pairs import check_amounts, collapsed, matrix_of
+from fairpick._study.data import DataOptions
 
 
-def instance_of(raw: Raw, options: ReadOptions) -> Instance:
+def instance_of(raw: Raw, options: DataOptions) -> Instance:
     join_and_filter_rows(raw, options)
     # A row that --only-agents or --missing drops still says what its candidate is.
     all_rows = raw.copy() if options.only_agents or options.missing else raw
@@ -87,7 +88,7 @@ def instance_of(raw: Raw, options: ReadOptions) -> Instance:
     return Instance(raw.agents.ids, raw.candidates.ids, load_matrix, origin, columns)
 
 
-def join_and_filter_rows(raw: Raw, options: ReadOptions) -> None:
+def join_and_filter_rows(raw: Raw, options: DataOptions) -> None:
     for side in raw.sides:
         if getattr(options, f"{side.role}s") is not None and f"{side.role}s" not in raw.done:
             setattr(raw, f"{side.role}s", joins.joined(side, options, raw.notes))
@@ -97,7 +98,7 @@ def join_and_filter_rows(raw: Raw, options: ReadOptions) -> None:
         _apply_where(raw, options.where)
 
 
-def filter_members(raw: Raw, options: ReadOptions) -> Ints:
+def filter_members(raw: Raw, options: DataOptions) -> Ints:
     """Return how many rows speak of each candidate that is left. --min-evidence counts every agent's."""
     if not (options.only_agents and options.min_evidence):
         apply_filters(raw, options)
@@ -107,7 +108,7 @@ def filter_members(raw: Raw, options: ReadOptions) -> Ints:
     return np.array([rows[one] for one in raw.candidates.ids], np.int64)
 
 
-def choose_candidates(raw: Raw, options: ReadOptions, row_counts: Ints) -> tuple[Ints, Mask]:
+def choose_candidates(raw: Raw, options: DataOptions, row_counts: Ints) -> tuple[Ints, Mask]:
     """Apply --min-evidence. Returns the row counts of those left, and which of them exist already."""
     existing = np.zeros(len(row_counts), np.bool_)
     if options.existing is not None:
@@ -129,13 +130,13 @@ def choose_candidates(raw: Raw, options: ReadOptions, row_counts: Ints) -> tuple
     return row_counts, existing
 
 
-def columns_of(raw: Raw, names: Iterable[str], options: ReadOptions) -> dict[str, Any]:
+def columns_of(raw: Raw, names: Iterable[str], options: DataOptions) -> dict[str, Any]:
     """Evaluate those of these options that are given, or have a default. An empty text turns one off."""
     given = raw.defaults | options.given()
     return {name: column_of(raw, name, given[name]) for name in names if given.get(name)}
 
 
-def label_by_name(raw: Raw, options: ReadOptions) -> None:
+def label_by_name(raw: Raw, options: DataOptions) -> None:
     """Make the candidates' own column `name` the default label, unless it is their id or unusable."""
     side = raw.candidates
     name = side.table.find("name") if side.has_own_columns and options.label is None else None
@@ -145,7 +146,7 @@ def label_by_name(raw: Raw, options: ReadOptions) -> None:
             raw.defaults.setdefault("label", name)
 
 
-def amounts_of(raw: Raw, options: ReadOptions) -> tuple[Matrix, int]:
+def amounts_of(raw: Raw, options: DataOptions) -> tuple[Matrix, int]:
     """Return the matrix, and how many rows are a burden."""
     text = options.amount or raw.defaults.get("amount")
     amounts: Floats
@@ -164,7 +165,7 @@ def amounts_of(raw: Raw, options: ReadOptions) -> tuple[Matrix, int]:
     return matrix, int(np.count_nonzero(amounts))
 
 
-def _service_of(raw: Raw, options: ReadOptions, existing: Mask) -> Service | None:
+def _service_of(raw: Raw, options: DataOptions, existing: Mask) -> Service | None:
     if options.service is None:
         return None
     expression = raw.on_pairs(options.service, "--service")
@@ -178,7 +179,7 @@ def _service_of(raw: Raw, options: ReadOptions, existing: Mask) -> Service | Non
 
 
 def _existing_sites(
-    raw: Raw, options: ReadOptions, existing: Mask
+    raw: Raw, options: DataOptions, existing: Mask
 ) -> Callable[..., ExistingSites] | None:
     """Note what is about to be dropped. What is returned takes the sites' points, amounts, shapes."""
     if not existing.any():
@@ -194,7 +195,7 @@ def _existing_sites(
     )
 
 
-def take_out_existing(raw: Raw, options: ReadOptions, existing: Mask) -> Outsiders:
+def take_out_existing(raw: Raw, options: DataOptions, existing: Mask) -> Outsiders:
     """Drop the existing candidates, the last to go. Returns what rules need of all that have gone."""
     side = raw.candidates
     ids = [str(side.ids[at]) for at in np.flatnonzero(existing).tolist()]
@@ -214,7 +215,7 @@ def with_existing(load_matrix: LoadMatrix, existing: Mask) -> LoadMatrix:
     return replace(load_matrix, base=base).with_candidates(np.flatnonzero(~existing))
 
 
-def described(raw: Raw, options: ReadOptions, columns: Columns, row_counts: Ints) -> Columns:
+def described(raw: Raw, options: DataOptions, columns: Columns, row_counts: Ints) -> Columns:
     """Add the values, unless they came from the pairs, and what only outputs need."""
     check_crs(options, [side.table for side in raw.sides])
     points = [points_if_any(side.table, options) for side in raw.sides]
@@ -233,13 +234,13 @@ def described(raw: Raw, options: ReadOptions, columns: Columns, row_counts: Ints
     )
 
 
-def note_unused(raw: Raw, options: ReadOptions) -> None:
+def note_unused(raw: Raw, options: DataOptions) -> None:
     unused = [c for c in raw.pairs.frame.columns if c not in raw.used and not c.startswith("#")]
     if unused and not (options.amount or raw.defaults.get("amount")):
         raw.notes.append(f"Every pair counts as 1. --amount could use {listing(unused)}.")
 
 
-def apply_filters(raw: Raw, options: ReadOptions) -> None:
+def apply_filters(raw: Raw, options: DataOptions) -> None:
     """Apply --only-agents and --only-candidates, each judged on the input before either.
 
     Existing sites stay, since their load is there whichever candidates are considered.
@@ -255,7 +256,7 @@ def apply_filters(raw: Raw, options: ReadOptions) -> None:
         raw.notes.append(
             Counted(f"{flag(name)} kept # of the # {side.role}s.", keep.sum(), len(keep))
         )
-        if side is raw.candidates and options.existing and not options.filters_existing:
+        if side is raw.candidates and options.existing and options.saved_format >= 3:
             keep = keep | matching(raw, side, options.existing, "--existing")
         raw.keep(side, keep)
         raw.done.add(name)
@@ -270,7 +271,7 @@ def _apply_where(raw: Raw, text: str) -> None:
             raw.keep(side, mask_of(side.at, len(side.ids)))
 
 
-def _count_rows(raw: Raw, options: ReadOptions) -> Ints:
+def _count_rows(raw: Raw, options: DataOptions) -> Ints:
     """Count each candidate's rows. One whose amount is missing is not counted."""
     at, text = raw.candidates.at, options.amount or raw.defaults.get("amount")
     if options.missing and options.min_evidence and text:

@@ -6,12 +6,11 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import IO, NamedTuple
 
-from fairpick._base.errors import InputError, listing, suggestion
+from fairpick._base.errors import InputError, listing
+from fairpick._base.files import file_of, reading
 from fairpick._input.multifile import is_log
 
 _MOST_UNPACKED = 2**32
@@ -90,15 +89,6 @@ class Content(NamedTuple):
         return self.suffix not in (*_READ_IN_PLACE, *WORKBOOKS, LOG)
 
 
-def file_of(path: Path) -> tuple[Path, str | None]:
-    """Split `book.xlsx#Sheet` into the file and the sheet, and likewise a GeoPackage and its layer."""
-    with reading(str(path)):
-        for mark in re.finditer("#(?=.)", text := str(path)):
-            if not path.exists() and (file := Path(text[: mark.start()])).is_file():
-                return file, text[mark.end() :]
-    return path, None
-
-
 def opened(path: Path, is_plan: bool = False) -> Content:
     """A plan in JSON may have points, which are named as sheets are."""
     path, sheet = file_of(path)
@@ -120,20 +110,6 @@ def opened(path: Path, is_plan: bool = False) -> Content:
     ):
         raise InputError(f"{name} has no sheets or layers. Leave out #{sheet}.")
     return content
-
-
-@contextmanager
-def reading(name: str) -> Iterator[None]:
-    try:
-        yield
-    except FileNotFoundError:
-        folder = Path(name).parent
-        hint = suggestion(name, folder.glob("*") if folder.is_dir() else ()) or " Check the path."
-        raise InputError(f"{name}: there is no such file.{hint}") from None
-    except OSError as error:
-        raise InputError(
-            f"{name} cannot be read: {error.strerror}. Give the path of a readable file."
-        ) from None
 
 
 def _unpacked(content: Content, path: PurePath) -> Content:

@@ -8,7 +8,6 @@ import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._input.content import unread_layer
-from fairpick._input.options import ReadOptions
 from fairpick._input.projected import projected_columns, to_degrees
 from fairpick._input.tables.expressions import Expression
 from fairpick._input.tables.frames import ACROSS, SHAPE, SYSTEM
@@ -16,12 +15,13 @@ from fairpick._input.tables.numbers import numbers
 from fairpick._input.tables.table import GEOMETRY, Table
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.columns import Shapes
+from fairpick._study.data import DataOptions
 
 _NAMES = {"lat": "lat|latitude|intptlat", "lon": "lon|long|lng|longitude|intptlon|intptlong"}
 _NEAR = 10  # degrees
 
 
-def points(table: Table, options: ReadOptions, role: str, beside: Table | None = None) -> Floats:
+def points(table: Table, options: DataOptions, role: str, beside: Table | None = None) -> Floats:
     """Return a latitude and a longitude for every row, or say what is wrong.
 
     `beside` is the other file of points, which helps to tell swapped columns from a slip in a row.
@@ -83,7 +83,7 @@ def points(table: Table, options: ReadOptions, role: str, beside: Table | None =
     return both
 
 
-def points_if_any(table: Table, options: ReadOptions) -> Floats | None:
+def points_if_any(table: Table, options: DataOptions) -> Floats | None:
     """For output: NaN where a row has none, and nothing if the table has no usable ones."""
     try:
         lat, lon = _columns(table, options)
@@ -95,7 +95,7 @@ def points_if_any(table: Table, options: ReadOptions) -> Floats | None:
     return None if both is None or _off_the_globe(both).any() else both
 
 
-def shapes(table: Table, options: ReadOptions, role: str) -> Shapes:
+def shapes(table: Table, options: DataOptions, role: str) -> Shapes:
     """Return the rows' lines and polygons, unless points stand for them.
 
     Of an agent, each polygon is one point inside it.
@@ -148,9 +148,9 @@ def _converted(table: Table, y_and_x: Floats, code: str) -> Floats:
     return both
 
 
-def _way_out(table: Table, options: ReadOptions, role: str, rows: Mask, condition: str) -> str:
+def _way_out(table: Table, options: DataOptions, role: str, rows: Mask, condition: str) -> str:
     """Say how to leave rows out, of which `condition` is false."""
-    if role == "candidate" and options.existing and not options.filters_existing:
+    if role == "candidate" and options.existing and options.saved_format >= 3:
         with suppress(InputError):  # which is raised again once the coordinates are sound
             if Expression(table, options.existing, "--existing").matches_some()[rows].any():
                 return "of the file, since no filter drops an existing site"
@@ -192,7 +192,7 @@ def _off_the_globe(both: Floats) -> np.typing.NDArray[np.bool_]:
     return (abs(both[:, 0]) > 90) | (both[:, 1] < -180) | (both[:, 1] > 360)
 
 
-def _read(table: Table, lat: str, lon: str, options: ReadOptions) -> Floats:
+def _read(table: Table, lat: str, lon: str, options: DataOptions) -> Floats:
     if (lat, lon) == GEOMETRY and ACROSS[0] in table.frame.columns and not options.as_points:
         return table.frame.select(map(pl.coalesce, ACROSS, GEOMETRY)).to_numpy()
     return np.column_stack(
@@ -200,7 +200,7 @@ def _read(table: Table, lat: str, lon: str, options: ReadOptions) -> Floats:
     )
 
 
-def _columns(table: Table, options: ReadOptions) -> tuple[str | None, str | None]:
+def _columns(table: Table, options: DataOptions) -> tuple[str | None, str | None]:
     """Return the columns of latitude and longitude, or of y and x."""
     return projected_columns(table, options) or (
         _column(table, "lat", options.lat),

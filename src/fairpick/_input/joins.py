@@ -6,24 +6,25 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fairpick._base.errors import InputError, listing, quote
-from fairpick._input.options import ReadOptions
+from fairpick._base.errors import InputError, blaming, listing, quote
 from fairpick._input.raw import Side
 from fairpick._input.tables import ids
 from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.parts import current_part
 from fairpick._input.tables.table import Reading, Table
 from fairpick._model.arrays import Ints
+from fairpick._study.data import DataOptions
 
 
-def side_table(role: str, options: ReadOptions, id_column: str | None = None) -> Table:
+def side_table(role: str, options: DataOptions, id_column: str | None = None) -> Table:
     source = getattr(options, f"{role}s")
     if isinstance(source, Table):  # a part of the file, or the file as the driver has read it
         return source
-    return loaded_side(source, role, side_reading(role, options, id_column))
+    with blaming(f"{role}s"):
+        return loaded_side(source, role, side_reading(role, options, id_column))
 
 
-def side_reading(role: str, options: ReadOptions, id_column: str | None) -> Reading:
+def side_reading(role: str, options: DataOptions, id_column: str | None) -> Reading:
     spec = getattr(options, f"{role}_id")
     expected = [] if spec == ids.ROW_NUMBER else spec.split(",") if spec else [id_column or role]
     sheet = options.sheet if options.within else None
@@ -57,7 +58,7 @@ def from_file(
     return Side(role, members, table, np.zeros(0, np.int64), spec, has_own_columns=True)
 
 
-def joined(side: Side, options: ReadOptions, notes: list[str]) -> Side:
+def joined(side: Side, options: DataOptions, notes: list[str]) -> Side:
     """Return the side with the members, the order and the columns of its file."""
     table = side_table(side.role, options, side.id_column)
     spec = getattr(options, f"{side.role}_id")

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from fairpick._base.errors import InputError, quote
-from fairpick._input.options import ReadOptions
 from fairpick._input.tables.gis_layers import require_geo
 from fairpick._input.tables.table import GEOMETRY, Table
 from fairpick._model.arrays import Floats
+from fairpick._study.data import DataOptions
 
 
-def projected_columns(table: Table, options: ReadOptions) -> tuple[str, str] | None:
+def projected_columns(table: Table, options: DataOptions) -> tuple[str, str] | None:
     """Return the columns y and x, if `--crs` applies to this table. A GIS layer has its own system."""
     if options.crs is None:
         return None
@@ -25,7 +25,7 @@ def projected_columns(table: Table, options: ReadOptions) -> tuple[str, str] | N
     return None
 
 
-def check_crs(options: ReadOptions, tables: Sequence[Table]) -> None:
+def check_crs(options: DataOptions, tables: Sequence[Table]) -> None:
     """Refuse a `--crs` that is unknown, or that applies to none of the tables."""
     if options.crs is None:
         return

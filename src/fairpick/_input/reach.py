@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fairpick._base.errors import InputError, quote
-from fairpick._input.options import ReadOptions, flag
+from fairpick._base.messages import flag
 from fairpick._input.raw import Raw
 from fairpick._input.sphere import reach_of
 from fairpick._input.tables import sql
@@ -14,11 +14,12 @@ from fairpick._input.tables.expressions import Expression
 from fairpick._input.tables.table import Table, case_folded
 from fairpick._model.arrays import Floats
 from fairpick._model.tolerances import AGREEMENT
+from fairpick._study.data import DataOptions
 
 _COMPARISONS = ("<", "<=", ">", ">=", "=", "<>", "between")
 
 
-def check_distance_tests(options: ReadOptions) -> None:
+def check_distance_tests(options: DataOptions) -> None:
     """Refuse an amount or a service that compares `distance` with a number past `--within`."""
     reach = reach_of(options.within or "", "--within")[0]
     for name in ("amount", "service"):
@@ -31,7 +32,7 @@ def check_distance_tests(options: ReadOptions) -> None:
             )
 
 
-def amount_at_edge(raw: Raw, options: ReadOptions, weight: Floats | None) -> float:
+def amount_at_edge(raw: Raw, options: DataOptions, weight: Floats | None) -> float:
     """Return the largest amount that a pair would have just past `--within`.
 
     It is 0 for an amount that does not fade with distance, since the reach is then all its meaning.

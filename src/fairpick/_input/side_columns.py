@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fairpick._base.errors import InputError, quote
-from fairpick._input.options import flag
+from fairpick._base.messages import flag
 from fairpick._input.raw import Raw, Side
 from fairpick._input.tables.expressions import Expression
 from fairpick._model.arrays import Ints, Mask

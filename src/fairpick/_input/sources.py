@@ -6,26 +6,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fairpick._base.errors import InputError
-from fairpick._input.content import LOG, file_of, opened
+from fairpick._base.errors import InputError, blaming
+from fairpick._base.files import file_of
+from fairpick._input.content import LOG, opened
+from fairpick._input.fork_safety import with_polars
 from fairpick._input.multifile import files_of, is_log
-from fairpick._input.options import ReadOptions, is_frame, is_path
+from fairpick._input.readers import READERS
 from fairpick._input.tables.encodings import recoded
 from fairpick._model import building
 from fairpick._model.instance import Instance, Origin
+from fairpick._study.data import DataOptions
+from fairpick._study.kinds import is_frame, is_path
+from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
 
-# By format: a function of the content and the options, which gives `Parts` or a `Raw`. Any other
-# file is a table, whose own formats are in `tables.loading`.
-READERS = {
-    ".npz": "matrices:read_npz",
-    ".mtx": "matrices:read_matrix_market",
-    ".json": "sets:read_json",
-    ".hif": "sets:read_json",
-    ".cat": "ballots:read_ballots",
-    ".hgr": "set_lines:read_hypergraph",
-    ".pb": "pabulib:read_budget",
-    **dict.fromkeys([".dimacs", ".mis", ".gph", ".clq", ".col"], "graphs:read_graph"),
-}
 _NOT_LINES = (
     *(LOG, ".npz", ".mtx", ".json", ".hif", ".cat", ".pb", ".jsonl", ".ndjson", ".parquet", ".pq"),
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".geojson", ".gpkg", ".shp", ".fgb"),
@@ -43,7 +36,35 @@ _TABLE_OPTIONS = (
 )
 
 
-def read_source(source: Any, options: ReadOptions) -> Instance:
+def instance_from(source: Any, options: DataOptions) -> Instance:
+    """Read a path, a frame, a graph, a mapping or a matrix; or with no source, pair two tables of places."""
+    is_table = is_path(source) or is_frame(source) or hasattr(source, "adj")
+    if not (
+        is_table
+        or source is None
+        or isinstance(source, Mapping | list | tuple)
+        or hasattr(source, "shape")
+    ):
+        raise InputError(
+            f"Expected a study, an Instance, a mapping or a matrix, got a {type(source).__name__}."
+        )
+    outline, options = (
+        options.outline,
+        options if options.outline is None else replace(options, outline=None),
+    )
+    needs_polars = is_table or options.given()
+    instance = (
+        with_polars(read_source, source, options) if needs_polars else read_source(source, options)
+    )
+    if outline is None:
+        return instance
+    from fairpick._input.readers.outlines import with_outline  # loads Polars
+
+    with blaming("outline"):
+        return with_outline(instance, outline)
+
+
+def read_source(source: Any, options: DataOptions) -> Instance:
     paths = [Path(each) for each in (source, options.agents, options.candidates) if is_path(each)]
     if paths.count(Path("-")) > 1:
         raise InputError("Only one file can come from standard input. Name the others.")
@@ -58,8 +79,12 @@ def read_source(source: Any, options: ReadOptions) -> Instance:
             raw.of_parts(read, name or "the matrix") if parts else read, options
         )
     files = tuple(file.absolute() for path in paths for file in files_behind(path))
-    saved = options.saved() | dict(instance.origin.options)  # with what the data decided
-    origin = Origin(name, instance.origin.rows, saved, instance.origin.notes, files)
+    saved = saved_given(options, INPUT_OPTIONS) | dict(
+        instance.origin.options
+    )  # with what the data decided
+    tables = (each for each in (source, options.agents, options.candidates) if each is not None)
+    is_repeatable = all(is_path(each) and str(each) != "-" for each in tables)
+    origin = Origin(name, instance.origin.rows, saved, instance.origin.notes, files, is_repeatable)
     return replace(instance, origin=origin)
 
 
@@ -68,11 +93,13 @@ def files_behind(path: Path) -> list[Path]:
     return list(files_of(path, str(path))) if is_log(path) else [path]
 
 
-def _read(source: Any, options: ReadOptions) -> tuple[str | None, Any]:
+def _read(source: Any, options: DataOptions) -> tuple[str | None, Any]:
     """Return the source's name if it is a file, and what its reader gives."""
     if (source is None) != (options.within is not None):
         raise InputError(
-            "Give either INPUT, or --agents and --candidates with --within, which makes the pairs."
+            "Give either the pairs, as INPUT or a study's source, or --agents and --candidates with "
+            "--within, which makes them.",
+            option="source",
         )
     if not is_path(source):
         options.refuse(["format"], "the input is not a file")

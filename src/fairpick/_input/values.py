@@ -6,12 +6,12 @@ import numpy as np
 import polars as pl
 
 from fairpick._base.errors import InputError, quote
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw
 from fairpick._input.tables.expressions import names_in
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.columns import checked
 from fairpick._model.pairs import collapsed
+from fairpick._study.data import DataOptions
 
 
 class RowValues(NamedTuple):
@@ -26,7 +26,7 @@ class RowValues(NamedTuple):
     most_hash: Floats
 
 
-def row_values(raw: Raw, all_rows: Raw, options: ReadOptions) -> RowValues:
+def row_values(raw: Raw, all_rows: Raw, options: DataOptions) -> RowValues:
     """`all_rows` has the candidates of `raw`, and also the rows that --only-agents dropped."""
     text, size = options.value or "", len(raw.candidates.ids)
     total, expression = np.zeros(size), all_rows.on_pairs(text, "--value")
@@ -60,7 +60,7 @@ def _ranges(places: Ints, numbers: Floats, size: int) -> tuple[Floats, Floats]:
     return least, most
 
 
-def values_of(rows: RowValues, raw: Raw, options: ReadOptions) -> tuple[Floats, str]:
+def values_of(rows: RowValues, raw: Raw, options: DataOptions) -> tuple[Floats, str]:
     """Return each candidate's value, and whether that is its rows' `sum` or their number `once`."""
     label, ids = f"--value {quote(options.value)}", raw.candidates.ids
     differs, choice = rows.least < rows.most, options.value_rows

@@ -24,6 +24,7 @@ class Origin:
     options: Mapping[str, Any] = field(default_factory=dict)  # the keywords of `read`
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()  # which no output may overwrite
+    is_repeatable: bool = False  # whether reading `name` with `options` gives this very instance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -36,6 +37,8 @@ class Instance:
     ----------
     agents, candidates
         The ids, in input order.
+
+    The members that docs/python.md does not list are for fairpick's own layers, and may change.
     """
 
     agents: Sequence[Hashable]
@@ -106,7 +109,8 @@ class Instance:
             if column is not None
         }
         load_matrix, columns = applied(self.load_matrix, self.side_data, given)
-        return replace(self, load_matrix=load_matrix, side_data=columns)
+        origin = replace(self.origin, is_repeatable=False)
+        return replace(self, load_matrix=load_matrix, side_data=columns, origin=origin)
 
     @cached_property
     def group_names(self) -> list[str]:

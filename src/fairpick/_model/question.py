@@ -1,7 +1,7 @@
 """What the user asked of an instance, and which of several selections answers it best."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,9 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.protection import Protection
 from fairpick._model.rule import Rule
 from fairpick._model.tolerances import DISTINCT, ROUNDING
+from fairpick._study.study import Study
+
+_NO_STUDY = Study()
 
 
 def _nobody() -> Ints:
@@ -47,8 +50,8 @@ class Question:
         Candidates that must or must not be picked, and agents who are left out of the objective.
     counts_empty
         Whether agents with population 0 are in the objective and under the cap.
-    keywords
-        All this as a result saves it.
+    study
+        All this as the user asked it, with `start` as a list of ids.
     outside
         (candidates,) the total load that each puts on agents who are not in the instance. Row
         generation sets it, so that ties on a working set are broken as they would be on everyone.
@@ -65,11 +68,16 @@ class Question:
     exempt: Ints = field(default_factory=_nobody)
     quotas: Quotas | None = None
     rules: tuple[Rule, ...] = ()
-    keywords: Mapping[str, Any] = field(default_factory=dict)
+    study: Study = _NO_STUDY
     outside: Floats | None = None
     notes: tuple[str, ...] = ()
     protection: Protection | None = None
     counts_empty: bool = True
+
+    def ids_of(self, requirement: str) -> list[str]:
+        """Return the ids under `include`, `exclude` or `exempt`, as text and in input order."""
+        ids = self.instance.agents if requirement == "exempt" else self.instance.candidates
+        return [str(ids[at]) for at in getattr(self, requirement).tolist()]
 
     @property
     def stated_cap(self) -> float | None:

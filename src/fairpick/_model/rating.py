@@ -51,7 +51,8 @@ def rate(question: Question, selection: Mask) -> Rating:
     if tail and isinstance(question.objective, Percentile):
         score = tail.load
     total_value = None if value is None else plain(value[selection].sum())
-    return Rating(everyone, top, people, total, total_value, score, unmet, over)
+    figures = plain(top), plain(people), plain(total)
+    return Rating(everyone, *figures, total_value, score and plain(score), unmet, over)
 
 
 def _broken_rules(question: Question, selection: Mask) -> Iterator[str]:

@@ -6,23 +6,22 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from fairpick._base.errors import InputError
+from fairpick._base.files import check_output, write
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.instance import Instance
-from fairpick._model.result import Result
-from fairpick._output.files import gis, layers, outputs
-from fairpick._output.files.files import check_output, write
+from fairpick._output.files import gis, json_form, layers, outputs
+from fairpick._output.files.text_files import json_lines
 
 Writers: TypeAlias = dict[str, Callable[..., str | bytes]]
 
 
-def _html(answer: Any) -> str:
+def _page(answer: Answer | Curve, **beside: Any) -> str:
     from fairpick._output.html.page import render  # loads Matplotlib
 
-    if hasattr(answer, "alternatives"):
-        return render(answer._result, explained=answer)
-    return render(answer._result, answer) if hasattr(answer, "faults") else render(answer)
+    return render(answer, **beside)
 
 
-def _geopackage(result: Result, path: Path) -> bytes:
+def _geopackage(result: Answer, path: Path) -> bytes:
     try:
         return gis.geopackage(
             {"sites": layers.sites(result), "agents": layers.agents(result)}, path
@@ -34,20 +33,30 @@ def _geopackage(result: Result, path: Path) -> bytes:
 
 
 RESULT: Writers = {
-    ".json": outputs.as_json,
+    ".json": lambda result: json_lines(json_form.of_answer(result)),
     ".csv": outputs.selection_csv,
     ".geojson": lambda result: gis.geojson(layers.picks(result)),
     ".gpkg": _geopackage,
-    ".html": _html,
+    ".html": _page,
 }
 LOADS: Writers = {
     ".csv": outputs.loads_csv,
     ".geojson": lambda result: gis.geojson(layers.agents(result)),
     ".parquet": lambda result: gis.parquet(layers.agents(result)),
 }
-CURVE: Writers = {".json": outputs.as_json, ".csv": outputs.curve_csv, ".html": _html}
-CHECK: Writers = {".json": outputs.as_json, ".html": _html}
-EXPLANATION = CHECK
+CURVE: Writers = {
+    ".json": lambda curve: json_lines(json_form.of_curve(curve)),
+    ".csv": outputs.curve_csv,
+    ".html": _page,
+}
+CHECK: Writers = {
+    ".json": lambda audit: json_lines(json_form.of_audit(audit)),
+    ".html": lambda audit: _page(audit.answer, check=audit),
+}
+EXPLANATION: Writers = {
+    ".json": lambda found: json_lines(json_form.of_sensitivity(found)),
+    ".html": lambda found: _page(found.answer, explained=found),
+}
 
 
 def check_for(instance: Instance, path: Path, writers: Writers) -> None:
@@ -73,7 +82,6 @@ def check_for(instance: Instance, path: Path, writers: Writers) -> None:
 
 
 def save(answer: Any, path: str | os.PathLike[str], writers: Writers) -> None:
-    check_for(answer._instance, Path(path), writers)
-    answer = getattr(answer, "_result", answer) if writers is LOADS else answer  # that of a check
+    check_for(answer.instance, Path(path), writers)
     writer = writers[Path(path).suffix.lower()]
     write(Path(path), writer(answer, Path(path)) if writer is _geopackage else writer(answer))

@@ -4,7 +4,6 @@ from typing import SupportsInt
 
 from fairpick._base.errors import InputError, quote
 
-MOST_RULES = 1_000
 MOST_ROWS = 10_000_000
 MOST_ENTRIES = 100_000_000
 MOST_END = 1e250

@@ -22,12 +22,14 @@ class Numbers(NamedTuple):
     ub: Floats
 
 
-def is_linear(given: Any) -> bool:
-    return all(hasattr(given, name) for name in Numbers._fields)
+def linear(given: Any, number: int, candidates: Sequence[Hashable], allowance: Allowance) -> Rule:
+    """Return a copy of the constraint as a rule, named by its number among those required.
 
-
-def linear(given: Any, number: int, size: int, allowance: Allowance) -> Rule:
-    """Return a copy of the constraint as a rule, named by its number among those required."""
+    It may also be given as the rows that a result saves.
+    """
+    size = len(candidates)
+    if isinstance(given, Mapping):
+        given = _restored_rows(given, {str(one): at for at, one in enumerate(candidates)})
     text, matrix = f"linear constraint {number}", given.A
     if matrix.ndim != 2 or matrix.shape[1] != size or matrix.dtype.kind not in "biuf":
         raise InputError(
@@ -74,7 +76,7 @@ def saved_rows(rule: Rule, candidates: Sequence[Hashable]) -> dict[str, Any]:
     return {"rows": rows}
 
 
-def restored_rows(saved: Mapping[str, Any], places: Mapping[str, int]) -> Numbers:
+def _restored_rows(saved: Mapping[str, Any], places: Mapping[str, int]) -> Numbers:
     """Return the constraint that was saved, less the candidates that `places` lacks."""
     rows = saved["rows"]
     entries = [
@@ -86,6 +88,6 @@ def restored_rows(saved: Mapping[str, Any], places: Mapping[str, int]) -> Number
     *at, terms = np.array(entries, float).reshape(-1, 3).T
     return Numbers(
         sparse.coo_array((terms, np.array(at, np.int32)), (len(rows), len(places))),
-        np.array([-np.inf if each["low"] is None else each["low"] for each in rows], float),
-        np.array([np.inf if each["high"] is None else each["high"] for each in rows], float),
+        np.array([-np.inf if each.get("low") is None else each["low"] for each in rows], float),
+        np.array([np.inf if each.get("high") is None else each["high"] for each in rows], float),
     )

@@ -4,7 +4,7 @@ Both speak of sites: the instance's candidates, and after them those that exist 
 """
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from fairpick._base.errors import InputError, listing, quote
+from fairpick._base.errors import InputError, listing
 from fairpick._input.content import opened
 from fairpick._input.fork_safety import with_polars
-from fairpick._input.options import is_frame, is_path
 from fairpick._input.tables.encodings import recoded
 from fairpick._model.arrays import Floats, Ints, Mask
 from fairpick._model.columns import Shapes
@@ -25,6 +24,9 @@ from fairpick._model.naming import Names
 from fairpick._model.rule import Rule
 from fairpick._model.tolerances import AGREEMENT
 from fairpick._rules.limits import Allowance
+from fairpick._study.kinds import is_frame, is_path
+
+CONFLICTS = "--conflicts"  # the text of that rule
 
 
 class PairLabels(Sequence[str]):
@@ -136,21 +138,12 @@ def conflicts(given: Any, instance: Instance, allowance: Allowance) -> tuple[Rul
         pairs, notes = np.fromiter(listed, np.dtype((np.int32, 2))), []
     first = pairs.min(axis=1)
     pairs = pairs[(first >= 0) & (first < instance.num_candidates)]
-    allowance.take("--conflicts", len(pairs), 2 * len(pairs))
-    return _rule("--conflicts", pairs, instance), notes
+    allowance.take(CONFLICTS, len(pairs), 2 * len(pairs))
+    return _rule(CONFLICTS, pairs, instance), notes
 
 
 def _listed(given: Any, places: dict[str, int], names: Names) -> Iterator[tuple[int, ...]]:
-    if not isinstance(given, Iterable):
-        raise InputError(f"conflicts takes a path, a frame or a list of pairs, not {given!r}.")
-    for number, pair in enumerate(given):
-        is_several = isinstance(pair, Iterable) and not isinstance(pair, str | bytes)
-        texts = list(map(str, pair)) if is_several else []
-        if len(texts) != 2 or texts[0] == texts[1]:
-            raise InputError(
-                f"conflicts, pair {number}: expected the ids of two different candidates, got "
-                f"{quote(pair)}."
-            )
+    for number, texts in enumerate(given):
         if unknown := [text for text in texts if text not in places]:
             raise InputError(
                 f"conflicts, pair {number}: the problem has no candidate {listing(unknown)}."

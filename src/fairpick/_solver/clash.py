@@ -40,8 +40,8 @@ def clashes(question: Question, run: Run) -> bool:
     return bool(question.rules) and _Judge(run).is_impossible(question)
 
 
-def clash_message(question: Question, run: Run) -> str:
-    """Return the message for a question that has rules and is known to allow no selection."""
+def clash_of(question: Question, run: Run) -> tuple[str, list[str]]:
+    """Return a message and the requirements in it, for a question with rules that allows no selection."""
     judge = _Judge(run)
     stated = _requirements(question)
 
@@ -59,12 +59,14 @@ def clash_message(question: Question, run: Run) -> str:
     if len(texts) == 1:
         return " ".join(
             filter(None, [f"No selection meets {texts[0]}.", *advice, "Relax or drop it."])
-        )
+        ), [each.text for each in clashing]
     shown = texts[:_NAMED_ROWS] + [f"{len(texts) - _NAMED_ROWS:,} more"] * (
         len(texts) > _NAMED_ROWS
     )
     clash = f"No selection meets all of these together: {'; '.join(shown)}."
-    return " ".join(filter(None, [clash, *advice, "Relax or drop one of them."]))
+    return " ".join(filter(None, [clash, *advice, "Relax or drop one of them."])), [
+        each.text for each in clashing
+    ]
 
 
 def _reach(question: Question, rule: Rule) -> str:

@@ -1,27 +1,24 @@
-"""Turns a run's findings into a `Result`.
+"""Turns a run's findings into an `Answer`.
 
 It trusts no method: it recomputes the loads from the instance, and holds every claim against them.
 """
 
 import math
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from fairpick._base.errors import ImpossibleError, NotFoundError, SolverError
 from fairpick._base.literals import StoppedBy
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Mask, plain
 from fairpick._model.certificate import Evidence
 from fairpick._model.problem import Problem
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question
 from fairpick._model.rating import Rating, rate
-from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER, shortened
 from fairpick._model.tolerances import AGREEMENT, is_closed
 from fairpick._solver.bounds.lagrangian import counting_bound
-from fairpick._solver.clash import clash_message, clashes
+from fairpick._solver.clash import clash_of, clashes
 from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.stages.methods import METHODS
@@ -32,9 +29,9 @@ _UNROUNDED = (
 )
 
 
-def result_of(
+def answer_of(
     problem: Problem, run: Run, found: Findings, question: Question | None = None
-) -> Result:
+) -> Answer:
     """Return the result of a run on a compiled problem. `question` replaces the run's own.
 
     Raises
@@ -51,8 +48,8 @@ def result_of(
     _check_claims(found, rating)
     evidence = _evidence(problem, question, run, found, load)
     bound = evidence[0].bound if evidence else 0
-    scores = _scores(question, run, found, rating)
-    reached, proved = (scores["score"], scores["score_bound"]) if scores else (load, bound)
+    score_bound = _score_bound(question, run, found, rating)
+    reached, proved = (load, bound) if rating.score is None else (rating.score, score_bound or 0)
     optimal = is_closed(reached, proved)
     history = [
         (
@@ -65,20 +62,16 @@ def result_of(
     if not history or history[-1][1:] != (load, bound):
         history.append((round(run.budget.elapsed(), 4), plain(load), plain(bound)))
     is_unrounded = "polish" in METHODS[run.method].options and not found.details
-    return Result(
-        k=int(selection.sum()),
-        selected=[instance.candidates[pick] for pick in np.flatnonzero(selection).tolist()],
-        objective=question.objective.name,
-        max_load=plain(load),
+    return Answer(
+        question=question,
+        selection=selection,
+        rating=rating,
+        is_given=False,
         lower_bound=plain(bound),
         status="optimal" if optimal else "feasible",
         stopped_by=_stopped_by(run, optimal, is_closed(reached, proved, run.incumbent.gap)),
         levels_proved=found.levels_proved * optimal if question.objective.has_ties else None,
-        people_at_max_load=plain(rating.people_at_max_load),
-        total_load=plain(rating.total_load),
-        total_value=rating.total_value,
-        people_over_cap=rating.people_over_cap,
-        exempt=[instance.agents[agent] for agent in question.exempt.tolist()],
+        breaks_ties=run.tie_break,
         method=found.method,
         seed=run.seed,
         threads=run.threads,
@@ -86,21 +79,9 @@ def result_of(
         history=history,
         details=dict(found.details),
         notes=(*instance.notes, *question.notes, *found.notes, *[_UNROUNDED] * is_unrounded),
-        **scores,
-        _question=question,
-        _selection=selection,
-        _loads=rating.loads,
-        _evidence=evidence,
-        _score_evidence=(found.score_certificate,) if found.score_certificate else (),
-        _options={
-            **question.keywords,
-            "method": run.method,
-            "tie_break": run.tie_break,
-            "polish": run.polish,
-            "lll_factor": run.lll_factor,
-            "time_limit": run.budget.time_limit,
-            "gap": run.incumbent.gap or None,
-        },
+        score_bound=score_bound,
+        evidence=evidence,
+        score_evidence=(found.score_certificate,) if found.score_certificate else (),
     )
 
 
@@ -115,7 +96,8 @@ def _allowed_selection(question: Question, run: Run, found: Findings) -> Mask:
         _raise_for_a_share(question, question.protection, run, bound == math.inf, what)
     if question.rules and not question.within_cap(bound):
         least = f" Under the rules, every max load is at least {shown}." * (bound < math.inf)
-        raise ImpossibleError(clash_message(question, run) + least)
+        message, clashing = clash_of(question, run)
+        raise ImpossibleError(message + least, clashing=clashing)
     if not question.within_cap(bound):
         raise ImpossibleError(
             f"No selection {what} keeps every load at or under {question.cap:.15g}: each has a max "
@@ -131,7 +113,9 @@ def _allowed_selection(question: Question, run: Run, found: Findings) -> Mask:
     raise NotFoundError(
         f"No selection {what} with loads at or under {question.cap:.15g} was found, though one may "
         f"exist: the best has {load:.7g}, and the bound is {shown}. Allow more time, or raise "
-        "--max-load."
+        "--max-load.",
+        max_load=load,
+        lower_bound=bound,
     )
 
 
@@ -182,19 +166,16 @@ def _evidence(
     return tuple(dict.fromkeys(ranked[: _is_trusted(run, figure, *bounds)] + certificate))
 
 
-def _scores(question: Question, run: Run, found: Findings, rating: Rating) -> dict[str, Any]:
+def _score_bound(question: Question, run: Run, found: Findings, rating: Rating) -> float | None:
     score, bound, certificate = rating.score, found.score_bound, found.score_certificate
     if score is None:
-        return {}
+        return None
     sense = question.objective.sense
     fault = f"claimed a bound of {bound} on a score that is {score}"
     _require(sense * (bound - score) <= AGREEMENT * abs(score), found, fault)
     if certificate is not None and not _is_trusted(run, score, bound, certificate.bound):
         bound = certificate.bound
-    return {
-        "score": plain(score),
-        "score_bound": plain(score if sense * (bound - score) > 0 else bound),
-    }
+    return plain(score if sense * (bound - score) > 0 else bound)
 
 
 def _is_trusted(run: Run, figure: float, best: float, certified: float) -> bool:

@@ -14,18 +14,17 @@ from scipy import sparse
 
 from fairpick._base import parameters
 from fairpick._base.errors import SolverError
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of, plain
 from fairpick._model.caps import target_of
 from fairpick._model.certificate import Evidence
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
-from fairpick._model.objectives.max_load import ExpectedLoad
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
-from fairpick._model.result import Result
 from fairpick._model.tolerances import LEAST_STRIDE, ROUNDING, is_closed, is_proved
 from fairpick._solver.exact import enumeration, highs
-from fairpick._solver.final_answer import result_of
+from fairpick._solver.final_answer import answer_of
 from fairpick._solver.highs.formulations import within_room
 from fairpick._solver.highs.policy import Purpose, may_prove
 from fairpick._solver.presolve.compile import compile_problem
@@ -45,10 +44,11 @@ from fairpick._solver.stages.methods import least_max_load
 _STRIDES = 2 * LEAST_STRIDE, 8 * LEAST_STRIDE, 1e-5, 1e-3
 
 
-def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
-    """Return a lottery of at most that many selections. `selected` is the one that the seed draws."""
+def lottery(run: Run) -> Answer:
+    """Return a lottery of at most the study's `draws`. Its selection is the one that the seed draws."""
     question, problem = run.question, compile_problem(run.question)
-    master, instance = _Master(problem, run, most_draws), problem.instance
+    master, instance = _Master(problem, run, question.study.draws), problem.instance
+    draw_seed = run.seed if question.study.draw_seed is None else question.study.draw_seed
 
     def work() -> None:
         master.fill()
@@ -56,7 +56,7 @@ def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
 
     supervise(lambda: initialise(problem, run), work, run)
     found = run.incumbent.findings
-    draws, probabilities = master.best or ([result_of(problem, run, found)._selection], np.ones(1))
+    draws, probabilities = master.best or ([answer_of(problem, run, found).selection], np.ones(1))
     _check_draws(question, draws)
     mean = np.sum(
         [probability * draw for probability, draw in zip(probabilities, draws, strict=True)], axis=0
@@ -76,7 +76,7 @@ def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
     load = float(question.loads(drawn).max(initial=0))
     certificates = {kind: each for kind, each in found.evidence.items() if each.is_certificate}
     found = replace(found, selection=drawn, primal_bound=load, evidence=certificates)
-    result = result_of(problem, run, found)
+    result = answer_of(problem, run, found)
     optimal, is_near = is_proved(expected, bound), is_closed(expected, bound, run.incumbent.gap)
     stopped_by = run.budget.stopped_by or "finished"
     if is_near and stopped_by != "interrupt":
@@ -85,22 +85,19 @@ def lottery(run: Run, most_draws: int, draw_seed: int) -> Result:
         stopped_by = "finished"
     return replace(
         result,
-        objective=ExpectedLoad.name,
         method="pipage",
         status="optimal" if optimal else "feasible",
         stopped_by=stopped_by,
         levels_proved=None,
-        score=plain(expected),
+        rating=result.rating._replace(score=plain(expected)),
         score_bound=plain(bound),
-        max_expected_load=plain(expected),
         draws=listed,
-        _score_evidence=(master.certificate,) if master.certificate else (),
-        _options=result._options | {"draws": most_draws, "draw_seed": draw_seed},
+        score_evidence=(master.certificate,) if master.certificate else (),
     )
 
 
 def _check_draws(question: Question, draws: list[Mask]) -> None:
-    """`result_of` sees only the one that is drawn."""
+    """`answer_of` sees only the one that is drawn."""
     if not all(map(question.constraints.allows, draws)):
         raise SolverError("A draw broke a rule. This is a bug in fairpick: please report it.")
 

@@ -11,14 +11,14 @@ import math
 
 from fairpick._base import parameters
 from fairpick._base.errors import InputError, listing
+from fairpick._model.answer import Answer
 from fairpick._model.caps import level_of
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import Linear
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.problem import Problem
-from fairpick._model.result import Result
 from fairpick._solver.exact import enumeration
-from fairpick._solver.final_answer import result_of
+from fairpick._solver.final_answer import answer_of
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation import loop
 from fairpick._solver.runtime.incumbent import MethodUsed
@@ -31,9 +31,9 @@ from fairpick._solver.stages.methods import METHODS, least_max_load
 from fairpick._solver.stages.preload import is_loaded, preload
 
 
-def solve(run: Run) -> Result:
-    """Answer the run's question. `result_of` says what is raised where there is no answer."""
-    return result_of(work_on(run), run, run.incumbent.findings)
+def solve(run: Run) -> Answer:
+    """Answer the run's question. `answer_of` says what is raised where there is no answer."""
+    return answer_of(work_on(run), run, run.incumbent.findings)
 
 
 def work_on(run: Run) -> Problem:

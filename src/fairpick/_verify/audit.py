@@ -1,11 +1,12 @@
 """Runs every check of a saved result."""
 
 from dataclasses import replace
+from typing import Any
 
 from fairpick._analysis.conditions import question_lines
 from fairpick._analysis.figure_text import joined
 from fairpick._analysis.trust import standing
-from fairpick._api.check_result import Check
+from fairpick._model.answer import Audit
 from fairpick._model.arrays import plain
 from fairpick._model.objectives.max_load import ExpectedLoad
 from fairpick._verify.draws import check_draws
@@ -13,36 +14,33 @@ from fairpick._verify.evidence import check_evidence
 from fairpick._verify.figures import check_explanation, check_figures
 from fairpick._verify.input_match import check_options
 from fairpick._verify.ledger import Ledger
-from fairpick._verify.restoring import with_claims
 from fairpick._verify.rivals import refutations
 from fairpick._verify.status_claims import check_claims
 
+_CLAIMS = ("lower_bound", "score_bound", "status", "levels_proved")
+_RECORD = ("stopped_by", "method", "seed", "threads", "seconds", "history")
 _STRICT = ("status", "lower_bound", "score_bound")
 
 
-def audited(ledger: Ledger, rated: Check, is_same_input: bool, strict: bool) -> Check:
+def audited(ledger: Ledger, rated: Audit, is_same_input: bool, strict: bool) -> Audit:
     """Return what became of the claims of the ledger's result. `rated` has its selection, rated afresh."""
-    saved, result, expected = ledger.saved, rated._result, None
+    saved, result, expected = ledger.saved, rated.answer, None
     if is_same_input:
         check_options(ledger, result)
     ledger.faults += rated.unmet
     if saved["objective"] == ExpectedLoad.name:
-        expected = check_draws(ledger, result._question)
+        expected = check_draws(ledger, result.question)
         worst = plain(expected.max(initial=0))
-        result = replace(
-            result,
-            objective=ExpectedLoad.name,
-            draws=saved["draws"],
-            score=worst,
-            max_expected_load=worst,
-        )
+        result = replace(result, draws=saved["draws"], rating=result.rating._replace(score=worst))
     check_figures(ledger, result)
-    result = with_claims(result, saved, check_evidence(ledger, result))
+    claims: dict[str, Any] = {name: saved.get(name) for name in _CLAIMS + _RECORD}
+    claims |= check_evidence(ledger, result)
+    result = replace(result, **claims, breaks_ties=saved["options"]["tie_break"], is_given=False)
     check_claims(ledger, result)
     bound, score_bound, word, unverified = standing(result)
     if not ledger.faults:
         check_explanation(ledger, result)
-        if {"lower_bound", "score_bound"} & {*unverified} and not result._instance.global_stats:
+        if {"lower_bound", "score_bound"} & {*unverified} and not result.instance.global_stats:
             ledger.faults += refutations(result, expected)
     holds = not ledger.faults
     if holds and strict and (wanting := [key for key in unverified if key in _STRICT]):
@@ -52,8 +50,6 @@ def audited(ledger: Ledger, rated: Check, is_same_input: bool, strict: bool) -> 
     return replace(
         rated,
         faults=ledger.faults,
-        objective=result.objective,
-        score=result.score,
         question=question_lines(result),
         lower_bound=result.lower_bound,
         verified_bound=plain(bound),
@@ -61,6 +57,6 @@ def audited(ledger: Ledger, rated: Check, is_same_input: bool, strict: bool) -> 
         trusted=word,
         unverified=unverified,
         unchecked=ledger.unchecked,
-        _holds=holds,
-        _result=result if holds else rated._result,
+        holds=holds,
+        answer=result if holds else rated.answer,
     )

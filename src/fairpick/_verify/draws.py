@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from fairpick._base.errors import listing
+from fairpick._model.answer import drawn
 from fairpick._model.arrays import Floats, mask_of
 from fairpick._model.question import Question
 from fairpick._model.rating import rate
-from fairpick._model.result import drawn
 from fairpick._model.tolerances import AGREEMENT
 from fairpick._verify.ledger import Ledger
 

@@ -8,8 +8,8 @@ import numpy as np
 from fairpick._base.errors import quote
 from fairpick._checker.verify import Data, Refused, agents_named, verify, verify_score
 from fairpick._input.readers.schema import definitions
+from fairpick._model.answer import Answer
 from fairpick._model.certificate import Evidence
-from fairpick._model.result import Result
 from fairpick._verify.ledger import Ledger
 
 _EXACT_METHODS = ("enumerate", "degree2", "laminar", "branching")
@@ -21,9 +21,9 @@ def agents_in(saved: Mapping[str, Any]) -> set[str]:
     return {one for piece in pieces for one in agents_named(piece)}
 
 
-def check_evidence(ledger: Ledger, result: Result) -> dict[str, tuple[Evidence, ...]]:
+def check_evidence(ledger: Ledger, result: Answer) -> dict[str, tuple[Evidence, ...]]:
     """Return the pieces that stand, strongest first, as the fields of a result."""
-    saved, question, instance = ledger.saved, result._question, result._instance
+    saved, question, instance = ledger.saved, result.question, result.instance
     load_matrix, wanted = instance.load_matrix, agents_in(saved)
     places = {one: at for at, one in enumerate(map(str, instance.agents)) if one in wanted}
     data = Data(
@@ -46,7 +46,7 @@ def check_evidence(ledger: Ledger, result: Result) -> dict[str, tuple[Evidence, 
     fields = {}
     for key, given, verifier, sense in (
         ("evidence", of_its_size, verify, 1),
-        ("score_evidence", data, verify_score, result._objective.sense),
+        ("score_evidence", data, verify_score, result.objective_type.sense),
     ):
         pieces = []
         for piece in saved[key]:
@@ -55,7 +55,7 @@ def check_evidence(ledger: Ledger, result: Result) -> dict[str, tuple[Evidence, 
             else:
                 pieces.append(_restored(piece, places))
         pieces.sort(key=lambda piece: (-sense * piece.bound, not piece.is_certificate))
-        fields[f"_{key}"] = tuple(pieces)
+        fields[key] = tuple(pieces)
         # Somebody's word for more than `lower_bound` is part of no claim, and stays unchecked.
         if all(piece.is_certificate or piece.bound <= saved["lower_bound"] for piece in pieces):
             ledger.settle(*(f"{key}.{inner}" for inner in definitions()["evidence"]["properties"]))

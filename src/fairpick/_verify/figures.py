@@ -3,21 +3,20 @@
 from dataclasses import replace
 
 from fairpick._analysis.explanation import facts_of
-from fairpick._api.plans import lacking_picks
 from fairpick._base.errors import listing
-from fairpick._model.result import Result
+from fairpick._model.answer import Answer
 from fairpick._model.tolerances import ROUNDING
-from fairpick._model.wording import Wording
 from fairpick._verify.ledger import Ledger, agrees
 
 
-def check_figures(ledger: Ledger, result: Result) -> None:
+def check_figures(ledger: Ledger, result: Answer) -> None:
     """`result` has the selection, rated afresh."""
-    saved, instance = ledger.saved, result._instance
+    saved, instance = ledger.saved, result.instance
     picks = saved["selected"]
     ledger.settle("k", "selected")
     if not result.k == len(picks) == saved["k"]:
-        if unknown := lacking_picks(picks, instance):
+        known = set(map(str, instance.candidates))
+        if unknown := [pick for pick in dict.fromkeys(picks) if pick not in known]:
             ledger.faults.append(f"The input has no candidate {listing(unknown)}.")
         if not len(set(picks)) == len(picks) == saved["k"]:
             ledger.faults.append(
@@ -36,15 +35,16 @@ def check_figures(ledger: Ledger, result: Result) -> None:
         ledger.expect(key, getattr(result, key))
 
 
-def check_explanation(ledger: Ledger, result: Result) -> None:
+def check_explanation(ledger: Ledger, result: Answer) -> None:
     """Recompute its figures. On a cluster the agents come in another order, so neither side may be one."""
     given = ledger.saved["explanation"]
-    if ledger.saved["input"]["digest"] is None or result._instance.digest is None:
+    if ledger.saved["input"]["digest"] is None or result.instance.digest is None:
         return
     names = ledger.saved.get("wording", {}).get("names")  # the rules' texts use these nouns
-    facts = facts_of(replace(result, _wording=Wording().overruled(names=names)))
+    worded = replace(result.question, study=result.study.replace(names=names, unit=None))
+    facts = facts_of(replace(result, question=worded))
     rules = facts.pop("rules")
-    options = ledger.saved["input"]["options"], result._instance.origin.options
+    options = ledger.saved["input"]["options"], result.instance.origin.options
     if len({each.get("agent_group") for each in options}) > 1:
         del facts["groups"]  # other groups were asked for, so the saved ones stay unchecked
     if not any("existing" in each or "heaviest_existing" in each for each in given["worst_off"]):

@@ -4,10 +4,16 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from fairpick._base.errors import listing, quote
+from fairpick._model.answer import Answer
 from fairpick._model.instance import Instance
-from fairpick._model.result import Result
 from fairpick._rules.pairwise import site_ids
+from fairpick._rules.saved_question import rule_records, saved_options
+from fairpick._study.option import options_of
+from fairpick._study.question import QuestionOptions
+from fairpick._study.study import Study
 from fairpick._verify.ledger import Ledger
+
+_QUESTION = options_of(QuestionOptions)
 
 
 def check_input(ledger: Ledger, instance: Instance) -> bool:
@@ -31,26 +37,45 @@ def check_input(ledger: Ledger, instance: Instance) -> bool:
     return True
 
 
-def check_options(ledger: Ledger, result: Result) -> None:
+def check_options(ledger: Ledger, result: Answer) -> None:
     """`result` is under the question that the options gave, less whatever the input lacks."""
-    saved, asked = ledger.saved, result._question.keywords
+    saved, asked = ledger.saved, saved_options(result)
     options = saved["options"]
     ledger.settle("format", "objective")
-    ledger.settle(*(f"options.{key}" for key in asked if key != "conflicts_file"))
+    ledger.settle(*(f"options.{key}" for key in asked if key in _QUESTION))
     for key in ("k", "max_load", "q", "protect", "count_empty"):
         ledger.expect(f"options.{key}", asked[key], 0)
     for key in ("include", "exclude", "exempt", "quota", "start"):
         ledger.faults += _lacking(key, set(options[key] or ()) - set(asked[key] or ()))
     if options["conflicts"]:
         named = {one for pair in options["conflicts"] for one in pair}
-        ledger.faults += _lacking("conflicts", named - set(site_ids(result._instance)))
+        ledger.faults += _lacking("conflicts", named - set(site_ids(result.instance)))
     if named := set(_in_constraints(options)):
-        ledger.faults += _lacking("require", named - set(map(str, result._instance.candidates)))
+        ledger.faults += _lacking("require", named - set(map(str, result.instance.candidates)))
     ledger.settle("exempt")
     if sorted(saved["exempt"]) != sorted(asked["exempt"]):
         ledger.faults.append("exempt does not list the agents whom the options exempt.")
     ledger.settle("rules.rule", "rules.rows", "rules.checksum")
-    ledger.faults += _changed_rules(result._rule_records, saved["rules"])
+    ledger.faults += _changed_rules(rule_records(result.question), saved["rules"])
+
+
+def differences(study: Study, stored: Study) -> list[str]:
+    """Return the options in which a study's question plainly differs from a result's."""
+
+    def value(one: Study, name: str) -> Any:
+        given = getattr(one, name)
+        if name == "require":
+            return {"".join(rule.split()) for rule in given if isinstance(rule, str)}
+        return set(given) if isinstance(given, tuple) else given
+
+    defaulted = ("objective", "q", *["max_load"] * (stored.objective == "capacity"))
+    return [
+        name
+        for name, option in _QUESTION.items()
+        if "check" in option.commands and (option.is_saved or name == "objective")
+        if not option.kind.is_path and value(study, name) != value(stored, name)
+        if name not in defaulted or getattr(study, name) is not None
+    ]
 
 
 def _lacking(key: str, ids: set[str]) -> list[str]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fairpick._analysis.explanation import obvious_plans
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats
 from fairpick._model.rating import rate
-from fairpick._model.result import Result
 from fairpick._model.tolerances import OPTIMAL_GAP
 from fairpick._solver.presolve.compile import compile_problem
 
@@ -15,9 +15,9 @@ _MIXINGS, _SHARES = 12, np.array([1, 1 / 2, 1 / 4, 1 / 16, 1 / 64])
 _FOCUS = 20  # the power of an agent's expected load that is its price
 
 
-def refutations(result: Result, expected: Floats | None) -> Iterator[str]:
+def refutations(result: Answer, expected: Floats | None) -> Iterator[str]:
     """Yield a sentence for each bound that some allowed plan beats. `expected` has a lottery's loads."""
-    question, bound = result._question, result.score_bound
+    question, bound = result.question, result.score_bound
     for name, plan in obvious_plans(result):
         rating = rate(question, plan)
         if rating.unmet:
@@ -37,9 +37,9 @@ def _beats(figure: float | None, bound: float | None, sense: int) -> bool:
     return sense * (bound - figure) > OPTIMAL_GAP * abs(bound)
 
 
-def _mixed(result: Result, expected: Floats) -> float:
+def _mixed(result: Answer, expected: Floats) -> float:
     """Return the worst expected load after mixing in selections that spare the worst off."""
-    question, problem = result._question, compile_problem(result._question)
+    question, problem = result.question, compile_problem(result.question)
     load_matrix = problem.load_matrix
     for _ in range(_MIXINGS if expected.any() else 0):
         prices = (expected / (expected.max() or 1)) ** _FOCUS / load_matrix.tolerance

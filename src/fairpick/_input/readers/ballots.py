@@ -8,17 +8,17 @@ import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._input.content import Content
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw, Side
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._input.tables.table import Table
+from fairpick._study.data import DataOptions
 
 _NAMED = re.compile(r"#\s*(CATEGORY|ALTERNATIVE) NAME (\d+):(.*)")
 _CATEGORY = r"\{[\d,\s]*\}|\d+"  # one of a single alternative has no braces
 _BALLOT = re.compile(rf"(\d{{1,15}})\s*:\s*((?:{_CATEGORY})(?:\s*,\s*(?:{_CATEGORY}))*)")
 
 
-def read_ballots(content: Content, options: ReadOptions) -> Raw:
+def read_ballots(content: Content, options: DataOptions) -> Raw:
     """A pair has the columns `category`, its name, and `rank`, its place from 1."""
     data, notes = as_utf8(content.data, content.name)
     names: dict[str, dict[str, str]] = {"CATEGORY": {}, "ALTERNATIVE": {}}

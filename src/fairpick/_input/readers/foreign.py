@@ -4,9 +4,9 @@ import re
 
 from fairpick._base.errors import InputError
 from fairpick._input.content import Content
-from fairpick._input.options import ReadOptions
-from fairpick._input.sources import READERS
+from fairpick._input.readers import READERS
 from fairpick._input.tables.table import Table
+from fairpick._study.data import DataOptions
 
 _SAMPLE_BYTES = 2**17
 _CONVERT = "Convert it to a table with the columns agent and candidate."
@@ -48,7 +48,7 @@ _NUMBERS = {
 _SAYS_TABLE = {"agent_col", "candidate_col", "amount", "service", "where", "skip", "wide", "split"}
 
 
-def format_of(content: Content, options: ReadOptions) -> str:
+def format_of(content: Content, options: DataOptions) -> str:
     """Return the suffix of a text file's format, or refuse one that is known and not read."""
     start = content.data[:_SAMPLE_BYTES]
     # Enough for marks in ASCII, whatever the encoding.

@@ -8,10 +8,10 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from fairpick._base.errors import InputError, quote
 from fairpick._input.content import Content
-from fairpick._input.options import ReadOptions
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._model import building
 from fairpick._model.pairs import check_size
+from fairpick._study.data import DataOptions
 
 _HEADERS = {("source", "target"), ("from", "to"), ("u", "v"), ("node1", "node2"), ("src", "dst")}
 
@@ -34,7 +34,7 @@ def from_edges(
     return building.from_pairs(pairs, vertices)
 
 
-def read_graph(content: Content, options: ReadOptions) -> building.Parts:
+def read_graph(content: Content, options: DataOptions) -> building.Parts:
     """Read a DIMACS graph, or a plain list with the two ends of an edge on each line."""
     name = content.name
     data, notes = as_utf8(content.data, name)

@@ -13,10 +13,10 @@ from scipy import sparse
 from fairpick._base.errors import InputError, quote
 from fairpick._base.messages import with_flags
 from fairpick._input.content import Content
-from fairpick._input.options import ReadOptions
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._model import building
 from fairpick._model.pairs import check_size
+from fairpick._study.data import DataOptions
 
 T = TypeVar("T")
 
@@ -32,7 +32,7 @@ _MALFORMED = (
 )
 
 
-def read_npz(content: Content, options: ReadOptions) -> building.Parts:
+def read_npz(content: Content, options: DataOptions) -> building.Parts:
     source = content.file
     try:
         with source if isinstance(source, io.BytesIO) else source.open("rb") as file:
@@ -52,7 +52,7 @@ def read_npz(content: Content, options: ReadOptions) -> building.Parts:
     return _named(content, building.from_matrix, matrix, copy=False)
 
 
-def read_matrix_market(content: Content, options: ReadOptions) -> building.Parts:
+def read_matrix_market(content: Content, options: DataOptions) -> building.Parts:
     """A symmetric file stores half of its matrix, and a pattern file no amounts: those are 1."""
     from scipy.io import mminfo, mmread
 

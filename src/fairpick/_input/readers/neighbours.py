@@ -6,12 +6,12 @@ import polars as pl
 from fairpick._base.errors import InputError, listing
 from fairpick._input import joins
 from fairpick._input.assemble import apply_filters
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw, Side
 from fairpick._input.tables import ids
+from fairpick._study.data import DataOptions
 
 
-def oriented(raw: Raw, options: ReadOptions) -> Raw:
+def oriented(raw: Raw, options: DataOptions) -> Raw:
     """Take each row in whichever order puts an agent first. One who is in both files is both."""
     if options.agents is None or options.candidates is None:
         raise InputError("--undirected needs --agents and --candidates, which say who is which.")
@@ -49,7 +49,7 @@ def oriented(raw: Raw, options: ReadOptions) -> Raw:
     return raw
 
 
-def _side(role: str, options: ReadOptions, raw: Raw) -> Side:
+def _side(role: str, options: DataOptions, raw: Raw) -> Side:
     table = joins.side_table(role, options)
     raw.notes.extend(table.notes)
     only = table.frame.columns[0] if table.frame.width == 1 else None

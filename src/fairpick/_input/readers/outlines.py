@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from fairpick._base.errors import InputError
-from fairpick._input.content import file_of, opened
-from fairpick._input.options import is_path
+from fairpick._base.files import file_of
+from fairpick._input.content import opened
 from fairpick._input.tables.frames import in_degrees
 from fairpick._input.tables.gis_layers import shapes_in
 from fairpick._model.arrays import Floats
 from fairpick._model.instance import Instance
+from fairpick._study.kinds import is_path
 
 MOST_POINTS = 20_000
 _LEAST_MARGIN = 0.1  # degrees

@@ -13,13 +13,13 @@ import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._input.content import Content
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw, Side
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._input.tables.expressions import names_in
 from fairpick._input.tables.numbers import numbers
 from fairpick._input.tables.table import Table, case_folded
 from fairpick._model.arrays import Ints
+from fairpick._study.data import DataOptions
 
 # Each section's title and the columns that it needs, of which the first names a row.
 _SECTIONS = {"META": ("key", "value"), "PROJECTS": ("project_id",), "VOTES": ("voter_id", "vote")}
@@ -28,7 +28,7 @@ _MOST_COLUMNS, _MOST_PAIRS = 1_000, 100_000_000
 _Row = tuple[int, list[str]]  # its line, and its cells
 
 
-def read_budget(content: Content, options: ReadOptions) -> Raw:
+def read_budget(content: Content, options: DataOptions) -> Raw:
     """A pair has the column `rank`, its place in the vote from 1, and `points` if the votes have them."""
     name, (data, notes) = content.name, as_utf8(content.data, content.name)
     sections = _sections(_rows(data.decode(), name), name)
@@ -183,7 +183,7 @@ def _default_score(about: Table, meta: dict[str, str | None]) -> str | None:
     return meta["default_score"] if numbers(row, "value").abs().sum() else None
 
 
-def _uses_points(pairs: Table, options: ReadOptions) -> bool:
+def _uses_points(pairs: Table, options: DataOptions) -> bool:
     texts = (options.amount, options.service, options.where, options.value)
     return any("points" in names_in(pairs, text) for text in texts if isinstance(text, str))
 

@@ -10,7 +10,6 @@ import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._input.content import WORKBOOKS
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import WHERE_KEPT, Raw, Side
 from fairpick._input.readers import foreign, neighbours, wide
 from fairpick._input.tables import headers, ids, lists
@@ -18,17 +17,18 @@ from fairpick._input.tables.expressions import Expression
 from fairpick._input.tables.loaders import load_table
 from fairpick._input.tables.table import Reading, Table
 from fairpick._model.notes import Counted
+from fairpick._study.data import DataOptions
 
 _NO_HEADER = (
     "add --no-header, and call the columns 1 (by default the agent), 2 (the candidate) and so on"
 )
 
 
-def read_table(source: Any, options: ReadOptions) -> Raw:
+def read_table(source: Any, options: DataOptions) -> Raw:
     return of_table(load_table(source, reading_of(options)), options)
 
 
-def reading_of(options: ReadOptions) -> Reading:
+def reading_of(options: DataOptions) -> Reading:
     if options.wide:
         expected = (
             options.agent_id.split(",") if options.agent_id else [options.agent_col or "agent"]
@@ -51,7 +51,7 @@ def reading_of(options: ReadOptions) -> Reading:
     )
 
 
-def of_table(table: Table, options: ReadOptions) -> Raw:
+def of_table(table: Table, options: DataOptions) -> Raw:
     if not len(table):
         raise InputError(
             f"{table.name} has a header but no rows. Add a row for each "
@@ -68,13 +68,13 @@ def of_table(table: Table, options: ReadOptions) -> Raw:
     return raw
 
 
-def without_skipped(table: Table, options: ReadOptions) -> Table:
+def without_skipped(table: Table, options: DataOptions) -> Table:
     skipped = {table.column(name, "--skip") for name in options.skip}
     kept = [cells for cells in table.frame if cells.name not in skipped]
     return replace(table, frame=pl.DataFrame(kept)) if skipped else table
 
 
-def of_pairs(table: Table, options: ReadOptions) -> Raw:
+def of_pairs(table: Table, options: DataOptions) -> Raw:
     columns = id_columns(table, options)
     if _has_numbers_for_names(table, options):
         table.notes.append(
@@ -113,7 +113,7 @@ def of_pairs(table: Table, options: ReadOptions) -> Raw:
     return neighbours.oriented(raw, options) if options.undirected else raw
 
 
-def own_filter(table: Table, options: ReadOptions) -> Expression | None:
+def own_filter(table: Table, options: DataOptions) -> Expression | None:
     try:
         return None if options.where is None else Expression(table, options.where, "--where")
     except InputError:  # it may use the columns of a file that is still to be joined
@@ -136,16 +136,16 @@ def _side(role: str, table: Table, column: str, numbered: ids.Numbered, split: s
     return Side(role, members, own, places, column, is_declared=False)
 
 
-def _defaults(options: ReadOptions) -> tuple[str, str]:
+def _defaults(options: DataOptions) -> tuple[str, str]:
     return ("1", "2") if options.no_header else ("agent", "candidate")
 
 
-def _has_numbers_for_names(table: Table, options: ReadOptions) -> bool:
+def _has_numbers_for_names(table: Table, options: DataOptions) -> bool:
     is_grid = table.delimiter or any(suffix in table.name.lower() for suffix in WORKBOOKS)
     return bool(is_grid) and not options.no_header and headers.are_numbers(table.frame.columns)
 
 
-def id_columns(table: Table, options: ReadOptions) -> tuple[str, str]:
+def id_columns(table: Table, options: DataOptions) -> tuple[str, str]:
     """Return the columns of agents and of candidates. Roles are never guessed."""
     roles = {"agent": options.agent_col, "candidate": options.candidate_col}
     found = {

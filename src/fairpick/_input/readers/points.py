@@ -8,7 +8,6 @@ from fairpick._base.errors import InputError, quote
 from fairpick._input import joins
 from fairpick._input.assemble import apply_filters
 from fairpick._input.coordinates import points, shapes
-from fairpick._input.options import ReadOptions
 from fairpick._input.projected import check_crs
 from fairpick._input.raw import Raw, Side
 from fairpick._input.reach import check_distance_tests
@@ -17,17 +16,18 @@ from fairpick._input.tables.ids import ROW_NUMBER
 from fairpick._input.tables.table import Table
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.columns import Shapes
+from fairpick._study.data import DataOptions
 
 _MOST_PAIRS = 200_000_000
 _SAMPLE = 1000
 _FAR = 3  # times the reach
 
 
-def read_points(options: ReadOptions) -> Raw:
+def read_points(options: DataOptions) -> Raw:
     if options.agents is None or options.candidates is None:
         raise InputError("--within needs --agents and --candidates, the two files of points.")
     reach, radius = reach_of(options.within or "", "--within")
-    if not options.cuts_tests:
+    if options.saved_format >= 3:
         check_distance_tests(options)
     sides = [_side(role, options) for role in ("agent", "candidate")]
     name = f"the pairs within {options.within}"
@@ -77,7 +77,7 @@ def read_points(options: ReadOptions) -> Raw:
     return raw
 
 
-def _side(role: str, options: ReadOptions) -> Side:
+def _side(role: str, options: DataOptions) -> Side:
     table, spec = joins.side_table(role, options), getattr(options, f"{role}_id")
     side = joins.from_file(role, table, spec, numbered=True)
     if spec is None and side.id_column == ROW_NUMBER:

@@ -1,16 +1,15 @@
 """Reads a saved result. It may come from anyone, so nothing in it is taken for granted."""
 
-import json
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from fairpick._base.errors import InputError, listing, quote
+from fairpick._base.version import FORMAT
 from fairpick._input.content import Content
 from fairpick._input.readers.schema import definitions, first_fault
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._model.objectives.linear import Capacity
-from fairpick._model.result import FORMAT
+from fairpick._study.files import parsed_json
 
 _UNSET = {"gap": None, "protect": None, "count_empty": False}  # which a file may leave out
 
@@ -41,22 +40,7 @@ def saved_in(content: Content) -> Saved | None:
 def json_in(content: Content) -> Any:
     if content.suffix != ".json":
         raise InputError(f"{content.name} is not JSON. Give a file saved by -o FILE.json.")
-    text = as_utf8(content.data, content.name)[0]
-    try:
-        return json.loads(text, object_pairs_hook=_distinct)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{content.name} is not JSON: {error}. Give a file saved by -o FILE.json."
-        ) from None
-
-
-def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """Readers differ on which of two equal keys counts, so one file could make two claims."""
-    found = dict(pairs)
-    if len(found) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise ValueError(f"an object has the key {quote(key)} twice")
-    return found
+    return parsed_json(as_utf8(content.data, content.name)[0], content.name)
 
 
 def results_in(saved: Any, name: str) -> list[Saved]:

@@ -7,6 +7,7 @@ from importlib.resources import files
 from typing import Any
 
 from fairpick._base.errors import listing, quote
+from fairpick._study.saved_form import ASKED_OPTIONS, INPUT_OPTIONS, WORDING, schema_of
 
 _TYPES = {
     "array": "a list",
@@ -27,10 +28,22 @@ _LIMITS = {
 
 
 @functools.cache
+def whole_schema() -> dict[str, Any]:
+    """Return the schema that the package ships, with the options as they are declared."""
+    schema = json.loads((files("fairpick") / "result.schema.json").read_text("utf-8"))
+    keys = schema["$defs"]["result"]["properties"]
+    file = {"conflicts_file": keys["options"]["properties"]["conflicts_file"]}
+    keys["options"]["properties"] = schema_of(ASKED_OPTIONS, has_defaults=True) | file
+    keys["input"]["properties"]["options"]["properties"] = schema_of(
+        INPUT_OPTIONS, has_defaults=False
+    )
+    keys["wording"]["properties"] = schema_of(WORDING, has_defaults=False)
+    return dict(schema)
+
+
 def definitions() -> dict[str, Any]:
     """Return the schema's definitions, by name."""
-    text = (files("fairpick") / "result.schema.json").read_text("utf-8")
-    return dict(json.loads(text)["$defs"])
+    return dict(whole_schema()["$defs"])
 
 
 def first_fault(saved: Mapping[str, Any], kind: str = "result") -> str | None:

@@ -8,7 +8,6 @@ import polars as pl
 
 from fairpick._base.errors import InputError, quote
 from fairpick._input.content import Content
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw, Side
 from fairpick._input.readers.foreign import note_counts
 from fairpick._input.tables import ids, lists
@@ -16,12 +15,13 @@ from fairpick._input.tables.encodings import as_utf8
 from fairpick._input.tables.table import Table
 from fairpick._model.arrays import Ints
 from fairpick._model.pairs import check_size
+from fairpick._study.data import DataOptions
 
 MOST_BYTES = 2**30
 MOST_UNLISTED = 1_000_000  # vertices that a p line may declare, beyond the length of all hyperedges
 
 
-def read_sets(content: Content, options: ReadOptions) -> Raw:
+def read_sets(content: Content, options: DataOptions) -> Raw:
     """A line is a candidate, and lists its agents."""
     lines = _lines(content, "^[#%]")
     texts = lines.frame["line"]
@@ -47,7 +47,7 @@ def read_sets(content: Content, options: ReadOptions) -> Raw:
     )
 
 
-def read_hypergraph(content: Content, options: ReadOptions) -> Raw:
+def read_hypergraph(content: Content, options: DataOptions) -> Raw:
     """A hyperedge is an agent, and its vertices are candidates."""
     name, lines = content.name, _lines(content, r"^(c\b|[#%]|$)")
     first = lines.frame["line"][0] if len(lines) else ""

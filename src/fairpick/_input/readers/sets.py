@@ -8,16 +8,16 @@ import polars as pl
 
 from fairpick._base.errors import InputError, quote
 from fairpick._input.content import Content
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw, Side
 from fairpick._input.readers import pair_tables
 from fairpick._input.tables import ids
 from fairpick._input.tables.loaders import blanked
 from fairpick._input.tables.records import of_records, parse_json, with_lists
 from fairpick._input.tables.table import Table
+from fairpick._study.data import DataOptions
 
 
-def read_json(content: Content, options: ReadOptions) -> Raw:
+def read_json(content: Content, options: DataOptions) -> Raw:
     document, lines = parse_json(content)
     if isinstance(document, list):
         table = replace(of_records(document, content.name, lines), decimal=options.decimal)

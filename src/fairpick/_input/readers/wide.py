@@ -9,12 +9,12 @@ import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._input import joins
-from fairpick._input.options import ReadOptions
 from fairpick._input.raw import Raw, Side
 from fairpick._input.tables import ids
 from fairpick._input.tables.expressions import names_in
 from fairpick._input.tables.numbers import looks_numeric, without_blanks
 from fairpick._input.tables.table import Table
+from fairpick._study.data import DataOptions
 
 _ON_AGENTS = (
     *("base", "tolerance", "population", "agent_group"),
@@ -23,7 +23,7 @@ _ON_AGENTS = (
 _TOTALS = re.compile(r"\s*(grand )?(totals?|sum):?\s*", re.IGNORECASE)
 
 
-def of_table(table: Table, options: ReadOptions) -> Raw:
+def of_table(table: Table, options: DataOptions) -> Raw:
     options.refuse(["candidate_col", "undirected"], "each candidate of a wide table has a column")
     named = options.agent_col and table.column(options.agent_col, "--agent-col")
     # With a file of agents, --agent-id names that file's column, and this table's too if it has one.
@@ -78,7 +78,7 @@ def of_table(table: Table, options: ReadOptions) -> Raw:
     return Raw(pairs, agents, candidates, {"amount": "cell"}, done={"agent_id"}, rows=len(pairs))
 
 
-def _agents_own_columns(table: Table, agents: Side, options: ReadOptions) -> set[str]:
+def _agents_own_columns(table: Table, agents: Side, options: DataOptions) -> set[str]:
     """Its ids, what the flags on agents use, and unnamed columns that are an index or empty."""
     spec = agents.id_column or ""
     own = (
@@ -104,7 +104,7 @@ def _is_empty(table: Table, name: str) -> bool:
     return bool(table.frame[name].drop_nulls().cast(pl.String).is_in(table.unusable).all())
 
 
-def _check_columns(table: Table, agents: Side, names: list[str], options: ReadOptions) -> None:
+def _check_columns(table: Table, agents: Side, names: list[str], options: DataOptions) -> None:
     if not names:
         raise InputError(
             f"{table.name} has no column left for a candidate. Give each candidate one."

@@ -9,8 +9,8 @@ import polars as pl
 
 from fairpick._base.errors import InputError
 from fairpick._input.content import LOG, WORKBOOKS, Content, opened
-from fairpick._input.options import is_frame, is_path
 from fairpick._input.tables.table import Reading, Table
+from fairpick._study.kinds import is_frame, is_path
 
 # By format: a function of the content and the reading. Any other file is delimited text.
 LOADERS = {

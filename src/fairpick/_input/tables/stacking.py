@@ -8,8 +8,8 @@ from pathlib import Path
 import polars as pl
 
 from fairpick._base.errors import InputError
+from fairpick._base.files import reading as opening
 from fairpick._input.content import Content, opened
-from fairpick._input.content import reading as opening
 from fairpick._input.multifile import files_of
 from fairpick._input.tables.ids import as_text
 from fairpick._input.tables.loaders import load_table

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 class Entry(NamedTuple):
     home: str  # module:class, in this package
-    command: str = "solve"  # that asks for it; only `solve` takes it as --objective
+    command: str = "solve"  # that asks for it
     is_one_program: bool = False  # whether one mixed-integer program states it, for `export`
 
 
@@ -28,11 +28,6 @@ OBJECTIVES = {
     "leximin": Entry("maximin:Leximin"),
     "lottery": Entry("max_load:ExpectedLoad", "lottery"),
 }
-
-
-def choices() -> list[str]:
-    """Return the names that `--objective` takes."""
-    return [name for name, entry in OBJECTIVES.items() if entry.command == "solve"]
 
 
 def exportable() -> list[str]:

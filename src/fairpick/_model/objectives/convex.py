@@ -6,13 +6,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from fairpick._base.errors import InputError, number_in
+from fairpick._base.errors import InputError
 from fairpick._model.arrays import Floats, plain
 from fairpick._model.objectives.base import Context, Objective
 from fairpick._model.problem import Problem
 from fairpick._model.tolerances import SAME
-
-_MOST_Q = 64
 
 # The shapes of harm that the annealing kernel knows, for one person with load b.
 STEPS = 0  # [b > first] + power * [b > second]
@@ -72,9 +70,7 @@ class Norm(Convex):
 
     @classmethod
     def of(cls, q: Any = None) -> Self:
-        return cls(
-            2 if q is None else number_in("--q (for a higher one, use leximax)", q, 1, _MOST_Q)
-        )
+        return cls(2 if q is None else q)
 
     def saved(self) -> dict[str, Any]:
         return {"q": plain(self.q)}

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.files import write
 from fairpick._model.instance import Instance
-from fairpick._output.files.files import inert, write
+from fairpick._output.files.text_files import inert
 
 SUFFIXES = (".csv", ".npz")
 

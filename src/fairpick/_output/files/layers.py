@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fairpick._input.fork_safety import with_polars
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats
 from fairpick._model.columns import Shapes
 from fairpick._model.instance import Instance
-from fairpick._model.result import Result
-from fairpick._output.files.outputs import load_columns, pick_columns, unused_name
+from fairpick._output.files.outputs import all_loads, load_columns, pick_columns, unused_name
 
 _RESERVED = ("fid", "geom", "geometry")  # by GeoPackage, and by those who read layers
 
@@ -29,9 +29,9 @@ class Layer(NamedTuple):
         ]
 
 
-def picks(result: Result) -> Layer:
+def picks(result: Answer) -> Layer:
     """The columns are those of the selection's CSV."""
-    instance, places = result._instance, np.flatnonzero(result._selection).tolist()
+    instance, places = result.instance, np.flatnonzero(result.selection).tolist()
     own = {
         name: [cells[at] for at in places] for name, cells in _own(instance, "candidate").items()
     }
@@ -46,14 +46,14 @@ def picks(result: Result) -> Layer:
     )
 
 
-def sites(result: Result) -> Layer:
+def sites(result: Answer) -> Layer:
     """The candidates, and after them the existing sites."""
-    instance, known = result._instance, result._instance.side_data
+    instance, known = result.instance, result.instance.side_data
     ids, size = _site_ids(instance), instance.num_candidates
     blanks = [None] * (len(ids) - size)
     ours: dict[str, list[Any]] = {
         "candidate": ids,
-        "picked": result._selection.tolist() + [False] * len(blanks),
+        "picked": result.selection.tolist() + [False] * len(blanks),
         "existing": [at >= size for at in range(len(ids))],
     }
     if known.label:
@@ -69,9 +69,9 @@ def sites(result: Result) -> Layer:
     return Layer(_beside(ours, _own(instance, "candidate")), points, known.site_shapes(size))
 
 
-def agents(result: Result) -> Layer:
-    instance = result._instance
-    ours = load_columns(result) | {"load": result._all_loads.tolist()}
+def agents(result: Answer) -> Layer:
+    instance = result.instance
+    ours = load_columns(result) | {"load": all_loads(result).tolist()}
     if (population := instance.side_data.population) is not None and (population % 1).any():
         ours["population"] = population.tolist()
     return Layer(_beside(ours, _own(instance, "agent")), instance.side_data.agent_points)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._base.errors import InputError
+from fairpick._base.files import check_output, replacing, write
 from fairpick._model.arrays import Ints
 from fairpick._model.constraints import Constraints
 from fairpick._model.domain import Domain
@@ -13,8 +14,8 @@ from fairpick._model.objectives import OBJECTIVES, exportable
 from fairpick._model.objectives.linear import Linear
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
-from fairpick._output.files.files import check_output, csv_text, replacing, write
 from fairpick._output.files.model_text import NamedModel, lp_lines, mps_lines
+from fairpick._output.files.text_files import csv_text
 from fairpick._solver.highs.model import AgentRows, Auxiliary, Model, build
 
 SUFFIXES = (".mps", ".lp")

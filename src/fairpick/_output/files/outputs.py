@@ -5,19 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._model.arrays import plain
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
-from fairpick._output.files.files import csv_text, json_lines
+from fairpick._base.errors import InputError
+from fairpick._model.answer import Answer, Curve
+from fairpick._model.arrays import Floats, plain
+from fairpick._output.files.text_files import csv_text
 
 
-def as_json(answer: Any) -> str:
-    return json_lines(answer.to_dict())
+def all_loads(result: Answer) -> Floats:
+    """Return every agent's load, or raise `InputError` if the agents stayed on a cluster."""
+    if result.instance.global_stats:
+        raise InputError(
+            "Every agent's load is too much to bring from a cluster. The explanation has "
+            "their distribution, and the worst off."
+        )
+    return result.agent_loads
 
 
-def pick_columns(result: Result, own: bool = True) -> dict[str, list[Any]]:
+def pick_columns(result: Answer, own: bool = True) -> dict[str, list[Any]]:
     """For the selected candidates: their ids, their own columns, and what the flags gave them."""
-    instance, places = result._instance, np.flatnonzero(result._selection).tolist()
+    instance, places = result.instance, np.flatnonzero(result.selection).tolist()
     known, renamed = instance.side_data, {}
     columns: dict[str, list[Any]] = {"candidate": list(map(str, result.selected))}
     if own and known.candidate_table is not None:
@@ -52,20 +58,18 @@ def unused_name(name: str, taken: Iterable[str]) -> str:
     return unused_name(name, folded) if name.casefold() in folded else name
 
 
-def load_columns(result: Result) -> dict[str, list[Any]]:
-    instance = result._instance
+def load_columns(result: Answer) -> dict[str, list[Any]]:
+    instance = result.instance
     columns: dict[str, list[Any]] = {
         "agent": list(map(str, instance.agents)),
-        "load": list(map(plain, result._all_loads.tolist())),
+        "load": list(map(plain, all_loads(result).tolist())),
     }
     if instance.side_data.agent_label:
         columns["label"] = list(instance.side_data.agent_label)
     if instance.side_data.population is not None:
         columns["population"] = list(map(plain, instance.side_data.population.tolist()))
     if result.exempt:
-        columns["exempt"] = np.isin(
-            np.arange(instance.num_agents), result._question.exempt
-        ).tolist()
+        columns["exempt"] = np.isin(np.arange(instance.num_agents), result.question.exempt).tolist()
     return columns
 
 
@@ -73,7 +77,7 @@ def _csv_of(columns: dict[str, list[Any]]) -> str:
     return csv_text([list(columns), *zip(*columns.values(), strict=True)])
 
 
-def selection_csv(result: Result) -> str:
+def selection_csv(result: Answer) -> str:
     if result.draws is not None:
         rows = [
             (at, draw["probability"], str(pick))
@@ -84,32 +88,40 @@ def selection_csv(result: Result) -> str:
     return _csv_of(pick_columns(result))
 
 
-def loads_csv(result: Result) -> str:
+def loads_csv(result: Answer) -> str:
     return _csv_of(load_columns(result))
 
 
-def curve_rows(curve: Tradeoff) -> list[dict[str, Any]]:
+def curve_rows(curve: Curve) -> list[dict[str, Any]]:
     """The table of a curve, with the points that have no selection in their places."""
+    points = [(point, point.study.max_load) for point in curve.points]
+    return rows_of_points(curve.over, points, curve.missing)
+
+
+def rows_of_points(
+    over: str, points: list[tuple[Any, Any]], missing: list[dict[str, Any]]
+) -> list[dict[str, Any]]:
+    """Each point is anything with a result's figures, beside its cap."""
     rows: list[dict[str, Any]]
-    if curve.over == "k":
+    if over == "k":
         rows = [
             {"k": p.k, "max_load": p.max_load, "lower_bound": p.lower_bound, "status": p.status}
-            for p in curve.points
+            for p, cap in points
         ]
         rows += [
             {"k": p["k"], "max_load": None, "lower_bound": None, "status": p["status"]}
-            for p in curve.missing
+            for p in missing
         ]
     else:
         rows = [
             {
-                "cap": p._options["max_load"],
+                "cap": cap,
                 "value": p.score,
                 "value_bound": p.score_bound,
                 "max_load": p.max_load,
                 "status": p.status,
             }
-            for p in curve.points
+            for p, cap in points
         ]
         rows += [
             {
@@ -119,14 +131,14 @@ def curve_rows(curve: Tradeoff) -> list[dict[str, Any]]:
                 "max_load": None,
                 "status": p["status"],
             }
-            for p in curve.missing
+            for p in missing
         ]
     return sorted(rows, key=lambda row: next(iter(row.values())))
 
 
-def rank_rows(curve: Tradeoff) -> list[dict[str, Any]]:
+def rank_rows(curve: Curve) -> list[dict[str, Any]]:
     """A row for each candidate of a nested curve: its rank, and the first point that picks it, if any does."""
-    ranked, instance = list(map(str, curve.order or ())), curve._instance
+    ranked, instance = list(map(str, curve.order or ())), curve.instance
     points = [row for row in curve_rows(curve) if row["max_load"] is not None]
     firsts = np.searchsorted([row["k"] for row in points], np.arange(1, len(ranked) + 1))
     rows = [
@@ -143,7 +155,7 @@ def rank_rows(curve: Tradeoff) -> list[dict[str, Any]]:
     return [row | {"label": label[row["candidate"]]} for row in rows] if labels else rows
 
 
-def curve_csv(curve: Tradeoff) -> str:
+def curve_csv(curve: Curve) -> str:
     rows = rank_rows(curve) if curve.order else curve_rows(curve)
     exempt = "; ".join(map(str, curve.points[0].exempt))
     rows = [row | {"exempt_agents": exempt} for row in rows] if exempt else rows

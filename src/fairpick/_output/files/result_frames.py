@@ -4,24 +4,22 @@ import importlib
 from typing import Any
 
 from fairpick._base.errors import InputError
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
-from fairpick._output.files.outputs import curve_rows, load_columns, pick_columns
+from fairpick._model.answer import Answer
+from fairpick._output.files.outputs import load_columns, pick_columns
 
 
-def picks(result: Result, library: str) -> Any:
+def picks(result: Answer, library: str) -> Any:
     return _frame(pick_columns(result) | {"candidate": result.selected}, library)
 
 
-def loads(result: Result, library: str) -> Any:
+def loads(result: Answer, library: str) -> Any:
     return _frame(
-        load_columns(result) | {"agent": list(result._instance.agents), "load": result._loads},
+        load_columns(result) | {"agent": list(result.instance.agents), "load": result.agent_loads},
         library,
     )
 
 
-def points(curve: Tradeoff, library: str) -> Any:
-    rows = curve_rows(curve)
+def points(rows: list[dict[str, Any]], library: str) -> Any:
     return _frame({name: [row[name] for row in rows] for name in rows[0]}, library)
 
 

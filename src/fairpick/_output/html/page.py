@@ -17,13 +17,13 @@ from fairpick._analysis import causes, plan_diff, trust
 from fairpick._analysis.benefits import who_gets_least
 from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.command_line import command_of
-from fairpick._analysis.figure_text import breach, heuristic_note
+from fairpick._analysis.explanation import explanation_of
+from fairpick._analysis.figure_text import breach
 from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.objectives import OBJECTIVES
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
 from fairpick._output.html import explorer
 from fairpick._output.html.page_header import opening
 from fairpick._output.html.privacy import Publisher, names_agents
@@ -31,18 +31,18 @@ from fairpick._output.plots import charts
 from fairpick._output.text import check_account, display_tables, explain_text, verdicts
 
 
-def render(answer: Result | Tradeoff, check: Any = None, explained: Any = None) -> str:
+def render(answer: Answer | Curve, check: Any = None, explained: Any = None) -> str:
     """`check` is the outcome of checking the result, or `explained` that of `explain`, if the page is for one."""
     publisher = Publisher()
-    if isinstance(answer, Tradeoff):
+    if isinstance(answer, Curve):
         curve = publisher.curve(answer)
         return _page("curve.html", curve.points[0], **_curve(curve))
     check = None if check is None else publisher.check(check)
-    result = publisher.result(answer) if check is None else check._result
+    result = publisher.result(answer) if check is None else check.answer
     return _page(
         "result.html",
         result,
-        explained=explained and _explained(replace(explained, _result=result)),
+        explained=explained and _explained(replace(explained, answer=result)),
         check=None if check is None else check_account.account(check),
         **_result(result),
     )
@@ -66,7 +66,7 @@ def environment() -> jinja2.Environment:
     return environment
 
 
-def _page(template: str, result: Result, **context: Any) -> str:
+def _page(template: str, result: Answer, **context: Any) -> str:
     assets = importlib.resources.files("fairpick._output.html") / "assets"
     style, script = ((assets / name).read_text("utf-8") for name in ("page.css", "tables.js"))
     if "explorer" in context:
@@ -77,12 +77,13 @@ def _page(template: str, result: Result, **context: Any) -> str:
         script=script,
         script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         result=result,
-        instance=result._instance,
+        explanation=explanation_of(result),
+        instance=result.instance,
         words=vocabulary(result),
-        exempt=list(map(result._instance.agent_names.plain, result.exempt)),
-        names_agents=names_agents(result._instance),
+        exempt=list(map(result.instance.agent_names.plain, result.exempt)),
+        names_agents=names_agents(result.instance),
         meaning=causes.meaning(result),
-        rules=[rule.text for rule in result._question.rules],
+        rules=[rule.text for rule in result.question.rules],
         # On a page, "your plan" is the one that its reader tries.
         notes=[
             with_flags(note).replace(" of your plan, ", " of the compared plan, ")
@@ -93,22 +94,22 @@ def _page(template: str, result: Result, **context: Any) -> str:
     )
 
 
-def _result(result: Result) -> dict[str, Any]:
+def _result(result: Answer) -> dict[str, Any]:
     has_run = len(result.history) > 1 and result.method != "enumerate" and not result.draws
-    are_benefits = result._objective.loads_are_benefits
+    are_benefits = result.objective_type.loads_are_benefits
     return {
         "least": are_benefits and who_gets_least(result),
         **opening(result),
         "headline": verdicts.headline(result),
         "verdict": verdicts.verdict(result),
         "equals": verdicts.equals(result),
-        "heuristic": heuristic_note(result),
+        "heuristic": verdicts.heuristic_note(result),
         "ties": verdicts.ties(result),
-        "ties_decide": result._objective.loads_are_benefits,
+        "ties_decide": result.objective_type.loads_are_benefits,
         "assurances": trust.assurances(result),
         "alarms": [text for text, _ in plan_diff.unknown_warning(result, "The compared plan")],
         "warnings": [
-            each for each in result.explanation["warnings"] if each["flag"] != plan_diff.FLAG
+            each for each in explanation_of(result)["warnings"] if each["flag"] != plan_diff.FLAG
         ],
         "histogram": _image(functools.partial(charts.loads, result)),
         "progress": has_run
@@ -116,8 +117,8 @@ def _result(result: Result) -> dict[str, Any]:
         and _image(functools.partial(charts.progress, result)),
         "explorer": explorer.section(result),
         "comparison": display_tables.comparison(result),
-        "picks": display_tables.candidates(result, "picks", result._selection),
-        "rejected": display_tables.candidates(result, "rejected", ~result._selection),
+        "picks": display_tables.candidates(result, "picks", result.selection),
+        "rejected": display_tables.candidates(result, "rejected", ~result.selection),
         "agents": display_tables.agents(result),
         "groups": display_tables.groups(result),
         "draws": result.draws and display_tables.draws(result),
@@ -126,14 +127,14 @@ def _result(result: Result) -> dict[str, Any]:
     }
 
 
-def _versus(result: Result) -> dict[str, Any] | None:
-    key = "score" if result._objective.loads_are_benefits else "max_load"
-    if (found := result.explanation.get("versus")) is None:
+def _versus(result: Answer) -> dict[str, Any] | None:
+    key = "score" if result.objective_type.loads_are_benefits else "max_load"
+    if (found := explanation_of(result).get("versus")) is None:
         return None
-    plans = [plan for plan in result.explanation["comparison"] if plan["plan"] == "your plan"]
+    plans = [plan for plan in explanation_of(result)["comparison"] if plan["plan"] == "your plan"]
     shown = {
         "rating": plans
-        and vocabulary(result).load(plans[0][key]) + breach(plans[0], result._question),
+        and vocabulary(result).load(plans[0][key]) + breach(plans[0], result.question),
         "broken": plan_diff.broken_rules(result),
         "ours": display_tables.listed(result, found["only_this_plan"]),
         "theirs": display_tables.listed(result, found["only_your_plan"]),
@@ -160,7 +161,7 @@ def _explained(explained: Any) -> dict[str, Any]:
     }
 
 
-def _curve(curve: Tradeoff) -> dict[str, Any]:
+def _curve(curve: Curve) -> dict[str, Any]:
     first, rows = curve.points[0], display_tables.points(curve)
     flag, key = ("k", "k") if curve.over == "k" else ("max_load", "cap")
     asked = {flag: ",".join(str(row[key]) for row in rows), "nested": bool(curve.order)}

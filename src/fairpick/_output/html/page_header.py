@@ -8,10 +8,10 @@ from fairpick._analysis import lottery_stats
 from fairpick._analysis.benefits import least_served
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.conditions import aside, conditions, is_count_free
-from fairpick._analysis.explanation import named_picks, worst_first
+from fairpick._analysis.explanation import explanation_of, named_picks, worst_first
 from fairpick._analysis.figure_text import cap_figure, protected, score_noun
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._model.result import Result
+from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import SAME
 from fairpick._output.text.display_tables import expecting, short
@@ -19,8 +19,8 @@ from fairpick._output.text.display_tables import expecting, short
 _ALL_NAMED, _SOME_NAMED = 16, 6  # picks
 
 
-def opening(result: Result) -> dict[str, Any]:
-    names = result._instance.site_names
+def opening(result: Answer) -> dict[str, Any]:
+    names = result.instance.site_names
     named = named_picks(result, _ALL_NAMED if result.k <= _ALL_NAMED else _SOME_NAMED)
     return {
         "named_picks": [(short(names.label(pick) or ""), short(pick)) for pick in named],
@@ -30,14 +30,17 @@ def opening(result: Result) -> dict[str, Any]:
     }
 
 
-def _worst(result: Result) -> dict[str, str] | None:
-    words, ranked, instance = vocabulary(result), expecting(result), result._instance
+def _worst(result: Answer) -> dict[str, str] | None:
+    words, ranked, instance = vocabulary(result), expecting(result), result.instance
     worst = worst_first(ranked, 1).tolist()
-    if not worst or not (ranked._loads[worst[0]] or result._objective.loads_are_benefits):
+    if not worst or not (ranked.agent_loads[worst[0]] or result.objective_type.loads_are_benefits):
         return None
     agent, people = worst[0], instance.side_data.population
     equals = (
-        np.isclose(ranked._loads[result._question.counted], ranked._loads[agent], SAME, 0).sum() - 1
+        np.isclose(
+            ranked.agent_loads[result.question.counted], ranked.agent_loads[agent], SAME, 0
+        ).sum()
+        - 1
     )
     noun = words.agent.one if equals == 1 else words.agent.many
     at_least = "at least " * bool(instance.global_stats)
@@ -45,14 +48,14 @@ def _worst(result: Result) -> dict[str, str] | None:
         "equals": f"{at_least}{equals:,} other {noun}" if equals else "",
         "agent": short(instance.agent_names.plain(instance.agents[agent])),
         "people": "" if people is None else words.person.count(people[agent]),
-        "load": words.load(ranked._loads[agent]),
+        "load": words.load(ranked.agent_loads[agent]),
         "causes": causes_text(result, agent, lottery_stats.chances(result)),
     }
 
 
-def _tiles(result: Result) -> list[tuple[str, str]]:
+def _tiles(result: Answer) -> list[tuple[str, str]]:
     """Each is a caption and a figure. The headline's figure is always among them."""
-    words, objective = vocabulary(result), result._objective
+    words, objective = vocabulary(result), result.objective_type
     heaviest = words.heading("heaviest load"), words.number(result.max_load)
     if result.draws:
         return [
@@ -71,20 +74,20 @@ def _tiles(result: Result) -> list[tuple[str, str]]:
     if result.total_value is not None:
         tiles.append(("total value", words.number(result.total_value)))
     if objective.loads_are_benefits:
-        people = least_served(result._question, result._loads)
+        people = least_served(result.question, result.agent_loads)
         what = "that load" if result.score else "nothing"
         tiles.append((f"{words.person.many} with {what}", words.number(people)))
     else:
         at_it = f"{words.person.many} at that load", words.number(result.people_at_max_load)
         tiles += [heaviest, at_it]
-    if (cap := result._question.stated_cap) is not None:
+    if (cap := result.question.stated_cap) is not None:
         tiles.append((words.heading(f"cap on the load{protected(result)}"), cap_figure(cap)))
     if result.people_over_cap is not None:
         tiles.append((f"{words.person.many} over the cap", words.number(result.people_over_cap)))
-    if result.score is None and result.status != "optimal" and not result._is_given:
+    if result.score is None and result.status != "optimal" and not result.is_given:
         rivals = "no allowed plan" if conditions(result) or aside(result) else "no plan"
         size = f" of {result.k:,}" * (not is_count_free(result))
         tiles.append((f"{rivals}{size} is under", words.bound(result.lower_bound, LOWER)))
-    elif (mean := result.explanation["everyone"]["mean"]) is not None and len(tiles) < 4:
+    elif (mean := explanation_of(result)["everyone"]["mean"]) is not None and len(tiles) < 4:
         tiles.append((words.heading("mean load"), words.number(mean)))
     return tiles

@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from fairpick._analysis.explanation import explanation_of
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
+from fairpick._model.answer import Answer, Curve
 from fairpick._output.files.outputs import curve_rows
 
 INK, BLUE, RED = "#1c2430", "#1f5f99", "#b3351f"
@@ -21,8 +21,8 @@ def axes_or_new(axes: Axes | None) -> Axes:
     return axes
 
 
-def loads(result: Result, axes: Axes) -> Axes:
-    rows = result.explanation["distribution"]
+def loads(result: Answer, axes: Axes) -> Axes:
+    rows = explanation_of(result)["distribution"]
     lows, highs, people = (
         np.array([row[key] for row in rows], float) for key in ("from", "to", "people")
     )
@@ -31,7 +31,9 @@ def loads(result: Result, axes: Axes) -> Axes:
     )
     centres = np.where((highs == 0) & (highs > lows).any(), -width / 2, (lows + highs) / 2)
     worst = highs == (
-        highs.min(initial=np.inf) if result._objective.loads_are_benefits else highs.max(initial=0)
+        highs.min(initial=np.inf)
+        if result.objective_type.loads_are_benefits
+        else highs.max(initial=0)
     )
     bars = axes.bar(
         centres,
@@ -69,7 +71,7 @@ def loads(result: Result, axes: Axes) -> Axes:
     )
 
 
-def progress(result: Result, axes: Axes) -> Axes:
+def progress(result: Answer, axes: Axes) -> Axes:
     rows = np.array(
         [
             *result.history,
@@ -94,7 +96,7 @@ def progress(result: Result, axes: Axes) -> Axes:
     )
 
 
-def curve(tradeoff: Tradeoff, axes: Axes) -> Axes:
+def curve(tradeoff: Curve, axes: Axes) -> Axes:
     rows = np.array(
         [
             list(row.values())[:3]

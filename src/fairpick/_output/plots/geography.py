@@ -7,8 +7,8 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from scipy import sparse
 
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Matrix
-from fairpick._model.result import Result
 from fairpick._output.plots.tracing import Trace, traces
 
 COLOURS = {
@@ -53,8 +53,8 @@ class Geography(NamedTuple):
         return np.array([low - margin, high + margin])
 
 
-def geography(result: Result) -> Geography:
-    instance, columns = result._instance, result._instance.side_data
+def geography(result: Answer) -> Geography:
+    instance, columns = result.instance, result.instance.side_data
     agents = _or_unknown(columns.agent_points, instance.num_agents)
     sites = _or_unknown(columns.candidate_points, instance.num_candidates)
     shapes = [*(columns.candidate_shapes or [None] * instance.num_candidates)]
@@ -80,32 +80,32 @@ def geography(result: Result) -> Geography:
     return Geography(near(agents), near(sites), list(map(whole, columns.outline)), paths)
 
 
-def site_amounts(result: Result) -> Matrix:
+def site_amounts(result: Answer) -> Matrix:
     """(agents, sites)"""
     amounts, existing = (
-        result._instance.load_matrix.amounts,
-        result._instance.side_data.existing_sites,
+        result.instance.load_matrix.amounts,
+        result.instance.side_data.existing_sites,
     )
     return sparse.hstack([amounts, existing.amounts], format="csr") if existing else amounts
 
 
-def prominence(result: Result) -> Ints:
+def prominence(result: Answer) -> Ints:
     """Return each site's turn to be named, from 0.
 
     The causes of the worst-off agent's load come first, and then the others by their total burden.
     """
-    amounts, counted = site_amounts(result), result._question.counted
-    population = result._instance.side_data.population
+    amounts, counted = site_amounts(result), result.question.counted
+    population = result.instance.side_data.population
     totals = (np.ones(amounts.shape[0]) if population is None else population) @ amounts
     agents = np.arange(amounts.shape[0])[counted]
-    sign = 1 if result._objective.loads_are_benefits else -1
-    worst = agents[np.argsort(sign * result._loads[agents], kind="stable")[:1]]
+    sign = 1 if result.objective_type.loads_are_benefits else -1
+    worst = agents[np.argsort(sign * result.agent_loads[agents], kind="stable")[:1]]
     return np.argsort(np.lexsort((-totals, -amounts[worst].sum(axis=0))))
 
 
-def shades(result: Result) -> list[str]:
+def shades(result: Answer) -> list[str]:
     """Return the colours of loads, from just above 0 to the max load."""
-    ramp = colormaps["YlGn" if result._objective.loads_are_benefits else "YlOrRd"]
+    ramp = colormaps["YlGn" if result.objective_type.loads_are_benefits else "YlOrRd"]
     return [to_hex(ramp(float(at))) for at in np.linspace(0.18, 1, _SHADES)]
 
 

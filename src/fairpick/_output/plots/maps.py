@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import InputError
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, mask_of
-from fairpick._model.result import Result
 from fairpick._output.plots.charts import INK
 from fairpick._output.plots.geography import (
     COLOURS,
@@ -41,7 +41,7 @@ def stretch(frame: Floats) -> float:
     return float(1 / max(np.cos(np.radians(frame[:, 0].mean())), 0.1))
 
 
-def map_(result: Result, axes: Axes, agents: bool = True, sites: bool = True) -> Axes:
+def map_(result: Answer, axes: Axes, agents: bool = True, sites: bool = True) -> Axes:
     """Without `agents`, they are only a grey ground for the sites."""
     places = geography(result)
     if not len(places.known):
@@ -70,10 +70,10 @@ def map_(result: Result, axes: Axes, agents: bool = True, sites: bool = True) ->
     return axes
 
 
-def _draw_agents(result: Result, axes: Axes, homes: Floats, by_load: bool) -> None:
-    loads, words = result._loads, vocabulary(result)
-    exempt = mask_of(result._question.exempt, len(homes)) & by_load
-    empty = result._question.empty & by_load
+def _draw_agents(result: Answer, axes: Axes, homes: Floats, by_load: bool) -> None:
+    loads, words = result.agent_loads, vocabulary(result)
+    exempt = mask_of(result.question.exempt, len(homes)) & by_load
+    empty = result.question.empty & by_load
     loaded = ~exempt & ~empty & (loads > 0) & by_load
     size = float(np.clip(12_000 / len(homes), 0.5, 70))
     dots: dict[str, Any] = {"s": size, "linewidths": 0, "rasterized": len(homes) > _MANY_POINTS}
@@ -86,7 +86,7 @@ def _draw_agents(result: Result, axes: Axes, homes: Floats, by_load: bool) -> No
         )
     if not loaded.any():
         return
-    sign = -1 if result._objective.loads_are_benefits else 1
+    sign = -1 if result.objective_type.loads_are_benefits else 1
     order = np.flatnonzero(loaded)[np.argsort(sign * loads[loaded])]  # the worst off on top
     top = result.max_load or 1
     colours, scale = ListedColormap(shades(result)), Normalize(0, top)
@@ -107,9 +107,9 @@ def _draw_agents(result: Result, axes: Axes, homes: Floats, by_load: bool) -> No
     bar.outline.set_visible(False)
 
 
-def _draw_shapes(result: Result, axes: Axes, shapes: list[Trace], num_sites: int) -> None:
+def _draw_shapes(result: Answer, axes: Axes, shapes: list[Trace], num_sites: int) -> None:
     """They lie under the agents. Each site still has its mark, which the legend explains."""
-    chosen, compared = result._selection, result._own_plan
+    chosen, compared = result.selection, result.compared_plan
     kinds = {
         "compared": () if compared is None else np.flatnonzero(compared),
         "rejected": np.flatnonzero(~chosen),
@@ -129,8 +129,8 @@ def _draw_shapes(result: Result, axes: Axes, shapes: list[Trace], num_sites: int
         axes.add_collection(lines, autolim=False)
 
 
-def _draw_sites(result: Result, axes: Axes, sites: Floats) -> None:
-    chosen, compared = result._selection, result._own_plan
+def _draw_sites(result: Answer, axes: Axes, sites: Floats) -> None:
+    chosen, compared = result.selection, result.compared_plan
     new, old = sites[: len(chosen)], sites[len(chosen) :]
     size, few = float(np.clip(6_000 / len(sites), 2, 100)), len(sites) <= _FEW_SITES
 
@@ -149,11 +149,11 @@ def _draw_sites(result: Result, axes: Axes, sites: Floats) -> None:
         draw("compared plan", new[compared], 2.4, "o", color="none", zorder=2.5, **ring)
 
 
-def _name_sites(result: Result, axes: Axes, sites: Floats, frame: Floats) -> None:
+def _name_sites(result: Answer, axes: Axes, sites: Floats, frame: Floats) -> None:
     """Name the picks and the existing sites, each above or below its mark, where there is room."""
-    instance, existing = result._instance, result._instance.side_data.existing_sites
+    instance, existing = result.instance, result.instance.side_data.existing_sites
     ids = [*instance.candidates, *(existing.ids if existing else ())]
-    named = np.r_[np.flatnonzero(result._selection), np.arange(instance.num_candidates, len(ids))]
+    named = np.r_[np.flatnonzero(result.selection), np.arange(instance.num_candidates, len(ids))]
     named = named[np.isfinite(sites[named]).all(axis=1)]
     if len(named) > _FEW_SITES:
         return

@@ -8,7 +8,7 @@ from fairpick._base.messages import with_flags
 from fairpick._output.text.check_findings import caveat, findings
 
 if TYPE_CHECKING:
-    from fairpick._api.check_result import Check
+    from fairpick._model.answer import Audit
 
 _FIELDS = {
     "k": "the number of picks",
@@ -42,29 +42,29 @@ _FIELD = re.compile(r'"(?:[^"\\]|\\.)*"|^[a-z_.]+|\b[a-z]+[_.][a-z][a-z_.]*[a-z]
 _NUMBER = re.compile(r'"(?:[^"\\]|\\.)*"|(?<![\w.,])(\d+(\.\d+)?(?:e[-+]\d+)?)\b')
 
 
-def account(check: "Check") -> dict[str, Any]:
+def account(check: "Audit") -> dict[str, Any]:
     """Return the parts of a page that say what became of a result, or of a plan that was rated."""
-    is_verified = check._holds and not check.rated
+    is_verified = check.holds and not check.rated
     return {
         "outcome": headline(check),
         "is_good": is_verified and check.ok and not caveat(check),
-        "is_false": not check._holds,
+        "is_false": not check.holds,
         "faults": [
             each if each in check.unmet else _plain(each) for each in check.faults or check.unmet
         ],
-        "notes": list(map(with_flags, check.notes[len(check._instance.notes) :])),
+        "notes": list(map(with_flags, check.notes[len(check.instance.notes) :])),
         "question": check.question,
         "findings": findings(check) if is_verified else [],
         "unchecked": _unchecked(check.unchecked) if is_verified else "",
     }
 
 
-def headline(check: "Check") -> tuple[str, str]:
+def headline(check: "Audit") -> tuple[str, str]:
     """Return the outcome in a sentence, and another on what that rests on."""
     if check.rated:
         breaks = "breaks the requirements" if check.unmet else "is only rated"
         return f"This plan {breaks}.", "Its figures are computed from the input."
-    if not check._holds:
+    if not check.holds:
         return "This result does not hold.", "The figures below are recomputed from the input."
     if check.faults:
         return "This result is not verified in full.", caveat(check)

@@ -9,7 +9,7 @@ from fairpick._model.shortening import UPPER
 from fairpick._output.text.verdicts import gap_claim, load_claim, main_figure, score_claim
 
 if TYPE_CHECKING:
-    from fairpick._api.check_result import Check
+    from fairpick._model.answer import Audit
 
 # The claims that a headline must own up to, weightiest first. Ties are not among them.
 _CAVEATS = {
@@ -20,17 +20,17 @@ _CAVEATS = {
 }
 
 
-def caveat(check: "Check") -> str:
+def caveat(check: "Audit") -> str:
     """The headline of a result that holds only in part, or nothing if certificates reach its claims."""
     claim = next((_CAVEATS[key] for key in _CAVEATS if key in check.unverified), "")
     return claim and f"The figures are true and the input is the same, but {claim} rests on trust."
 
 
-def findings(check: "Check") -> list[str]:
+def findings(check: "Audit") -> list[str]:
     """What was verified, and what is taken on trust."""
-    result = check._result
+    result = check.answer
     claims = []
-    if check.verified_bound and not result._objective.loads_are_benefits:
+    if check.verified_bound and not result.objective_type.loads_are_benefits:
         claims.append(load_claim(result, check.verified_bound))
     if check.verified_score_bound is not None:
         claims.append(score_claim(result, check.verified_score_bound))
@@ -39,16 +39,16 @@ def findings(check: "Check") -> list[str]:
     if result.status == "optimal" and "status" not in check.unverified:
         lines.append(f"So the {score_noun(result)} is optimal.")
     elif result.stopped_by == "gap" and "stopped_by" not in check.unverified:
-        gap = bound_figure(100 * result._options["gap"], UPPER)
+        gap = bound_figure(100 * (result.study.gap or 0), UPPER)
         lines.append(f"So the {score_noun(result)} is within {gap}% of the best.")
     elif bound is not None and main_figure(result) > 0:
         lines.append(f"So {gap_claim(result, bound)}.")
     if result.draws:
-        lines.append(f"Replayed: seed {result._options['draw_seed']} draws this selection.")
+        lines.append(f"Replayed: seed {result.draw_seed} draws this selection.")
     return [*lines, *on_trust(result)]
 
 
-def unchecked_line(check: "Check") -> str:
+def unchecked_line(check: "Audit") -> str:
     return f"Not checked: {_grouped(check.unchecked)}."
 
 

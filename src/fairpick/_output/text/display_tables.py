@@ -9,13 +9,12 @@ import numpy as np
 
 from fairpick._analysis import lottery_stats
 from fairpick._analysis.causes import causes_text
-from fairpick._analysis.explanation import reach, worst_first
+from fairpick._analysis.explanation import explanation_of, reach, worst_first
 from fairpick._analysis.figure_text import breach, cap_figure, score_noun
 from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.arrays import Mask, mask_of
-from fairpick._model.result import Result
 from fairpick._model.shortening import LOWER, UPPER, shortened
-from fairpick._model.tradeoff import Tradeoff
 from fairpick._output.files.outputs import curve_rows, rank_rows
 from fairpick._solver.row_generation.blocks import WORST
 
@@ -58,32 +57,32 @@ def short(name: object) -> str:
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
 
 
-def listed(result: Result, sites: Iterable[object]) -> str:
-    return ", ".join(short(result._instance.site_names.plain(site)) for site in sites)
+def listed(result: Answer, sites: Iterable[object]) -> str:
+    return ", ".join(short(result.instance.site_names.plain(site)) for site in sites)
 
 
-def comparison(result: Result) -> PageTable:
-    plans, words = result.explanation["comparison"], vocabulary(result)
+def comparison(result: Answer) -> PageTable:
+    plans, words = explanation_of(result)["comparison"], vocabulary(result)
     names = {"k": "Picks"} if len({plan["k"] for plan in plans}) > 1 else {}
     if result.people_over_cap is not None:
         names["people_over_cap"] = "Over the cap"
-    if result._objective.shows_score and result.draws is None:
+    if result.objective_type.shows_score and result.draws is None:
         names["score"] = capital(score_noun(result))
     names |= {
         "max_load": words.heading("Max load"),
         "people_at_max_load": f"{capital(words.person.many)} at it",
         "total_load": "Total load",
     }
-    if result._objective.loads_are_benefits:
+    if result.objective_type.loads_are_benefits:
         at_it = names.pop("people_at_max_load")
         names = {key: names[key] for key in ("k", "score") if key in names}
         names |= {"people_at_least_load": at_it, "total_load": "Total load"}
     names |= {"total_value": "Total value"} if result.total_value is not None else {}
     rows = [
-        [capital(plan["plan"]) + breach(plan, result._question), *(plan[key] for key in names)]
+        [capital(plan["plan"]) + breach(plan, result.question), *(plan[key] for key in names)]
         for plan in plans
     ]
-    if result._own_plan is not None:  # on a page, "your plan" is the one that its reader tries
+    if result.compared_plan is not None:  # on a page, "your plan" is the one that its reader tries
         for row in rows:
             row[0] = row[0].replace("Your plan", "The compared plan")
     if result.draws:
@@ -91,9 +90,9 @@ def comparison(result: Result) -> PageTable:
     return table_of("comparison", ["Plan", *names.values()], rows, len(rows), marked=0)
 
 
-def candidates(result: Result, name: str, among: Mask) -> PageTable:
+def candidates(result: Answer, name: str, among: Mask) -> PageTable:
     """Each one's id, what the flags gave it, and whom it reaches."""
-    instance, words, places = result._instance, vocabulary(result), np.flatnonzero(among).tolist()
+    instance, words, places = result.instance, vocabulary(result), np.flatnonzero(among).tolist()
     known, reached = instance.side_data, reach(result)
     ids = [instance.candidates[at] for at in places]
     columns: list[tuple[str, list[Any]]] = [(capital(words.candidate.one), list(map(short, ids)))]
@@ -109,8 +108,8 @@ def candidates(result: Result, name: str, among: Mask) -> PageTable:
         (f"{capital(words.person.many)} it reaches", reached.people[places].tolist()),
         ("Largest amount", reached.heaviest[places].tolist()),
     ]
-    asked = dict.fromkeys(result._question.include.tolist(), "had to be picked")
-    asked |= dict.fromkeys(result._question.exclude.tolist(), "was ruled out")
+    asked = dict.fromkeys(result.question.include.tolist(), "had to be picked")
+    asked |= dict.fromkeys(result.question.exclude.tolist(), "was ruled out")
     if any(notes := [asked.get(at, "") for at in places]):
         columns.append(("Note", notes))
     header, cells = zip(*columns, strict=True)
@@ -118,16 +117,17 @@ def candidates(result: Result, name: str, among: Mask) -> PageTable:
     return table_of(name, list(header), map(list, zip(*cells, strict=True)), len(places), rest=rest)
 
 
-def expecting(result: Result) -> Result:
+def expecting(result: Answer) -> Answer:
     """Return a lottery with its expected loads in place of the drawn ones."""
     if result.draws is None:
         return result
-    return replace(result, _loads=result._instance.load_matrix.loads(lottery_stats.chances(result)))
+    loads = result.instance.load_matrix.loads(lottery_stats.chances(result))
+    return replace(result, rating=result.rating._replace(loads=loads))
 
 
-def agents(result: Result) -> PageTable:
+def agents(result: Answer) -> PageTable:
     """The worst off first, then those whose loads do not count: exempt, empty or with a veto."""
-    instance, question, words = result._instance, result._question, vocabulary(result)
+    instance, question, words = result.instance, result.question, vocabulary(result)
     ranked, shares, people = (
         expecting(result),
         lottery_stats.chances(result),
@@ -138,7 +138,7 @@ def agents(result: Result) -> PageTable:
     titles = ["Load"] if result.draws is None else ["Expected load", "Load as drawn"]
 
     def row(agent: int) -> list[Any]:
-        loads = [ranked._loads[agent], result._loads[agent]][: len(titles)]
+        loads = [ranked.agent_loads[agent], result.agent_loads[agent]][: len(titles)]
         sources = causes_text(result, agent, shares)
         if not question.counted[agent]:
             state = "Exempt" if exempt[agent] else "Nobody lives here"
@@ -169,13 +169,13 @@ def agents(result: Result) -> PageTable:
     )
 
 
-def group_rows(result: Result) -> tuple[list[str], list[list[Any]]]:
+def group_rows(result: Answer) -> tuple[list[str], list[list[Any]]]:
     """Return a header, and rows for everyone and then each group, from the worst off."""
-    explanation, words = result.explanation, vocabulary(result)
-    sign = 1 if result._objective.loads_are_benefits else -1
+    explanation, words = explanation_of(result), vocabulary(result)
+    sign = 1 if result.objective_type.loads_are_benefits else -1
     ranked = sorted(explanation["groups"], key=lambda each: sign * each["mean"])
     header = [
-        short(result._instance.origin.options.get("agent_group", "Who")),
+        short(result.instance.origin.options.get("agent_group", "Who")),
         capital(words.person.many),
         words.heading("Mean load"),
         "99th percentile",
@@ -187,22 +187,22 @@ def group_rows(result: Result) -> tuple[list[str], list[list[Any]]]:
     ]
 
 
-def groups(result: Result) -> PageTable:
+def groups(result: Answer) -> PageTable:
     header, rows = group_rows(result)
     return table_of("groups", header, rows, len(rows), rest="--json shows all.", marked=0)
 
 
-def changes(result: Result, name: str) -> PageTable:
+def changes(result: Answer, name: str) -> PageTable:
     """The greatest `gains` or `losses` against the user's plan."""
-    words, entries = vocabulary(result), result.explanation["versus"][f"greatest_{name}"]
-    titles = {"population": "People"} if result._instance.side_data.population is not None else {}
+    words, entries = vocabulary(result), explanation_of(result)["versus"][f"greatest_{name}"]
+    titles = {"population": "People"} if result.instance.side_data.population is not None else {}
     titles |= {"your_plan": words.heading("Compared plan"), "this_plan": words.heading("This plan")}
-    named = result._instance.agent_names.plain
+    named = result.instance.agent_names.plain
     rows = [[short(named(entry["agent"])), *map(entry.get, titles)] for entry in entries]
     return table_of(name, [capital(words.agent.one), *titles.values()], rows, len(rows))
 
 
-def draws(result: Result) -> PageTable:
+def draws(result: Answer) -> PageTable:
     """Every selection of a lottery, whole."""
     words, lottery, drawn = (
         vocabulary(result),
@@ -214,7 +214,7 @@ def draws(result: Result) -> PageTable:
         for at, (draw, places) in enumerate(
             zip(lottery, lottery_stats.places_of_draws(result), strict=True), 1
         ):
-            loads = result._question.loads(mask_of(places, result._instance.num_candidates))
+            loads = result.question.loads(mask_of(places, result.instance.num_candidates))
             name = f"No. {at}{' (drawn)' * (at == drawn)}"
             yield [
                 name,
@@ -229,22 +229,22 @@ def draws(result: Result) -> PageTable:
     )
 
 
-def points(curve: Tradeoff) -> list[dict[str, Any]]:
+def points(curve: Curve) -> list[dict[str, Any]]:
     """The rows of a curve, with their bounds rounded to the safe side."""
     key, side = ("lower_bound", LOWER) if curve.over == "k" else ("value_bound", UPPER)
-    digits = curve.points[0]._wording.digits
+    digits = curve.points[0].digits
     return [
         row | {key: row[key] and shortened(row[key], side, digits)} for row in curve_rows(curve)
     ]
 
 
-def curve_points(curve: Tradeoff) -> PageTable:
+def curve_points(curve: Curve) -> PageTable:
     """Each point with its picks, or in a nested curve, those that it adds."""
     first, rows = curve.points[0], points(curve)
     words, picks, before = vocabulary(first), {}, set[Any]()
     for point in curve.points:
         added = [pick for pick in point.selected if pick not in before]
-        picks[point.k if curve.over == "k" else point._options["max_load"]] = added
+        picks[point.k if curve.over == "k" else point.study.max_load] = added
         before = set(point.selected) if curve.order else before
     titles = {
         "k": f"{capital(words.candidate.many)} picked",
@@ -269,7 +269,7 @@ def curve_points(curve: Tradeoff) -> PageTable:
     return table_of("points", header, map(cells, rows), len(rows), rest="-o FILE.json saves all.")
 
 
-def order(curve: Tradeoff) -> PageTable:
+def order(curve: Curve) -> PageTable:
     first, ranks = curve.points[0], rank_rows(curve)
     words = vocabulary(first)
     header = [

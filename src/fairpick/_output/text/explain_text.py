@@ -6,7 +6,7 @@ from typing import Any
 from fairpick._analysis.benefits import least_served
 from fairpick._analysis.figure_text import count, score_noun
 from fairpick._analysis.vocabulary import capital, vocabulary
-from fairpick._model.result import Result
+from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import is_closed
 
@@ -20,11 +20,11 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
 
     A row names that many of its other adds, and of its drops. With 0, it only counts them.
     """
-    result: Result = explained._result
-    key, sense = ("max_load", 1) if result.score is None else ("score", result._objective.sense)
+    result: Answer = explained.answer
+    key, sense = ("max_load", 1) if result.score is None else ("score", result.objective_type.sense)
     bound_key, name = (
         "lower_bound" if result.score is None else "score_bound",
-        result._instance.site_names.plain,
+        result.instance.site_names.plain,
     )
     words = vocabulary(result)
 
@@ -71,8 +71,8 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
 
 def alternative_rows(explained: Any) -> tuple[list[str], list[list[str]]]:
     """Return a header and a row for each alternative, with all of its changes."""
-    result: Result = explained._result
-    own, name = set(result.selected), result._instance.site_names.plain
+    result: Answer = explained.answer
+    own, name = set(result.selected), result.instance.site_names.plain
     rows = [
         [
             str(at),
@@ -95,8 +95,8 @@ def forced_verdict(explained: Any) -> str:
         if settled == len(statuses)
         else f"{settled:,} of the {len(statuses):,} rows are the best there is"
     )
-    noun = vocabulary(explained._result).candidate.one
-    has_ties = explained._result._objective.loads_are_benefits
+    noun = vocabulary(explained.answer).candidate.one
+    has_ties = explained.answer.objective_type.loads_are_benefits
     ties = (
         " That is said of the least load. How many have it is the fewest found, without proof."
         * has_ties
@@ -109,7 +109,7 @@ def forced_verdict(explained: Any) -> str:
 
 
 def alternatives_verdict(explained: Any) -> str:
-    (wanted, slack), found = explained._asked, len(explained.alternatives)
+    (wanted, slack), found = explained.asked, len(explained.alternatives)
     plans = count(found, "other plan") if found else "no other plan"
     short = f" For the {wanted:,} asked for, try a larger --slack." * (found < wanted)
     return f"Found {plans} within {100 * slack:g}% of the result.{short}" * bool(wanted)
@@ -117,8 +117,8 @@ def alternatives_verdict(explained: Any) -> str:
 
 def free_verdict(explained: Any) -> str:
     """How many of the candidates that were forced can go the other way at no cost."""
-    result: Result = explained._result
-    key, sense = ("max_load", 1) if result.score is None else ("score", result._objective.sense)
+    result: Answer = explained.answer
+    key, sense = ("max_load", 1) if result.score is None else ("score", result.objective_type.sense)
     own, noun = getattr(result, key), vocabulary(result).candidate
     free = sum(
         _more_at_least(result, each) <= 0
@@ -128,29 +128,29 @@ def free_verdict(explained: Any) -> str:
         if each[key] is not None
     )
     forced = noun.count(len(explained.candidates))
-    ties = " and how many have it" * result._objective.loads_are_benefits
+    ties = " and how many have it" * result.objective_type.loads_are_benefits
     return (
         f"Of {forced} forced the other way, {f'{free:,}' if free else 'none'} gave a plan as good, "
         f"by the {score_noun(result)}{ties}."
     )
 
 
-def _figure(result: Result, entry: dict[str, Any]) -> str:
+def _figure(result: Answer, entry: dict[str, Any]) -> str:
     """A plan's max load or score, and for benefits how many have that least load."""
     words = vocabulary(result)
     figure = words.number(entry["max_load" if result.score is None else "score"])
     return f"{figure} for {words.person.count(entry[_PEOPLE])}" if _PEOPLE in entry else figure
 
 
-def _more_at_least(result: Result, entry: dict[str, Any]) -> float:
+def _more_at_least(result: Answer, entry: dict[str, Any]) -> float:
     """How many more people a plan has at its least load than the result has. For burdens, 0."""
     if _PEOPLE not in entry:
         return 0
-    own = least_served(result._question, result._loads)
+    own = least_served(result.question, result.agent_loads)
     return 0 if is_closed(own, entry[_PEOPLE]) else float(entry[_PEOPLE] - own)
 
 
-def _heading(result: Result, text: str) -> str:
+def _heading(result: Answer, text: str) -> str:
     return vocabulary(result).heading(text) if text.endswith("load") else text
 
 

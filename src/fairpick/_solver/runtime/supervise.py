@@ -6,7 +6,8 @@ import threading
 import time
 from collections.abc import Callable
 
-from fairpick._solver.runtime.budget import Budget, Stopped, compile_clock
+from fairpick._base.compile_time import compile_clock
+from fairpick._solver.runtime.budget import Budget, Stopped
 from fairpick._solver.runtime.run import Progress, Run
 
 _POLL_SECONDS = 0.02

@@ -17,7 +17,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from fairpick._base import parameters
-from fairpick._solver.runtime.budget import Stopped, compile_clock
+from fairpick._base.compile_time import compile_clock
+from fairpick._solver.runtime.budget import Stopped
 from fairpick._solver.runtime.incumbent import Finding
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.thread_pool import side_by_side

@@ -11,11 +11,11 @@ from typing import Any
 from fairpick._base import parameters
 from fairpick._base.errors import ImpossibleError, NotFoundError
 from fairpick._base.messages import with_flags
+from fairpick._model.answer import Answer
 from fairpick._model.certificate import Tree
 from fairpick._model.problem import Feature, Problem
 from fairpick._model.question import Question
-from fairpick._model.result import Result
-from fairpick._solver.final_answer import result_of
+from fairpick._solver.final_answer import answer_of
 from fairpick._solver.runtime.incumbent import Findings, ScoreBound
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.several.nesting import nested
@@ -25,7 +25,7 @@ from fairpick._solver.solve import work_on
 
 def curve(
     questions: list[Question], run: Run, nests: bool = False
-) -> tuple[list[Result], list[dict[str, Any]]]:
+) -> tuple[list[Answer], list[dict[str, Any]]]:
     """Answer questions that rise in k or in the cap. Returns the results, and the points without one."""
     over_k = not questions[0].objective.sense
     order, start = questions[::-1] if over_k else questions, None
@@ -38,7 +38,7 @@ def curve(
         budget = point.budget
         try:
             problem = work_on(point)
-            result_of(problem, point, point.incumbent.findings)
+            answer_of(problem, point, point.incumbent.findings)
         except (ImpossibleError, NotFoundError) as error:
             status = "impossible" if isinstance(error, ImpossibleError) else "not found"
             missing.append(_missing(question, status, with_flags(error)))
@@ -76,7 +76,7 @@ def curve(
             reason = "No selection was found that nests with its neighbours'."
             missing.append(_missing(point.question, "not found", reason))
         else:
-            results.append(result_of(problem, point, link))
+            results.append(answer_of(problem, point, link))
     return results, sorted(missing, key=lambda each: (each["k"], each["max_load"] or 0))
 
 

@@ -8,9 +8,9 @@ import threading
 from pathlib import Path
 
 from fairpick._base import parameters
+from fairpick._base.compile_time import compile_clock
 from fairpick._base.errors import SolverError
 from fairpick._base.subprocesses import start_script
-from fairpick._solver.runtime.budget import compile_clock
 
 # Most runs need these once the search is compiled, which takes about as long as they do.
 _NEEDED_NEXT = "bounds", "annealing", "cliques"

@@ -14,12 +14,13 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from fairpick._analysis.command_line import command_of
 from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.answer import Answer
 from fairpick._model.objectives import OBJECTIVES
 from fairpick._model.objectives.max_load import MinMax
-from fairpick._model.result import Result
 from fairpick._output.html.explorer.contents import contents_of
 from fairpick._output.plots import maps
 from fairpick._output.plots.geography import Geography, geography
+from fairpick._rules.saved_question import saved_options
 
 _SCRIPTS = (
     "text data rating state view shapes painting legend map gestures search cards trial start"
@@ -38,7 +39,7 @@ class Explorer(NamedTuple):
     script: str
 
 
-def section(result: Result) -> Explorer:
+def section(result: Answer) -> Explorer:
     folder = importlib.resources.files("fairpick._output.html") / "assets" / "explorer"
 
     def asset(name: str) -> str:
@@ -60,19 +61,19 @@ def section(result: Result) -> Explorer:
     return Explorer(html, asset("section.css"), f'\n(() => {{\n"use strict";\n{script}}})();\n')
 
 
-def _check_command(result: Result) -> str:
+def _check_command(result: Answer) -> str:
     """The command that rates a saved plan, on the same input and under the same conditions."""
-    options, objective = result._saved_options, result.objective
+    options, objective = saved_options(result), result.objective
     kept = _CONDITIONS.split() + ["start"] * (options.get("max_changes") is not None)
     instead: dict[str, str | None] = dict.fromkeys({*options, "seed", "threads"} - {*kept})
     is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
     instead["objective"] = objective if is_named else None
     words = shlex.split(command_of(result, "check", instead))
-    at = 2 + ("within" not in result._instance.origin.options)  # point files are given by flags
-    return shlex.join([*words[:at], "mine.json", *words[at + result._is_given :]])
+    at = 2 + ("within" not in result.instance.origin.options)  # point files are given by flags
+    return shlex.join([*words[:at], "mine.json", *words[at + result.is_given :]])
 
 
-def _unplaced(result: Result, places: Geography) -> list[str]:
+def _unplaced(result: Answer, places: Geography) -> list[str]:
     """Count, in words, the agents and the sites that have no coordinates."""
     words = vocabulary(result)
     return [
@@ -82,7 +83,7 @@ def _unplaced(result: Result, places: Geography) -> list[str]:
     ]
 
 
-def _pictures(result: Result, places: Geography) -> list[dict[str, str]]:
+def _pictures(result: Answer, places: Geography) -> list[dict[str, str]]:
     """The map for print, and for a reader with no script. A crowded one is drawn as two."""
     if not len(places.known):
         return []

@@ -7,8 +7,8 @@ import numpy as np
 from fairpick._analysis.figure_text import protected, score_noun
 from fairpick._analysis.lottery_stats import chances
 from fairpick._analysis.vocabulary import vocabulary
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Matrix, mask_of
-from fairpick._model.result import Result
 from fairpick._model.tolerances import OPTIMAL_GAP, ROUNDING, SAME
 from fairpick._output.html.explorer.packed_data import Degrees, fitting, pack
 from fairpick._output.html.explorer.requirements import requirements
@@ -32,8 +32,8 @@ class Contents(NamedTuple):
     is_whole: bool  # whether any plan can be rated from them
 
 
-def contents_of(result: Result, places: Geography) -> Contents:
-    instance, words = result._instance, vocabulary(result)
+def contents_of(result: Answer, places: Geography) -> Contents:
+    instance, words = result.instance, vocabulary(result)
     parts = [pack(_setting(result, places))]
 
     def room() -> int:
@@ -47,11 +47,11 @@ def contents_of(result: Result, places: Geography) -> Contents:
         parts.append(text)
         return ranked[:count]
 
-    standing = np.r_[result._selection, np.ones(len(places.sites) - instance.num_candidates, bool)]
+    standing = np.r_[result.selection, np.ones(len(places.sites) - instance.num_candidates, bool)]
     by_standing = np.argsort(~standing, kind="stable")
     sites = held(lambda at: _sites(result, places, at), by_standing, MOST_SITES, _SITES_SHARE)
-    sign = 1 if result._objective.loads_are_benefits else -1
-    by_load = np.argsort(sign * result._loads, kind="stable")
+    sign = 1 if result.objective_type.loads_are_benefits else -1
+    by_load = np.argsort(sign * result.agent_loads, kind="stable")
     agents = held(lambda at: _agents(result, places, at), by_load, MOST_AGENTS, _AGENTS_SHARE)
 
     pairs = site_amounts(result)[np.sort(agents)][:, np.sort(sites)]
@@ -85,14 +85,14 @@ def contents_of(result: Result, places: Geography) -> Contents:
                 f"To stay small, this page gives the {what} only for the "
                 f"{len(fewer):,} worst-off {words.agent.many}."
             )
-    terms = sum(rule.terms.nnz for rule in result._question.rules)
+    terms = sum(rule.terms.nnz for rule in result.question.rules)
     if omissions or terms > MOST_RULE_TERMS or len(rules := pack(requirements(result))) > room():
         return Contents(parts, omissions, False)
     return Contents([*parts, rules], [], True)
 
 
-def _setting(result: Result, places: Geography) -> dict[str, Any]:
-    question, words = result._question, vocabulary(result)
+def _setting(result: Answer, places: Geography) -> dict[str, Any]:
+    question, words = result.question, vocabulary(result)
     objective = question.objective  # of one selection, even in a lottery
     bound = result.score_bound if objective.sense else result.lower_bound
     lines = np.concatenate([np.zeros((0, 2)), *places.outline])
@@ -102,7 +102,7 @@ def _setting(result: Result, places: Geography) -> dict[str, Any]:
         "objective": objective.saved()
         | {"name": objective.name, "noun": score_noun(result), "sense": objective.sense},
         "areBenefits": objective.loads_are_benefits,
-        "bound": None if result._is_given else bound,
+        "bound": None if result.is_given else bound,
         "maxLoad": result.max_load,
         "maxExpectedLoad": result.max_expected_load,
         "cap": question.stated_cap,
@@ -117,8 +117,8 @@ def _setting(result: Result, places: Geography) -> dict[str, Any]:
     }
 
 
-def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
-    instance, size = result._instance, result._instance.num_candidates
+def _sites(result: Answer, places: Geography, at: Ints) -> dict[str, Any]:
+    instance, size = result.instance, result.instance.num_candidates
     existing, value = instance.side_data.existing_sites, instance.side_data.value
     ids = [str(instance.candidates[s] if s < size else existing.ids[s - size]) for s in at.tolist()]  # type: ignore[union-attr]
     new, kept = at[at < size], set(at.tolist())
@@ -126,9 +126,9 @@ def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
     return {
         "siteIds": ids,
         "siteLabels": list(map(instance.site_names.label, ids)),
-        "picked": result._selection[new],
+        "picked": result.selection[new],
         "chances": chances(result)[new] if result.draws else None,
-        "compared": None if result._own_plan is None else result._own_plan[new],
+        "compared": None if result.compared_plan is None else result.compared_plan[new],
         "value": None if value is None else value[new],
         "prominence": prominence(result)[at],
         **_points("site", places.sites[at]),
@@ -139,19 +139,19 @@ def _sites(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
     }
 
 
-def _agents(result: Result, places: Geography, at: Ints) -> dict[str, Any]:
-    instance, population = result._instance, result._instance.side_data.population
+def _agents(result: Answer, places: Geography, at: Ints) -> dict[str, Any]:
+    instance, population = result.instance, result.instance.side_data.population
     ids = [str(instance.agents[agent]) for agent in at.tolist()]
     return {
         "agentIds": ids,
         "agentLabels": list(map(instance.agent_names.label, ids)),
-        "loads": result._loads[at],
+        "loads": result.agent_loads[at],
         "expected": instance.load_matrix.loads(chances(result))[at] if result.draws else None,
         "base": instance.load_matrix.base[at],
         "tolerance": instance.load_matrix.tolerance[at],
         "population": None if population is None else population[at],
-        "exempt": mask_of(result._question.exempt, instance.num_agents)[at],
-        "empty": result._question.empty[at],
+        "exempt": mask_of(result.question.exempt, instance.num_agents)[at],
+        "empty": result.question.empty[at],
         **_points("agent", places.agents[at]),
     }
 

@@ -7,18 +7,18 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Matrix
 from fairpick._model.constraints import Constraints
-from fairpick._model.result import Result
 from fairpick._model.rule import Rule
 
 
-def requirements(result: Result) -> dict[str, Any]:
+def requirements(result: Answer) -> dict[str, Any]:
     """Return the fields of all but the cap and the vetoes, which are about loads.
 
     Whether a rule holds is read from its `Constraints`, which have the tolerances of `check` in them.
     """
-    size, rules = result._instance.num_candidates, [*_as_rules(result), *result._question.rules]
+    size, rules = result.instance.num_candidates, [*_as_rules(result), *result.question.rules]
     system = Constraints.of(rules, size)
     fields = _rows("rule", system.matrix) | {
         "ruleLimit": system.limit,
@@ -47,11 +47,11 @@ def requirements(result: Result) -> dict[str, Any]:
     return fields
 
 
-def _as_rules(result: Result) -> Iterator[Rule]:
+def _as_rules(result: Answer) -> Iterator[Rule]:
     """The count, the quotas, and what is included and excluded."""
-    question, instance = result._question, result._instance
+    question, instance = result.question, result.instance
     size, noun = instance.num_candidates, vocabulary(result).candidate
-    if question.k is not None and not result._is_given:  # a given plan's k is only its own count
+    if question.k is not None and not result.is_given:  # a given plan's k is only its own count
         ends = np.array([question.k], float)
         yield Rule(
             f"Exactly {noun.count(question.k)}", sparse.csr_array(np.ones((1, size))), ends, ends

@@ -13,15 +13,14 @@ import numpy as np
 from fairpick._analysis.conditions import question_lines
 from fairpick._analysis.vocabulary import for_page
 from fairpick._base.messages import with_flags
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.instance import Instance
 from fairpick._model.rating import rate
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
 from fairpick._output.html.privacy.redaction import Redaction
 from fairpick._output.html.privacy.shuffling import Shuffle
 
 if TYPE_CHECKING:
-    from fairpick._api.check_result import Check
+    from fairpick._model.answer import Audit
 
 
 def names_agents(instance: Instance) -> bool:
@@ -36,35 +35,35 @@ class Publisher:
     def __init__(self) -> None:
         self._shuffles: dict[Instance, Shuffle] = {}
 
-    def result(self, result: Result) -> Result:
+    def result(self, result: Answer) -> Answer:
         """Return it with a page's digits, and with nothing that a page may not hold."""
         result = for_page(result)
         redaction, shuffle = self._tools(result)
-        origin = result._instance.origin
+        origin = result.instance.origin
         shown = result if shuffle is None else shuffle.result(result)
-        instance = replace(shown._instance, origin=redaction.origin(origin))
+        instance = replace(shown.instance, origin=redaction.origin(origin))
         # These identify the input, and not the copy.
-        vars(instance)["_digest"] = digest = result._instance.digest
-        vars(instance)["_checksum"] = None if digest else result._instance.checksum
+        vars(instance)["digest"] = digest = result.instance.digest
+        vars(instance)["checksum"] = None if digest else result.instance.checksum
         rules = tuple(
-            replace(each, text=redaction.text(each.text)) for each in shown._question.rules
+            replace(each, text=redaction.text(each.text)) for each in shown.question.rules
         )
         return replace(
             shown,
             notes=tuple(map(redaction.note, result.notes)),
-            _question=replace(shown._question, instance=instance, rules=rules),
-            _options=redaction.options(result._saved_options),
-            _own_plan_file=redaction.file(result._own_plan_file),
+            question=replace(
+                shown.question, instance=instance, rules=rules, study=redaction.study(result.study)
+            ),
         )
 
-    def curve(self, curve: Tradeoff) -> Tradeoff:
-        return curve._with_points(self.result)
+    def curve(self, curve: Curve) -> Curve:
+        return curve.with_points(self.result)
 
-    def check(self, check: "Check") -> "Check":
+    def check(self, check: "Audit") -> "Audit":
         """The sentences that can be written again from the copy are, and the others are redacted."""
-        old = check._result._for_report
+        old = check.answer
         new, (redaction, _) = self.result(old), self._tools(old)
-        before, after = (rate(each._question, each._selection).unmet for each in (old, new))
+        before, after = (rate(each.question, each.selection).unmet for each in (old, new))
         again = dict(zip(before, after, strict=True))
 
         def rewritten(fault: str) -> str:
@@ -74,14 +73,13 @@ class Publisher:
             check,
             faults=list(map(rewritten, check.faults)),
             unmet=list(map(rewritten, check.unmet)),
-            exempt=list(map(str, new.exempt)),
             question=question_lines(new),
             notes=[redaction.note(with_flags(note)) for note in check.notes],
-            _result=new,
+            answer=new,
         )
 
-    def _tools(self, result: Result) -> tuple[Redaction, Shuffle | None]:
-        instance = result._instance
+    def _tools(self, result: Answer) -> tuple[Redaction, Shuffle | None]:
+        instance = result.instance
         if names_agents(instance):
             return Redaction(result, hides_agents=False), None
         if instance not in self._shuffles:

@@ -1,7 +1,6 @@
 """Takes folders, and if asked agents' ids, out of the texts that a result came with."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
@@ -9,8 +8,9 @@ from typing import Any
 
 from fairpick._base.errors import quote
 from fairpick._base.messages import with_flags
+from fairpick._model.answer import Answer
 from fairpick._model.instance import Origin
-from fairpick._model.result import Result
+from fairpick._study.study import PATHS, Study
 
 HIDDEN = "HIDDEN"  # a bare word, so that a command with it fails, and does not ask something else
 
@@ -34,11 +34,11 @@ _EQUALITY = r"(?i)(?<![<>])=|<>|\bin\b"
 class Redaction:
     """For the options, notes and faults of one result."""
 
-    def __init__(self, result: Result, hides_agents: bool) -> None:
-        self._result, self._instance, self._hides = result, result._instance, hides_agents
+    def __init__(self, result: Answer, hides_agents: bool) -> None:
+        self._result, self._instance, self._hides = result, result.instance, hides_agents
         origin = self._instance.origin
         paths = [origin.name, *origin.files, *map(origin.options.get, _FILES)]
-        paths += [result._own_plan_file, result._options.get("conflicts_file")]
+        paths += _files_of(result.study).values()
         folders = {re.sub(r"[^\\/]*[\\/]*$", "", str(path)) for path in paths if path} - {""}
         starts = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
         self._folders = folders and rf"(?<![\w./\\])(?:{starts})(?:[^\s\\/]+[\\/])*(?=\S)"
@@ -56,12 +56,11 @@ class Redaction:
         notes = tuple(map(self.note, origin.notes))
         return replace(origin, name=self.file(origin.name), options=options, notes=notes, files=())
 
-    def options(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        """Return a result's saved options."""
-        rules = [self._rule(each) if isinstance(each, str) else each for each in options["require"]]
-        exempt = [HIDDEN] * len(options["exempt"]) if self._hides else options["exempt"]
-        file = self.file(options["conflicts_file"])
-        return {**options, "require": rules, "exempt": exempt, "conflicts_file": file}
+    def study(self, study: Study) -> Study:
+        """Redact the question. A page takes the data options from the origin, and rules from their texts."""
+        files = {name: self.file(path) for name, path in _files_of(study).items()}
+        exempt = [HIDDEN] * len(study.exempt) if self._hides else study.exempt
+        return study.replace(**files, exempt=exempt)
 
     def text(self, text: str) -> str:
         """Return it with each of the result's expressions and rules redacted, quoted or not."""
@@ -127,7 +126,7 @@ class Redaction:
             for name in _ON_AGENTS
             if name in options
         ]
-        pairs += [(rule.text, self._rule(rule.text)) for rule in self._result._question.rules]
+        pairs += [(rule.text, self._rule(rule.text)) for rule in self._result.question.rules]
         return {old: new for old, new in pairs if old != new}
 
     @cached_property
@@ -148,5 +147,10 @@ class Redaction:
 
     @cached_property
     def _safe(self) -> set[str]:
-        rules = (self.text(rule.text) for rule in self._result._question.rules)
+        rules = (self.text(rule.text) for rule in self._result.question.rules)
         return set(map(quote, [*self._instance.candidates, *self._instance.group_names, *rules]))
+
+
+def _files_of(study: Study) -> dict[str, str]:
+    """Return the paths that a study names, by their options."""
+    return {name: path for name in PATHS if isinstance(path := getattr(study, name), str)}

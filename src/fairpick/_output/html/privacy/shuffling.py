@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.certificate import Evidence
 from fairpick._model.columns import SideTables
 from fairpick._model.instance import Instance
 from fairpick._model.question import Question
-from fairpick._model.result import Result
 from fairpick._model.rule import Rule
 
 
@@ -24,26 +24,23 @@ class Shuffle:
         self._instance = self._shuffled(instance)
         self._rules: dict[Rule, Rule] = {}  # which the points of a curve share
 
-    def result(self, result: Result) -> Result:
+    def result(self, result: Answer) -> Answer:
         """Return a copy that is for showing alone: its evidence only says who is in it."""
-        question = result._question
+        question = result.question
         exempt = np.sort(self._places[question.exempt])
-        numbers = [self._numbers[at] for at in exempt.tolist()]
         for rule in set(question.rules).difference(self._rules):
             self._rules[rule] = self._rule(rule) if self._has_agents(rule, question) else rule
         return replace(
             result,
-            exempt=list(numbers),
-            _question=replace(
+            question=replace(
                 question,
                 instance=self._instance,
                 exempt=exempt,
                 rules=tuple(map(self._rules.__getitem__, question.rules)),
-                keywords={**question.keywords, "exempt": numbers},
             ),
-            _loads=result._loads[self._order],
-            _evidence=tuple(map(self._evidence, result._evidence)),
-            _score_evidence=tuple(map(self._evidence, result._score_evidence)),
+            rating=result.rating._replace(loads=result.agent_loads[self._order]),
+            evidence=tuple(map(self._evidence, result.evidence)),
+            score_evidence=tuple(map(self._evidence, result.score_evidence)),
         )
 
     def _shuffled(self, instance: Instance) -> Instance:

@@ -1,9 +1,7 @@
-"""Writes a file whole or not at all, and keeps users' text as text."""
+"""Opens a file with a clear error if that fails, and writes one whole or not at all."""
 
 import contextlib
-import csv
 import errno
-import json
 import os
 import re
 import secrets
@@ -11,35 +9,33 @@ import shutil
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from types import SimpleNamespace
-from typing import Any
 
-from fairpick._base.errors import InputError
+from fairpick._base.errors import InputError, suggestion
 
 TEMPORARY_FILES: set[Path] = set()  # being written now; a process that ends at once removes them
 
 
-def json_lines(document: dict[str, Any]) -> str:
-    """Return JSON with a key a line, so that long lists do not bury the answer."""
-    lines = [f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
+def file_of(path: Path) -> tuple[Path, str | None]:
+    """Split `book.xlsx#Sheet` into the file and the sheet, and likewise a GeoPackage and its layer."""
+    with reading(str(path)):
+        for mark in re.finditer("#(?=.)", text := str(path)):
+            if not path.exists() and (file := Path(text[: mark.start()])).is_file():
+                return file, text[mark.end() :]
+    return path, None
 
 
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Return CSV with Unix line ends. A cell with a line feed or a carriage return is quoted."""
-    lines: list[str] = []
-    cells = ([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
-    # The writer quotes only the characters of its own line end, which therefore has both.
-    csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n").writerows(cells)
-    return "".join(line.removesuffix("\r\n") + "\n" for line in lines)
-
-
-def inert(cell: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    formula = re.match(r"\s*[=+\-@]|[\t\r]", cell) and not re.fullmatch(
-        r"\s*[+-]?\d*[.,]?\d+([eE][+-]?\d+)?\s*", cell
-    )
-    return f"'{cell}" if formula else cell
+@contextlib.contextmanager
+def reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FileNotFoundError:
+        folder = Path(name).parent
+        hint = suggestion(name, folder.glob("*") if folder.is_dir() else ()) or " Check the path."
+        raise InputError(f"{name}: there is no such file.{hint}") from None
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be read: {error.strerror}. Give the path of a readable file."
+        ) from None
 
 
 def check_output(path: Path, suffixes: Iterable[str], inputs: Iterable[Path] = ()) -> None:

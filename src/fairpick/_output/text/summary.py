@@ -1,17 +1,17 @@
 """A result in plain words."""
 
 import math
+from itertools import chain
 from typing import Any
 
 from fairpick._analysis import causes, plan_diff
 from fairpick._analysis.boundary_warning import along_the_curve
-from fairpick._analysis.explanation import named_picks
+from fairpick._analysis.explanation import explanation_of, named_picks
 from fairpick._analysis.figure_text import (
     breach,
     count,
     figure,
     figures,
-    heuristic_note,
     left_out,
     lottery_line,
     maximises_total,
@@ -19,15 +19,17 @@ from fairpick._analysis.figure_text import (
     score_noun,
     titled,
 )
+from fairpick._analysis.rule_slack import usage
 from fairpick._analysis.trust import assurances, curve_assurance
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._cli.terminal import printable, wrapped
-from fairpick._model.result import Result
-from fairpick._model.tradeoff import Tradeoff
-from fairpick._output.text import display_tables
-from fairpick._output.text.verdicts import curve_verdict, ties, verdict
+from fairpick._model.answer import Answer, Audit, Curve, Sensitivity
+from fairpick._output.text import display_tables, explain_text
+from fairpick._output.text.check_findings import caveat, findings, unchecked_line
+from fairpick._output.text.explain_text import NO_CHANGES, forced_rows
+from fairpick._output.text.terminal_text import printable, wrapped
+from fairpick._output.text.verdicts import curve_verdict, heuristic_note, ties, verdict
 
-_SHOWN = 20
+_SHOWN, _WIDTH, _FEW, _LONGEST = 20, 120, 10, 50
 _ENDINGS = {
     "time": "Stopped at the time limit. A longer one may narrow the gap.",
     "work": "Stopped at the default effort. Give --time-limit to work for longer.",
@@ -36,8 +38,8 @@ _ENDINGS = {
 }
 
 
-def result_summary(result: Result) -> str:
-    of = f"{result.k:,} of {vocabulary(result).candidate.count(result._instance.num_candidates)}"
+def of_answer(result: Answer, verbose: bool) -> str:
+    of = f"{result.k:,} of {vocabulary(result).candidate.count(result.instance.num_candidates)}"
     if result.draws is None:
         lines = [
             f"Picked {of}: {_picks(result)}",
@@ -48,7 +50,7 @@ def result_summary(result: Result) -> str:
         lines = [
             lottery_line(result),
             verdict(result),
-            f"Seed {result._options['draw_seed']} draws {of}: {_picks(result)}",
+            f"Seed {result.draw_seed} draws {of}: {_picks(result)}",
             *figures(result),
         ]
     alarms = [f"WARNING: {text}" for text, _ in plan_diff.unknown_warning(result)]
@@ -62,7 +64,7 @@ def result_summary(result: Result) -> str:
     return "\n".join([*_prose(titled(result, before)), *_groups(result), *_prose(after)])
 
 
-def curve_summary(curve: Tradeoff) -> str:
+def of_curve(curve: Curve, verbose: bool) -> str:
     first, rows = curve.points[0], display_tables.points(curve)
     words = vocabulary(first)
     header = [
@@ -74,7 +76,7 @@ def curve_summary(curve: Tradeoff) -> str:
     lines = left_out(first)
     if curve.order:
         lines.append(
-            f"Each point picks the first k of: {curve._instance.site_names.listing(curve.order, _SHOWN)}."
+            f"Each point picks the first k of: {curve.instance.site_names.listing(curve.order, _SHOWN)}."
         )
     lines += [
         curve_verdict(curve),
@@ -104,8 +106,8 @@ def _aligned(rows: list[list[Any]], text_column: int) -> list[str]:
     ]
 
 
-def _groups(result: Result) -> list[str]:
-    if not result.explanation["groups"]:
+def _groups(result: Answer) -> list[str]:
+    if not explanation_of(result)["groups"]:
         return []
     header, rows = display_tables.group_rows(result)
     shown = [[row[0][:40], *row[1:]] for row in [header, *rows[: _SHOWN + 1]]]
@@ -119,20 +121,20 @@ def _prose(lines: list[str]) -> list[str]:
     return [wrapped(line) for line in lines if line]
 
 
-def _picks(result: Result) -> str:
-    most = _SHOWN if result._instance.side_data.label is None else _SHOWN // 2
+def _picks(result: Answer) -> str:
+    most = _SHOWN if result.instance.side_data.label is None else _SHOWN // 2
     names = display_tables.listed(result, named_picks(result, most))
     more = f" and {result.k - most:,} more (-o picks.csv saves them all)" if result.k > most else ""
     return (names or "none") + more
 
 
-def _rules(result: Result) -> list[str]:
-    lines = rule_lines(result.explanation["rules"])
+def _rules(result: Answer) -> list[str]:
+    lines = rule_lines(explanation_of(result)["rules"])
     more = f"And {count(len(lines) - _SHOWN, 'more rule')}, which --json and the report show."
     return lines[:_SHOWN] + [more] * (len(lines) > _SHOWN)
 
 
-def _rounding(result: Result) -> list[str]:
+def _rounding(result: Answer) -> list[str]:
     """What a rounding method guarantees, and what happened."""
     details = result.details
     if "guaranteed_factor" not in details:
@@ -151,13 +153,13 @@ def _rounding(result: Result) -> list[str]:
     ]
 
 
-def _explained(result: Result) -> list[str]:
-    explanation, lines = result.explanation, []
+def _explained(result: Answer) -> list[str]:
+    explanation, lines = explanation_of(result), []
     if result.max_load and explanation["worst_off"]:
         lines.append(causes.worst_line(result))
     if result.score is None and result.max_load and explanation["why"]:
         lines.append(f"Why not lower: {explanation['why']}")
-    lines += _compared(result) + plan_diff.summary_lines(result)
+    lines += _compared(result) + plan_diff.summary_lines(result, explanation.get("versus"))
     return lines + [
         _warning(warning)
         for warning in explanation["warnings"]
@@ -169,13 +171,13 @@ def _warning(warning: dict[str, str]) -> str:
     return f"Warning: {warning['text']} See {warning['flag']}."
 
 
-def _at_the_least(result: Result, plan: dict[str, Any]) -> str:
+def _at_the_least(result: Answer, plan: dict[str, Any]) -> str:
     people = plan.get("people_at_least_load")
     return "" if people is None else f" for {vocabulary(result).person.count(people)}"
 
 
-def _compared(result: Result) -> list[str]:
-    objective = result._objective
+def _compared(result: Answer) -> list[str]:
+    objective = result.objective_type
     by_value = maximises_total(objective)
     key, name = (
         ("score", score_noun(result))
@@ -186,9 +188,84 @@ def _compared(result: Result) -> list[str]:
         f"{plan['plan'].partition(' (')[0]} {figure(plan[key])}"
         + f" at a max load of {figure(plan['max_load'])}" * by_value
         + _at_the_least(result, plan)
-        + breach(plan, result._question)
-        for plan in result.explanation["comparison"][1:]
+        + breach(plan, result.question)
+        for plan in explanation_of(result)["comparison"][1:]
     ]
     return [
         f"The {name} of other plans: {', '.join(others)}. {heuristic_note(result)}".rstrip()
     ] * bool(others)
+
+
+def of_audit(audit: Audit, verbose: bool) -> str:
+    return "\n".join(map(printable, [*_audited(audit), *titled(audit.answer, [])]))
+
+
+def of_sensitivity(found: Sensitivity, verbose: bool) -> str:
+    return "\n".join(_forced(found))
+
+
+def _audited(outcome: Audit) -> list[str]:
+    if not outcome.holds:
+        return ["The result does not hold:", *(f"- {fault}" for fault in outcome.faults)]
+    rules = rule_lines(usage(outcome.answer))
+    if outcome.rated:
+        return [
+            *["The plan breaks the requirements:"] * bool(outcome.unmet),
+            *(f"- {each}" for each in outcome.unmet),
+            f"The plan has {vocabulary(outcome.answer).candidate.count(outcome.answer.k)}.",
+            *figures(outcome.answer),
+            *rules,
+        ]
+    asked, *conditions = outcome.question
+    result, rated = outcome.answer, figures(outcome.answer)
+    if result.draws:
+        rated = [lottery_line(result), "The one that was drawn:", *(f"  {line}" for line in rated)]
+    return [
+        *(outcome.faults or [caveat(outcome) or "The result holds, and the input is the same."]),
+        f"The question: {asked}.",
+        *(f"  {condition}" for condition in conditions),
+        *rated,
+        *rules,
+        *findings(outcome),
+        unchecked_line(outcome),
+    ]
+
+
+def _forced(explained: Sensitivity) -> list[str]:
+    result = explained.answer
+    size = f"The result has {vocabulary(result).candidate.count(result.k)}."
+    before = titled(result, [size, *figures(result), explain_text.free_verdict(explained)])
+    after = [explain_text.forced_verdict(explained)]
+    if alternatives := explain_text.alternatives_verdict(explained):
+        after += ["", alternatives]
+    header, rows = explain_text.alternative_rows(explained)
+    for at, shown, adds, drops in rows:
+        after += [
+            f"Plan {at}. {header[1]}: {shown}.",
+            f"  Adds {adds or 'nothing'}.",
+            f"  Drops {drops or 'nothing'}.",
+        ]
+    after += ["Interrupted, so these are the best so far."] * explained.interrupted
+    return [*map(wrapped, before), "", *_table(explained), "", *map(wrapped, after)]
+
+
+def _table(explained: Sensitivity) -> list[str]:
+    """The other changes are named if there is room, or under each of a few rows. Else they are counted."""
+    header, rows = forced_rows(explained)
+    if max(map(len, lines := _left_aligned([header, *rows]))) <= _WIDTH:
+        return lines
+    header, rows = forced_rows(explained, named=0)
+    top, *lines = _left_aligned([header, *rows])
+    if len(rows) > _FEW:
+        return [top, *lines, "To name a row's changes, add --only ID."]
+    changes = (row[-1] for row in forced_rows(explained, explained.instance.num_candidates)[1])
+    below = ("" if text in ("", NO_CHANGES) else wrapped(f"  {text}") for text in changes)
+    return [top, *filter(None, chain(*zip(lines, below, strict=True)))]
+
+
+def _left_aligned(rows: list[list[str]]) -> list[str]:
+    cells = [list(map(printable, row)) for row in rows]
+    for row in cells:
+        row[0] = row[0] if len(row[0]) <= _LONGEST else f"{row[0][: _LONGEST - 3]}..."
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]

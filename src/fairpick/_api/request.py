@@ -1,0 +1,154 @@
+"""One call of a public function or a command: its study, and the instance that the study reads."""
+
+import contextlib
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from fairpick._api.clustered import Session, check_supported
+from fairpick._api.plans import opened_plan, stored_data
+from fairpick._base.errors import InputError, blaming
+from fairpick._base.messages import flag
+from fairpick._input.readers.saved import Saved
+from fairpick._input.sources import instance_from
+from fairpick._model.instance import Instance
+from fairpick._study.data import DATA, DataOptions
+from fairpick._study.files import holds_study
+from fairpick._study.kinds import is_path
+from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
+from fairpick._study.study import OPTIONS, Study
+
+log = logging.getLogger("fairpick")
+
+# These change the problem after its pairs are made, so an `Instance` cannot have them passed over.
+_SHAPING = (
+    "where",
+    "only_agents",
+    "only_candidates",
+    "min_evidence",
+    "existing",
+    "weight",
+    "service",
+)
+
+
+class Request:
+    """Use it as a context manager, which frees a cluster, and names the study file in errors.
+
+    Attributes
+    ----------
+    study
+        What is asked, after the scenario and the keywords, and without the keys that the command has
+        no use for.
+    keywords
+        The options that the caller gave.
+    has_study
+        Whether the input was a study, or the path of one.
+    plan, saved
+        For `check` and `explain`: the plan with its file opened, and the result that it holds, if any.
+    """
+
+    def __init__(self, command: str, given: Mapping[str, Any]) -> None:
+        """`given` has the arguments by name: `source`, any `plan`, `scenario` and `cluster`, and options."""
+        self.command, self._cluster = command, given.get("cluster")
+        self.keywords = {
+            name: given[name] for name in given if name in OPTIONS and given[name] is not None
+        }
+        self.plan: Any
+        self.saved: Saved | None
+        self.plan, self.saved = opened_plan(given["plan"]) if "plan" in given else (None, None)
+        self._cleanup = contextlib.ExitStack()
+        source = given.get("source")
+        is_file = is_path(source) and holds_study(Path(source))  # type: ignore[arg-type]
+        study = Study.load(source) if is_file else source  # type: ignore[arg-type]
+        self.has_study = isinstance(study, Study)
+        if self.saved is not None:
+            study = stored_data(self.saved, self.plan, study)
+        elif not isinstance(study, Study):
+            study = Study(source=source)
+        if (scenario := given.get("scenario")) is not None:
+            study = study.scenario(scenario)
+        idle = {name: None for name in study.given() if command not in OPTIONS[name].commands}
+        self.study: Study = study.replace(**idle).overruled(**self.keywords)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._cleanup.close()
+        if isinstance(error, InputError) and (file := self.study.loaded_from) and not error.file:
+            is_key = error.option == "source" or error.option in self.study.given()
+            if is_key and error.option not in self.keywords:
+                raise error.in_study(file) from None
+
+    @cached_property
+    def instance(self) -> Instance:
+        """The study's data, read on first use. On a cluster its agents stay with the workers."""
+        study, source = self.study, self.study.source
+        is_remote = isinstance(source, Instance) and hasattr(source, "blocks")
+        if is_remote or self._cluster is not None:
+            check_supported(self.command, study, self.saved)
+        if isinstance(source, Instance):
+            self._check_fits(source, is_remote)
+            instance = source
+        elif self._cluster is None:
+            with blaming("source"):
+                instance = instance_from(source, study.only_of(DataOptions))
+        else:
+            from fairpick._cluster.read_tasks import read_on_cluster
+
+            instance = read_on_cluster(source, study.only_of(DataOptions), self._cluster)
+            if self.command != "read":
+                self._cleanup.callback(instance.blocks.connection.close)
+        if instance is not source:
+            log.info("Read %r.", instance)
+            for note in instance.notes:
+                log.info("%s", note)
+        if study.loaded_from is None or is_remote:
+            return instance
+        files = (*instance.origin.files, Path(study.loaded_from).absolute())
+        return replace(instance, origin=replace(instance.origin, files=files))
+
+    @cached_property
+    def session(self) -> Session | None:
+        """The working set of this call, if the instance is on a cluster."""
+        instance: Any = self.instance
+        return Session(instance) if hasattr(instance, "blocks") else None
+
+    def answered(self, study: Study | None = None) -> Study:
+        """Return the study as an answer keeps it: it says how an `Instance` was read, and holds no cluster."""
+        study, origin = study or self.study, self.instance.origin
+        if isinstance(study.source, Instance) and origin.options:
+            study = study.replace(**origin.options)
+        is_named = origin.is_repeatable or self.session is not None
+        return (
+            study.replace(source=origin.name) if is_named and not is_path(study.source) else study
+        )
+
+    def _check_fits(self, instance: Any, is_remote: bool) -> None:
+        """Refuse what can no longer have its effect, since the instance has been read."""
+        if not is_remote and self._cluster is not None:
+            raise InputError(
+                "This instance was read into this machine's memory, so cluster would have no effect. "
+                "Give it to fairpick.read, or leave it out."
+            )
+        if is_remote and self._cluster not in (None, instance.blocks.connection.given):
+            raise InputError("This instance was read on another cluster. Leave cluster out.")
+        given, read_with = self.study.given(), instance.origin.options
+        if not given.keys() & DATA.keys():
+            return
+        asked, known = saved_given(self.study, INPUT_OPTIONS), instance.side_data
+        has = {name: getattr(known, name) is not None for name in ("population", "value", "group")}
+        has |= {"tolerance": known.has_tolerances, "base": instance.load_matrix.base.any()}
+        has |= dict.fromkeys(_SHAPING, False)
+        for name in (each for each in DATA if each in given):
+            if name in asked and asked[name] == read_with.get(name):
+                continue
+            if name in self.keywords or name in read_with or not has.get(name, True):
+                raise InputError(
+                    f"{flag(name)} would have no effect, since the Instance was made without it. "
+                    "Give the file or the frame in its place, or leave that out."
+                )

@@ -1,0 +1,170 @@
+"""`Study`: the data and the question, written down once."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from fairpick._base.errors import InputError, listing, quote, suggestion
+from fairpick._study import files, saved_form
+from fairpick._study.data import DATA, DataOptions
+from fairpick._study.kinds import FrozenDict, is_path
+from fairpick._study.option import options_of, section
+from fairpick._study.question import QuestionOptions
+from fairpick._study.run import RunOptions
+from fairpick._study.types import FilePath, Source, Takes
+from fairpick._study.wording import Wording
+
+_NO_SCENARIOS = FrozenDict()
+# What people may expect to be a key, and why it is not.
+_NO_KEYS = {
+    **dict.fromkeys(["output", "outputs", "o", "loads", "json"], "A study names no output."),
+    "cluster": "A study names no cluster.",
+    "input": 'The table of pairs is "source".',
+    "budget": "A budget is a rule, as in require = ['sum(cost) <= 90000'].",
+    "no_tie_break": "Write tie_break = false.",
+}
+
+
+@section
+class Study(Wording, RunOptions, QuestionOptions, DataOptions):
+    """The data and the question. Every function takes one, or its path, in place of an instance.
+
+    The keywords are the command's flags and the keys of a study file; docs/options.md lists them.
+    Each is also an attribute. A study never changes, and reads no data until it is used.
+
+    Attributes
+    ----------
+    source
+        The pairs: a path, a frame, a mapping, a matrix or an `Instance`. With `within` there is
+        none. A study may also lack one, and be given it later by `replace`.
+    scenarios
+        For each name, the keywords that overrule the study's. Their `require` adds to its rules.
+    """
+
+    source: Takes[Source | None, Any] = None  # type: ignore[assignment]
+    scenarios: Mapping[str, Mapping[str, Any]] = _NO_SCENARIOS
+    # No option: the file that it was loaded from, which messages name and no output may overwrite.
+    loaded_from: str | None = dataclasses.field(default=None, compare=False)
+
+    def __new__(cls, **keywords: Any) -> Self:
+        check_keys(keywords, _FIELDS)
+        return super().__new__(cls)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if is_path(self.source):
+            vars(self)["source"] = os.fspath(self.source)
+        if self.scenarios is not _NO_SCENARIOS:
+            vars(self)["scenarios"] = _checked_scenarios(self.scenarios)
+
+    @classmethod
+    def load(cls, path: FilePath) -> Self:
+        """Read a study file, or the study that a saved result answered.
+
+        Paths in a study file are from that file's folder. Raises `InputError` with the file, the
+        key and the remedy.
+        """
+        if not is_path(path):
+            raise InputError(f"Study.load takes the path of a file, not a {type(path).__name__}.")
+        name = os.fspath(path)
+        if Path(name).suffix.lower() == ".json":
+            keywords = saved_form.keywords_in(files.read_json(name), name)
+        else:
+            keywords = files.read_toml(name, PATHS)
+        try:
+            check_keys(keywords, KEYS)
+            return cls(**keywords, loaded_from=name)
+        except InputError as error:
+            raise error.in_study(name) from None
+
+    def save(self, path: FilePath) -> None:
+        """Write it as a ``.toml`` file, and keep the comments of a study that is there already.
+
+        Data that is only in memory, such as a frame, is left out. An `Instance` is written as the
+        files and options that it was read with, if those give it.
+        """
+        keywords = self.given()
+        origin = self.source.origin if hasattr(self.source, "num_pairs") else None
+        if origin is not None and origin.is_repeatable:
+            keywords = {name: value for name, value in keywords.items() if name not in DATA}
+            keywords = {**origin.options, **keywords, "source": origin.name}
+        else:
+            keywords["source"] = self.source
+        order = ["title", "names", "unit", "source", *OPTIONS, "scenarios"]
+        keywords |= {"scenarios": self.scenarios}
+        ordered = {name: keywords[name] for name in order if name in keywords}
+        files.write_toml(Path(path), ordered, PATHS)
+
+    def replace(self, **keywords: Any) -> Self:
+        """Return a copy with these keywords in place of its own. None restores a default."""
+        return type(self)(**(vars(self) | keywords)) if keywords else self
+
+    def overruled(self, **keywords: Any) -> Self:
+        """As `replace`, but `require` adds to the rules. Flags and scenarios apply in this way."""
+        if self.require and "require" in keywords:
+            keywords["require"] = (*self.require, *Study(require=keywords["require"]).require)
+        return self.replace(**keywords)
+
+    def scenario(self, name: str) -> Self:
+        """Return the study as one of its scenarios has it."""
+        if name not in self.scenarios:
+            known = (
+                f"Its scenarios are {listing(self.scenarios)}."
+                if self.scenarios
+                else "It has none."
+            )
+            raise InputError(
+                f"{self.loaded_from or 'The study'} has no scenario {quote(name)}. {known}"
+                f"{suggestion(name, self.scenarios)}",
+                option="scenario",
+            )
+        return self.overruled(**self.scenarios[name], scenarios=None)
+
+    def __repr__(self) -> str:
+        more = {"source": self.source, "scenarios": list(self.scenarios) or None}
+        keywords = {name: value for name, value in more.items() if value is not None} | self.given()
+        return f"Study({', '.join(f'{name}={value!r:.200}' for name, value in keywords.items())})"
+
+
+def check_keys(keywords: Mapping[str, Any], known: Any) -> None:
+    """Refuse the first key that is not known, and offer the nearest that is."""
+    if unknown := next((key for key in keywords if key not in known), None):
+        hint = f" {_NO_KEYS[unknown]}" if unknown in _NO_KEYS else suggestion(unknown, KEYS)
+        raise InputError(
+            f"There is no key {quote(unknown)}.{hint or ' docs/options.md lists the keys.'}",
+            option=unknown,
+        )
+
+
+def _checked_scenarios(scenarios: Any) -> FrozenDict:
+    """Return them with their values in canonical form. A scenario's `false` restores a default."""
+    if not scenarios:
+        return _NO_SCENARIOS
+    if not isinstance(scenarios, Mapping) or not all(
+        isinstance(each, Mapping) for each in scenarios.values()
+    ):
+        raise InputError(
+            "Each scenario is a table of keys under its name, as in [scenarios.strict].",
+            option="scenarios",
+        )
+    checked = {}
+    for name, keywords in scenarios.items():
+        try:
+            check_keys(keywords, KEYS - {"scenarios"})
+            own = {
+                key: None if value is False and key != "tie_break" else value
+                for key, value in keywords.items()
+            }
+            alone = Study(value="value").replace(**own)  # with which `value_rows` may stand alone
+        except InputError as error:
+            raise error.in_scenario(str(name)) from None
+        checked[str(name)] = FrozenDict({key: getattr(alone, key) for key in keywords})
+    return FrozenDict(checked)
+
+
+OPTIONS = options_of(Study)
+KEYS = frozenset([*OPTIONS, "source", "scenarios"])
+PATHS = frozenset(["source", *(name for name, option in OPTIONS.items() if option.kind.is_path)])
+_FIELDS = frozenset(each.name for each in dataclasses.fields(Study))
