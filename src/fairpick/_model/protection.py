@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from fairpick._model.arrays import Floats
+from fairpick._model.caps import highest_load
 from fairpick._model.tolerances import ROUNDING
 
 
@@ -21,7 +22,7 @@ class Protection(NamedTuple):
 
     def is_over(self, load: Any) -> Any:
         """Whether a load is over the cap, with the tolerance of a cap that holds for everyone."""
-        return load > (np.inf if self.cap is None else self.cap * (1 + 3 * ROUNDING))
+        return load > (np.inf if self.cap is None else highest_load(self.cap))
 
     def people_over_cap(self, loads: Floats, population: Floats) -> Any:
         """Return that number for one row of loads, or for each of several."""

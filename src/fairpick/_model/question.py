@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of
+from fairpick._model.caps import highest_load
 from fairpick._model.constraints import Constraints
 from fairpick._model.domain import Domain, Quotas
 from fairpick._model.instance import Instance
@@ -16,7 +17,7 @@ from fairpick._model.objectives.base import Objective
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.protection import Protection
 from fairpick._model.rule import Rule
-from fairpick._model.tolerances import DISTINCT, ROUNDING
+from fairpick._model.tolerances import DISTINCT
 from fairpick._study.study import Study
 
 _NO_STUDY = Study()
@@ -147,7 +148,7 @@ class Question:
 
     def within_cap(self, load: Any) -> Any:
         """Whether a max load is allowed. An infinite one, which stands for no selection, never is."""
-        return load <= (sys.float_info.max if self.cap is None else self.cap * (1 + 3 * ROUNDING))
+        return load <= (sys.float_info.max if self.cap is None else highest_load(self.cap))
 
     def allows(self, selection: Mask) -> bool:
         """Whether a selection meets the rules, and any cap for a share of people."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from fairpick._base import parameters
 from fairpick._base.errors import ImpossibleError
+from fairpick._model.caps import level_of
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.rule import Rule
@@ -180,7 +181,7 @@ class _Judge:
             problem = compile_problem(question)
             self._tries -= 0.02 + problem.num_entries / 1e7
             return self._is_empty(
-                problem if question.cap is None else problem.with_cap(question.cap)
+                problem if question.cap is None else problem.with_cap(level_of(question.cap))
             )
         except ImpossibleError:
             return True
