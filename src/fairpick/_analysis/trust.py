@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from fairpick._analysis.figure_text import count, score_noun
+from fairpick._analysis.figure_text import score_noun
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._model.answer import Answer, Curve
+from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import is_closed, is_proved
 
@@ -77,10 +77,3 @@ def assurances(result: Answer) -> list[str]:
     )
     offer = f"{what} has a certificate, which fairpick check can verify."
     return [offer] * bool(pieces) + on_trust(result, with_ties=False)
-
-
-def curve_assurance(curve: Curve) -> str:
-    key = "lower_bound" if curve.over == "k" else "score_bound"
-    if trusted := sum(key in standing(point).unverified for point in curve.points):
-        return f"Taken on trust: the bound at {trusted:,} of {count(len(curve.points), 'point')}."
-    return "fairpick check can verify the bound at each point: name the first as FILE.json#1."

@@ -10,7 +10,7 @@ from fairpick._analysis.vocabulary import for_page
 from fairpick._base.messages import with_keywords
 from fairpick._model.answer import Answer, Curve
 from fairpick._output.html.page import environment
-from fairpick._output.text import check_account, display_tables, verdicts
+from fairpick._output.text import check_account, curve_text, display_tables, verdicts
 
 if TYPE_CHECKING:
     from fairpick._model.answer import Audit
@@ -34,9 +34,9 @@ def of_result(result: Answer) -> str:
 def of_curve(curve: Curve) -> str:
     curve = curve.with_points(for_page)
     return _view(
-        verdicts.curve_headline(curve),
-        f"{verdicts.curve_verdict(curve)} {trust.curve_assurance(curve)}",
-        table=display_tables.curve_points(curve),
+        curve_text.curve_headline(curve),
+        f"{curve_text.curve_verdict(curve)} {curve_text.curve_assurance(curve)}",
+        table=curve_text.curve_points(curve),
         warnings=["It was interrupted, so these are the best so far."] * curve.interrupted,
     )
 

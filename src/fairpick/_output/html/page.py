@@ -28,7 +28,7 @@ from fairpick._output.html import explorer
 from fairpick._output.html.page_header import opening
 from fairpick._output.html.privacy import Publisher, names_agents
 from fairpick._output.plots import charts
-from fairpick._output.text import check_account, display_tables, explain_text, verdicts
+from fairpick._output.text import check_account, curve_text, display_tables, explain_text, verdicts
 
 
 def render(answer: Answer | Curve, check: Any = None, explained: Any = None) -> str:
@@ -162,16 +162,16 @@ def _explained(explained: Any) -> dict[str, Any]:
 
 
 def _curve(curve: Curve) -> dict[str, Any]:
-    first, rows = curve.points[0], display_tables.points(curve)
+    first, rows = curve.points[0], curve_text.points(curve)
     flag, key = ("k", "k") if curve.over == "k" else ("max_load", "cap")
     asked = {flag: ",".join(str(row[key]) for row in rows), "nested": bool(curve.order)}
     return {
-        "headline": verdicts.curve_headline(curve),
-        "verdict": verdicts.curve_verdict(curve),
-        "assurance": trust.curve_assurance(curve),
+        "headline": curve_text.curve_headline(curve),
+        "verdict": curve_text.curve_verdict(curve),
+        "assurance": curve_text.curve_assurance(curve),
         "image": _image(functools.partial(charts.curve, curve), (5.6, 3.4)),
-        "points": display_tables.curve_points(curve),
-        "order": curve.order and display_tables.order(curve),
+        "points": curve_text.curve_points(curve),
+        "order": curve.order and curve_text.order(curve),
         "interrupted": curve.interrupted,
         "warnings": along_the_curve(curve),
         "command": command_of(first, "tradeoff", asked | {"time_limit": None, "tie_break": True}),

@@ -10,18 +10,14 @@ import numpy as np
 from fairpick._analysis import lottery_stats
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.explanation import explanation_of, reach, worst_first
-from fairpick._analysis.figure_text import breach, cap_figure, score_noun
+from fairpick._analysis.figure_text import breach, score_noun
 from fairpick._analysis.vocabulary import capital, vocabulary
-from fairpick._model.answer import Answer, Curve
+from fairpick._model.answer import Answer
 from fairpick._model.arrays import Mask, mask_of
-from fairpick._model.shortening import LOWER, UPPER, shortened
-from fairpick._output.files.outputs import curve_rows, rank_rows
 from fairpick._solver.row_generation.blocks import WORST
 
-LOAD_COLUMNS = ("max_load", "lower_bound", "cap")  # of a curve
 _MOST_AGENTS, _MOST_ROWS, _LONGEST_NAME = 1_000, 10_000, 120
 _MOST_TABLE_TEXT = 1_000_000  # bytes, which keeps the page small however long the ids are
-_STATUSES = {"optimal": "proved optimal", "feasible": "best found", "not found": "none found"}
 
 
 class PageTable(NamedTuple):
@@ -227,59 +223,3 @@ def draws(result: Answer) -> PageTable:
     return table_of(
         "draws", header, rows(), len(lottery), rest="-o FILE.csv saves all.", marked=drawn - 1
     )
-
-
-def points(curve: Curve) -> list[dict[str, Any]]:
-    """The rows of a curve, with their bounds rounded to the safe side."""
-    key, side = ("lower_bound", LOWER) if curve.over == "k" else ("value_bound", UPPER)
-    digits = curve.points[0].digits
-    return [
-        row | {key: row[key] and shortened(row[key], side, digits)} for row in curve_rows(curve)
-    ]
-
-
-def curve_points(curve: Curve) -> PageTable:
-    """Each point with its picks, or in a nested curve, those that it adds."""
-    first, rows = curve.points[0], points(curve)
-    words, picks, before = vocabulary(first), {}, set[Any]()
-    for point in curve.points:
-        added = [pick for pick in point.selected if pick not in before]
-        picks[point.k if curve.over == "k" else point.study.max_load] = added
-        before = set(point.selected) if curve.order else before
-    titles = {
-        "k": f"{capital(words.candidate.many)} picked",
-        "cap": words.heading("Cap"),
-        "max_load": words.heading("Max load"),
-        "lower_bound": "No plan is under",
-        "value": "Total value",
-        "value_bound": "No plan is over",
-        "status": "Status",
-    }
-
-    def cells(row: dict[str, Any]) -> list[Any]:
-        place, *figures, status = row.values()
-        return [
-            cap_figure(place),
-            *figures,
-            _STATUSES.get(status, status),
-            listed(first, picks.get(place, ())),
-        ]
-
-    header = [*map(titles.__getitem__, rows[0]), "Adds" if curve.order else "Picks"]
-    return table_of("points", header, map(cells, rows), len(rows), rest="-o FILE.json saves all.")
-
-
-def order(curve: Curve) -> PageTable:
-    first, ranks = curve.points[0], rank_rows(curve)
-    words = vocabulary(first)
-    header = [
-        capital(words.candidate.one),
-        "Rank",
-        "First in the plan of",
-        words.heading("Its max load"),
-    ]
-    rows = (
-        [listed(first, [row["candidate"]]), row["rank"] or "never", row["k"], row["max_load"]]
-        for row in ranks
-    )
-    return table_of("order", header, rows, len(ranks), rest="-o FILE.csv saves all.")

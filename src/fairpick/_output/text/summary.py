@@ -12,7 +12,6 @@ from fairpick._analysis.figure_text import (
     count,
     figure,
     figures,
-    left_out,
     lottery_line,
     maximises_total,
     rule_lines,
@@ -20,14 +19,14 @@ from fairpick._analysis.figure_text import (
     titled,
 )
 from fairpick._analysis.rule_slack import usage
-from fairpick._analysis.trust import assurances, curve_assurance
+from fairpick._analysis.trust import assurances
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer, Audit, Curve, Sensitivity
-from fairpick._output.text import display_tables, explain_text
+from fairpick._output.text import curve_text, display_tables, explain_text
 from fairpick._output.text.check_findings import caveat, findings, unchecked_line
 from fairpick._output.text.explain_text import NO_CHANGES, forced_rows
 from fairpick._output.text.terminal_text import printable, wrapped
-from fairpick._output.text.verdicts import curve_verdict, heuristic_note, ties, verdict
+from fairpick._output.text.verdicts import heuristic_note, ties, verdict
 
 _SHOWN, _WIDTH, _FEW, _LONGEST = 20, 120, 10, 50
 _ENDINGS = {
@@ -65,27 +64,14 @@ def of_answer(result: Answer, verbose: bool) -> str:
 
 
 def of_curve(curve: Curve, verbose: bool) -> str:
-    first, rows = curve.points[0], display_tables.points(curve)
-    words = vocabulary(first)
-    header = [
-        words.heading(name.replace("_", " "))
-        if name in display_tables.LOAD_COLUMNS
-        else name.replace("_", " ")
-        for name in rows[0]
-    ]
-    lines = left_out(first)
-    if curve.order:
-        lines.append(
-            f"Each point picks the first k of: {curve.instance.site_names.listing(curve.order, _SHOWN)}."
-        )
-    lines += [
-        curve_verdict(curve),
-        curve_assurance(curve),
+    rows = curve_text.terminal_rows(curve)
+    lines = [
+        *curve_text.summary_lines(curve),
         *map(_warning, along_the_curve(curve)),
         _ENDINGS["interrupt"] * curve.interrupted,
     ]
-    table = _aligned([header, *(list(row.values()) for row in rows)], text_column=len(header) - 1)
-    return "\n".join([*_prose(titled(first, [])), *table, *_prose(lines)])
+    table = _aligned(rows, text_column=len(rows[0]) - 1)
+    return "\n".join([*_prose(titled(curve.points[0], [])), *table, *_prose(lines)])
 
 
 def _aligned(rows: list[list[Any]], text_column: int) -> list[str]:

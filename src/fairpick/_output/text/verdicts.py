@@ -14,7 +14,7 @@ from fairpick._analysis.figure_text import (
     score_noun,
 )
 from fairpick._analysis.vocabulary import vocabulary
-from fairpick._model.answer import Answer, Curve
+from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER, UPPER
 
 
@@ -95,17 +95,6 @@ def _fitting(result: Answer, most: str) -> str:
     return f"{most}{terms and f',{terms},'} can keep {kept}{aside(result)}"
 
 
-def curve_verdict(curve: Curve) -> str:
-    first, points = curve.points[0], count(len(curve.points), "point")
-    proved = sum(point.status == "optimal" for point in curve.points)
-    others = (
-        f"selection of a point's k{conditions(first)} has a max load under"
-        if curve.over == "k"
-        else f"{rivals(first, 'under a cap')} has a total value over"
-    )
-    return f"Proved optimal: {proved:,} of {points}. No {others} its bound{aside(first)}."
-
-
 def ties(result: Answer) -> str:
     are_benefits = result.objective_type.loads_are_benefits
     if not result.breaks_ties:
@@ -173,20 +162,6 @@ def _answer(result: Answer) -> str:
         return f"With {these}, the least that any {agent} gets is {score_figure(result)}"
     worth = f", worth {words.number(result.total_value or 0)} in all"
     return f"With {these}{worth * maximises_total(result.objective_type)}, {heaviest}"
-
-
-def curve_headline(curve: Curve) -> str:
-    first, last = curve.points[0], curve.points[-1]
-    words = vocabulary(first)
-    picks = words.candidate.count(first.k)
-    if curve.over == "k":
-        start = f"With {picks}, the heaviest load on any {words.agent.one} is {words.load(first.max_load)}"
-        end = f"; with {last.k:,}, it is {words.load(last.max_load)}"
-    else:
-        worth = "is worth" if first.k == 1 else "are worth"
-        start = f"With loads up to {cap_of(first)}, {picks} {worth} {score_figure(first)}"
-        end = f"; with loads up to {cap_of(last)}, the total is {score_figure(last)}"
-    return f"{start}{end * (last is not first)}{aside(first)}."
 
 
 def heuristic_note(result: Answer) -> str:
