@@ -158,6 +158,25 @@ def test_a_value_that_is_ambiguous_or_not_one_number_is_refused(values, options)
         fairpick.read(_rows(values), value="v", **options)
 
 
+def test_a_row_filter_cannot_make_a_site_harmless(fen, cli):
+    assert cli("solve", *FADING, "--where", "distance < 0.5", "-k", 1).status == 0
+    pl.read_csv("sites.csv").with_columns(mw=pl.Series([5, 50, 50])).write_csv("sites.csv")
+    ran = cli("solve", *FADING, "--where", "mw > 10", "-k", 1)
+    assert ran.status == 2 and "--only-candidates" in ran.err
+
+
+@pytest.mark.parametrize("name", ["sites", "Agents"])
+def test_a_layer_of_the_users_own_is_not_replaced(name, fen, cli, tmp_path):
+    import geopandas
+
+    geopandas.GeoDataFrame(
+        {"mine": [1]}, geometry=geopandas.points_from_xy([1], [52]), crs=4326
+    ).to_file("map.gpkg", layer=name)
+    before = (tmp_path / "map.gpkg").read_bytes()
+    assert cli("solve", *FADING, "-k", 1, "-o", "map.gpkg").status == 2
+    assert (tmp_path / "map.gpkg").read_bytes() == before
+
+
 def test_a_filter_on_candidates_keeps_the_existing_sites(write, cli):
     write("id,lat,lon\nida,52,1\njo,52.2,1\n", "homes.csv")
     write(

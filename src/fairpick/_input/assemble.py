@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fairpick._base.errors import InputError, listing
+from fairpick._base.errors import InputError, listing, quote
 from fairpick._base.messages import flag
 from fairpick._input import joins
 from fairpick._input.coordinates import points_if_any, shapes
@@ -18,6 +18,7 @@ from fairpick._input.raw import WHERE_KEPT, Raw
 from fairpick._input.reach import amount_at_edge
 from fairpick._input.side_columns import agent_groups, column_of, is_own, matching
 from fairpick._input.stored_columns import packed_side
+from fairpick._input.tables.expressions import names_in
 from fairpick._input.values import row_values, values_of
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of
 from fairpick._model.columns import (
@@ -95,6 +96,8 @@ def join_and_filter_rows(raw: Raw, options: DataOptions) -> None:
         elif f"{side.role}s" not in raw.done and f"{side.role}_id" not in raw.done:
             options.refuse([f"{side.role}_id"], f"there is no --{side.role}s file")
     if options.where is not None and "where" not in raw.done:
+        if options.within and options.saved_format >= 3:
+            _refuse_filter_on_sites(raw, options.where)
         _apply_where(raw, options.where)
 
 
@@ -260,6 +263,18 @@ def apply_filters(raw: Raw, options: DataOptions) -> None:
             keep = keep | matching(raw, side, options.existing, "--existing")
         raw.keep(side, keep)
         raw.done.add(name)
+
+
+def _refuse_filter_on_sites(raw: Raw, text: str) -> None:
+    """A site that has lost all its pairs is still a candidate, and would look harmless."""
+    if is_own(raw.candidates, text) and not any(
+        names_in(t, text) for t in (raw.pairs, raw.agents.table)
+    ):
+        raise InputError(
+            f"--where {quote(text)} speaks only of candidates, and would leave the others in the "
+            "problem with no burden. To drop them, give it to --only-candidates. If they do burden "
+            "nobody, multiply --amount by it."
+        )
 
 
 def _apply_where(raw: Raw, text: str) -> None:

@@ -75,6 +75,16 @@ def values_of(rows: RowValues, raw: Raw, options: DataOptions) -> tuple[Floats, 
                 "rows or mark candidates. Add --value-rows sum to count the rows, or --value-rows "
                 "once to take it once."
             )
+        repeated = rows.filled > 1
+        if choice == "once":
+            raw.notes.append(
+                f"{label} is the same in all of each candidate's rows, and is taken once."
+            )
+        elif not is_flag and 0 < 2 * differs.sum() <= repeated.sum():
+            raw.notes.append(
+                f"{label} is summed over each candidate's rows, since those of "
+                f"{quote(ids[int(differs.argmax())])} differ. If it describes a candidate, correct them."
+            )
     if choice == "sum":
         return rows.total, choice
     if differs.any():

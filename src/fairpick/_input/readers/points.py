@@ -59,7 +59,8 @@ def read_points(options: DataOptions) -> Raw:
             gap = _near_shapes(homes, home_shapes, sites, site_shapes, gap)[2].min(initial=gap)
         raise InputError(
             f"No agent is within {options.within} of a candidate; the nearest is "
-            f"{arc_of(gap, radius):,.4g} away. Check the distance and its unit."
+            f"{arc_of(gap, radius):,.4g} away, in that unit. Check the distance"
+            + (", and that --crs is right for every table with x and y." if options.crs else ".")
         )
     distance = np.minimum(arc_of(chords, radius), reach)
     agent_at, candidate_at = raw.agents.at, raw.candidates.at = (

@@ -68,12 +68,16 @@ def _parquet(layer: Layer) -> bytes:
 
 
 def layers_in(package: Path) -> set[str]:
-    """Return the layers of a GeoPackage that is to be rewritten: none, if there is nothing to lose."""
+    """Return the layers of a GeoPackage that is to be rewritten: none, if there is nothing to lose.
+
+    Raises `InputError` if a layer of the user's own has the name of one that would be written.
+    """
     if not package.is_file() or not package.stat().st_size:
         return set()
     try:
         with closing(sqlite3.connect(package)) as database:
             names = {name for (name,) in database.execute("select table_name from gpkg_contents")}
+            theirs = [name for name in names if _is_in_the_way(database, name)]
     except sqlite3.Error as error:
         raise InputError(
             f"{package} exists, but cannot be opened as a GeoPackage: {error}. Move it, or choose "
@@ -81,7 +85,20 @@ def layers_in(package: Path) -> set[str]:
         ) from None
     if Path(f"{package.resolve()}-wal").exists():  # SQLite would replay that log onto the new file
         raise InputError(f"{package} is open in another program. Close it, or choose another name.")
+    if theirs:
+        raise InputError(
+            f"{package} has a layer {listing(theirs)} that fairpick did not write, and which would be "
+            "lost. Rename that layer, or choose another file."
+        )
     return names
+
+
+def _is_in_the_way(database: sqlite3.Connection, layer: str) -> bool:
+    columns = {
+        name for (name,) in database.execute("select name from pragma_table_info(?)", [layer])
+    }
+    ours = {"sites": {"candidate", "picked"}, "agents": {"agent", "load"}}
+    return layer.lower() in ours and not (layer in ours and ours[layer] <= columns)
 
 
 def geopackage(layers: Mapping[str, Layer], existing: Path) -> bytes:
