@@ -37,6 +37,10 @@ def main_job():
     outputs = "-o", "map.html", "-o", "picks.geojson"
     command("solve", *SITES, "--candidates", EXAMPLES / "sites.csv", *outputs)
     assert "A map of" in Path("map.html").read_text("utf-8")
+    command("example", "plants")
+    assert (
+        command("solve", "plants/study.toml", "-o", "again.toml", "--json")["status"] == "optimal"
+    )
     command("export", *ADS, "-k", 9, "-o", "model.mps")
     return loads.pop()
 

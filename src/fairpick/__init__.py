@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fairpick._api.compiling import compile
     from fairpick._api.curves import tradeoff
     from fairpick._api.describing import Description, describe
+    from fairpick._api.examples import example
     from fairpick._api.explaining import explain
     from fairpick._api.exporting import export
     from fairpick._api.generating import generate
@@ -54,6 +55,7 @@ __all__ = [
     "check",
     "compile",
     "describe",
+    "example",
     "explain",
     "export",
     "generate",
@@ -78,6 +80,7 @@ _HOMES = {
     "check": "_api.checking",
     "compile": "_api.compiling",
     "describe": "_api.describing",
+    "example": "_api.examples",
     "explain": "_api.explaining",
     "export": "_api.exporting",
     "generate": "_api.generating",

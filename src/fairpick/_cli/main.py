@@ -21,6 +21,7 @@ from fairpick._cli.commands import (
     tradeoff,
 )
 from fairpick._cli.compile_command import compile_kernels
+from fairpick._cli.example_command import example
 from fairpick._cli.generate import generate
 from fairpick._cli.interrupts import INTERRUPTED
 
@@ -30,11 +31,12 @@ _SECTIONS: dict[str, list[click.Command]] = {
     "Picking": [solve, capacity, tradeoff, lottery],
     "Checking": [check, explain, describe],
     "Writing files": [export, generate],
-    "Setting up": [compile_kernels],
+    "Setting up": [example, compile_kernels],
 }
 _EPILOG = """\b
 Examples:
-  fairpick describe pairs.csv
+  fairpick example plants
+  fairpick solve plants/study.toml -o plan.html
   fairpick solve pairs.csv -k 3 -o plan.json -o plan.html
   fairpick check pairs.csv plan.json
 
