@@ -88,6 +88,6 @@ def _restored_rows(saved: Mapping[str, Any], places: Mapping[str, int]) -> Numbe
     *at, terms = np.array(entries, float).reshape(-1, 3).T
     return Numbers(
         sparse.coo_array((terms, np.array(at, np.int32)), (len(rows), len(places))),
-        np.array([-np.inf if each.get("low") is None else each["low"] for each in rows], float),
-        np.array([np.inf if each.get("high") is None else each["high"] for each in rows], float),
+        np.array([-np.inf if each["low"] is None else each["low"] for each in rows], float),
+        np.array([np.inf if each["high"] is None else each["high"] for each in rows], float),
     )

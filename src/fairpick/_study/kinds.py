@@ -171,7 +171,11 @@ def _rules(flag: str, value: Any) -> tuple[Any, ...]:
                 f"{flag} takes a text such as 'sum(mw) >= 8000', a scipy.optimize."
                 f"LinearConstraint, or a list of those, not {quote(rule)}."
             )
-    return rules
+    open_ends = {"low": None, "high": None}  # which TOML cannot hold
+    return tuple(
+        {"rows": [open_ends | row for row in rule["rows"]]} if isinstance(rule, Mapping) else rule
+        for rule in rules
+    )
 
 
 def _has_rows(rule: Any) -> bool:
