@@ -100,12 +100,6 @@ def score_figure(result: "Answer", shown: str | None = None) -> str:
     return words.in_unit(shown) if result.objective_type.noun.endswith("load") else shown
 
 
-def titled(result: "Answer", lines: list[str]) -> list[str]:
-    """Mark the title as one, so that it cannot pass for a finding."""
-    title = result.study.title
-    return [f"Title: {title}", *lines] if title else lines
-
-
 def lottery_line(result: "Answer") -> str:
     selections = count(len(result.draws or ()), "selection")
     return f"A lottery of {selections}. Worst expected load: {score_figure(result)}."

@@ -6,6 +6,7 @@ import hashlib
 import importlib.resources
 import io
 import warnings
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from fairpick._analysis import causes, plan_diff, trust
+from fairpick._analysis import causes, plan_diff
 from fairpick._analysis.benefits import who_gets_least
 from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.command_line import command_of
@@ -22,28 +23,36 @@ from fairpick._analysis.figure_text import breach
 from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
-from fairpick._model.answer import Answer, Curve
+from fairpick._model.answer import Answer, Audit, Curve, Sensitivity
 from fairpick._model.objectives import OBJECTIVES
 from fairpick._output.html import explorer
 from fairpick._output.html.page_header import opening
 from fairpick._output.html.privacy import Publisher, names_agents
 from fairpick._output.plots import charts
-from fairpick._output.text import check_account, curve_text, display_tables, explain_text, verdicts
+from fairpick._output.text import blocks, curve_text, display_tables
+from fairpick._output.text.blocks import Block
+from fairpick._output.text.check_findings import caveat
 
 
-def render(answer: Answer | Curve, check: Any = None, explained: Any = None) -> str:
-    """`check` is the outcome of checking the result, or `explained` that of `explain`, if the page is for one."""
+def render(
+    answer: Answer | Curve, check: Audit | None = None, explained: Sensitivity | None = None
+) -> str:
+    """Return the page. Give `check` or `explained` if it is the page of that command."""
     publisher = Publisher()
     if isinstance(answer, Curve):
         curve = publisher.curve(answer)
         return _page("curve.html", curve.points[0], **_curve(curve))
     check = None if check is None else publisher.check(check)
     result = publisher.result(answer) if check is None else check.answer
+    checked = blocks.of_audit(check, lay_reader=True) if check else []
     return _page(
         "result.html",
         result,
-        explained=explained and _explained(replace(explained, answer=result)),
-        check=None if check is None else check_account.account(check),
+        explained=explained and _by_key(blocks.of_sensitivity(replace(explained, answer=result))),
+        check=check and _by_key(checked),
+        check_notes=[block for block in checked if block.key == "note"],
+        is_false=check and not check.holds,
+        is_good=check and check.ok and not check.rated and not caveat(check),
         **_result(result),
     )
 
@@ -62,6 +71,7 @@ def environment() -> jinja2.Environment:
         "figure": lambda cell: cell if isinstance(cell, str) else number(cell),
         "capital": capital,
         "share": plan_diff.share,
+        "table": _table,
     }
     return environment
 
@@ -97,20 +107,13 @@ def _page(template: str, result: Answer, **context: Any) -> str:
 def _result(result: Answer) -> dict[str, Any]:
     has_run = len(result.history) > 1 and result.method != "enumerate" and not result.draws
     are_benefits = result.objective_type.loads_are_benefits
+    said = blocks.of_answer(result, your_plan="The compared plan")
     return {
         "least": are_benefits and who_gets_least(result),
         **opening(result),
-        "headline": verdicts.headline(result),
-        "verdict": verdicts.verdict(result),
-        "equals": verdicts.equals(result),
-        "heuristic": verdicts.heuristic_note(result),
-        "ties": verdicts.ties(result),
-        "ties_decide": result.objective_type.loads_are_benefits,
-        "assurances": trust.assurances(result),
-        "alarms": [text for text, _ in plan_diff.unknown_warning(result, "The compared plan")],
-        "warnings": [
-            each for each in explanation_of(result)["warnings"] if each["flag"] != plan_diff.FLAG
-        ],
+        "said": (by_key := _by_key(said)),
+        "headline": by_key["headline"].text,
+        "warnings": [block for block in said if block.key == "warning"],
         "histogram": _image(functools.partial(charts.loads, result)),
         "progress": has_run
         and not are_benefits
@@ -147,18 +150,15 @@ def _versus(result: Answer) -> dict[str, Any] | None:
     return {**found, **shown, **changes}
 
 
-def _explained(explained: Any) -> dict[str, Any]:
-    header, rows = explain_text.forced_rows(explained)
-    others, plans = explain_text.alternative_rows(explained)
-    rest = "-o FILE.json saves all."
-    return {
-        "free": explain_text.free_verdict(explained),
-        "verdict": explain_text.forced_verdict(explained),
-        "table": display_tables.table_of("forced", header, rows, len(rows), rest=rest),
-        "others_verdict": explain_text.alternatives_verdict(explained),
-        "others": display_tables.table_of("alternatives", others, plans, len(plans), rest=rest),
-        "interrupted": explained.interrupted,
-    }
+def _by_key(said: list[Block]) -> dict[str, Block]:
+    """A key that the list lacks gives an empty block, which is false."""
+    return defaultdict(lambda: Block(""), {block.key: block for block in said})
+
+
+def _table(block: Block, rest: str = "") -> display_tables.PageTable:
+    """`rest` says where to find the rows that a page has no room for."""
+    rows = map(list, block.rows)
+    return display_tables.table_of(block.key, list(block.header), rows, len(block.rows), rest=rest)
 
 
 def _curve(curve: Curve) -> dict[str, Any]:

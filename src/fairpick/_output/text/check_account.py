@@ -1,11 +1,10 @@
 """What `check` found, for a reader who has never seen the saved file."""
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fairpick._analysis.vocabulary import PAGE_DIGITS, number
-from fairpick._base.messages import with_flags
-from fairpick._output.text.check_findings import caveat, findings
+from fairpick._output.text.check_findings import caveat
 
 if TYPE_CHECKING:
     from fairpick._model.answer import Audit
@@ -42,21 +41,9 @@ _FIELD = re.compile(r'"(?:[^"\\]|\\.)*"|^[a-z_.]+|\b[a-z]+[_.][a-z][a-z_.]*[a-z]
 _NUMBER = re.compile(r'"(?:[^"\\]|\\.)*"|(?<![\w.,])(\d+(\.\d+)?(?:e[-+]\d+)?)\b')
 
 
-def account(check: "Audit") -> dict[str, Any]:
-    """Return the parts of a page that say what became of a result, or of a plan that was rated."""
-    is_verified = check.holds and not check.rated
-    return {
-        "outcome": headline(check),
-        "is_good": is_verified and check.ok and not caveat(check),
-        "is_false": not check.holds,
-        "faults": [
-            each if each in check.unmet else _plain(each) for each in check.faults or check.unmet
-        ],
-        "notes": list(map(with_flags, check.notes[len(check.instance.notes) :])),
-        "question": check.question,
-        "findings": findings(check) if is_verified else [],
-        "unchecked": _unchecked(check.unchecked) if is_verified else "",
-    }
+def faults_in_words(check: "Audit") -> list[str]:
+    """Return the false claims of a result, or else the requirements that a plan breaks."""
+    return [each if each in check.unmet else _plain(each) for each in check.faults or check.unmet]
 
 
 def headline(check: "Audit") -> tuple[str, str]:
@@ -103,7 +90,9 @@ def _rounded(fault: str) -> str:
     )
 
 
-def _unchecked(fields: list[str]) -> str:
+def unchecked_in_words(check: "Audit") -> str:
+    """Name the kinds of field that were not checked."""
+    fields = check.unchecked
     kinds = {head: kind for kind, heads in _RECORDS.items() for head in heads.split()}
     found = (kinds.get(name.partition(".")[0], f'the unknown entry "{name}"') for name in fields)
     return f"Not checked: {'; '.join(dict.fromkeys(found))}."

@@ -1,13 +1,16 @@
 """What a result claims, in sentences that name their conditions."""
 
 import math
+from typing import Any
 
 from fairpick._analysis.benefits import who_gets_least
 from fairpick._analysis.conditions import aside, conditions, rivals
 from fairpick._analysis.explanation import explanation_of
 from fairpick._analysis.figure_text import (
+    breach,
     cap_figure,
     count,
+    figure,
     maximises_total,
     protected,
     score_figure,
@@ -16,6 +19,13 @@ from fairpick._analysis.figure_text import (
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER, UPPER
+
+ENDINGS = {
+    "time": "Stopped at the time limit. A longer one may narrow the gap.",
+    "work": "Stopped at the default effort. Give --time-limit to work for longer.",
+    "gap": "Stopped within the gap that was asked for. A smaller --gap may narrow it.",
+    "interrupt": "Interrupted: this is the best so far.",
+}
 
 
 def verdict(result: Answer) -> str:
@@ -171,3 +181,49 @@ def heuristic_note(result: Answer) -> str:
         "Under rules, the obvious plans come from a quick heuristic, so another plan may beat them "
         "even at their own aim."
     ) * bool(result.question.rules and plans - {"this plan", "your plan"})
+
+
+def guarantee(result: Answer) -> str:
+    """What a rounding method guarantees, or nothing for any other method."""
+    if "guaranteed_factor" not in result.details:
+        return ""
+    factor = math.ceil(10 * result.details["guaranteed_factor"]) / 10
+    failures = 1 - result.details["probability"]
+    chance = f"in all but 1 in {1 / failures:,.0f} runs" if failures else "always"
+    return f"Guarantee: within {factor:,.1f} times the optimum, {chance}."
+
+
+def rounding_steps(result: Answer) -> str:
+    """What a rounding method did, or nothing for any other method."""
+    if "guaranteed_factor" not in (details := result.details):
+        return ""
+    happened = [count(details["draws"], "draw")] if "draws" in details else []
+    if "phase" in details:
+        resamplings = details["performance_resamplings"] + details["feasibility_resamplings"]
+        happened += [f"phase {details['phase']}", count(resamplings, "resampling")]
+    happened.append(f"{count(details['size_before_trimming'], 'candidate')} before trimming")
+    return f"Rounding: {', '.join(happened)}; max load {figure(details['rounded_max_load'])}."
+
+
+def other_plans(result: Answer) -> str:
+    """The main figure of each plan in the comparison but the result's own."""
+    objective = result.objective_type
+    by_value = maximises_total(objective)
+    key, name = (
+        ("score", score_noun(result))
+        if objective.shows_score or by_value
+        else ("max_load", "max load")
+    )
+    others = [
+        f"{plan['plan'].partition(' (')[0]} {figure(plan[key])}"
+        + f" at a max load of {figure(plan['max_load'])}" * by_value
+        + _at_the_least(result, plan)
+        + breach(plan, result.question)
+        for plan in explanation_of(result)["comparison"][1:]
+    ]
+    return f"The {name} of other plans: {', '.join(others)}." * bool(others)
+
+
+def _at_the_least(result: Answer, plan: dict[str, Any]) -> str:
+    people = plan.get("people_at_least_load")
+    return "" if people is None else f" for {vocabulary(result).person.count(people)}"
