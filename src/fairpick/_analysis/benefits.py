@@ -1,4 +1,4 @@
-"""What is said of a result whose amounts are benefits, where the worst off are the least served."""
+"""Figures and phrases for objectives that maximise the least load."""
 
 from typing import TYPE_CHECKING
 

@@ -83,7 +83,7 @@ def _outside(instance: Instance, sites: Ints) -> Ints:
 
 
 def _gap(site: Floats, homes: Floats) -> float:
-    """Return the widest angle, as seen from a site, in which there is no home."""
+    """Return the widest angle around a site that holds no agent."""
     (own, _), (lat, east) = np.radians(site), np.radians(homes - [0, site[1]]).T
     north = np.cos(own) * np.sin(lat) - np.sin(own) * np.cos(lat) * np.cos(east)
     bearings = np.sort(np.arctan2(np.sin(east) * np.cos(lat), north))

@@ -21,7 +21,10 @@ class Cause(NamedTuple):
 
 
 def causes(result: Answer, agent: int, shares: Mask | Floats) -> list[Cause]:
-    """Heaviest first. `shares` is a selection, or each candidate's chance of being picked."""
+    """Split an agent's load by source, heaviest first.
+
+    `shares` is a selection, or each candidate's chance of being picked.
+    """
     instance, load_matrix = result.instance, result.instance.load_matrix
     tolerance, base = float(load_matrix.tolerance[agent]) or 1, float(load_matrix.base[agent])
     places, amounts = _row(load_matrix.amounts, agent)
@@ -48,7 +51,7 @@ def _row(matrix: Matrix, agent: int) -> tuple[list[int], Floats]:
 
 
 def causes_text(result: Answer, agent: int, shares: Mask | Floats) -> str:
-    """Return "0.85 from the existing Tannery and 0.43 from South Sidings". It has the whole load."""
+    """Return "0.85 from the existing Tannery and 0.43 from South Sidings". The parts sum to the load."""
     words, names, found = (
         vocabulary(result),
         result.instance.site_names,
@@ -65,7 +68,7 @@ def causes_text(result: Answer, agent: int, shares: Mask | Floats) -> str:
 
 
 def worst_line(result: Answer) -> str:
-    """For a summary."""
+    """Name the worst-off agent and the largest sources of its load."""
     agent, instance = int(worst_first(result, 1)[0]), result.instance
     name = instance.agent_names.quoted(instance.agents[agent])
     found = causes(result, agent, result.selection)
@@ -83,7 +86,7 @@ def worst_line(result: Answer) -> str:
 
 
 def meaning(result: Answer) -> list[tuple[str, str]]:
-    """What a load is here, as runs of prose, each followed by an expression of the user's or nothing."""
+    """Define a load for this input, as pairs of prose and a user's expression, which may be empty."""
     instance, words = result.instance, vocabulary(result)
     options, load_matrix, sites = (
         instance.origin.options,

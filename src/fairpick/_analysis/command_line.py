@@ -62,5 +62,5 @@ def flags_of(keywords: Mapping[str, Any]) -> str:
 
 
 def _quoted(word: str) -> str:
-    """A word with a single quote reads better in double ones, if a shell leaves it alone there."""
+    """Quote a word for a shell, in double quotes if it holds a single one and that is safe."""
     return f'"{word}"' if "'" in word and not re.search(r'["$`\\!]', word) else shlex.quote(word)

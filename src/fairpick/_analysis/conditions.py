@@ -20,12 +20,15 @@ def is_count_free(result: Answer) -> bool:
 
 
 def rivals(result: Answer, also: str | None = None) -> str:
-    """The selections that the result's bounds speak of. `also` is one more condition."""
+    """Name the selections that a bound covers, as in "selection of 3 within the rules".
+
+    `also` is one more condition.
+    """
     return f"selection of {_size(result)}{conditions(result, also)}"
 
 
 def conditions(result: Answer, also: str | None = None) -> str:
-    """What follows the word for the selections, with a space before it, if they are not all allowed."""
+    """Return a suffix such as ' with "a" and within the rules', or "" if nothing is required."""
     question, parts, noun = result.question, [], vocabulary(result).candidate
     name = result.instance.site_names.quoted
     if included := question.ids_of("include"):
@@ -40,7 +43,7 @@ def conditions(result: Answer, also: str | None = None) -> str:
 
 
 def aside(result: Answer) -> str:
-    """What ends a clause about loads, if some agents are exempt or have no people."""
+    """Return a suffix such as ', leaving out "u0"' for exempt and unpopulated agents, or ""."""
     exempt, noun = result.question.ids_of("exempt"), vocabulary(result).agent
     parts = [_few(exempt, result.instance.agent_names.quoted, "exempt", noun)] * bool(exempt)
     parts += (

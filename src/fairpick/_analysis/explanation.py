@@ -97,7 +97,7 @@ def obvious_plans(result: Answer) -> Iterator[tuple[str, Mask]]:
 
 
 def reach(result: Answer) -> CandidateStats:
-    """Return what each candidate does to the people in the objective."""
+    """Return each candidate's statistics, such as the people it reaches, without the exempt."""
     instance, question = result.instance, result.question
     block = Block((), instance.load_matrix, instance.side_data.population)
     whole = (
@@ -126,7 +126,7 @@ def _problem_of(result: Answer, k: int | None) -> Problem | None:
 
 
 def worst_first(result: Answer, most: int) -> Ints:
-    """Return the places of the worst-off agents. Among equals, the most populous come first."""
+    """Return the indices of the worst-off agents. Among equals, the most populous come first."""
     agents = np.flatnonzero(result.question.counted)
     loads = result.agent_loads[agents] * (1 if result.objective_type.loads_are_benefits else -1)
     near = (
@@ -203,7 +203,7 @@ def _cheapest(problem: Problem, cost: Floats) -> Mask:
 
 
 def _rated(result: Answer, name: str, plans: list[Mask]) -> dict[str, Any]:
-    """Of several plans, the one with the middle max load, or for benefits the middle least load."""
+    """Rate the median of the plans by max load, or for benefits by least load."""
     question, stats = result.question, result.instance.global_stats
 
     def max_load(plan: Mask) -> float:

@@ -28,7 +28,7 @@ def bound_figure(bound: float, side: int, digits: int = 7) -> str:
 
 
 def cap_figure(cap: float) -> str:
-    """A cap as it was given: to round it either way would make some sentence false."""
+    """Format a cap in full, since a rounded one could make a claim false."""
     return f"{cap:,.15g}"
 
 
@@ -47,7 +47,7 @@ def score_noun(result: "Answer") -> str:
 
 
 def protected(result: "Answer") -> str:
-    """What follows a cap that holds only for a share, as in " for 99% of people"."""
+    """Return a suffix such as " for 99% of people" under `--protect`, or else ""."""
     protection, people = result.question.protection, vocabulary.vocabulary(result).person.many
     return "" if protection is None else f" for {100 * protection.share:.10g}% of {people}"
 
@@ -94,7 +94,7 @@ def left_out(result: "Answer") -> list[str]:
 
 
 def score_figure(result: "Answer", shown: str | None = None) -> str:
-    """The result's score, or another that is `shown`, with the unit if the score is a load."""
+    """Format the score, or the figure `shown` in its place, with the unit if the score is a load."""
     words = vocabulary.vocabulary(result)
     shown = words.number(result.score or 0) if shown is None else shown
     return words.in_unit(shown) if result.objective_type.noun.endswith("load") else shown
@@ -110,7 +110,7 @@ def rule_lines(entries: list[dict[str, Any]]) -> list[str]:
 
 
 def breach(plan: dict[str, Any], question: "Question") -> str:
-    """What follows the name or the figure of a plan in the comparison."""
+    """Return a suffix such as " (breaks the cap)" for a compared plan, or "" if it is allowed."""
     is_over = (
         question.protection is not None
         and plan.get("people_over_cap", 0) > question.protection.allowance

@@ -60,7 +60,7 @@ def uneven(
 
 
 def _best_known(result: Answer, problem: Problem, sign: int) -> float:
-    """Return the least that the highest of the groups' means, each times `sign`, was brought to.
+    """Search for a selection that minimises the highest `sign` * group mean, and return that value.
 
     Each round builds a selection for the sum of the means, with more weight on those that were high.
     """

@@ -10,7 +10,7 @@ from fairpick._model.protection import allowance_of, percentiles
 
 
 def everyone(result: Answer) -> dict[str, Any]:
-    """From a cluster that had no time left for another pass, some figures may be None."""
+    """Return the load statistics of all people. Some are None if a cluster ran out of time."""
     stats = result.instance.global_stats
     if stats is None:
         loads, people, present = bearers(result)
@@ -24,7 +24,7 @@ def everyone(result: Answer) -> dict[str, Any]:
 
 
 def groups(result: Answer) -> list[dict[str, Any]]:
-    """In the sorted order of their names. A group whose agents are all exempt is left out."""
+    """Return each group's load statistics, sorted by name, without groups that are wholly exempt."""
     named = result.instance.side_data.agent_groups
     if named is None:
         return []

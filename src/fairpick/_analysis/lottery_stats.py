@@ -1,4 +1,4 @@
-"""What a lottery comes to for each candidate and each agent."""
+"""A lottery's selections, and each candidate's chance of being picked."""
 
 import numpy as np
 

@@ -88,7 +88,7 @@ def broken_rules(result: Answer) -> list[dict[str, Any]]:
 
 
 def share(part: dict[str, float]) -> str:
-    """Only nobody is 0%, and only everybody 100%."""
+    """Format a share as a percentage, never rounding it to 0% or 100%."""
     percent = 100 * part["share"]
     if 0 < percent < 0.1 or 99.9 < percent < 100:
         return "under 0.1%" if percent < 1 else "over 99.9%"

@@ -66,7 +66,7 @@ def at_the_bottom(result: Answer) -> Iterator[tuple[str, str]]:
 
 
 def cut_off(result: Answer) -> Iterator[tuple[str, str]]:
-    """Yield a warning, if the amount has not faded to 0 where the pairs end."""
+    """Yield a warning, if the amount is still above 0 at the distance of `--within`."""
     instance = result.instance
     if edge := instance.side_data.amount_at_edge:
         yield (

@@ -1,4 +1,4 @@
-"""Why nothing fairer exists, in a sentence, and the agents who carry that."""
+"""Explains a bound in a sentence, and finds its carriers: the agents that its proof rests on."""
 
 import numpy as np
 
@@ -70,7 +70,7 @@ def _whichever(result: Answer) -> str:
 
 
 def _why_not_higher(result: Answer) -> tuple[str, list[str]]:
-    """The same for benefits. The carriers are the agents in the certificate of the score."""
+    """Explain the upper bound on the least load. Its carriers are the agents in its certificate."""
     if result.is_given or result.score_bound is None:
         return "", []
     words, pieces = vocabulary(result), result.score_evidence
@@ -86,7 +86,7 @@ def _why_not_higher(result: Answer) -> tuple[str, list[str]]:
 
 
 def _by_weight(result: Answer, evidence: Evidence) -> list[int]:
-    """The agents in a certificate, from the one whose room weighs most."""
+    """Return the agents in a certificate, those who contribute most to its bound first."""
     weights = evidence.prices * result.instance.load_matrix.tolerance[evidence.agents]
     priced = evidence.agents[np.argsort(-weights, kind="stable")].tolist()
     rows = evidence.tree.rows if evidence.tree else ()
@@ -94,7 +94,7 @@ def _by_weight(result: Answer, evidence: Evidence) -> list[int]:
 
 
 def _trapped(problem: Problem, evidence: Evidence, agents: list[int], bound: float) -> list[int]:
-    """Return few enough agents to name, of whom every selection loads one up to the bound, or none."""
+    """Return a short list of agents, one of whom reaches the bound in every selection, or []."""
     if len(agents) == 1 and _always_bears(problem, agents[0], bound):
         return agents
     if enumeration.is_tiny(problem) and (few := _unavoidable(problem, bound)):
@@ -104,7 +104,7 @@ def _trapped(problem: Problem, evidence: Evidence, agents: list[int], bound: flo
 
 
 def _always_bears(problem: Problem, agent: int, bound: float) -> bool:
-    """Whether even the selection that is kindest to this agent loads them up to the bound."""
+    """Whether this agent's lowest possible load already reaches the bound."""
     places = np.flatnonzero(problem.agents == agent).tolist()
     return any(problem.least_load(place) >= reaching(bound) for place in places)
 

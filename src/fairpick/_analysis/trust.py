@@ -62,7 +62,7 @@ def on_trust(result: Answer, *, with_ties: bool = True) -> list[str]:
 
 
 def assurances(result: Answer) -> list[str]:
-    """What a result that nobody has checked says of its own evidence. Ties have their own line."""
+    """Say which bound has a certificate and which claims have none, leaving out the ties."""
     bound, score_bound, _, unverified = standing(result)
     key, certified, pieces = (
         ("lower_bound", bound, [piece for piece in result.evidence if piece.is_certificate])

@@ -1,4 +1,4 @@
-"""How a result is spoken of: the user's nouns, unit and title, and the one way to show a number."""
+"""The user's nouns, unit and title, and the formatting of numbers."""
 
 import math
 import re

@@ -21,7 +21,7 @@ _CAVEATS = {
 
 
 def caveat(check: "Audit") -> str:
-    """The headline of a result that holds only in part, or nothing if certificates reach its claims."""
+    """Name the main claim that has no certificate, or return "" if all have one."""
     claim = next((_CAVEATS[key] for key in _CAVEATS if key in check.unverified), "")
     return claim and f"The figures are true and the input is the same, but {claim} rests on trust."
 

@@ -87,7 +87,7 @@ def comparison(result: Answer) -> PageTable:
 
 
 def candidates(result: Answer, name: str, among: Mask) -> PageTable:
-    """Each one's id, what the flags gave it, and whom it reaches."""
+    """Tabulate the candidates in `among`: id, label, group, value and the people reached."""
     instance, words, places = result.instance, vocabulary(result), np.flatnonzero(among).tolist()
     known, reached = instance.side_data, reach(result)
     ids = [instance.candidates[at] for at in places]

@@ -16,9 +16,9 @@ _PEOPLE = "people_at_least_load"
 
 
 def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[list[str]]]:
-    """Return a header and a row for each candidate: the picks first, and the dearest to turn first.
+    """Return a header and a row for each candidate: picks first, then by the cost of forcing it.
 
-    A row names that many of its other adds, and of its drops. With 0, it only counts them.
+    A row names up to `named` of the other candidates added, and of those dropped. 0 counts them.
     """
     result: Answer = explained.answer
     key, sense = ("max_load", 1) if result.score is None else ("score", result.objective_type.sense)

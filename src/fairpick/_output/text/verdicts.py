@@ -82,7 +82,7 @@ def _better(result: Answer) -> str:
 
 
 def _contenders(result: Answer) -> str:
-    """What the status speaks of. A score is the best only under the cap."""
+    """Name the selections among which the result is optimal, with the cap if a score has one."""
     cap = result.question.stated_cap if result.objective_type.sense else None
     others = rivals(
         result,
@@ -175,7 +175,7 @@ def _answer(result: Answer) -> str:
 
 
 def heuristic_note(result: Answer) -> str:
-    """What must be said beside the obvious plans, if rules keep them from being exact."""
+    """A caution that the baseline plans are heuristic, which they are under rules."""
     plans = {plan["plan"] for plan in explanation_of(result)["comparison"]}
     return (
         "Under rules, the obvious plans come from a quick heuristic, so another plan may beat them "
