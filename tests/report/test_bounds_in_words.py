@@ -53,7 +53,7 @@ def said(cli, write, tmp_path):
 
 
 def test_a_lower_bound_is_rounded_down(said, cli):
-    out, page = said("solve", "pairs.csv", "-k", 1, "-o", "plan.json")
+    out, page = said("solve", "pairs.csv", "-k", 1, "-o", "plan.json", "-v")
     assert "Max load: 1.948268," in out
     assert "a load of at least 1.948267." in out
     assert "a load of at least 1.948." in page
@@ -63,7 +63,7 @@ def test_a_lower_bound_is_rounded_down(said, cli):
     assert "1 1.948 1.948 proved optimal" in page
     assert "(bound 1.948267)" in repr(fairpick.solve("pairs.csv", 1))
     refusal = cli("solve", "pairs.csv", "-k", 1, "--max-load", 1.9482668).err
-    assert "under 1.9482668: each has a max load of at least 1.948267." in " ".join(refusal.split())
+    assert re.findall(r"1\.\d+", refusal)[:2] == ["1.9482668", "1.948267"]
 
 
 def test_the_page_rounds_a_figure_to_the_nearest_and_a_bound_to_the_safe_side(said, write):

@@ -28,7 +28,7 @@ def test_a_page_under_rules_owns_up(tmp_path):
 
 
 def test_the_heaviest_picks_are_named():
-    assert named_picks(fairpick.solve(BURDENS, k=3), 2) == ["mill", "pit"]
+    assert named_picks(fairpick.solve(BURDENS, k=3)._answer, 2) == ["mill", "pit"]
 
 
 def test_rules_are_checked_under_the_users_nouns():

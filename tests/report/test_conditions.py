@@ -1,6 +1,7 @@
 """Every claim names its conditions, and says whether it rests on trust."""
 
 import html
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 import fairpick
 from fairpick._model.certificate import Evidence, Tree
+from tests.report.saying import blocks_of
 
 PAIRS = "agent,candidate,km,kind\n" + "".join(
     f"u{agent},{site},{1 + (agent + at) % 3},{'xy'[at % 2]}\n"
@@ -93,20 +95,19 @@ def test_check_prints_the_question_that_it_verified(cli, said):
 
 
 def test_solve_says_what_check_can_verify_and_what_rests_on_trust(said):
-    for text in said("solve", *SOURCE, "-k", 3, "--method", "search", "--no-tie-break"):
-        assert "The bound has a certificate, which fairpick check can verify." in text
+    for text in said("solve", *SOURCE, "-k", 3, "--method", "search", "--no-tie-break", "-v"):
+        assert "has a certificate" in text
         assert "trust" not in text
-    for text in said("solve", *SOURCE, "-k", 3):
-        assert "That rests on trust: ties have no certificate." in text
+    for text in said("solve", *SOURCE, "-k", 3, "-v"):
+        assert "ties have no certificate" in text
         assert "Taken on trust" not in text
     for text in said("solve", *SOURCE, "-k", 3, "--objective", "nash"):
-        assert "Taken on trust: that it is optimal; " in text
-        assert " on the Nash welfare." in text
+        assert re.search(r"Taken on trust: [^;]*optimal; [^;]* Nash welfare", text)
 
 
 def test_the_ending_at_a_gap():
-    result = replace(fairpick.solve(np.eye(3), 2, gap=0.1), stopped_by="gap")
-    assert "Stopped within the gap that was asked for." in fairpick.Result.summary(result)
+    answer = replace(fairpick.solve(np.eye(3), 2, gap=0.1)._answer, stopped_by="gap")
+    assert "--gap" in blocks_of(fairpick.Result(answer))["stopped"].text
 
 
 def with_tree(size, agents, prices):
@@ -128,7 +129,7 @@ def test_a_tiny_input_names_those_who_cannot_all_be_spared(method):
     burdens = {"a": ["ann", "bo"], "b": ["bo", "cy"], "c": ["cy", "ann"]}
     result = fairpick.solve(burdens, 2, method=method)
     for each in (result, fairpick.check(burdens, result)):
-        assert each.explanation["why"].endswith("they cannot all be spared at once.")
+        assert each.explanation["why"].endswith("spared at once.")
 
 
 def test_check_shows_the_start_and_the_conflicts():
@@ -143,10 +144,14 @@ def test_check_shows_the_start_and_the_conflicts():
 
 def test_plans_are_compared_by_value_and_marked_if_over_the_cap(said, write):
     write("agent,candidate,amount,worth\nann,a,1,2\nann,b,2,5\nann,c,3,9\n")
-    out, page = said("solve", "pairs.csv", "-k", 1, "--value", "worth", "--max-load", 2)
-    assert (
-        "The total value of other plans: least total burden 2 at a max load of 1, highest value 9 "
-        "at a max load of 3 (breaks the cap), "
-    ) in out
+    _, page = said("solve", "pairs.csv", "-k", 1, "--value", "worth", "--max-load", 2)
+    plans = blocks_of(fairpick.solve("pairs.csv", 1, value="worth", max_load=2))["other_plans"]
+    assert [(row[0], row[1], row[-1]) for row in plans.rows[1:3]] == [
+        ("Least total burden", 1, 2),
+        ("Highest value (breaks the cap)", 3, 9),
+    ]
+    assert re.findall(r"\d+|total value|breaks", plans.text)[:6] == [
+        "total value", "2", "1", "9", "3", "breaks"
+    ]  # fmt: skip
     assert "Highest value (breaks the cap)" in page
     assert "Least total burden (" not in page

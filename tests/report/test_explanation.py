@@ -78,9 +78,9 @@ def test_each_warning_comes_with_the_flag_that_answers_it():
     assert flags_of(fairpick.solve(instance_of(np.eye(3), base=[5, 0, 0]), 2)) == [
         "--exempt, or --objective leximax"
     ]
-    assert flags_of(fairpick.solve(instance_of(np.diag([1, 2, 2]), population=[1, 0, 0]), 2)) == [
-        "--only-agents"
-    ]
+    deserted = instance_of(np.diag([1, 2, 2]), population=[1, 0, 0])
+    assert flags_of(fairpick.solve(deserted, 2)) == []
+    assert flags_of(fairpick.solve(deserted, 2, count_empty=True)) == ["--count-empty"]
     log = pd.DataFrame(
         [(user, "known", user % 2) for user in range(9)] + [(0, "unseen", 0)],
         columns=["agent", "candidate", "amount"],
@@ -92,7 +92,7 @@ def test_each_warning_comes_with_the_flag_that_answers_it():
 def test_the_terminal_explains_briefly(cli, write):
     pairs = write("agent,candidate\nann,x\nann,y\nann,z\nbo,z\n")
     out = " ".join(
-        cli("solve", pairs, "-k", 2, "--compare", write("y\nz\n", "ours.txt")).out.split()
+        cli("solve", pairs, "-k", 2, "-v", "--compare", write("y\nz\n", "ours.txt")).out.split()
     )
     for words in [
         'Worst off: "ann", from "x", "y"',

@@ -117,7 +117,7 @@ def test_no_kind_of_page_has_an_id_or_a_folder(command, cli, source, tmp_path):
 
 
 def test_the_terminal_and_the_notebook_still_name_agents(cli, source):
-    assert 'Worst off: "Qagent' in cli("solve", *source[1], "-k", 3).out
+    assert 'Worst off: "Qagent' in cli("solve", *source[1], "-k", 3, "-v").out
     assert "Qagent" in fairpick.solve({"a": ["Qagent", "b"]}, 1, exempt=["Qagent"])._repr_html_()
 
 

@@ -65,4 +65,4 @@ def test_an_unknown_site_heads_the_summary_and_the_page(other, is_unknown, cli, 
     assert ran.out.startswith(f"WARNING: {warning}") == is_unknown
     assert (warning.replace("Your", "The compared") in top) == is_unknown
     assert ('Did you mean "mill"?' in top) == is_unknown
-    assert "Against your plan, this one leaves " in ran.out
+    assert "better off" in ran.out

@@ -72,7 +72,7 @@ def test_causes_add_up_to_the_load_and_a_veto_is_listed():
     instance = fairpick.Instance.from_mapping({"x": {"ann": 1}, "y": {"ann": 4}, "z": {"bo": 1}})
     result = fairpick.solve(
         instance.with_columns(base=[2, 0], tolerance=[2, 0], label=["Mill", None, None]), 2
-    )
+    )._answer
     assert display_tables.agents(result).rows == [
         ["ann", 3.5, "2 from y, 1 from its base load and 0.5 from x (Mill)"],
         ["bo", 0, "Has a veto."],
@@ -83,7 +83,7 @@ def test_causes_add_up_to_the_load_and_a_veto_is_listed():
 
 
 def test_a_lottery_shows_every_selection_whole_and_the_expected_loads():
-    result = for_page(fairpick.lottery(np.eye(30), 20, draw_seed=3))
+    result = for_page(fairpick.lottery(np.eye(30), 20, draw_seed=3)._answer)
     table = display_tables.draws(result)
     assert [row[-1] for row in table.rows] == [
         ", ".join(map(str, each["selected"])) for each in result.draws
