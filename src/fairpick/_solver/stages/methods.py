@@ -46,7 +46,7 @@ METHODS = {
         "_solver.stages.portfolio:search", ("start",), is_general=True, certifies=True
     ),
     "mip": Method("_solver.stages.portfolio:mip", ("start",), is_general=True, needs_linear=True),
-    "degree2": Method("_exact.degree2:solve"),
+    "degree2": Method("_solver.exact.degree2:solve"),
     "laminar": Method("_solver.exact.laminar:solve"),
     "independent": Method("_solver.rounding.rounding_methods:independent", ("polish",)),
     "pipage": Method("_solver.rounding.rounding_methods:pipage", ("polish",)),
