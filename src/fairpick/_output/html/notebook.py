@@ -26,9 +26,11 @@ def of_curve(curve: Curve) -> str:
     curve = curve.with_points(for_page)
     grounds = [curve_text.curve_verdict(curve), curve_text.curve_assurance(curve)]
     table = curve_text.curve_points(curve)
+    cut = f"This table is cut: it holds {len(table.rows):,} of {table.total:,} rows."
     return _view(
         Block("headline", "heading", curve_text.curve_headline(curve), grounds),
         Block("points", "table", header=table.header, rows=table.rows),
+        Block("cut", text=cut * (len(table.rows) < table.total)),
         Block(
             "stopped", text="It was interrupted, so these are the best so far." * curve.interrupted
         ),
