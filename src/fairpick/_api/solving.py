@@ -41,12 +41,20 @@ def answer_lottery(request: Request, progress: OnProgress = None) -> Result:
     """Return at most `draws` selections, with probabilities that make the worst expected load low.
 
     Every draw meets the requirements. The result's `selected` is the one that `draw_seed` draws, and
-    `Result.draw` draws by any other seed.
+    `Result.draw` draws by any other seed. With `protect`, each draw keeps that share of people at or
+    under `max_load`, and everyone's expected load counts.
     """
     if request.study.objective not in (None, MinMax.name):
         raise InputError(
-            f"--objective {request.study.objective} has no meaning for a lottery, which makes the "
-            "worst expected load low. Leave it out."
+            f"lottery cannot honour --objective {request.study.objective}: it only makes the worst "
+            "expected load low. Leave that out, or use solve for one selection.",
+            option="objective",
+        )
+    if request.study.protect is not None and request.study.max_load is None:
+        raise InputError(
+            "In a lottery, --protect is the share of people for whom a cap holds in every draw. Give "
+            "--max-load too, or leave it out.",
+            option="protect",
         )
     return _picked(request, request.study.replace(objective=MinMax.name), progress)
 

@@ -3,6 +3,8 @@
 It is column generation. The restricted master is a linear program that gives a pool of selections
 their probabilities. New columns are pipage draws from the relaxation's point, which are fair in
 expectation, and the selection that is cheapest under the master's prices.
+
+A cap for a share of people only filters the columns. The bound ignores it, and so still holds.
 """
 
 from collections.abc import Mapping
@@ -64,6 +66,7 @@ def lottery(run: Run) -> Answer:
     expected = float(instance.load_matrix.loads(mean)[question.counted].max(initial=0))
     certified = master.certificate.bound if master.certificate else 0
     only_on_trust = is_proved(expected, master.bound) and not is_proved(expected, certified)
+    only_on_trust &= question.protection is None
     bound = min(master.bound if only_on_trust else certified, expected)
     listed = [
         {
@@ -98,7 +101,8 @@ def lottery(run: Run) -> Answer:
 
 def _check_draws(question: Question, draws: list[Mask]) -> None:
     """`answer_of` sees only the one that is drawn."""
-    if not all(map(question.constraints.allows, draws)):
+    tops = (question.loads(draw).max(initial=0) for draw in draws)
+    if not (all(map(question.allows, draws)) and all(map(question.within_cap, tops))):
         raise SolverError("A draw broke a rule. This is a bug in fairpick: please report it.")
 
 
@@ -122,10 +126,11 @@ class _Master:
         run, incumbent, cap = self._run, self._run.incumbent, self._question.cap
         tiny, target = enumeration.is_tiny(self._problem), np.inf if cap is None else target_of(cap)
         if not (incumbent.is_allowed or incumbent.done):
-            (enumeration.least_max_load if tiny else least_max_load)(self._problem, run.stage(0.4))
+            with run.budget.surviving():
+                self._find_first(tiny, run.stage(0.4))
         if not incumbent.is_allowed:
             return
-        if not tiny:
+        if not tiny and self._question.protection is None:  # which counts every agent
             from fairpick._solver.presolve import reductions  # loads Numba
 
             self._problem = reductions.for_expectation(self._problem, target, run.budget)
@@ -153,6 +158,17 @@ class _Master:
                 self._price_all(prices) if tiny else self._price_by_highs(prices, cost, target)
             ):
                 return
+
+    def _find_first(self, tiny: bool, run: Run) -> None:
+        """Give the incumbent an allowed selection, or the proof that there is none."""
+        if self._question.protection is None:
+            (enumeration.least_max_load if tiny else least_max_load)(self._problem, run)
+        elif tiny:
+            enumeration.answer(self._problem, run)
+        else:
+            from fairpick._solver.stages.protected import for_a_share  # loads Numba
+
+            for_a_share(self._problem, run)
 
     def _raise_bound(
         self, bound: float, weights: Floats, on_rules: Mapping[Any, float] | None = None
@@ -206,6 +222,8 @@ class _Master:
         is_over = cap is not None and not self._question.within_cap(
             problem.load_matrix.max_load(draw)
         )
+        if self._question.protection is not None:
+            is_over = not self._question.allows(problem.lift(draw))
         if is_over or not problem.constraints.allows(draw):
             repaired = self._repaired(draw) if may_repair else None
             return repaired is not None and self._add(repaired)
@@ -217,8 +235,14 @@ class _Master:
         from fairpick._solver.search.feasibility import FeasibilitySearch  # loads Numba
         from fairpick._solver.search.repair import repair
 
-        cap = self._question.cap
-        problem = self._problem if cap is not None else self._problem.with_agents(self._agents[:0])
+        problem, cap = self._problem, self._question.stated_cap
+        if cap is None:
+            problem = problem.with_agents(self._agents[:0])
+        elif (protection := self._question.protection) is not None:
+            # The draw's most burdened are the ones who may stay over the cap.
+            order = np.argsort(-problem.load_matrix.loads(draw), kind="stable")
+            is_held = self._question.population[order].cumsum() > protection.allowance
+            problem = problem.with_agents(np.sort(order[is_held]))
         room = problem.load_matrix.room_below(target_of(cap or 0))
         work = (
             parameters.DRAW_REPAIR_WORK + parameters.DRAW_REPAIR_WORK_A_PAIR * problem.num_entries
@@ -229,16 +253,19 @@ class _Master:
 
     def _price_all(self, prices: Floats) -> bool:
         """Add the cheapest of all selections under prices on loads. The least cost is a bound too."""
+        question, protection, least = self._question, self._question.protection, np.inf
         found: list[tuple[float, Mask]] = []
         for x, loads in enumeration.batches(self._problem, self._run.budget):
             cost = np.where(
-                self._question.within_cap(loads.max(axis=1, initial=0)), loads @ prices, np.inf
+                question.within_cap(loads.max(axis=1, initial=0)), loads @ prices, np.inf
             )
+            least = min(least, cost.min())
+            if protection is not None:
+                over = protection.people_over_cap(loads, question.population)
+                cost[over > protection.allowance] = np.inf
             found += [(cost[at], x[at] > 0) for at in np.argsort(cost)[:20] if cost[at] < np.inf]
         found.sort(key=lambda each: each[0])
-        self._raise_bound(
-            found[0][0] * (1 - 4 * ROUNDING), prices / self._problem.load_matrix.tolerance
-        )
+        self._raise_bound(least * (1 - 4 * ROUNDING), prices / self._problem.load_matrix.tolerance)
         return sum(self._add(draw) for _, draw in found[:20]) > 0
 
     def _price_by_highs(self, prices: Floats, cost: Floats, target: float) -> bool:
@@ -248,7 +275,7 @@ class _Master:
         steps = highs.minimise(problem, within_room(problem, room, cost), self._run, ScoreBound)
         for step in steps if problem.size else ():
             if isinstance(step, Solution):
-                self._add(step.selection[problem.candidates])
+                self._add(step.selection[problem.candidates], self._question.protection is not None)
             elif isinstance(step, ScoreBound):
                 least = step.score + float(prices @ (load_matrix.base / load_matrix.tolerance))
                 self._raise_bound(least * (1 - 4 * ROUNDING), prices / load_matrix.tolerance)
