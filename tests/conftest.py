@@ -55,7 +55,6 @@ def cut_work(patch, share):
 
     for module in (
         "fairpick._api.running",
-        "fairpick._api.curves",
         "fairpick._solver.several.series",
     ):
         patch.setattr(f"{module}.Budget", budget)

@@ -279,24 +279,3 @@ def judge_lottery(case, exact):
         )
     assert all(tuple(draw["selected"]) in allowed for draw in result.draws)
     verify(case.instance, result, strictly=exact)
-
-
-def judge_curve(case, over_caps):
-    if over_caps:
-        cases = {
-            cap: case._replace(asked=case.asked | {"max_load": cap}) for cap in (1, 4, 20, 1000)
-        }
-        options = {"k": case.k, "max_load": list(cases)}
-    else:
-        cases = {k: case._replace(k=k) for k in range(1, case.matrix.shape[1] + 1)}
-        options = {"k": list(cases)}
-    objective = "value" if over_caps else "minmax"
-    keys = [
-        [key for picks in selections(each, objective) if (key := key_of(each, objective, picks))]
-        for each in cases.values()
-    ]
-    if any(keys):
-        curve = fairpick.tradeoff(case.instance, **options, **case.asked)
-        found = [-point.score if over_caps else point.max_load for point in curve.points]
-        assert found == pytest.approx([float(min(each)[0]) for each in keys if each])
-        assert [point["status"] for point in curve.missing] == ["impossible"] * keys.count([])

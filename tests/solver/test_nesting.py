@@ -7,7 +7,7 @@ import pytest
 
 import fairpick
 from fairpick._solver import solve
-from fairpick._solver.several import curve_points, nesting
+from fairpick._solver.several import series
 
 KS = [2, 3, 4, 5, 6, 7]
 
@@ -26,8 +26,7 @@ def test_every_solved_point_is_kept(runs, has_answer, monkeypatch):
             run.budget.stopped_by = "interrupt"
         return problem
 
-    for module in (nesting, curve_points):
-        monkeypatch.setattr(module, "work_on", work_on)
+    monkeypatch.setattr(series, "work_on", work_on)
     matrix = np.random.default_rng(0).random((12, 14))
     curve = fairpick.tradeoff(matrix, KS, nested=True)
     assert curve.interrupted

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import fairpick
 from fairpick._base import parameters
 from tests.bank import instance_of, random_matrix
+from tests.oracles.curves import judge_curve
 from tests.oracles.objectives import (
     CERTIFIED,
     OBJECTIVES,
     judge,
-    judge_curve,
     judge_lottery,
     key_of,
     random_case,

@@ -10,11 +10,11 @@ import fairpick
 from fairpick import ImpossibleError
 from fairpick._base import parameters
 from tests.bank import instance_of, random_matrix, starve
+from tests.oracles.curves import judge_curve
 from tests.oracles.highs import optimum_under_rules
 from tests.oracles.objectives import (
     OBJECTIVES,
     judge,
-    judge_curve,
     judge_lottery,
     random_case,
     with_rules,

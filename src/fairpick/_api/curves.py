@@ -13,78 +13,99 @@ from fairpick._api.results import Tradeoff
 from fairpick._api.running import run_of
 from fairpick._base.errors import InputError, NotFoundError
 from fairpick._base.literals import Over
-from fairpick._model.answer import Curve
+from fairpick._model.answer import Answer, Curve
 from fairpick._model.arrays import Floats
 from fairpick._model.instance import Instance
+from fairpick._model.objectives.base import Objective
 from fairpick._model.objectives.linear import Capacity, Value
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
-from fairpick._rules.asking import question_of, rules_in
-from fairpick._solver import solve as solver
+from fairpick._rules.asking import check_some_picks, objective_of, question_of, rules_in
+from fairpick._solver.final_answer import answer_of
 from fairpick._solver.presolve.compile import compile_problem
-from fairpick._solver.runtime.budget import Budget
-from fairpick._solver.runtime.incumbent import Incumbent
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.several.curve_points import curve
 from fairpick._solver.several.nesting import order_of
+from fairpick._solver.several.series import Series, cost_of
+from fairpick._study.study import Study
 
 _POINTS = 10
 
 
 def answer(request: Request, progress: OnProgress = None) -> Tradeoff:
-    """Trace the max load against k, or the total value of one k against the cap on loads.
+    """Answer the study at each of several k, or under each of several caps in `max_load`.
 
-    With several k, or with none (ten, evenly spread over the counts that the rules allow), it is the
-    first. With one k it is the second, over the caps in `max_load` (default: up to ten, from the least
-    possible to where it no longer binds). All points share `time_limit`.
+    With neither, it takes about ten. They are caps where the objective needs a cap and has none, and
+    else ks, evenly spread over the counts that the requirements allow. Over caps, and for one k of
+    candidates with values, the objective defaults to ``value``. All points share `time_limit`.
 
     With `nested`, over k, each point's selection contains those of the smaller k, and the curve has
     their `order`. Bounds and statuses are still against all selections of that k.
     """
     data = request.instance
-    study, _, _ = with_start(request.answered(), data)
-    study.refuse(["objective", "protect"], "a curve has its own objective")
-    ks, caps = (
-        list(each) if isinstance(each, tuple) else [each] * (each is not None)
-        for each in (study.k, study.max_load)
+    study, notes, _ = with_start(request.answered(), data)
+    over, point = _axis(study, data)
+    objective = objective_of(data, point)
+    rules = rules_in(data, study, objective)
+
+    def question_at(x: float | None, asked: Study = point) -> Question:
+        question = question_of(data, asked.replace(**{over: x}), rules)
+        return replace(question, notes=(*question.notes, *notes))
+
+    given = getattr(study, over)
+    xs = list(given) if isinstance(given, tuple) else [given] * (given is not None)
+    # Without x, the objective may lack its cap. The least load stands in until there are some.
+    has_no_cap = over == "max_load" and not xs
+    first = question_at(
+        xs[0] if xs else None, point.replace(objective=MinMax.name) if has_no_cap else point
     )
-    rules, point = rules_in(data, study, MinMax()), study.replace(max_load=None, nested=None)
-    first = question_of(data, point.replace(k=ks[0] if ks else None), rules)
-    run = run_of(first, study, progress, may_break_ties=False)
-    if len(ks) == 1 and (caps or data.side_data.value is not None):
-        point = point.replace(objective=Value.name)
-        questions = [
-            question_of(data, point.replace(max_load=cap), rules)
-            for cap in caps or _caps(first, run)
-        ]
-        run_of(questions[0], study, None)  # the method must honour this objective too
-    elif caps:
-        raise InputError(
-            "A curve over --max-load needs a single -k. Give one k, or leave the caps out."
-        )
-    else:
-        questions = [
-            question_of(data, point.replace(k=k), rules)
-            for k in ks or _ks(first, run, study.nested)
-        ]
-    if study.nested and questions[0].objective.sense:
-        raise InputError("--nested is for a curve over k. Give several k, and no --max-load.")
-    distinct = {(each.k, each.cap): each for each in questions}
-    points, missing = curve(
-        sorted(distinct.values(), key=lambda each: (each.k, each.cap)), run, study.nested
-    )
-    over: Over = "max_load" if questions[0].objective.sense else "k"
-    order = order_of(data, [each.selection for each in points]).tolist() if study.nested else None
+    # Ties are broken only where they are much of the answer.
+    breaks_ties = objective.ranks_every_level or objective.loads_are_benefits
+    run = run_of(first, study, progress, may_break_ties=breaks_ties)
+    xs = xs or (_caps(first, objective, run) if has_no_cap else _ks(first, run, study.nested))
+    questions = {x: question_at(x) for x in xs}
+    run_of(questions[xs[0]], study, None)  # the method must honour the objective itself
+    check_some_picks(questions[xs[0]])
+    points, missing = curve(over, questions, run, study.nested)
+    selections = [each.selection for each in points.values()]
+    order = order_of(data, selections).tolist() if study.nested else None
     return Tradeoff(
         Curve(
             study=study,
             order=order and [data.candidates[at] for at in order],
             over=over,
-            points=points,
+            xs=list(points),
+            points=list(points.values()),
             missing=missing,
             interrupted=run.budget.stopped_by == "interrupt",
         )
     )
+
+
+def _axis(study: Study, data: Instance) -> tuple[Over, Study]:
+    """Return the key that the curve runs over, and the study that its points share."""
+    has_ks, has_caps = isinstance(study.k, tuple), isinstance(study.max_load, tuple)
+    if has_ks and has_caps:
+        raise InputError(
+            "A curve runs over one key, but -k and --max-load both have several values. Give a "
+            "single -k, or a single --max-load."
+        )
+    has_one_k, has_values = study.k is not None and not has_ks, data.side_data.value is not None
+    point = study.replace(nested=None)
+    if study.objective is None and (has_caps or (has_one_k and has_values)):
+        if not has_values:
+            raise InputError(
+                "A curve over --max-load traces the total value, unless --objective names another, "
+                "such as capacity. Give --value, or --objective."
+            )
+        point = point.replace(objective=Value.name)
+    objective = objective_of(data, point)
+    has_only_the_cap = has_one_k or study.max_load is None or objective.maximises_count
+    if not has_caps and (has_ks or not (objective.needs_cap and has_only_the_cap)):
+        return "k", point
+    if study.nested:
+        raise InputError("--nested is for a curve over k. Give several k, and at most one cap.")
+    return "max_load", point
 
 
 class _Fewest(Value):
@@ -94,45 +115,50 @@ class _Fewest(Value):
         return -np.ones(instance.num_candidates)
 
 
-def _ks(question: Question, run: Run, nested: bool) -> list[int]:
-    """Spread evenly, from the fewest picks that short runs find within the rules to the most.
+def _ks(question: Question, run: Run, nested: bool) -> list[float]:
+    """Spread evenly, from the fewest picks that short runs find within the rules and the cap to the most.
 
-    A nested curve starts at the count of the fairest plan. Fewer picks must be heavier ones, and
-    every later point would keep them.
+    A nested curve of burdens starts at the count of the fairest plan. Fewer picks must be heavier
+    ones, and every later point would keep them.
     """
-    ends = [0, question.instance.num_candidates]
-    if question.rules:
-        loose = replace(question, cap=float(question.full_loads.max(initial=0)) + 1)
-        for at, objective in enumerate([MinMax() if nested else _Fewest(), Capacity()]):
-            budget = _brief_budget(run)
-            incumbent = Incumbent(replace(loose, objective=objective), budget)
+    ends, objective = [0, question.instance.num_candidates], question.objective
+    if question.rules or question.stated_cap is not None:
+        loose = float(question.full_loads.max(initial=0)) + 1
+        free = replace(
+            question, cap=question.cap if question.cap is not None else loose, protection=None
+        )
+        is_fairest = nested and not (objective.loads_are_benefits or objective.needs_cap)
+        least = replace(free, objective=MinMax() if is_fairest else _Fewest())
+        greatest = replace(free if question.stated_cap is None else question, objective=Capacity())
+        for at, each in enumerate([least, greatest]):
             with contextlib.suppress(NotFoundError):
-                brief = replace(
-                    run, method="auto", budget=budget, incumbent=incumbent, progress=None
-                )
-                ends[at] = solver.solve(brief).k
-            if budget.stopped_by == "interrupt":
-                raise KeyboardInterrupt
-    fewest, most = ends
+                ends[at] = _briefly(each, replace(run, method="auto", progress=None)).k
+    fewest, most = min(ends), ends[1]
     steps = _POINTS - bool(fewest)  # 0 is no point of a curve
     ks = fewest + np.ceil(np.arange(steps + 1) * (most - fewest) / steps).astype(int)
     return ks[ks > 0].tolist() or [1]
 
 
-def _brief_budget(run: Run) -> Budget:
-    limit = run.budget.time_limit
-    return Budget(limit and limit / _POINTS, effort=1 / _POINTS)
+def _briefly(question: Question, run: Run) -> Answer:
+    """Answer with the time and the work of one point of ten. Ctrl-C is raised."""
+    series = Series(replace(run, tie_break=False), 1 / _POINTS)
+    own, problem, refutation = series.solve(question, _POINTS, None)
+    if series.interrupted or problem is None:
+        raise refutation or KeyboardInterrupt
+    return answer_of(problem, own, own.incumbent.findings)
 
 
-def _caps(question: Question, run: Run) -> list[float]:
-    """From the least max load that a short run finds, to that of the most valuable selection."""
+def _caps(question: Question, objective: Objective, run: Run) -> list[float]:
+    """From the least cap that a short run meets, to where the objective's best selection fits.
+
+    `question` asks for the least load, of everyone or of the protected share.
+    """
+    objective.validate(replace(question, cap=0, protection=None))
+    lowest = cost_of(question, _briefly(question, run).selection)
     problem = compile_problem(question)
-    highest = problem.load_matrix.max_load(
-        problem.domain.cheapest(-Value().coefficients(question.instance)[problem.candidates])
-    )
-    brief = replace(run, budget=_brief_budget(run))
-    lowest = min(solver.solve(brief).max_load, highest)
-    caps = np.linspace(lowest, highest, _POINTS)
+    best = problem.domain.cheapest(-objective.coefficients(question.instance)[problem.candidates])
+    highest = cost_of(question, problem.lift(best))
+    caps = np.linspace(min(lowest, highest), highest, _POINTS)
     return sorted(
         {
             math.ceil(cap)

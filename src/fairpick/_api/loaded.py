@@ -116,11 +116,16 @@ class LoadedTradeoff(Tradeoff):
     @cached_property
     def _curve(self) -> Curve:  # type: ignore[override]
         stated: dict[str, Any] = self._stated | {"points": [point._answer for point in self.points]}
-        return Curve(**stated, study=self.study)
+        return Curve(**stated, study=self.study, xs=self._asked(self.over))
+
+    def _asked(self, name: str) -> list[Any]:
+        """Return each point's k or cap. Format 1 has its k only among the figures."""
+        claims = (point._claims for point in self._stated["points"])
+        return [each["options"].get(name, each[name]) for each in claims]
 
     def _rows(self) -> list[dict[str, Any]]:
-        caps = [point._claims["options"]["max_load"] for point in self._stated["points"]]
-        return rows_of_points(self.over, list(zip(self.points, caps, strict=True)), self.missing)
+        points = dict(zip(self._asked(self.over), self.points, strict=True))
+        return rows_of_points(self.over, points, self.missing, None in self._asked("k"))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON that was loaded."""

@@ -218,7 +218,7 @@ class Tradeoff(Facade):
     over
         ``k`` or ``max_load``: what differs from point to point.
     points
-        A result for each k or cap, rising.
+        A result for each k or cap, rising. All have the same objective.
     missing
         For each point with no selection: its ``k`` and ``max_load``, a ``status`` of
         ``impossible`` or ``not found``, and the ``reason``.

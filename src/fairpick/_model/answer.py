@@ -136,10 +136,17 @@ def drawn(draws: Sequence[Mapping[str, Any]], seed: int) -> list[Any]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Curve:
-    """An answer for each point of a curve. `fairpick.Tradeoff` describes the fields."""
+    """An answer for each point of a curve. `fairpick.Tradeoff` describes the public fields.
+
+    Attributes
+    ----------
+    xs
+        The value of `over` at each of the points.
+    """
 
     study: Study
     over: Over
+    xs: list[float]
     points: list[Answer]
     missing: list[dict[str, Any]]
     interrupted: bool

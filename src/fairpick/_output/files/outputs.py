@@ -1,6 +1,6 @@
 """A result or a curve as JSON and CSV."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -94,46 +94,34 @@ def loads_csv(result: Answer) -> str:
 
 def curve_rows(curve: Curve) -> list[dict[str, Any]]:
     """The table of a curve, with the points that have no selection in their places."""
-    points = [(point, point.study.max_load) for point in curve.points]
-    return rows_of_points(curve.over, points, curve.missing)
+    points = dict(zip(curve.xs, curve.points, strict=True))
+    return rows_of_points(curve.over, points, curve.missing, curve.points[0].question.k is None)
 
 
 def rows_of_points(
-    over: str, points: list[tuple[Any, Any]], missing: list[dict[str, Any]]
+    over: str, points: Mapping[float, Any], missing: list[dict[str, Any]], is_count_free: bool
 ) -> list[dict[str, Any]]:
-    """Each point is anything with a result's figures, beside its cap."""
-    rows: list[dict[str, Any]]
-    if over == "k":
-        rows = [
-            {"k": p.k, "max_load": p.max_load, "lower_bound": p.lower_bound, "status": p.status}
-            for p, cap in points
-        ]
-        rows += [
-            {"k": p["k"], "max_load": None, "lower_bound": None, "status": p["status"]}
-            for p in missing
-        ]
-    else:
-        rows = [
-            {
-                "cap": cap,
-                "value": p.score,
-                "value_bound": p.score_bound,
-                "max_load": p.max_load,
-                "status": p.status,
-            }
-            for p, cap in points
-        ]
-        rows += [
-            {
-                "cap": plain(p["max_load"]),
-                "value": None,
-                "value_bound": None,
-                "max_load": None,
-                "status": p["status"],
-            }
-            for p in missing
-        ]
-    return sorted(rows, key=lambda row: next(iter(row.values())))
+    """Each point is anything with a result's figures, under its x.
+
+    The columns are x, the objective's figure and its bound, any other figures, and the status.
+    """
+    first = next(iter(points.values()))
+    fields = {"max_load": "max_load", "lower_bound": "lower_bound"}
+    if first.score is not None:
+        name = "value" if first.objective == "value" else "score"
+        fields = {name: "score", f"{name}_bound": "score_bound", "max_load": "max_load"}
+    if is_count_free and first.objective != "capacity":
+        fields["k"] = "k"
+    key = "cap" if over == "max_load" else over
+    rows = [
+        {key: x, **{name: getattr(point, fields[name]) for name in fields}, "status": point.status}
+        for x, point in points.items()
+    ]
+    rows += [
+        {key: plain(each[over]), **dict.fromkeys(fields), "status": each["status"]}
+        for each in missing
+    ]
+    return sorted(rows, key=lambda row: row[key])
 
 
 def rank_rows(curve: Curve) -> list[dict[str, Any]]:

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fairpick._analysis.explanation import explanation_of
+from fairpick._analysis.figure_text import score_noun
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer, Curve
 from fairpick._output.files.outputs import curve_rows
@@ -105,12 +106,13 @@ def curve(tradeoff: Curve, axes: Axes) -> Axes:
         ],
         float,
     )
-    words = vocabulary(tradeoff.points[0])
-    measure = "max load" if tradeoff.over == "k" else "total value"
+    first = tradeoff.points[0]
+    words, measure = vocabulary(first), score_noun(first)
     names = (
-        (f"{words.candidate.many} picked", words.heading(measure))
+        f"{words.candidate.many} picked"
         if tradeoff.over == "k"
-        else (words.heading("cap on the load"), measure)
+        else words.heading("cap on the load"),
+        words.heading(measure) if measure.endswith("load") else measure,
     )
     axes.fill_between(*rows.T, color=RED, alpha=0.12, linewidth=0)
     axes.plot(rows[:, 0], rows[:, 1], "o-", color=BLUE, label=measure)

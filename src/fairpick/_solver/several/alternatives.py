@@ -1,13 +1,11 @@
 """Selections that are nearly as good as a given one, and as unlike it and one another as can be found."""
 
-import contextlib
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from fairpick._base import parameters
-from fairpick._base.errors import ImpossibleError
 from fairpick._model.arrays import Mask
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import Linear, Weighted
@@ -15,9 +13,8 @@ from fairpick._model.question import Question
 from fairpick._model.rule import Rule
 from fairpick._model.tolerances import ROUNDING
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.several.forcing import cost_of, tie_of
-from fairpick._solver.several.series import one_of
-from fairpick._solver.solve import work_on
+from fairpick._solver.several.forcing import tie_of
+from fairpick._solver.several.series import Series, cost_of
 
 
 def alternatives(
@@ -43,22 +40,13 @@ def alternatives(
         apart = np.count_nonzero(np.array(chosen) != other, axis=1)
         return bool(apart.all()), int(apart.sum())
 
+    series = Series(run, parameters.CURVE_RUNS / max(wanted, 1))
     while len(chosen) <= wanted:
         best = max(pool, key=distances, default=selection)
-        if has_rows and not run.budget.over():
-            left = wanted + 1 - len(chosen)
-            each = one_of(
-                run, _farthest(question, chosen, worst), left, parameters.CURVE_RUNS / wanted, best
-            )
-            try:
-                with contextlib.suppress(ImpossibleError):
-                    work_on(each)
-            except KeyboardInterrupt:
-                each.budget.stopped_by = "interrupt"
-            if each.budget.stopped_by == "interrupt":
-                run.budget.stop("interrupt")
-            if each.incumbent.is_allowed:
-                best = max(best, each.incumbent.selection, key=distances)
+        if has_rows and not series.is_over:
+            farthest, left = _farthest(question, chosen, worst), wanted + 1 - len(chosen)
+            if (found := series.solve(farthest, left, best).selection) is not None:
+                best = max(best, found, key=distances)
         if not distances(best)[0]:
             break
         chosen.append(best)

@@ -1,103 +1,112 @@
-"""Curves: the max load against k, and the total value against the cap.
+"""Curves: a question answered at each value of one key.
 
 Each point starts from its neighbour's selection, in the direction that keeps a selection allowed,
-and bounds are passed along the other way. So a curve is monotone however little time it had, unless
-covering rows let more picks have a lower max load.
+and bounds are passed along the other way. So, where the best answers are monotone in k or in the
+cap, the curve is too, however little time it had.
 """
 
-import functools
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from fairpick._base import parameters
 from fairpick._base.errors import ImpossibleError, NotFoundError
 from fairpick._base.messages import with_flags
 from fairpick._model.answer import Answer
-from fairpick._model.certificate import Tree
-from fairpick._model.problem import Feature, Problem
+from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._solver.final_answer import answer_of
-from fairpick._solver.runtime.incumbent import Findings, ScoreBound
+from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Run
+from fairpick._solver.several.neighbours import best_start, carried, with_bounds_of
 from fairpick._solver.several.nesting import nested
-from fairpick._solver.several.series import one_of
-from fairpick._solver.solve import work_on
+from fairpick._solver.several.series import Series
+
+
+class _Point(NamedTuple):
+    problem: Problem
+    run: Run
+    found: Findings
 
 
 def curve(
-    questions: list[Question], run: Run, nests: bool = False
-) -> tuple[list[Answer], list[dict[str, Any]]]:
-    """Answer questions that rise in k or in the cap. Returns the results, and the points without one."""
-    over_k = not questions[0].objective.sense
-    order, start = questions[::-1] if over_k else questions, None
-    solved: list[tuple[Problem, Run]] = []
-    missing: list[dict[str, Any]] = []
-    for at, question in enumerate(order):
-        point = one_of(
-            run, question, len(order) * (1 + nests) - at, parameters.CURVE_RUNS / len(order), start
-        )
-        budget = point.budget
-        try:
-            problem = work_on(point)
-            answer_of(problem, point, point.incumbent.findings)
-        except (ImpossibleError, NotFoundError) as error:
-            status = "impossible" if isinstance(error, ImpossibleError) else "not found"
-            missing.append(_missing(question, status, with_flags(error)))
-            if len(missing) == len(order):
-                raise
-        except KeyboardInterrupt:
-            budget.stopped_by = "interrupt"
-        else:
-            solved.append((problem, point))
-            start = point.incumbent.selection
-        if budget.stopped_by == "interrupt":
-            run.budget.stop("interrupt")
-            if not solved:
-                raise KeyboardInterrupt
-            left_out = order[len(solved) + len(missing) :]
-            missing += [
-                _missing(each, "not found", "The run was interrupted.") for each in left_out
-            ]
-            break
-    findings = [point.incumbent.findings for _, point in solved]
-    is_monotone = not over_k or all(
-        Feature.COVERING_ROWS not in each.features for each, _ in solved
-    )
-    for at in range(len(solved) - 1, 0, -1) if is_monotone else ():
-        findings[at - 1] = _with_bounds_of(findings[at], findings[at - 1], over_k)
-    answered = list(zip(solved, findings, strict=True))[:: -1 if over_k else 1]
-    links = (
-        nested([(point, found) for (_, point), found in answered], run)
-        if nests
-        else [found for _, found in answered]
-    )
-    results = []
-    for ((problem, point), _), link in zip(answered, links, strict=True):
+    over: str, questions: Mapping[float, Question], run: Run, nests: bool = False
+) -> tuple[dict[float, Answer], list[dict[str, Any]]]:
+    """Answer the question of each x. Returns the answers by rising x, and `Tradeoff.missing`.
+
+    `run` has the options and the time for all, and any start by the places of its own instance. If it
+    `nests`, each selection contains those of the smaller x, and the questions share their candidates.
+
+    Raises
+    ------
+    ImpossibleError, NotFoundError, KeyboardInterrupt
+        No point has an answer. It is the first only if that is proved of every point.
+    """
+    xs = sorted(questions)
+    first, last = questions[xs[0]], questions[xs[-1]]
+    # Dropping picks keeps burdens allowed, and adding picks keeps benefits.
+    falls = (first.k or 0) < (last.k or 0) and not first.objective.loads_are_benefits
+    points, failures = _solved({x: questions[x] for x in xs[:: -1 if falls else 1]}, run, nests)
+    _pass_bounds_back(points)
+    points = dict(sorted(points.items()))
+    links: list[Findings | None] = [point.found for point in points.values()]
+    if nests:
+        links = nested([(point.run.question, point.found) for point in points.values()], run)
+    answers = {}
+    for (x, point), link in zip(points.items(), links, strict=True):
         if link is None:
-            reason = "No selection was found that nests with its neighbours'."
-            missing.append(_missing(point.question, "not found", reason))
+            failures[x] = NotFoundError("No selection was found that nests with its neighbours'.")
         else:
-            results.append(answer_of(problem, point, link))
-    return results, sorted(missing, key=lambda each: (each["k"], each["max_load"] or 0))
+            answers[x] = answer_of(point.problem, point.run, link)
+    unreached = NotFoundError("The run was interrupted.")
+    return answers, [
+        _missing(over, x, questions[x], failures.get(x, unreached)) for x in xs if x not in answers
+    ]
 
 
-def _missing(question: Question, status: str, reason: str) -> dict[str, Any]:
-    return {"k": question.k, "max_load": question.cap, "status": status, "reason": reason}
+def _solved(
+    questions: dict[float, Question], run: Run, nests: bool
+) -> tuple[dict[float, _Point], dict[float, Exception]]:
+    """Solve in the given order, and leave half of the time if the points are still to be nested."""
+    series = Series(run, parameters.CURVE_RUNS / len(questions))
+    points: dict[float, _Point] = {}
+    failures: dict[float, Exception] = {}
+    given = [] if run.start is None else [(run.start, run.question)]
+    earlier = given
+    with series.interruptible():
+        for at, (x, question) in enumerate(questions.items()):
+            if series.interrupted:
+                break
+            try:
+                start = best_start(question, [carried(*each, question) for each in earlier])
+                own, problem, refutation = series.solve(
+                    question, len(questions) * (1 + nests) - at, start
+                )
+                if refutation:
+                    raise refutation
+                if problem:
+                    answer = answer_of(problem, own, own.incumbent.findings)
+                    points[x] = _Point(problem, own, own.incumbent.findings)
+                    earlier = [(answer.selection, question), *given]
+            except (ImpossibleError, NotFoundError) as error:
+                failures[x] = error
+    if points:
+        return points, failures
+    if len(failures) < len(questions):
+        raise KeyboardInterrupt
+    raise max(reversed(failures.values()), key=lambda each: isinstance(each, NotFoundError))
 
 
-def _with_bounds_of(source: Findings, target: Findings, over_k: bool) -> Findings:
-    """A bound on the max load holds for a larger k, and a bound on the value under a lower cap."""
-    if not over_k:
-        certificate = source.score_certificate
-        certificate = None if certificate is None or certificate.tree else certificate
-        return target.with_score_bound(ScoreBound(source.score_bound, None, certificate), -1)
-    pieces = (
-        piece for piece in source.evidence.values() if not piece.tree or _holds_for_more(piece.tree)
-    )
-    return functools.reduce(Findings.with_evidence, pieces, target)
+def _pass_bounds_back(points: dict[float, _Point]) -> None:
+    """Give each point the bounds of the one that was solved after it."""
+    after: _Point | None = None
+    for x, (problem, run, found) in reversed(list(points.items())):
+        if after is not None:
+            found = with_bounds_of(found, run.question, problem, after.found, after.run.question)
+        after = points[x] = _Point(problem, run, found)
 
 
-def _holds_for_more(tree: Tree) -> bool:
-    """Whether the count is in it only as a lower end, and fixes nothing."""
-    return ["count", 1] not in tree.rows and all(
-        tree.rows[row][0] != "count" for row in tree.fixings
-    )
+def _missing(over: str, x: float, question: Question, error: Exception) -> dict[str, Any]:
+    entry: dict[str, Any] = {"k": question.k, "max_load": question.stated_cap}
+    entry.setdefault(over, x)
+    status = "impossible" if isinstance(error, ImpossibleError) else "not found"
+    return entry | {"status": status, "reason": with_flags(error)}

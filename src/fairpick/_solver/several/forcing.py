@@ -11,16 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairpick._base import parameters
-from fairpick._base.errors import ImpossibleError
 from fairpick._model.arrays import Ints, Mask
 from fairpick._model.certificate import Evidence
 from fairpick._model.objectives.maximin import people_at_least_load
 from fairpick._model.question import Question
 from fairpick._model.tolerances import is_closed
-from fairpick._solver.runtime.incumbent import ScoreBound
+from fairpick._solver.runtime.incumbent import Finding, ScoreBound
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.several.series import one_of
-from fairpick._solver.solve import work_on
+from fairpick._solver.several.series import Attempt, Series, cost_of
 
 
 @dataclass
@@ -40,12 +38,6 @@ class Forced:
         return has_met or self.least_cost == math.inf
 
 
-def cost_of(question: Question, selection: Mask) -> float:
-    """Return a selection's max load, or its score, signed so that lower is better."""
-    loads, sense = question.loads(selection), question.objective.sense
-    return sense * question.score(selection, loads) if sense else float(loads.max(initial=0))
-
-
 def tie_of(question: Question, selection: Mask) -> float:
     """Return what decides between equal costs: for benefits the people at the least load, else 0."""
     if not question.objective.loads_are_benefits:
@@ -63,7 +55,7 @@ def force(
     question, forced = run.question, {at: replace(known) for at in candidates.tolist()}
     effort, limit = parameters.FORCED_RUNS / max(len(forced), 1), run.budget.time_limit
     has_ties = question.objective.loads_are_benefits
-    share = replace(run, budget=run.budget.share(time_share), tie_break=has_ties)
+    series = Series(replace(run, tie_break=has_ties), effort, time_share)
 
     def needs_solve(each: Forced) -> bool:
         return not each.is_settled or (has_ties and not each.is_solved)
@@ -72,19 +64,17 @@ def force(
         waiting = [at for at, each in forced.items() if needs_solve(each)]
         for done, candidate in enumerate(waiting):
             own = forced[candidate]
-            if not needs_solve(own) or share.budget.over():
+            if not needs_solve(own) or series.is_over:
                 continue
             side = "exclude" if selection[candidate] else "include"
             turned = replace(question, **{side: np.union1d(getattr(question, side), [candidate])})  # type: ignore[arg-type]
             start = selection if own.selection is None else own.selection
             # Without ties many are settled on the way, so each may take more than an even share.
             left = len(waiting) - done
-            each = one_of(share, turned, left if has_ties else (left + 1) / 2, effort, start)
-            _solve(each, own)
-            if each.budget.stopped_by == "interrupt":
-                run.budget.stop("interrupt")
-            if each.incumbent.is_allowed:
-                found = each.incumbent.selection
+            shares = left if has_ties else (left + 1) / 2
+            attempt = series.solve(turned, shares, start, _known_bounds(question, own))
+            _raise_bounds(own, attempt)
+            if (found := attempt.selection) is not None:
                 rank = cost_of(question, found), tie_of(question, found)
                 for at in forced.keys() & np.flatnonzero(found != selection).tolist():
                     if rank < ((other := forced[at]).cost, other.tie):
@@ -92,21 +82,20 @@ def force(
     return forced
 
 
-def _solve(run: Run, own: Forced) -> None:
-    """Raise the bounds. Those known already enter as certificates, so that they are not proved again."""
-    question, sense = run.question, run.question.objective.sense
-    own.is_solved = True
-    run.incumbent.report(Evidence("counting", own.lower_bound))
-    if sense and math.isfinite(bound := sense * own.least_cost):
-        run.incumbent.report(ScoreBound(bound, None, Evidence("counting", bound)))
-    try:
-        work_on(run)
-    except ImpossibleError:
+def _known_bounds(question: Question, own: Forced) -> list[Finding]:
+    """They enter as certificates, so that they are not proved again."""
+    known: list[Finding] = [Evidence("counting", own.lower_bound)]
+    if (sense := question.objective.sense) and math.isfinite(bound := sense * own.least_cost):
+        known.append(ScoreBound(bound, None, Evidence("counting", bound)))
+    return known
+
+
+def _raise_bounds(own: Forced, attempt: Attempt) -> None:
+    question, found = attempt.run.question, attempt.run.incumbent.findings
+    sense, own.is_solved = question.objective.sense, True
+    if attempt.refutation:
         own.least_cost = math.inf
         return
-    except KeyboardInterrupt:
-        run.budget.stopped_by = "interrupt"
-    found = run.incumbent.findings
     if not question.within_cap(found.dual_bound):
         own.least_cost = math.inf
     else:
@@ -114,4 +103,4 @@ def _solve(run: Run, own: Forced) -> None:
             own.least_cost, sense * found.score_bound if sense else found.dual_bound
         )
     if not question.objective.maximises_count:  # whose bound is for one count only
-        own.lower_bound = found.dual_bound
+        own.lower_bound = max(own.lower_bound, found.dual_bound)

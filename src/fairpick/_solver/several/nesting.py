@@ -1,38 +1,40 @@
-"""Nests a curve over k, so that each point's selection contains those of the smaller k.
+"""Nests a curve, so that each point's selection contains those of the points before it.
 
-Two chains are tried: one grows from the smallest k, and one shrinks from the largest. Each link is
+Two chains are tried: one grows from the first point, and one shrinks from the last. Each link is
 solved with its neighbour's picks included, or all others excluded. The bounds stay those of the
 curve, which hold for all selections, nested or not.
 """
 
-import contextlib
 from dataclasses import replace
 
 import numpy as np
 
 from fairpick._base import parameters
-from fairpick._base.errors import ImpossibleError
 from fairpick._model.arrays import Ints, Mask
 from fairpick._model.instance import Instance
-from fairpick._solver.presolve.compile import compile_problem
+from fairpick._model.question import Question
 from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.several.series import one_of
-from fairpick._solver.solve import work_on
-from fairpick._solver.stages.initial import construct_greedily, initialise
+from fairpick._solver.several.series import Series, cost_of
 
 
-def nested(points: list[tuple[Run, Findings]], run: Run) -> list[Findings | None]:
-    """Return the findings of points that rise in k, with nested selections. None where none was found."""
-    rising = _chain(points, run, 2 * len(points), grows=True)
-    falling = _chain(points[::-1], run, len(points), grows=False)[::-1]
+def nested(points: list[tuple[Question, Findings]], run: Run) -> list[Findings | None]:
+    """Return the findings of the points with nested selections. None where none was found.
+
+    The better chain has more points, or else is relatively nearer to their own answers.
+    """
+    series = Series(run, parameters.CURVE_RUNS / len(points) / 2)
+    rising = _chain(points, series, 2 * len(points), grows=True)
+    falling = _chain(points[::-1], series, len(points), grows=False)[::-1]
+    sizes = [abs(cost_of(question, _selection(found))) for question, found in points]
 
     def key(chain: list[Findings | None]) -> tuple[int, float]:
-        pairs = [(link, found) for link, (_, found) in zip(chain, points, strict=True) if link]
-        top = max(found.primal_bound for _, found in points) or 1
-        return -len(pairs), sum(
-            link.primal_bound / (found.primal_bound or top) for link, found in pairs
-        )
+        costs = [
+            cost_of(question, _selection(link)) / (size or max(sizes) or 1)
+            for link, (question, _), size in zip(chain, points, sizes, strict=True)
+            if link
+        ]
+        return -len(costs), sum(costs)
 
     return min(rising, falling, key=key)
 
@@ -44,42 +46,36 @@ def order_of(instance: Instance, selections: list[Mask]) -> Ints:
     return order[: int(selections[-1].sum())]
 
 
+def _selection(found: Findings) -> Mask:
+    assert found.selection is not None
+    return found.selection
+
+
 def _chain(
-    points: list[tuple[Run, Findings]], run: Run, shares: int, grows: bool
+    points: list[tuple[Question, Findings]], series: Series, shares: int, grows: bool
 ) -> list[Findings | None]:
+    """After Ctrl-C, links are only built greedily, so that no solved point is lost."""
     chain: list[Findings | None] = []
     last: Mask | None = None
-    for at, (point, found) in enumerate(points):
-        question, own = point.question, found.selection
-        assert own is not None
+    for at, (question, found) in enumerate(points):
+        own = _selection(found)
         if last is None or not ((last & ~own) if grows else (own & ~last)).any():
             chain.append(found)
             last = own
             continue
-        held = {"include": np.flatnonzero(last)} if grows else {"exclude": np.flatnonzero(~last)}
-        question = replace(question, **held)  # type: ignore[arg-type]
-        link = one_of(run, question, shares - at, parameters.CURVE_RUNS / len(points) / 2, own)
-        if (selection := _selection_of(link, run)) is None:
+        held = (
+            replace(question, include=np.union1d(question.include, np.flatnonzero(last)))
+            if grows
+            else replace(question, exclude=np.union1d(question.exclude, np.flatnonzero(~last)))
+        )
+        link = None if series.interrupted else series.solve(held, shares - at, own).selection
+        if link is None and series.interrupted:
+            link = series.construct(held, own).selection
+        if link is None:
             chain.append(None)
         else:
-            last = selection
-            load = float(question.loads(last).max(initial=0))
-            chain.append(replace(found, selection=last, primal_bound=load, history=()))
+            last, load = link, float(question.loads(link).max(initial=0))
+            chain.append(
+                replace(found, selection=link, primal_bound=load, history=(), levels_proved=0)
+            )
     return chain
-
-
-def _selection_of(link: Run, run: Run) -> Mask | None:
-    """Solve a link. After Ctrl-C it is only built greedily, so that no solved point is lost."""
-    with contextlib.suppress(ImpossibleError):
-        if run.budget.stopped_by != "interrupt":
-            try:
-                work_on(link)
-            except KeyboardInterrupt:
-                run.budget.stop("interrupt")
-            if link.budget.stopped_by == "interrupt":
-                run.budget.stop("interrupt")
-        if run.budget.stopped_by == "interrupt" and link.incumbent.is_absent:
-            link = one_of(run, link.question, 1, 1, link.start)
-            initialise(problem := compile_problem(link.question), link)
-            construct_greedily(problem, link)
-    return link.incumbent.findings.selection

@@ -1,20 +1,102 @@
-"""Several solves that share one run's time limit."""
+"""The driver of a series of solves, which share one run's time limit and end together at Ctrl-C."""
 
+import contextlib
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
+from fairpick._base.errors import ImpossibleError
 from fairpick._model.arrays import Mask
+from fairpick._model.problem import Problem
 from fairpick._model.question import Question
+from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.runtime.budget import Budget
-from fairpick._solver.runtime.incumbent import Incumbent
+from fairpick._solver.runtime.incumbent import Finding, Incumbent
 from fairpick._solver.runtime.run import Run
+from fairpick._solver.solve import work_on
+from fairpick._solver.stages.initial import construct_greedily, initialise
 
 
-def one_of(run: Run, question: Question, shares: float, effort: float, start: Mask | None) -> Run:
-    """Return a run of its own for a question, with one of that many shares of the time that is left.
+class Attempt(NamedTuple):
+    """One solve of a series. Its findings are with the incumbent of `run`."""
 
-    Without a time limit it has that `effort`, as a share of the default work.
+    run: Run
+    problem: Problem | None  # None if it was refuted or interrupted before it had findings
+    refutation: ImpossibleError | None = None
+
+    @property
+    def selection(self) -> Mask | None:
+        """The best that was found to meet every requirement."""
+        return self.run.incumbent.selection if self.run.incumbent.is_allowed else None
+
+
+class Series:
+    """Solves questions in turn with a run's options, within `time_share` of the time that it has left.
+
+    Without a time limit, each solve has `effort` as its share of the default work. Ctrl-C is never
+    raised: it sets `interrupted`, and stops the run's budget.
     """
-    left = run.budget.time_limit and max(run.budget.time_limit - run.budget.elapsed(), 1e-9)
-    budget = Budget(left and left / shares, effort=min(effort, 1))
-    incumbent = Incumbent(question, budget, run.incumbent.gap)
-    return replace(run, budget=budget, incumbent=incumbent, start=start)
+
+    def __init__(self, run: Run, effort: float, time_share: float = 1) -> None:
+        self._run, self._effort = run, min(effort, 1)
+        self._budget = run.budget.share(time_share)
+
+    @property
+    def interrupted(self) -> bool:
+        return self._run.budget.stopped_by == "interrupt"
+
+    @property
+    def is_over(self) -> bool:
+        """Whether it was interrupted or its time is up. A solve then still gives a first selection."""
+        return self._budget.over()
+
+    @contextlib.contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Leave the block at Ctrl-C, and go on after it."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self._interrupt()
+
+    def solve(
+        self, question: Question, shares: float, start: Mask | None, known: Iterable[Finding] = ()
+    ) -> Attempt:
+        """Solve with one of that many shares of the time left. `known` must hold for this question."""
+        run = self._run_for(question, shares, start)
+        attempt = Attempt(run, None)
+        with self.interruptible():
+            for finding in known:
+                run.incumbent.report(finding)
+            try:
+                attempt = Attempt(run, work_on(run))
+            except ImpossibleError as error:
+                attempt = Attempt(run, None, error)
+        if run.budget.stopped_by == "interrupt":
+            self._interrupt()
+        return attempt
+
+    def construct(self, question: Question, start: Mask | None) -> Attempt:
+        """Build a selection greedily, in a pass or two, where one is still needed after Ctrl-C."""
+        run = self._run_for(question, 1, start)
+        try:
+            initialise(problem := compile_problem(question), run)
+        except ImpossibleError as error:
+            return Attempt(run, None, error)
+        construct_greedily(problem, run)
+        return Attempt(run, problem)
+
+    def _interrupt(self) -> None:
+        self._run.budget.stopped_by = "interrupt"  # even if the time was up before
+
+    def _run_for(self, question: Question, shares: float, start: Mask | None) -> Run:
+        limit = self._budget.time_limit
+        seconds = None if limit is None else max(limit - self._budget.elapsed(), 1e-9) / shares
+        budget = Budget(seconds, effort=self._effort)
+        incumbent = Incumbent(question, budget, self._run.incumbent.gap)
+        return replace(self._run, budget=budget, incumbent=incumbent, start=start)
+
+
+def cost_of(question: Question, selection: Mask) -> float:
+    """Return a selection's max load, or its score, signed so that lower is better."""
+    loads, sense = question.loads(selection), question.objective.sense
+    return sense * question.score(selection, loads) if sense else float(loads.max(initial=0))
