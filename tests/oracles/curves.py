@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 import fairpick
 from fairpick import ImpossibleError, NotFoundError
-from tests.oracles.objectives import key_of, loads_of, selections, verify
+from tests.oracles.objectives import BENEFITS, key_of, loads_of, selections, verify
 
 
 def cost(case, objective, picks):
@@ -45,6 +45,7 @@ def best_cost(case, objective):
 def judge_curve(case, over_caps, objective=None, exact=True, **how):
     """Every selection is allowed and every bound valid. An `exact` curve is the best at each point."""
     objective = objective or ("value" if over_caps else "minmax")
+    case = case._replace(are_benefits=objective in BENEFITS)
     if over_caps:
         cases = {
             cap: case._replace(asked=case.asked | {"max_load": cap}) for cap in (1, 4, 20, 1000)
