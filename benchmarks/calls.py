@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from itertools import product
 from statistics import median
 
 import numpy as np
@@ -15,6 +17,7 @@ from benchmarks import families
 from benchmarks.page import number, seconds, table
 from benchmarks.setting import Setting
 
+_TINY = 30, 12
 _FIRST_CALL = """
 import sys, time, fairpick
 columns = {"agent_col": "userId", "candidate_col": "movieId"}
@@ -32,6 +35,7 @@ def calls(setting: Setting) -> dict[str, str]:
         ),
         "`uniform-s` with no time limit": lambda: _untimed(case),
         "a 100 by 40 table with its ties, against without": _ties,
+        "a warm `solve` of 30 agents by 12 candidates": _tiny,
     }
     if setting.data:
         measures["MovieLens with a limit of 0.05 s, as the first call of a process"] = lambda: (
@@ -84,6 +88,36 @@ def _ties() -> str:
     return f"{median(ratios):.1f} times as long, in the median of seven"
 
 
+def tiny_calls() -> Iterator[tuple[str, float]]:
+    """Yield each family of 30 by 12 instances, with the median CPU seconds of a warm `solve`."""
+    amounts = {
+        "0/1": lambda random: 1,
+        "whole": lambda random: random.integers(1, 10, _TINY),
+        "real": lambda random: random.random(_TINY),
+    }
+    forms = {"matrix": np.asarray, "mapping": _as_mapping, "Instance": fairpick.read}
+    for kind, density, k, form in product(amounts, (0.25, 0.9), range(3, 7), forms):
+        times = []
+        for random in map(np.random.default_rng, range(21)):
+            given = forms[form]((random.random(_TINY) < density) * amounts[kind](random))
+            started = time.process_time()
+            fairpick.solve(given, k)
+            times.append(time.process_time() - started)
+        yield f"{kind} amounts, density {density}, k = {k}, {form}", median(times[1:])
+
+
+def _as_mapping(matrix) -> dict:
+    return {
+        candidate: {agent: amount for agent, amount in enumerate(column) if amount}
+        for candidate, column in enumerate(matrix.T.tolist())
+    }
+
+
+def _tiny() -> str:
+    times = [1000 * taken for _, taken in tiny_calls()]
+    return f"{min(times):.1f} to {max(times):.1f} ms of CPU time, over {len(times)} families"
+
+
 def _first_call(setting: Setting) -> str:
     ratings = setting.data / "ratings/ml-latest-small/ratings.csv"
     ran = subprocess.run(
@@ -105,3 +139,8 @@ def _explain(setting: Setting) -> str:
     explained, taken = _clocked(fairpick.explain, city, fairpick.solve(city, 45))
     settled = sum(each["status"] in ("optimal", "impossible") for each in explained.candidates)
     return f"{seconds(taken)} s, with {settled} settled"
+
+
+if __name__ == "__main__":
+    for family, taken in tiny_calls():
+        print(f"{1000 * taken:5.2f} ms  {family}")
