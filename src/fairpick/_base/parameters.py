@@ -27,6 +27,7 @@ RELAXING_SHARE = 0.7  # for the relaxation that a rounding starts from
 
 # Enumeration.
 ENUMERATION_WORK = 1e9  # multiplications, with making a selection counted as 200 agents' worth
+INSTANT_WORK = 5e6  # up to here it runs on the caller's thread; starting another adds a fifth
 ENUMERATION_SCREEN = 16  # agents on whom every selection is rated first
 NEVER_COMPILE_CANDIDATES = 24  # with no more than this, a run may never need Numba
 

@@ -1,7 +1,9 @@
 """From Python's own containers and from matrices to the parts of an instance."""
 
+import contextlib
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +11,7 @@ from scipy import sparse
 
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._model.arrays import Floats, Matrix
+from fairpick._model.csr import from_dense
 from fairpick._model.pairs import Pairs, check_amounts, check_size, matrix_of
 
 
@@ -47,7 +50,8 @@ def from_pairs(pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = 
     for number, pair in enumerate(pairs):
         try:
             agent, candidate, amount = (*pair, 1) if len(pair) == 2 else pair
-            if isinstance(pair, str | Mapping) or agent is None or agent != agent:
+            is_sequence = type(pair) is tuple or not isinstance(pair, str | Mapping)
+            if not is_sequence or agent is None or agent != agent:
                 raise TypeError
             row = agent_at.setdefault(agent, len(agent_at))
             places.append((row, candidate_at.setdefault(candidate, len(candidate_at))))
@@ -62,7 +66,7 @@ def from_pairs(pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = 
     def where(row: int) -> str:
         return f"Agent {quote(agents[places[row][0]])}, candidate {quote(ids[places[row][1]])}"
 
-    rows, columns = np.array(places, np.int32).reshape(-1, 2).T
+    rows, columns = np.fromiter(chain.from_iterable(places), np.int32).reshape(-1, 2).T
     table = Pairs(rows, columns, numbers_of(amounts, where), (len(agents), len(ids)), where)
     return Parts(agents, ids, *matrix_of(table))
 
@@ -119,6 +123,8 @@ def _canonical(matrix: Any, copy: bool) -> Matrix:
     is_boolean = matrix.dtype.kind == "b"
     if matrix.dtype != np.float64:  # first, so that repeated entries cannot overflow as they add
         matrix, copy = matrix.astype(np.float64), False
+    if isinstance(matrix, np.ndarray) and matrix.size < 2**31:
+        return from_dense(matrix)
     rows = sparse.csr_array(matrix)
     copy = copy and getattr(matrix, "format", None) == "csr"
     indices = (array.astype(np.int32, copy=copy) for array in (rows.indices, rows.indptr))
@@ -151,10 +157,13 @@ def distinct(ids: Iterable[Hashable], what: str) -> tuple[Hashable, ...]:
 def numbers_of(values: Sequence[Any], where: Callable[[int], str]) -> Floats:
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "biuf":
         return values.astype(np.float64)
-    numbers = np.empty(len(values))
+    if set(map(type, values)) <= {float, int}:
+        with contextlib.suppress(OverflowError):  # the loop below names the value
+            return np.array(values, np.float64)
+    numbers, text = np.empty(len(values)), str | bytes
     for at, value in enumerate(values):
         try:
-            if isinstance(value, str | bytes):
+            if isinstance(value, text):
                 raise TypeError
             numbers[at] = float(value)
         except (TypeError, ValueError, OverflowError):

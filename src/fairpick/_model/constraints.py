@@ -6,7 +6,7 @@ C x <= d, with signed entries, and is all that the solver sees of them.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -56,8 +56,9 @@ class Constraints:
         A row in whole numbers holds exactly. Any other may be missed by `slack` times the summed
         sizes of its picked terms, which is linear too: each entry c becomes c - slack |c|.
         """
-        matrices, limits = [sparse.csr_array((0, size))], [np.zeros(0)]
-        origins = [np.zeros((3, 0), np.int32)]
+        if not rules:
+            return cls._empty(size)
+        matrices, limits, origins = [], [], []
         for place, rule in enumerate(rules):
             offset = np.broadcast_to(rule.offset, len(rule.low))
             for sign, end in ((1, rule.high), (-1, rule.low)):
@@ -71,6 +72,12 @@ class Constraints:
         stacked = sparse.vstack(matrices, format="csr")
         stacked.sort_indices()
         return cls(stacked, np.concatenate(limits), Origin(*np.concatenate(origins, axis=1)))
+
+    @classmethod
+    @lru_cache(maxsize=32)
+    def _empty(cls, size: int) -> Self:
+        """Return the system with no rows. It is shared, since sparse matrices are slow to construct."""
+        return cls(sparse.csr_array((0, size)), np.zeros(0), Origin(*np.zeros((3, 0), np.int32)))
 
     @property
     def num_rows(self) -> int:
@@ -97,12 +104,16 @@ class Constraints:
 
     def with_rows(self, rows: Ints) -> Self:
         """Return these rows alone, in the order given."""
+        if not len(rows):
+            return self._empty(self.matrix.shape[1])
         origin = Origin(*(column[rows] for column in self.origin))
         return type(self)(self.matrix[rows], self.limit[rows], origin)
 
     def fix(self, ones: Mask, zeros: Mask) -> Self:
         """Substitute those values and drop their columns, and the rows that can no longer be broken."""
         free = ~(ones | zeros)
+        if not self.num_rows:
+            return self._empty(int(free.sum()))
         matrix = self.matrix if free.all() else self.matrix[:, np.flatnonzero(free)]
         rest = type(self)(matrix, self.slack(ones), self.origin)
         breakable = rest.highest > rest.limit
@@ -110,8 +121,11 @@ class Constraints:
 
     def count_limits(self) -> tuple[Mask, float, float]:
         """Return the rows that only count the picks, and the fewest and the most that they allow."""
+        if not self.num_rows:
+            return np.zeros(0, np.bool_), 0, self.matrix.shape[1]
         size, full = self.matrix.shape[1], np.diff(self.matrix.indptr) == self.matrix.shape[1]
-        largest, spread = reduce_rows(np.maximum, abs(self.matrix)), self.highest + self.lowest
+        largest = reduce_rows(np.maximum, self.matrix, np.abs(self.matrix.data))
+        spread = self.highest + self.lowest
         upper, lower = (full & (largest == 1) & (spread == sign * size) for sign in (1, -1))
         return upper | lower, -self.limit[lower].min(initial=0), self.limit[upper].min(initial=size)
 

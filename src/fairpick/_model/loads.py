@@ -22,6 +22,7 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, per_entry, reduce_rows
+from fairpick._model.csr import take_rows, weighted_rows
 from fairpick._model.tolerances import GRID_SLACK, ROUNDING
 
 _MOST_STEPS = 1e9  # amounts that span more steps than this count as off any grid
@@ -65,7 +66,7 @@ class LoadMatrix:
 
     def with_agents(self, agents: Ints) -> Self:
         """Return these agents alone, in the order given, on the same grid."""
-        amounts = self._rearranged(self.amounts, lambda matrix: matrix[agents])
+        amounts = self._rearranged(self.amounts, lambda matrix: take_rows(matrix, agents))
         fewer = type(self)(amounts, self.base[agents], self.tolerance[agents])
         fewer.__dict__["step"] = self.step
         return fewer
@@ -140,8 +141,7 @@ class LoadMatrix:
     @cached_property
     def totals(self) -> Floats:
         """The load that each candidate adds, summed over agents."""
-        totals: Floats = (1 / self.tolerance) @ self.amounts
-        return totals
+        return weighted_rows(1 / self.tolerance, self.amounts)
 
     @cached_property
     def full_loads(self) -> Floats:
@@ -217,6 +217,8 @@ def _common_step(amounts: Floats) -> float | None:
     least, most = float(amounts.min()), float(amounts.max())
     if most > least * _MOST_STEPS:
         return None
+    if least >= 1 and most < 2**53 and 0 < most <= (whole := _divisor(amounts, 1)) * _MOST_STEPS:
+        return float(whole)
     # Decimals such as 0.25, then multiples of the least such as thirds, or decimals times 1e-12.
     scales = [10.0**-digits for digits in range(7)] + [least / parts for parts in range(1, 101)]
     scales += [10.0 ** (math.floor(math.log10(least)) - digits) for digits in range(7)]

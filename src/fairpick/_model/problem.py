@@ -91,7 +91,7 @@ class Problem:
             instance, instance.load_matrix, domain, constraints, *everyone, np.zeros(0, np.int64)
         )
 
-    @property
+    @functools.cached_property
     def features(self) -> Feature:
         covering = self.constraints.lowest < 0
         present = {
@@ -194,7 +194,9 @@ class Problem:
 
     def lift(self, chosen: Mask) -> Mask:
         """Postsolve: return a selection of this problem as one of the instance."""
-        return mask_of(np.r_[self.taken, self.candidates[chosen]], self.instance.num_candidates)
+        return mask_of(
+            np.concatenate((self.taken, self.candidates[chosen])), self.instance.num_candidates
+        )
 
     def lift_bound(self, bound: float) -> float:
         """Return a lower bound on this problem's max load as one on the instance's.

@@ -23,7 +23,7 @@ from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation import loop
 from fairpick._solver.runtime.incumbent import MethodUsed
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.runtime.supervise import supervise
+from fairpick._solver.runtime.supervise import run_inline, supervise
 from fairpick._solver.stages.certify import certify
 from fairpick._solver.stages.completion import complete
 from fairpick._solver.stages.initial import construct_greedily, initialise
@@ -58,7 +58,8 @@ def work_on(run: Run) -> Problem:
         else:
             answer(problem, run)
 
-    supervise(start, work, run)
+    is_instant = run.method == "auto" and enumeration.is_instant(problem)
+    (run_inline if is_instant else supervise)(start, work, run)
     complete(problem, run)
     return problem
 

@@ -17,6 +17,7 @@ import numpy as np
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.certificate import Evidence, RulePrices
 from fairpick._model.constraints import Constraints, Origin
+from fairpick._model.csr import weighted_rows
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.problem import Problem
 from fairpick._model.tolerances import GRID_SLACK, MARGIN, SAME
@@ -64,7 +65,8 @@ def lagrangian_bound(
         return Evidence("prices", 0)
     priced, alone = problem.load_matrix.with_agents(agents), problem.load_matrix.singleton_load
     on_picks, allowance = priced_constraints(problem.constraints, on_rows)
-    cost = np.where(alone < horizon, prices @ priced.amounts * (1 - MARGIN) + on_picks, np.inf)
+    on_agents = weighted_rows(prices, priced.amounts)
+    cost = np.where(alone < horizon, on_agents * (1 - MARGIN) + on_picks, np.inf)
     least = prices @ priced.base * (1 - MARGIN) - allowance + problem.domain.least_cost(cost)
     weight = float(prices @ priced.tolerance)
     bound = 0 if least <= 0 else float(least) / weight if weight else math.inf
@@ -127,6 +129,7 @@ def shortened(prices: Floats, others: Floats) -> tuple[Floats, Floats]:
     positive = prices[prices > 0]
     if not positive.size or positive.max() < 1e-200 * max(others.max(initial=0), 1e-100):
         return 0 * prices, others
-    scale = max(1e7 / positive.max(), min(1e5 / np.median(positive), 1e12 / positive.max()))
+    median = np.median(positive) if positive.size > 1 else positive[0]
+    scale = max(1e7 / positive.max(), min(1e5 / median, 1e12 / positive.max()))
     rounded = np.rint(prices * scale)
     return rounded if np.count_nonzero(rounded) == positive.size else prices * scale, others * scale

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
 from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Ints
 from fairpick._model.certificate import Evidence
+from fairpick._model.domain import Domain
 from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
 from fairpick._model.tolerances import SAME
 from fairpick._solver.exact.exact_outcome import report_optimum
@@ -18,13 +20,23 @@ from fairpick._solver.runtime.run import Run
 
 def is_tiny(problem: Problem) -> bool:
     """Whether all its selections can be rated in about a second."""
+    return _work(problem) <= parameters.ENUMERATION_WORK
+
+
+def is_instant(problem: Problem) -> bool:
+    """Whether all its selections can be rated in about a millisecond."""
+    return _work(problem) <= parameters.INSTANT_WORK
+
+
+def _work(problem: Problem) -> float:
+    """Estimate the multiplications that enumeration takes. Infinite if it is plainly out of reach."""
     domain, size = problem.domain, problem.size
     rows = problem.load_matrix.num_agents + problem.constraints.num_rows
     widest = min(max(size // 2, domain.least), domain.most)
     if min(widest, size - widest) > 12 or rows * size > 2e6:
-        return False
-    selections = sum(math.comb(size, k) for k in range(domain.least, domain.most + 1))
-    return selections * size * (rows + 200) <= parameters.ENUMERATION_WORK
+        return math.inf
+    count = sum(math.comb(size, k) for k in range(domain.least, domain.most + 1))
+    return count * size * (rows + 200)
 
 
 @accepting(LINEAR_FEATURES)
@@ -33,41 +45,62 @@ def batches(problem: Problem, budget: Budget) -> Iterator[tuple[Floats, Floats]]
 
     They come by rising count, and those of one batch have the same count.
     """
-    load_matrix, size, constraints = problem.load_matrix, problem.size, problem.constraints
-    counts, low, high = problem.domain.rows()
-    amounts, rows = (
-        load_matrix.amounts.toarray().T,
-        np.r_[counts.toarray(), constraints.matrix.toarray()].T,
-    )
-    low, high = np.r_[low, np.full(constraints.num_rows, -np.inf)], np.r_[high, constraints.limit]
-    for k in range(problem.domain.least, problem.domain.most + 1):
-        fewer = min(k, size - k)  # list the picks or the rest, whichever is shorter
-        for members in _subsets(
-            size, fewer, 1 + 200_000 // (load_matrix.num_agents + len(low) + size)
-        ):
+    load_matrix, constraints = problem.load_matrix, problem.constraints
+    amounts, rows = load_matrix.amounts.toarray().T, constraints.matrix.toarray().T
+    for x in selections(problem.domain, budget, load_matrix.num_agents + constraints.num_rows):
+        allowed = x[(x @ rows <= constraints.limit).all(axis=1)] if constraints.num_rows else x
+        if len(allowed):
+            loads = allowed @ amounts
+            loads += load_matrix.base
+            loads /= load_matrix.tolerance
+            yield allowed, loads
+
+
+def selections(domain: Domain, budget: Budget, num_rows: int = 0) -> Iterator[Floats]:
+    """Yield the domain's selections as 0/1 rows, in batches of one count each, by rising count.
+
+    A batch may be read-only, and is small enough to be multiplied by `num_rows` rows at once.
+    """
+    size, quotas = domain.size, domain.quotas
+    num_groups = 0 if quotas is None else len(quotas.low)
+    at_a_time = 1 + 200_000 // (num_rows + 1 + num_groups + size)
+    for k in range(domain.least, domain.most + 1):
+        total = math.comb(size, k)
+        subsets = _cached_subsets if total <= at_a_time else _subsets
+        for first in range(0, total, at_a_time):
             budget.check()
-            x = np.full((len(members), size), float(fewer != k))
-            np.put_along_axis(x, members, float(fewer == k), axis=1)
-            if len(low) > 1:
-                figures = x @ rows
-                x = x[((low <= figures) & (figures <= high)).all(axis=1)]
+            x = subsets(size, k, first, min(first + at_a_time, total))
+            if quotas is not None:
+                counts = x @ (quotas.group[:, None] == np.arange(num_groups))
+                x = x[((quotas.low <= counts) & (counts <= quotas.high)).all(axis=1)]
             if len(x):
-                yield x, (x @ amounts + load_matrix.base) / load_matrix.tolerance
+                yield x
 
 
-def _subsets(size: int, count: int, at_a_time: int) -> Iterator[Ints]:
-    """Yield the subsets with `count` members, as rows in lexicographic order, by unranking each."""
-    total = math.comb(size, count)
-    binomials = [
-        np.array([min(math.comb(n, r), total) for n in range(size)]) for r in range(count, 0, -1)
-    ]
-    for first in range(0, total, at_a_time):
-        ranks = total - 1 - np.arange(first, min(first + at_a_time, total))
-        members = np.empty((len(ranks), count), np.int64)
-        for place, column in enumerate(binomials):
-            top = np.searchsorted(column, ranks, "right") - 1
-            members[:, place], ranks = size - 1 - top, ranks - column[top]
-        yield members
+def _subsets(size: int, k: int, first: int, end: int) -> Floats:
+    """Return the k-subsets with ranks from `first` up to `end`, as read-only 0/1 rows.
+
+    They are ranked lexicographically by their members, or by the others if those are fewer.
+    """
+    total, fewer = math.comb(size, k), min(k, size - k)
+    ranks, rows = total - 1 - np.arange(first, end), np.arange(end - first)
+    x = np.full((end - first, size), float(fewer != k))
+    for left in range(fewer, 0, -1):
+        binomials = _binomials(size, left)
+        top = np.searchsorted(binomials, ranks, "right") - 1
+        x[rows, size - 1 - top] = fewer == k
+        ranks = ranks - binomials[top]
+    x.flags.writeable = False
+    return x
+
+
+_cached_subsets = lru_cache(maxsize=8)(_subsets)  # a service asks for the same few shapes
+
+
+@lru_cache(maxsize=16)
+def _binomials(size: int, count: int) -> Ints:
+    """Return n choose `count`, for each n under `size`."""
+    return np.array([math.comb(n, count) for n in range(size)], np.int64)
 
 
 @accepting(LINEAR_FEATURES)
@@ -103,8 +136,8 @@ def answer(problem: Problem, run: Run) -> None:
         question.coefficients[problem.taken].sum(),
     )
     least = np.full(problem.size + 1, math.inf)  # the least max load of each count
-    for x, loads in batches(problem, run.budget):
-        count = int(x[0].sum())
+    for x, by_selection in batches(problem, run.budget):
+        count, loads = int(x[0].sum()), np.asfortranarray(by_selection)  # for quick row maxima
         least[count] = min(least[count], loads.max(axis=1, initial=0).min())
         incumbent.report(
             Solution(problem.lift(x[question.best(loads, x @ coefficients + fixed)] > 0))

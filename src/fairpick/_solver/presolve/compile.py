@@ -51,6 +51,8 @@ def _ids(problem: Problem, candidates: Mask) -> str:
 
 def _vetoed(question: Question, problem: Problem, included: Mask) -> Mask:
     agents = np.flatnonzero(question.vetoing)
+    if not agents.size:
+        return np.zeros_like(included)
     amounts, base = problem.load_matrix.amounts[agents], problem.load_matrix.base[agents]
     if (breached := (base > 0) | (amounts @ included.astype(float) > 0)).any():
         at = int(breached.argmax())

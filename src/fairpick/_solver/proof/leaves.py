@@ -17,19 +17,21 @@ def by_enumeration(system: System, candidates: Ints, batches: Iterable[Floats]) 
     """
     if system.refuted_row is not None:
         return system.tree([["refute", [system.refuted_row], [1]]])
-    matrix, is_fixed = system.matrix[:, candidates].toarray().T, ~system.free[candidates]
+    has_all = len(candidates) == len(system.free)
+    matrix = (system.matrix if has_all else system.matrix[:, candidates]).toarray()
+    limit, is_fixed = system.limit[:, None], ~system.free[candidates]
     named = (np.diff(system.matrix.indptr) > 0) & (_counting_signs(system) != 0)
     step = 1 + 200_000 // len(named)  # rows named for some selections rule out most of the next
     for x in (batch[at : at + step] for batch in batches for at in range(0, len(batch), step)):
-        x = x[(x[:, is_fixed] == system.ones[candidates[is_fixed]]).all(axis=1)]
-        broken = (
-            x[(x @ matrix[:, named] <= system.limit[named]).all(axis=1)] @ matrix > system.limit
-        )
-        if not broken.any(axis=1).all():
+        if is_fixed.any():
+            x = x[(x[:, is_fixed] == system.ones[candidates[is_fixed]]).all(axis=1)]
+        x = x.compress((matrix[named] @ x.T <= limit[named]).all(axis=0), axis=0)
+        broken = matrix @ x.T > limit  # (rows, selections)
+        if not broken.any(axis=0).all():
             return None
-        while len(broken):
-            named[row := broken.sum(axis=0).argmax()] = True
-            broken = broken[~broken[:, row]]
+        while broken.size:  # greedy set cover
+            named[row := broken.sum(axis=1).argmax()] = True
+            broken = broken.compress(~broken[row], axis=1)
     return system.tree([["enumerate", np.flatnonzero(named).tolist()]])
 
 

@@ -3,14 +3,16 @@
 The checker derives the same rows by itself, so each of its decisions is the prover's own.
 """
 
+import copy
 import math
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Ints, Matrix, per_entry, reduce_rows
 from fairpick._model.constraints import Origin, is_whole
 from fairpick._model.domain import Domain
@@ -106,9 +108,22 @@ def rule_rows(question: Question, origin: Origin) -> list[Block]:
 
 
 def domain_rows(question: Question, k: int | None) -> list[Block]:
-    """Return the ends of k, and those of the quotas."""
+    """Return the rows that bound the number of picks, in all and in each quota's group."""
     size = question.instance.num_candidates
-    rows, low, high = Domain(size, k or 0, size if k is None else k, question.quotas).rows()
+    ends = size, k or 0, size if k is None else k
+    if question.quotas is None and size <= parameters.PROOF_CANDIDATES:
+        return list(_count_blocks(*ends))
+    return _domain_blocks(Domain(*ends, question.quotas))
+
+
+@lru_cache(maxsize=64)
+def _count_blocks(size: int, least: int, most: int) -> tuple[Block, ...]:
+    """Cached, because building these takes longer than solving a tiny problem."""
+    return tuple(_domain_blocks(Domain(size, least, most)))
+
+
+def _domain_blocks(domain: Domain) -> list[Block]:
+    rows, low, high = domain.rows()
     upper, lower = np.flatnonzero(high < np.diff(rows.indptr)), np.flatnonzero(low > 0)
     matrix = sparse.vstack([rows[upper], -rows[lower]], format="csr")
     limit, group = np.r_[high[upper], -low[lower]], np.r_[upper, lower] - 1
@@ -174,11 +189,14 @@ def _floored(numbers: Floats, units: Floats) -> Floats:
     doubtful = np.flatnonzero(
         (floors == quotients) & (np.frexp(units)[0] != 0.5) & (abs(floors) < 2.0**52)
     )
-    pairs, kind = np.unique(numbers[doubtful] + 1j * units[doubtful], return_inverse=True)
-    exact = [Fraction(pair.real) // Fraction(pair.imag) for pair in pairs.tolist()]
-    floors[doubtful] = np.array(exact, float)[kind]
+    if doubtful.size:
+        pairs, kind = np.unique(numbers[doubtful] + 1j * units[doubtful], return_inverse=True)
+        exact = [Fraction(pair.real) // Fraction(pair.imag) for pair in pairs.tolist()]
+        floors[doubtful] = np.array(exact, float)[kind]
     return np.asarray(floors - ((quotients == 0) & (numbers < 0)))
 
 
 def _with_data(matrix: Matrix, data: Floats) -> Matrix:
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
+    changed = copy.copy(matrix)
+    changed.data = data
+    return changed

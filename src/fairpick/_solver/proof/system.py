@@ -6,11 +6,11 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of, per_entry, reduce_rows
 from fairpick._model.certificate import Tree
+from fairpick._model.csr import stack_rows
 from fairpick._model.question import Question
 from fairpick._solver.proof.proof_rows import Block
 from fairpick._solver.proof.steps import GOAL, Log, steps_of
@@ -45,12 +45,13 @@ class System:
         heights = [len(block.limit) for block in blocks]
         self._blocks, self._starts = blocks, [0, *accumulate(heights)]
         self.kinds = np.repeat([block.kind for block in blocks], heights)
-        self.matrix: Matrix = sparse.vstack([block.matrix for block in blocks], format="csr")
-        self.is_load = np.isin(self.kinds, ("agent", "cap"))
+        self.matrix: Matrix = stack_rows([block.matrix for block in blocks])
+        self.is_load = (self.kinds == "agent") | (self.kinds == "cap")
         self.limit = np.concatenate([block.limit for block in blocks])
         self.ones = mask_of(question.include, size)
-        vetoed = amounts[np.flatnonzero(question.vetoing)].indices
-        self.free: Mask = ~(self.ones | mask_of(np.r_[question.exclude, vetoed], size))
+        self.free: Mask = ~(self.ones | mask_of(question.exclude, size))
+        if question.vetoing.any():
+            self.free[amounts[np.flatnonzero(question.vetoing)].indices] = False
         self._fixings: list[int] = []
         self._lemmas: list[Lemma] = []
         self._propagate()

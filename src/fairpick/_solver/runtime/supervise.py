@@ -1,6 +1,7 @@
 """Runs a method on a thread of its own, and keeps the deadline whatever the method is doing."""
 
 import atexit
+import contextlib
 import math
 import threading
 import time
@@ -58,6 +59,28 @@ def supervise(initialise: Callable[[], None], method: Callable[[], None], run: R
         run.incumbent.close()
     if errors:
         raise errors[0]
+    if not has_answer:
+        raise KeyboardInterrupt
+
+
+def run_inline(initialise: Callable[[], None], method: Callable[[], None], run: Run) -> None:
+    """As `supervise`, on the calling thread, for a method that takes only milliseconds.
+
+    The method ends at its next check of the budget, and progress is shown once, at the end.
+    """
+    budget, has_answer = run.budget, False
+    try:
+        with contextlib.suppress(Stopped):
+            initialise()
+            has_answer = True
+            method()
+        progress_shower(run)()
+    except KeyboardInterrupt:
+        budget.stop("interrupt")
+    finally:
+        if not budget.over():
+            budget.stop("finished")
+        run.incumbent.close()
     if not has_answer:
         raise KeyboardInterrupt
 

@@ -1,12 +1,7 @@
 """Gives a certificate to a bound that another method has proved on its own word."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from fairpick._base import parameters
 from fairpick._model.certificate import Evidence
-from fairpick._model.constraints import Constraints
 from fairpick._model.problem import Problem
 from fairpick._model.tolerances import is_closed
 from fairpick._solver.exact import enumeration
@@ -52,13 +47,8 @@ def certificate_of(claim: Claim, figure: float, run: Run) -> Evidence | None:
     for each, bound in claim.attempts(figure):
         system, goal = each.system(bound)
         if is_tiny:
-            bare = replace(
-                problem.with_agents(np.zeros(0, np.int64)),
-                constraints=Constraints.of((), problem.size),
-            )
-            tree = by_enumeration(
-                system, problem.candidates, (x for x, _ in enumeration.batches(bare, stage.budget))
-            )
+            selections = enumeration.selections(problem.domain, stage.budget)
+            tree = by_enumeration(system, problem.candidates, selections)
         else:
             from fairpick._solver.proof.decide import decide_within
             from fairpick._solver.proof.part import TooLarge  # loads Numba

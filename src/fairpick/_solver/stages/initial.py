@@ -10,6 +10,7 @@ from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.caps import target_of
 from fairpick._model.certificate import Evidence
+from fairpick._model.csr import weighted_rows
 from fairpick._model.loads import just_over
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import Linear
@@ -40,7 +41,7 @@ def initialise(problem: Problem, run: Run) -> None:
     crowding = (
         np.square(np.square(full)) / load_matrix.tolerance
     )  # spare those who have most to bear
-    try_cheapest(crowding @ load_matrix.amounts)
+    try_cheapest(weighted_rows(crowding, load_matrix.amounts))
     incumbent.report(counting_bound(problem))
     incumbent.report(single_agent_bound(problem))
     # This one is never more than an agent's degree times the optimum, and 0 if that is.
