@@ -26,13 +26,13 @@ class Reader:
         self._numbers = MOST_NUMBERS
 
     def spend(self, cells: Any) -> None:
-        """Count work that is about to be done."""
+        """Charge work before doing it, and raise `Refused` once the work limit is passed."""
         self._work -= int(cells)
         if self._work < 0:
             raise Refused("it takes too much work to check")
 
     def hold(self, cells: Any) -> None:
-        """Allow a table that is about to be made."""
+        """Raise `Refused` if a table of this many cells would pass the memory limit. Call it before allocating."""
         if cells > self._held:
             raise Refused("it takes too much memory to check")
 

@@ -63,7 +63,10 @@ def verify_prices(data: Data, piece: Any, reader: Reader, *, of_score: bool) -> 
 
 
 class _Bill:
-    """Each candidate's cost, and the priced room for the picks beside the included ones."""
+    """The priced sum of a certificate's rows, as one exact inequality `cost . x <= room`.
+
+    Included candidates have already been subtracted from `room`.
+    """
 
     def __init__(self, data: Data, domain: Domain, rooms: Rooms, reader: Reader, step: Any) -> None:
         self.data, self.domain, self.rooms, self.reader = data, domain, rooms, reader

@@ -15,7 +15,10 @@ CAP_FACTOR = 1 + 3e-12  # a load is under the cap up to the cap times this, in f
 
 
 class Rooms:
-    """Loads are under a level if `strict`, and else at most that. With no level, they are free."""
+    """Computes, exactly, how much each agent can bear before its load reaches `level`.
+
+    If `strict`, loads must stay under the level; otherwise they may equal it. None means no limit.
+    """
 
     def __init__(
         self, data: Data, domain: Domain, reader: Reader, level: Fraction | None, *, strict: bool

@@ -76,7 +76,11 @@ def stacked(parts: list[Rows]) -> Rows:
 
 
 class Writer:
-    """Has a method for each kind of row. It takes a list for each field of all such entries."""
+    """Rebuilds from the input data the integer rows that a certificate names.
+
+    There is a method for each kind of row. It takes a list for each field, over all entries of that
+    kind.
+    """
 
     def __init__(
         self, data: Data, domain: Domain, reader: Reader, bound: Fraction, score: str | None

@@ -13,7 +13,11 @@ _BATCH = 2**23  # cells of work
 
 
 class Sums:
-    """`prices` has a row for each step. A sum is exact if its priced sizes are under 2^62."""
+    """The weighted sum of the rows for each proof step, computed in batches.
+
+    `prices` has a row of multipliers for each step. A sum is exact while its terms' absolute values
+    total less than 2^62.
+    """
 
     def __init__(self, rows: Rows, prices: Matrix, reader: Reader) -> None:
         self.setup = 10**6 + 30 * (rows.e.nnz + prices.nnz + sum(rows.e.shape) + prices.shape[0])

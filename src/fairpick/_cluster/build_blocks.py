@@ -35,7 +35,7 @@ _MOST_EXAMPLES = 5_000_000
 
 
 class Survey(NamedTuple):
-    """What some blocks know of the candidates. It grows with those alone, however many are joined."""
+    """Per-candidate summaries of some blocks. Its size depends on the candidates, not on the rows."""
 
     examples: Shard | None  # the first row of each candidate, and any that differs from it
     sums: pl.DataFrame | None  # each candidate's id, its rows and its `RowValues`
@@ -155,7 +155,7 @@ def _deciding(table: Table, options: DataOptions) -> list[str]:
 
 
 def _firsts(raw: Raw, options: DataOptions) -> Table | None:
-    """Where only the ids decide, their numbers give each one's first row at once."""
+    """Return each candidate's first row, or None if any column besides the id defines a candidate."""
     side = raw.candidates
     if len(_deciding(raw.pairs, options)) > 1:
         return None

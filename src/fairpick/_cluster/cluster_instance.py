@@ -35,7 +35,7 @@ class RemoteBlocks:
 
 
 class _Absent(Sequence[Any]):
-    """Stands for the agents' ids."""
+    """A placeholder for agent ids that stay on the cluster. It has a length, but reading it is an error."""
 
     def __init__(self, count: int) -> None:
         self._count = count

@@ -67,7 +67,7 @@ class Connection:
             self.cancel(futures)
 
     def cancel(self, futures: list[Any]) -> None:
-        """Without waiting, since the scheduler may be gone."""
+        """Release the futures without waiting for the scheduler, which may be unreachable."""
         for future in futures:
             future.release()
 
@@ -113,7 +113,10 @@ class Connection:
         return process
 
     def _check_versions(self) -> None:
-        """Only the standard library is called on, since the others may have no fairpick at all."""
+        """Raise an error unless there are workers, and they and the scheduler have this fairpick version.
+
+        The remote call uses only the standard library, since fairpick may not be installed there.
+        """
         client, asking = self.client, (pkgutil.resolve_name, _VERSION)
         with self._translated():
             since = time.monotonic()

@@ -35,7 +35,10 @@ class Piece(NamedTuple):
 
 
 def pieces_of(path: str, name: str, most_rows: int) -> list[Piece]:
-    """`path` is absolute, and `name` is how the user wrote it."""
+    """Split a file, or a log of several files, into pieces of about `most_rows` rows at most.
+
+    `path` is absolute. `name` is the path as the user wrote it, for messages.
+    """
     with opening(f"{name}, on a worker"):
         files = files_of(Path(path), name) if is_log(Path(path)) else {Path(path): {}}
         above = Path(path.removesuffix(str(Path(name))) or ".")
@@ -50,7 +53,7 @@ def pieces_of(path: str, name: str, most_rows: int) -> list[Piece]:
 
 
 def batches(pieces: Sequence[Piece], most_rows: int) -> Iterator[list[tuple[int, Piece]]]:
-    """Put small pieces together, each with its number."""
+    """Group consecutive pieces into batches of about `most_rows` rows, as (index, piece) pairs."""
     batch, rows = list[tuple[int, Piece]](), 0
     for number, piece in enumerate(pieces):
         if batch and rows + piece.rows > most_rows:
@@ -62,7 +65,10 @@ def batches(pieces: Sequence[Piece], most_rows: int) -> Iterator[list[tuple[int,
 
 
 def load(piece: Piece, reading: Reading) -> Table:
-    """The rows of a piece of text are numbered as if it came first. `row_in_file` mends that."""
+    """Read one piece, or raise `InputError` if its file has changed since it was listed.
+
+    Row numbers in a piece of text are relative to the piece. `row_in_file` converts them.
+    """
     path = Path(piece.path)
     with opening(piece.name):
         if _stamp(path) != piece.stamp:
@@ -95,7 +101,7 @@ def load(piece: Piece, reading: Reading) -> Table:
 
 
 def row_in_file(piece: Piece, reading: Reading, row: int) -> int:
-    """This reads the file up to the piece, so it is for messages only."""
+    """Convert a row number in a piece to one in its file. This rereads the file: use it for errors only."""
     if piece.end is None or not piece.start:
         return row
     with Path(piece.path).open("rb") as file:

@@ -43,7 +43,7 @@ class Source(NamedTuple):
 
 
 class Job(NamedTuple):
-    """What every task is told."""
+    """The settings that every task of one distributed read receives."""
 
     options: DataOptions  # with the candidates' file read, and without the agents'
     log: Source
@@ -68,7 +68,10 @@ class Remarks(NamedTuple):
 
 
 def versions() -> tuple[str, int]:
-    """An agent's rows meet only if all workers hash its id alike, which Polars does not promise."""
+    """Return fairpick's version and a fingerprint of Polars's hash function.
+
+    Rows are routed by the hash of the agent's id, so all workers must agree on both.
+    """
     return __version__, int(pl.Series(["a", "an id that is long"]).hash().to_numpy().sum())
 
 

@@ -14,7 +14,7 @@ from fairpick._solver.row_generation.blocks import Block
 
 
 class Stored(NamedTuple):
-    """A column of numbers that are all the same is kept as one number."""
+    """A block in compact form: CSR arrays, with each constant column of numbers stored as one scalar."""
 
     ids: pl.Series
     candidates: int
@@ -44,7 +44,10 @@ class Stored(NamedTuple):
 
 
 class Call:
-    """A function of a block. Dask looks into tuples and data classes for tasks, but leaves this alone."""
+    """A function to apply to a block, with its other arguments.
+
+    It is a plain class because Dask searches tuples and data classes for nested tasks.
+    """
 
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         self.function, self.arguments = function, arguments

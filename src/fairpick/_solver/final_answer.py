@@ -122,7 +122,10 @@ def _allowed_selection(question: Question, run: Run, found: Findings) -> Mask:
 def _raise_for_a_share(
     question: Question, protection: Protection, run: Run, is_proved: bool, what: str
 ) -> None:
-    """Blame a cap for a share of people, unless the rules clash by themselves or the run was interrupted."""
+    """Raise the error for a `--protect` share that was not kept under the cap.
+
+    Return without raising if the rules are infeasible by themselves, or the run was interrupted.
+    """
     what += " within the rules" * bool(question.rules and question.k is not None)
     aim = f"{100 * protection.share:.10g}% of people at or under {protection.cap:.15g}"
     advice = "raise --max-load, or lower --protect."
@@ -179,9 +182,10 @@ def _score_bound(question: Question, run: Run, found: Findings, rating: Rating) 
 
 
 def _is_trusted(run: Run, figure: float, best: float, certified: float) -> bool:
-    """Whether to state a bound that has no certificate.
+    """Whether the result may report the bound `best`, which has no certificate.
 
-    `search` never does, and `auto` only where nothing else proves the figure optimal, or within the gap.
+    Methods that never certify may. `search` may not. `auto` may only if `best` proves `figure`
+    optimal, or within the gap, and the `certified` bound does not.
     """
     if not METHODS[run.method].certifies:
         return True

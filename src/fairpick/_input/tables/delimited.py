@@ -161,7 +161,10 @@ def _cells(data: bytes, name: str, layout: _Layout) -> pl.DataFrame:
 
 
 def _refuse_faulty_row(data: bytes, name: str, layout: _Layout) -> None:
-    """Polars cannot say which row is at fault. Blank cells past the last column are no fault."""
+    """Raise `InputError` for the first row with an unclosed quote or too many cells, if there is one.
+
+    It parses again with `csv`, since Polars does not report the row. Extra blank cells are allowed.
+    """
     lines, width = io.StringIO(data.decode()), len(layout.header.cells)
     rows = csv.reader(islice(lines, layout.skipped_lines, None), delimiter=layout.delimiter)
     number = layout.first_row
@@ -184,7 +187,10 @@ def _refuse_faulty_row(data: bytes, name: str, layout: _Layout) -> None:
 
 
 def _swallowed_rows(cells: pl.DataFrame, name: str, layout: _Layout) -> Iterator[str]:
-    """Two stray quotes, such as ditto marks, make one cell of all that lies between them."""
+    """Yield a warning for each column in which a quoted cell seems to contain whole rows.
+
+    That happens when two stray quotes, such as ditto marks, enclose the lines between them.
+    """
     for column in cells:
         rows = column.str.contains("\n", literal=True).arg_true()
         delimiters = column.gather(rows).str.count_matches(layout.delimiter, literal=True)

@@ -104,7 +104,11 @@ def _shape_columns(shapes: Any, spots: Any) -> list[pl.Series]:
 
 
 def _with_index_as_columns(frame: Any, wide: bool) -> Any:
-    """A named index is columns like any other. An unnamed one is kept as ids where it says something."""
+    """Return a pandas frame with its index moved into columns.
+
+    A named index keeps its names, and a `RangeIndex` is ignored. Any other index, and every index
+    of a wide table, becomes the column `INDEX`.
+    """
     index = frame.index
     if all(name is not None and name not in frame.columns for name in index.names) and not wide:
         return frame.reset_index()

@@ -180,7 +180,7 @@ def _geojson(
 
 
 def _alike(cells: list[Any]) -> list[Any]:
-    """Numbers of several types become floats if those are exact, and half a surrogate pair a `?`."""
+    """Normalise a column's cells: mixed numeric types become floats if exact, and lone surrogates `?`."""
     kinds = set(map(type, cells)) - {type(None)}
     is_long = any(type(cell) is int and abs(cell) > 2**53 for cell in cells)
     if len(kinds) > 1 and kinds <= {bool, int, float} and not is_long:

@@ -76,7 +76,7 @@ def of_rows(table: Table, spec: str, asked_by: str) -> Sequence[Hashable]:
 
 
 def as_text(cells: pl.Series) -> pl.Series:
-    """The number 7 and the text 7 are one id, and so is the 7.0 that a blank elsewhere in its column makes of it."""
+    """Return ids as text, so that the integer 7, the float 7.0 and the text " 7" all become "7"."""
     text = cells.cast(pl.String, strict=False)
     return text.str.strip_suffix(".0") if cells.dtype.is_float() else text.str.strip_chars()
 

@@ -76,7 +76,11 @@ def _items(texts: pl.Series, separator: str) -> pl.Series:
 
 
 def _printed(texts: pl.Series, separator: str) -> pl.Series:
-    """Quotes keep an item whole. NumPy puts only spaces between quoted items, and between numbers."""
+    """Parse cells that hold a printed Python or NumPy collection into lists. A malformed one gives null.
+
+    Quoted items may contain the separator. Spaces also separate quoted items and numbers, as in
+    NumPy.
+    """
     inner = texts.str.strip_prefix("set").str.slice(1).str.head(-1)
     marked = inner.str.replace_all(separator, "\x1f", literal=True)
     if (numbers := texts.str.contains(r"^\[[-\d\s.,]*\]$")).any():

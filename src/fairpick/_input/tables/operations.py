@@ -117,7 +117,10 @@ class ExpressionEvaluator(NamedTuple):
         return [wants.get(kind, kind) for kind in node.takes]
 
     def _shared(self, nodes: Sequence[Node]) -> str:
-        """Columns take the type of what they stand beside, and else the type that they look like."""
+        """Return the common type of some operands: "T" for text or "N" for numbers.
+
+        Operands of known type decide it, and must agree. Otherwise the columns' contents decide.
+        """
         known = {"T" if node.gives == "T" else "N" for node in nodes if node.gives}
         if len(known) > 1:
             raise pl.exceptions.ComputeError(
@@ -147,7 +150,10 @@ class ExpressionEvaluator(NamedTuple):
         )
 
     def _refuse_numbers(self, operands: list[Node], texts: list[pl.Series]) -> None:
-        """As text, 9 comes after 18. Only an id too long to be a number may be put in order so."""
+        """Raise an error if a numeric column would be ordered as text, where 9 sorts after 18.
+
+        Comparison with a literal id that is too long to be a number is allowed.
+        """
         if any(arg.op == "literal" and _LONG_ID.fullmatch(str(arg.form)) for arg in operands):
             return
         for arg, cells in zip(operands, texts, strict=True):

@@ -1,4 +1,4 @@
-"""Reading one part of a log, of which nothing may be concluded about the entire log."""
+"""Defers whole-file checks while a worker reads one chunk of a log."""
 
 import contextlib
 from collections.abc import Iterable, Iterator
@@ -10,7 +10,7 @@ from fairpick._base.errors import InputError
 
 @dataclass
 class Part:
-    """What a part has seen that only the entire log can judge."""
+    """Observations from one chunk, which are merged and checked once all chunks have been read."""
 
     # For each expression that has to match some row: None if it did, else the message if no part does.
     misses: dict[str, str | None] = field(default_factory=dict)
@@ -49,5 +49,5 @@ def reading_a_part() -> Iterator[Part]:
 
 
 def current_part() -> Part | None:
-    """Return nothing if the entire input is being read."""
+    """Return the observations of the chunk being read, or None if the whole input is read at once."""
     return _part.get()

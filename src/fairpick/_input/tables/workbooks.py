@@ -75,14 +75,20 @@ def _with_times(cells: pl.DataFrame, book: Any, name: str, first: int, edge: int
 
 
 def _true_numbers(book: Any, name: str) -> set[str]:
-    """Asked for truth values, the library gives one for a number, and none for a text."""
+    """Return the texts of the cells that the sheet stores as numbers rather than as strings.
+
+    It reads the sheet as booleans, which gives a value for a number and null for a string.
+    """
     truths = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
     columns = zip(_cells(book, name)[0], pl.DataFrame(truths), strict=True)
     return {text for texts, truth in columns for text in texts.filter(truth.is_not_null()).unique()}
 
 
 def _marked(cells: pl.DataFrame, blocks: list[Block], first: int, edge: int) -> pl.DataFrame:
-    """`first` and `edge` are the sheet's row and column at which the cells begin."""
+    """Return the cells with the blocks' marker texts written in. A merged range keeps its first cell.
+
+    `first` and `edge` are the sheet's row and column at which `cells` begins.
+    """
     last = max((top + height for top, _, height, _, text in blocks if text != MERGED), default=0)
     rows = max(len(cells), min(last, _MOST_ROWS) - first)
     cells = cells.select(pl.all().extend_constant(None, rows - len(cells)))

@@ -102,7 +102,10 @@ def _fixed_ones_fit(packing: Packing, simplex: Simplex) -> bool:
 
 @helper
 def _prices_leave_hope(packing: Packing, simplex: Simplex, tree: Tree) -> bool:
-    """Bound how many fit, by the slacks' prices, and fix the candidates that the bound decides."""
+    """Return False if the Lagrangian bound from the current duals shows that k candidates cannot fit.
+
+    Otherwise apply reduced-cost fixing, and return True.
+    """
     size, gain, most = len(packing.profit), tree.gain, 0.0
     for candidate in range(size):
         gain[candidate] = 1

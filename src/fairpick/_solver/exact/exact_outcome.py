@@ -8,7 +8,7 @@ from fairpick._solver.runtime.run import Run
 
 
 def report_optimum(problem: Problem, chosen: Mask | None, run: Run, method: str) -> None:
-    """Report a best selection of the problem, or that it has none, on the named method's word."""
+    """Report an optimal selection, or infeasibility, with an uncertified bound from the named method."""
     run.incumbent.report(MethodUsed(method))
     load = float("inf")
     if chosen is not None:

@@ -28,7 +28,7 @@ _LONGEST_SILENCE = 120
 
 
 class Message(NamedTuple):
-    """News from HiGHS. Only the last has a status."""
+    """A progress report from the HiGHS process. Only the final one has a status."""
 
     tick: bool = False
     bound: float = -np.inf

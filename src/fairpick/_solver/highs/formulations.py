@@ -22,7 +22,7 @@ TINY, HUGE = 1e-6, 1e6  # the range of a scaled entry
 
 
 class Level(NamedTuple):
-    """A higher room that some people may use."""
+    """A load level in a tie-break: looser row limits, which at most `most_people` people may use."""
 
     room: Floats
     most_people: float  # infinite for the level whose people are to be fewest

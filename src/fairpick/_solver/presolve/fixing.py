@@ -95,7 +95,7 @@ def fix_by_value(problem: Problem, value: Floats, reached: float) -> Problem:
 
 
 def _if_open(smaller: Problem, problem: Problem) -> Problem:
-    """Workers need something to decide, so a reduction that leaves nothing is not used."""
+    """Return `smaller`, or `problem` if the reduction left the workers nothing to decide."""
     domain = smaller.domain
     is_open = domain.most > 0 and domain.least < smaller.size and not smaller.is_plainly_empty
     return smaller if is_open and smaller.load_matrix.num_pairs else problem

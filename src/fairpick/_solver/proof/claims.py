@@ -52,7 +52,7 @@ class Claim:
 
     @property
     def num_entries(self) -> int:
-        """The most that its systems have, but for the domain's."""
+        """An upper bound on the nonzeros of its systems, not counting the count and quota rows."""
         pairs = self.question.instance.load_matrix.agent_degrees[self.agents].sum()
         return int(pairs + self.problem.constraints.matrix.nnz + self.problem.size)
 
@@ -171,7 +171,7 @@ class Claim:
 
     @cached_property
     def _requirements(self) -> list[proof_rows.Block]:
-        """Rules on the count alone, which compiling has moved into the domain, are rows here."""
+        """The rows for k, the quotas and the rules, with those rules that compiling folded into the domain."""
         question, constraints = self.question, self.question.constraints
         counting = constraints.with_rows(np.flatnonzero(constraints.count_limits()[0])).origin
         origin = Origin(

@@ -64,7 +64,7 @@ class Maximum:
             yield 0.0
 
     def give_up(self) -> None:
-        """Count no more the proof that was under way."""
+        """Abandon the unfinished proof, so that it no longer counts towards the certificate's size limit."""
         self.numbers = self._proved_numbers
 
     def _by_prices(self, needed: Callable[[], int]) -> Generator[float, None, SearchTree | None]:

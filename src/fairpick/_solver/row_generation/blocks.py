@@ -80,7 +80,7 @@ class Newcomers(NamedTuple):
 
 
 class Ask(NamedTuple):
-    """A plan to rate, and whom to bring back."""
+    """A separation request: a selection to evaluate, and limits on the violated agents to return."""
 
     plan: Mask
     level: float = math.inf  # an agent over this load contradicts the working set
@@ -117,7 +117,7 @@ def named(block: Block, known: Known, names: Collection[str]) -> Newcomers:
 
 
 def vetoing(block: Block, known: Known) -> Newcomers:
-    """Bring enough agents to show every veto, and one whose base breaks its own."""
+    """Return agents with tolerance 0 who cover every vetoed candidate, and one with a base load, if any."""
     load_matrix = block.load_matrix
     agents = np.setdiff1d(np.flatnonzero(load_matrix.tolerance == 0), known.exempt)
     breached = agents[load_matrix.base[agents] > 0][:1]
@@ -141,7 +141,11 @@ def ranges(block: Block, known: Known, plan: Mask, span: tuple[float, float]) ->
 
 
 def consult(block: Block, known: Known, ask: Ask) -> tuple[LoadSummary, Newcomers]:
-    """Rate the plan, and bring the agents whom it or the point loads more than the working set shows."""
+    """Evaluate the selection on a block, and separate violated rows.
+
+    Returns a summary of the loads, and agents to add to the working set: chiefly those over
+    `ask.level` under the selection, or over `ask.x_level` under the fractional point.
+    """
     load_matrix, is_open = block.load_matrix, _open(block, known)
     loads = risk = load_matrix.loads(ask.plan)
     over = loads > ask.level
@@ -226,7 +230,7 @@ def _highest(block: Block, among: Mask, key: Floats, pairs: float) -> Ints:
 
 
 def _worst_off(block: Block, known: Known, loads: Floats) -> Ints:
-    """Among equal loads, the most populous."""
+    """Return up to `WORST` counted agents with the highest loads. Ties go to the larger population."""
     agents: Ints = np.flatnonzero(heeded(block, known))
     agents = _top(agents, loads[agents], WORST, with_ties=block.population is not None)
     if block.population is None:

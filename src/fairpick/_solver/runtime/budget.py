@@ -48,7 +48,7 @@ class Budget:
 
     @contextlib.contextmanager
     def surviving(self) -> Iterator[None]:
-        """Go on after a stage whose own budget ran out, unless this one has too."""
+        """Suppress `Stopped` from a stage whose own budget ran out. Raise it if this budget is over too."""
         with contextlib.suppress(Stopped):
             yield
         self.check()

@@ -199,7 +199,11 @@ def _propose(table: SparseTable, state: State, energy: Energy, walk: Walk, uphil
 
 @helper
 def _accepts(state: State, walk: Walk, worse: float, uphill: float) -> bool:
-    """The temperature follows the acceptances, so no scale has to be known beforehand."""
+    """Apply the Metropolis test to a move that raises the energy by `worse`.
+
+    The temperature is adjusted after each test to hold the acceptance rate, so it needs no initial
+    scale.
+    """
     if worse <= 1e-9 or uphill == 0:
         return worse <= 1e-9
     temperature = walk.figures[TEMPERATURE] if walk.figures[TEMPERATURE] > 0 else worse / 4

@@ -192,7 +192,10 @@ def add_penalties(total: Singles, row: Singles, spare: float, penalty: float) ->
 
 @helper
 def place_of_least(values: Singles) -> int:
-    """Floats of 0 or more are ordered as their bits are, and a least integer vectorises."""
+    """Return the index of the least value. All values must be 0 or more.
+
+    It compares the floats' bit patterns as integers, which keeps their order and vectorises.
+    """
     bits = values.view(np.int32)
     least = bits[0]
     for at in range(len(bits)):

@@ -69,7 +69,7 @@ def sparse_table(problem: Problem) -> SparseTable:
 
 
 def slowness(problem: Problem) -> float:
-    """How much longer a kernel's work takes than it counts, since a large table is not in the cache."""
+    """Return the factor by which cache misses on a large table make a kernel slower than its work count."""
     return 1 + min(problem.num_entries / 1e6, 2)
 
 

@@ -21,7 +21,10 @@ def heaviest_first(rows: Rows) -> Rows:
 
 @kernel
 def _rank_short_rows(rows: Rows, ordered: Rows) -> None:
-    """Counting the heavier entries is quadratic, but has no branch to mispredict and vectorises."""
+    """Rank the entries of each short row by counting the heavier ones.
+
+    That is quadratic, but it has no branch to mispredict and it vectorises.
+    """
     ties = np.zeros(_SHORT, np.int64)
     for row in range(len(rows.start) - 1):
         first, end = np.uint64(rows.start[row]), np.uint64(rows.start[row + 1])

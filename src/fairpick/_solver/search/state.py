@@ -153,7 +153,7 @@ def rebuild(layout: Layout, state: State) -> None:
 
 @helper
 def next_step(layout: Layout, state: State) -> None:
-    """Count a step, and let back the candidate whose rest ends with it."""
+    """Advance the step counter, and release the candidate whose tabu tenure ends now."""
     state.counters[STEP] += 1
     state.counters[WORK] += 60
     wake(layout, state, state.counters[STEP] % TABU_SLOTS)
@@ -175,7 +175,7 @@ def mark(layout: Layout, state: State, slot: int, selected: bool) -> None:
 
 @helper
 def rest(state: State, slot: int) -> None:
-    """Let a dropped candidate back after a few steps. It may be called once a step."""
+    """Make a dropped candidate tabu for a few steps. Call it at most once a step."""
     place = (
         state.counters[STEP] + state.counters[REST] + random_below(state, state.counters[REST] + 1)
     ) % TABU_SLOTS

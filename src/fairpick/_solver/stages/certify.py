@@ -1,4 +1,4 @@
-"""Gives a certificate to a bound that another method has proved on its own word."""
+"""Builds a checkable certificate for a bound that an exact method proved without one."""
 
 from fairpick._base import parameters
 from fairpick._model.certificate import Evidence

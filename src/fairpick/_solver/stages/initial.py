@@ -40,7 +40,7 @@ def initialise(problem: Problem, run: Run) -> None:
     full = load_matrix.full_loads / (load_matrix.full_loads.max(initial=0) or 1)
     crowding = (
         np.square(np.square(full)) / load_matrix.tolerance
-    )  # spare those who have most to bear
+    )  # weights that favour the agents with the highest possible loads
     try_cheapest(weighted_rows(crowding, load_matrix.amounts))
     incumbent.report(counting_bound(problem))
     incumbent.report(single_agent_bound(problem))
@@ -83,7 +83,11 @@ def slopes(question: Question, loads: Floats) -> Floats:
 
 
 def _trivial_score_bound(question: Question, problem: Problem) -> ScoreBound:
-    """It has a certificate if the objective can: no prices at all, or the row of the worst-served agent."""
+    """Return the objective's trivial bound, with a certificate where the objective has one.
+
+    For a linear score the certificate has no multipliers. For maximin it is the row of the agent
+    with the least attainable load.
+    """
     bound, claim = question.objective.trivial_bound(question, problem), claim_of(question, problem)
     if isinstance(claim, LeastLoadClaim):
         if not len(problem.agents):

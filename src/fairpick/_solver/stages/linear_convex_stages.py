@@ -80,7 +80,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
 
 
 def _for_the_search(problem: Problem, target: float, run: Run) -> Problem:
-    """Presolve further than a certificate could follow."""
+    """Apply presolve reductions that certificates cannot express. Only the search may use the result."""
     coefficients, held = run.question.coefficients, run.incumbent.selection[problem.candidates]
     value = coefficients[problem.candidates]
     problem = fix_by_value(problem, value, float(value[held].sum()))

@@ -43,7 +43,7 @@ def auto(problem: Problem, run: Run) -> None:
 
 @accepting(LINEAR_FEATURES)
 def search(problem: Problem, run: Run) -> None:
-    """Search and bound, by nothing that has to be taken on trust."""
+    """Run the local search and the dual bounds, using only methods whose bounds have certificates."""
     if reduced := _presolved(problem, run):
         _race(reduced, problem, run, branch=False)
 

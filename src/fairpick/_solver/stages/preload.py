@@ -25,7 +25,7 @@ def preload(num_candidates: float, threads: int = 1, ahead: tuple[str, ...] = _N
     """Load them, unless the input is so small that it may be enumerated.
 
     If a kernel then turns out not to be cached, and there is a second thread to use, another process
-    compiles the stages of `rehearsal` that are named in `ahead`. Numba uses one core in a process.
+    compiles the stages of `jit_warmup` that are named in `ahead`. Numba uses one core in a process.
     """
     if num_candidates > parameters.NEVER_COMPILE_CANDIDATES:
         with compile_clock.loading():

@@ -1,4 +1,4 @@
-"""The workers that prove bounds by certificate: one aims at the incumbent, and one climbs towards it."""
+"""Workers that certify bounds: one proves the incumbent optimal, and one proves intermediate bounds."""
 
 import enum
 import math
@@ -34,13 +34,13 @@ class Prover:
     """
 
     def __init__(self, claim: Claim, incumbent: Incumbent, is_hurried: bool = False) -> None:
-        """It `is_hurried` where a method without certificates is likely to be much quicker."""
+        """Set `is_hurried` to shorten the prover's head start, where dense branching is likely to be faster."""
         self._head_start = parameters.PROOF_HEAD_START * (
             parameters.HURRIED_START if is_hurried else 1
         )
         self._claim, self._incumbent, self._spent = claim, incumbent, 0.0
         self._climbed = 0.0  # the part of that work which went to `climb`
-        self._found = claim.sense * math.inf  # by this; the incumbent may not have heard of it yet
+        self._found = claim.sense * math.inf  # its best value, perhaps not yet reported
         self._is_too_large = self._has_given_up = claim.num_entries > parameters.PROOF_ENTRIES
 
     @property
@@ -73,7 +73,11 @@ class Prover:
         self._has_given_up = True
 
     def climb(self, is_large: bool) -> Task:
-        """Prove bounds between the best certified one and the incumbent, each as far on as its work allows."""
+        """Certify successively tighter bounds between the best certified bound and the incumbent.
+
+        Each attempt has a work limit. The step towards the incumbent halves when an attempt exceeds
+        it.
+        """
         share, work = (
             (0.22, 8 * parameters.CLIMB_WORK) if is_large else (0.5, parameters.CLIMB_WORK)
         )

@@ -20,7 +20,7 @@ from fairpick._solver.runtime.run import Run
 
 
 class Burdens:
-    """Higher loads are worse, and rooms are for the picks."""
+    """Tie-breaking where higher loads are worse. A room is an upper limit on the sum over the picks."""
 
     sign = 1  # a load times this is higher where it is worse
 
@@ -66,7 +66,7 @@ class Burdens:
 
 
 class Benefits(Burdens):
-    """Lower loads are worse, and rooms are for the candidates left out."""
+    """Tie-breaking where lower loads are worse. A room is an upper limit on the sum over the unpicked."""
 
     sign = -1
 
@@ -155,7 +155,7 @@ class _LeftOut(Incumbent):
 
     @property
     def done(self) -> bool:
-        """A proved score does not end the ties."""
+        """Always false: tie-breaking continues after the score has been proved optimal."""
         return False
 
     def report(self, finding: Finding) -> None:

@@ -1,7 +1,7 @@
 """Breaks ties: level by level for leximax and leximin, or the worst level and then the total.
 
 Each stage anneals, and on a small problem HiGHS then proves it. What is fixed at a level is how many
-people are there, not which. `sides` says which way is worse.
+people are there, not which. `tie_direction` says which way is worse.
 """
 
 import contextlib
@@ -129,7 +129,11 @@ class _Ties:
         return np.asarray(loads[np.r_[True, ~np.isclose(loads[1:], loads[:-1], SAME, 0)]])
 
     def search_level(self, depth: int, run: Run, work: float) -> None:
-        """Lower the count at one level. The worse ones keep their number, and the worst their room."""
+        """Anneal to reduce the number of people at the load level `depth`, counted from the worst.
+
+        The worse levels are penalised so that they gain no people, and no load may pass the worst
+        level.
+        """
         levels, side = self.levels(), self.side
         level, before = levels[depth], levels[max(depth - 1, 0)]
         if side.is_ideal(level) or self._people(level) == 0:
@@ -150,7 +154,7 @@ class _Ties:
         self._search(problem, aim, run, work)
 
     def search_total(self, run: Run, work: float) -> None:
-        """Improve the total, with a person at the worst load dearer than any move's gain."""
+        """Anneal to improve the total load, penalising each person at the worst load by more than a move gains."""
         worst, totals, side = self._worst(), self._totals(), self.side
         problem = self.problem.with_agents(side.reaching(self.problem.load_matrix, worst))
         load_matrix, people = problem.load_matrix, problem.population
