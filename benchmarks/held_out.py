@@ -32,10 +32,10 @@ class Part(NamedTuple):
     values: np.ndarray
 
     def loads(self, picks: list[int]) -> np.ndarray:
-        return self.load_matrix[:, picks].sum(axis=1)
+        return self.burdens[:, picks].sum(axis=1)
 
     def only(self, candidates: np.ndarray) -> "Part":
-        return Part(self.load_matrix[:, candidates], self.values[candidates])
+        return Part(self.burdens[:, candidates], self.values[candidates])
 
 
 class Log(NamedTuple):
@@ -98,7 +98,7 @@ def fit(part: Part, k: int) -> tuple[int, dict[str, list[int]], list[bool]]:
     as low as they can be at no less value than the cap has.
     """
     solve = partial(fairpick.solve, k=k, threads=1)
-    bare = fairpick.Instance.from_matrix(part.load_matrix)
+    bare = fairpick.Instance.from_matrix(part.burdens)
     instance = bare.with_columns(value=part.values)
     top = np.argsort(-part.values, kind="stable")[:k].tolist()
     target = KEPT * part.values[top].sum()
@@ -108,7 +108,7 @@ def fit(part: Part, k: int) -> tuple[int, dict[str, list[int]], list[bool]]:
     protected = solve(instance, protect=PROTECTED, require=as_much)
     # No load can pass k, so that cap is out of the way.
     lightest = solve(
-        bare.with_columns(value=-part.load_matrix.sum(axis=0)), max_load=k, require=as_much
+        bare.with_columns(value=-part.burdens.sum(axis=0)), max_load=k, require=as_much
     )
     mean = (lightest.total_load + 0.5) / bare.num_agents
     averaged = solve(instance, max_load=k, require=f"avg(load) <= {mean:.12f}")
