@@ -3,7 +3,6 @@
 import copy
 import pickle
 import warnings
-from dataclasses import fields
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,8 @@ from sklearn.preprocessing import minmax_scale, scale
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import fairpick
+from fairpick import Result
+from fairpick._api.facade import Field
 from fairpick.sklearn import FairSelector
 
 # Two words that say the same of class 0, one that speaks for class 1, one for class 2, one for nobody.
@@ -207,7 +208,9 @@ def test_a_pickle_keeps_the_loads_and_plain_fields(strategy):
     loaded = pickle.loads(pickle.dumps(pickle.loads(pickle.dumps(selector))))
     np.testing.assert_array_equal(loaded.transform(X), selector.transform(X))
     assert isinstance(loaded.result_, fairpick.Result)
-    for name in ["loads", *(each.name for each in fields(fairpick.Result) if each.name[0] != "_")]:
+    fields = {name for name in dir(Result) if isinstance(getattr(Result, name), Field)}
+    assert {"selected", "max_load", "lower_bound", "history"} < fields
+    for name in fields - {"explanation"} | {"loads", "notes"}:
         assert getattr(loaded.result_, name) == getattr(selector.result_, name)
     assert repr(loaded.result_) == repr(selector.result_)
     assert loaded.result_.status in loaded.result_._repr_html_()

@@ -11,12 +11,15 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fairpick._api.facade import Field
 from fairpick._api.results import Result, Tradeoff
 from fairpick._base.errors import InputError, quote
 from fairpick._base.files import check_output, write
 from fairpick._input.readers.saved import Saved
 from fairpick._model.answer import Answer, Curve
+from fairpick._model.arrays import Floats, Ints
 from fairpick._model.instance import Instance
 from fairpick._output.files.outputs import rows_of_points
 from fairpick._output.files.text_files import json_lines
@@ -152,9 +155,11 @@ class DetachedResult(Result):
     """
 
     _stated: dict[str, Any]
+    _agents: Ints
+    _loads: Floats
 
-    def __init__(self, stated: dict[str, Any]) -> None:
-        vars(self)["_stated"] = stated
+    def __init__(self, stated: dict[str, Any], agents: Ints, loads: Floats) -> None:
+        vars(self).update(_stated=stated, _agents=agents, _loads=loads)
 
     @property
     def _answer(self) -> Answer:  # type: ignore[override]
@@ -169,7 +174,7 @@ class DetachedResult(Result):
     @property
     def loads(self) -> dict[Hashable, float]:
         """Every agent's load."""
-        return dict(self._stated["loads"])
+        return dict(zip(self._agents.tolist(), self._loads.tolist(), strict=True))
 
     def _label(self, site: Hashable) -> None:
         return None
@@ -178,14 +183,15 @@ class DetachedResult(Result):
         return f"<pre>{html.escape(repr(self))}</pre>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return DetachedResult, (self._stated,)
+        return DetachedResult, (self._stated, self._agents, self._loads)
 
 
 def detached(result: Result) -> Result:
-    """Return a result without its input."""
+    """Return a result without its input. Its agents must be numbers, as a selector's are."""
     names = [name for name in dir(Result) if isinstance(getattr(Result, name), Field)]
-    names = [*(name for name in names if name != "explanation"), "notes", "loads"]
-    return DetachedResult({name: getattr(result, name) for name in names})
+    names = [*(name for name in names if name != "explanation"), "notes"]
+    stated, loads = {name: getattr(result, name) for name in names}, result.loads
+    return DetachedResult(stated, np.array(list(loads)), np.array(list(loads.values())))
 
 
 def by_text(ids: Any) -> Callable[[list[str]], list[Hashable]]:
