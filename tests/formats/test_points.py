@@ -85,7 +85,7 @@ def test_columns_by_flag_decimal_commas_and_ids_by_several_columns(read):
         ),
         ({"homes": "lat,lon,home_lat\nN,1,1\n"}, 'row 2, column "lat": expected a number'),
         ({"candidates": None}, "needs `agents` and `candidates`"),
-        ({"source": "pairs.csv"}, "Give either INPUT"),
+        ({"source": "pairs.csv"}, "Give either the pairs"),
     ],
 )
 def test_faulty_points_are_named(options, message, read):

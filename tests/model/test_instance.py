@@ -73,7 +73,8 @@ def test_repeated_entries_of_a_narrow_type_do_not_overflow():
         ([[1j]], "real numbers"),
         (np.ma.masked_equal([[1, 2]], 2), "masked"),
         (sparse.coo_array((10**10, 3)), "10,000,000,000 agents, and the limit"),
-        (None, "Expected an Instance"),
+        (None, "a mapping, a matrix or an Instance"),
+        (3, "a study, an Instance, a mapping or a matrix"),
     ],
 )
 def test_bad_data_is_named(data, message):
@@ -97,17 +98,18 @@ def test_bad_weights_are_named(weights, message):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"k": 0}, "3 candidates, so k must be a whole number from 1 to 3"),
-        ({"k": 4}, "not 4"),
+        ({"k": 0}, "at least 1, not 0"),
+        ({"k": 4}, "from 1 to 3, not 4"),
         ({"k": 1.5}, "not 1.5"),
         ({"k": True}, "not True"),
         ({"method": "serch"}, 'Did you mean "search"'),
-        ({"time_limit": 0}, "time limit"),
-        ({"time_limit": float("nan")}, "time limit"),
+        ({"time_limit": 0}, "not 0"),
+        ({"time_limit": float("nan")}, "not nan"),
         ({"seed": -1}, "seed"),
         ({"threads": 0}, "threads"),
     ],
 )
 def test_bad_options_are_named(options, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(InputError, match=message) as caught:
         fairpick.solve(MATRIX, **{"k": 1} | options)
+    assert [caught.value.option] == list(options)

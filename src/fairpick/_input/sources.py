@@ -97,8 +97,8 @@ def _read(source: Any, options: DataOptions) -> tuple[str | None, Any]:
     """Return the source's name if it is a file, and what its reader gives."""
     if (source is None) != (options.within is not None):
         raise InputError(
-            "Give either the pairs, as INPUT or a study's source, or --agents and --candidates with "
-            "--within, which makes them.",
+            "Give either the pairs, as a file or a study (in Python also a frame, a mapping, a matrix or "
+            "an Instance), or --agents and --candidates with --within, which makes them.",
             option="source",
         )
     if not is_path(source):
