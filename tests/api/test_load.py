@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 import fairpick
 from fairpick import InputError
+from fairpick._analysis.explanation import explanation_of
 from tests.conftest import ROOT
 
 SAVED = ROOT / "tests" / "saved"
@@ -68,7 +69,7 @@ def test_with_an_instance_ids_are_its_own(tmp_path):
     made.save(path)
     loaded = fairpick.load(path, MATRIX)
     assert (loaded.selected, loaded.exempt, loaded.loads) == (made.selected, [2], made.loads)
-    assert loaded._for_report.explanation["versus"] == made.explanation["versus"]
+    assert explanation_of(loaded._answer)["versus"] == made.explanation["versus"]
     bare = fairpick.load(path)
     assert bare.selected == list(map(str, made.selected))
     assert fairpick.check(MATRIX, bare).to_dict() == fairpick.check(MATRIX, path).to_dict()

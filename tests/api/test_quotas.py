@@ -33,7 +33,7 @@ def test_the_groups_are_not_gone_through_for_each_quota(grouped):
             return super().__iter__()
 
     def passes(groups):
-        names = vars(grouped)["_group_names"] = Names("abcd")
+        names = vars(grouped)["group_names"] = Names("abcd")
         result = fairpick.solve(grouped, 2, quota=dict.fromkeys(groups, (None, 1)))
         assert fairpick.check(grouped, result)
         return names.passes

@@ -80,9 +80,10 @@ def test_the_fields_that_are_not_checked_are_named(saved, checked, tmp_path):
 
 def test_a_result_and_its_json_get_the_same_outcome(pairs):
     result = fairpick.solve(pairs, 2)
-    ours, theirs = (vars(fairpick.check(pairs, each)) for each in (result, result.to_dict()))
-    assert sorted(ours["unchecked"]) == sorted(theirs["unchecked"])
-    assert {key for key in ours if key != "_result" and ours[key] != theirs[key]} <= {"unchecked"}
+    ours, theirs = (fairpick.check(pairs, each).to_dict() for each in (result, result.to_dict()))
+    assert ours["ok"]
+    assert sorted(ours.pop("unchecked")) == sorted(theirs.pop("unchecked"))
+    assert ours == theirs
 
 
 @pytest.mark.parametrize("format_", [1, 2])
@@ -183,7 +184,9 @@ def test_each_command_takes_a_gap(question, cli, pairs, tmp_path):
     saved = cli(*question, "pairs.csv", "--gap", "1%", "--json", "-o", "page.html").json
     assert saved.get("points", [saved])[0]["options"]["gap"] == 0.01
     assert "--gap 0.01" in (tmp_path / "page.html").read_text()
-    assert "a share such as 0.01 or 1%" in cli(*question, "pairs.csv", "--gap", "5").err
+    refused = cli(*question, "pairs.csv", "--gap", "5")
+    assert refused.status == 2
+    assert "--gap, a share" in refused.err
 
 
 def test_long_lists_are_validated_by_their_shapes():

@@ -53,7 +53,7 @@ def test_ids_stay_text_in_a_terminal_and_a_spreadsheet(cli, write, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("pairs.csv -k 0", "pairs.csv has 3 candidates, so k must be a whole number from 1 to 3"),
+        ("pairs.csv -k 0", "-k must be a whole number of at least 1, not 0"),
         ("pairs.csv -k 4", "from 1 to 3, not 4"),
         ("pairs.csv", "Give -k, or a rule"),
         ("pair.csv -k 1", 'no such file. Did you mean "pairs.csv"?'),

@@ -26,10 +26,9 @@ def test_a_model_holds_no_text_of_the_users_and_its_names_lead_back_to_ids(cli, 
     highs = solved(tmp_path / "m.lp")
     values = dict(zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True))
     assert {ids[name] for name in ids if values[name] > 0.5} == {"<= 3 x", "e1"}
-    assert (
-        "is not one of 'minmax', 'value', 'capacity', 'maximin'"
-        in cli("export", pairs, "-k", 2, "--objective", "nash", "-o", "m.lp").err
-    )
+    refused = cli("export", pairs, "-k", 2, "--objective", "nash", "-o", "m.lp")
+    assert refused.status == 2
+    assert "minmax, value, capacity, maximin" in refused.err
 
 
 def test_describe_gives_degrees_structure_and_what_looks_wrong(cli, write):

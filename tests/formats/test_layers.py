@@ -108,7 +108,7 @@ def test_solve_and_check_save_the_same_layer_of_loads(cli, town, suffix):
 def test_text_becomes_numbers_only_where_nothing_is_damaged(cells, typed):
     homes = pl.DataFrame({"agent": ["a", "b", "c"], "x": cells})
     result = fairpick.solve(fairpick.read({"s": ["a"]}, agents=homes), k=1)
-    assert repr(agents(result).columns["x"]) == repr(typed or cells)
+    assert repr(agents(result._answer).columns["x"]) == repr(typed or cells)
 
 
 def test_a_frames_own_types_and_a_side_without_coordinates_are_saved(tmp_path):

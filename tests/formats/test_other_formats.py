@@ -182,7 +182,7 @@ def test_pairs_of_numbers_are_still_pairs(rest, write):
         ("a.hgr", "p hs 1 999999999999\n1\n", {}, "the limit"),
         ("a.hgr", HYPERGRAPH, {"format": "sets"}, "a format of its own"),
         ("a.txt", "a,b\n", {"format": "sets"}, "line 1: .* split=','"),
-        ("a.txt", SETS, {"format": "set"}, "takes only 'sets'"),
+        ("a.txt", SETS, {"format": "set"}, 'Did you mean "sets"'),
         ("a.csv", "agent,x\nu,1\n", {"wide": True, "split": ","}, "no effect"),
         ("a.csv", "agent,candidate\nu,x\n", {"split": ",", "cluster": "local"}, "`split` cannot"),
         ("a.cat", BALLOTS[:-7], {"amount": "rank"}, "declares 2 unique preferences, but has 1"),

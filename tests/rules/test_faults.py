@@ -61,8 +61,8 @@ def test_a_faulty_text(rule, place, words, cli, tmp_path):
 @pytest.mark.parametrize(
     ("asked", "words"),
     [
-        ({"require": 5}, "require takes a text"),
-        ({"require": {"type": "ineq"}}, "require takes a text"),
+        ({"require": 5}, "`require` takes a text"),
+        ({"require": {"type": "ineq"}}, "`require` takes a text"),
         ({"require": ["count(*) >= 1"] * 1_001}, "There may be 1,000 rules"),
         ({"require": LinearConstraint(np.ones(5))}, "each of the 6 candidates"),
         ({"require": LinearConstraint([np.ones(6), [np.nan] * 6])}, "row 1 of linear constraint 1"),
