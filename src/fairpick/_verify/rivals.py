@@ -24,7 +24,8 @@ def refutations(result: Answer, expected: Floats | None) -> Iterator[str]:
             continue
         if _beats(rating.max_load, result.lower_bound, 1):
             yield f"lower_bound is {result.lower_bound}, but the plan of {name} has {rating.max_load:.7g}."
-        is_rival = bound is not None and question.within_cap(rating.max_load)
+        # A lottery's bound is on its expected loads, which one plan's score does not measure.
+        is_rival = expected is None and question.within_cap(rating.max_load)
         if is_rival and _beats(rating.score, bound, question.objective.sense):
             yield f"score_bound is {bound}, but the plan of {name} has {rating.score:.7g}."
     if expected is not None and _beats(worst := _mixed(result, expected), bound, 1):
