@@ -1,6 +1,9 @@
 """Curves and lotteries under every objective and requirement."""
 
+import html
 import json
+import re
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -83,6 +86,7 @@ def test_a_lottery_takes_turns_at_who_is_over_the_cap():
     assert (len(result.draws), result.people_over_cap) == (4, 1)
     assert result.explanation["versus"]["only_your_plan"] == ["0"] * (result.selected != [0])
     assert fairpick.check(4 * np.eye(4), result, strict=True).ok
+    assert fairpick.check(4 * np.eye(4), result.to_dict() | {"score_evidence": []}).faults == []
 
 
 @pytest.mark.parametrize("asked", [{"objective": "maximin"}, {"protect": 0.5}])
@@ -123,6 +127,32 @@ def test_a_curve_is_shown_saved_and_asked_again(asked, columns, tmp_path):
     again = fairpick.tradeoff(fairpick.Study.load(tmp_path / "curve.json").replace(source=VALUED))
     assert again.points_frame().equals(table)
     assert json.loads((tmp_path / "curve.json").read_text())["over"] == again.over
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        "-k 1,2",
+        "-k 1,2 --objective norm --q 3",
+        "-k 1,2 --objective minmax --max-load 9",
+        "-k 1,2 --max-load 9",
+        "-k 2 --max-load 4,9",
+        "--objective capacity --max-load 4,9",
+    ],
+)
+def test_the_command_on_a_curves_page_gives_that_curve(asked, cli, write, tmp_path):
+    rows = (f"a{i},s{j},{amount},{j + 1}\n" for (i, j), amount in np.ndenumerate(MATRIX))
+    pairs = write("agent,candidate,amount,worth\n" + "".join(rows))
+    data = [pairs, "--amount", "amount", "--value", "worth"]
+    first = cli("tradeoff", *data, *asked.split(), "--json", "-o", "page.html").json
+    shown = re.search("Command</dt><dd><code>(.*?)</code>", (tmp_path / "page.html").read_text())
+    again = cli(*shlex.split(html.unescape(shown[1]))[1:], "--json").json
+    ours, theirs = (
+        [(point["objective"], point["selected"]) for point in each["points"]]
+        for each in (first, again)
+    )
+    assert len(ours) == 2
+    assert ours == theirs
 
 
 def test_a_curve_runs_over_one_key():

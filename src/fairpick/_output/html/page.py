@@ -164,7 +164,10 @@ def _table(block: Block, rest: str = "") -> display_tables.PageTable:
 def _curve(curve: Curve) -> dict[str, Any]:
     first, rows = curve.points[0], curve_text.points(curve)
     flag, key = ("k", "k") if curve.over == "k" else ("max_load", "cap")
-    asked = {flag: ",".join(str(row[key]) for row in rows), "nested": bool(curve.order)}
+    values = ",".join(str(row[key]) for row in rows)
+    asked: dict[str, Any] = {flag: values, "nested": bool(curve.order)}
+    is_default = first.objective == "minmax" and curve.over == "k" and first.study.max_load is None
+    asked["objective"] = None if is_default else first.objective
     return {
         "headline": curve_text.curve_headline(curve),
         "verdict": curve_text.curve_verdict(curve),
