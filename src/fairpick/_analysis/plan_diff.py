@@ -18,7 +18,10 @@ _GREATEST = 10
 
 
 def versus(result: Answer) -> dict[str, Any]:
-    """Return `explanation.versus`. Gains and losses are this plan's, and the exempt have neither."""
+    """Return `explanation.versus`. Gains and losses are this plan's, and the exempt have neither.
+
+    A lottery is represented by its drawn selection.
+    """
     instance, question = result.instance, result.question
     ours, theirs = result.selection, result.compared_plan
     assert theirs is not None
@@ -103,6 +106,10 @@ def summary_lines(result: Answer, found: dict[str, Any] | None) -> list[str]:
         f"Only in {whose} plan: {names.listing(found[f'only_{whose}_plan']) or 'nothing'}."
         for whose in ("this", "your")
     ]
+    if result.draws:
+        lines.insert(
+            0, "Your plan is compared with the drawn selection, not with the expected loads."
+        )
     if "same" in found:
         better, worse, same = (
             f"{words.person.count(found[key]['people'])} ({share(found[key])})"
