@@ -116,7 +116,8 @@ class Section:
 
     def refuse(self, names: Iterable[str], reason: str) -> None:
         """Raise `InputError` if any of these options is given, since it would have no effect."""
-        if idle := [name for name in names if name in self.given()]:
+        given = self.given()
+        if idle := [name for name in names if name in given]:
             raise InputError(
                 f"{' and '.join(map(flag, idle))} would have no effect, since {reason}. Leave that "
                 "out.",
