@@ -93,7 +93,10 @@ def rule_checksum(rule: Rule, candidates: Sequence[Hashable]) -> str:
 
 
 def _rounded(numbers: Floats, widest: float = math.inf) -> Floats:
-    """Sums differ in their last bits with their order. Times pi, round ones lie on no edge."""
+    """Round away the last bits, which depend on the order of a sum.
+
+    Multiplying by pi first keeps round inputs off the rounding boundaries.
+    """
     turned = numbers * math.pi
     largest = np.abs(turned).max(initial=0, where=np.isfinite(turned))
     unit = min(math.ldexp(1, math.frexp(largest)[1] - _VALUE_BITS) or 1, widest)
