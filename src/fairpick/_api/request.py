@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from fairpick._api.clustered import Session, check_supported
 from fairpick._api.plans import opened_plan, stored_data
-from fairpick._base.errors import InputError, blaming
+from fairpick._base.errors import InputError, blaming, in_study
 from fairpick._base.messages import flag
 from fairpick._input.readers.saved import Saved
 from fairpick._input.sources import instance_from
@@ -82,7 +82,7 @@ class Request:
         if isinstance(error, InputError) and (file := self.study.loaded_from) and not error.file:
             is_key = error.option == "source" or error.option in self.study.given()
             if is_key and error.option not in self.keywords:
-                raise error.in_study(file) from None
+                raise in_study(error, file) from None
 
     @cached_property
     def instance(self) -> Instance:

@@ -34,19 +34,19 @@ class InputError(FairpickError, ValueError):
         super().__init__(*args)
         self.option, self.file = option or subject_of(with_flags(self)), file
 
-    def in_study(self, file: str) -> "InputError":
-        """Return the same error, for an option that is a key of a study file."""
-        text, key = with_keywords(with_flags(self)), f", key {quote(self.option)}"
-        is_placed = self.option is None or text.startswith(("There is no key", "scenario "))
-        where = f"{file}{'' if is_placed else key}"
-        return InputError(f"{where}: {text}", option=self.option, file=file)
 
-    def in_scenario(self, name: str) -> "InputError":
-        """Return the same error, for an option that is a key of a scenario."""
-        key = (
-            "" if with_flags(self).startswith("There is no key") else f", key {quote(self.option)}"
-        )
-        return InputError(f"scenario {quote(name)}{key}: {with_flags(self)}", option=self.option)
+def in_study(error: InputError, file: str) -> InputError:
+    """Return the same error, for an option that is a key of a study file."""
+    text, key = with_keywords(with_flags(error)), f", key {quote(error.option)}"
+    is_placed = error.option is None or text.startswith(("There is no key", "scenario "))
+    where = f"{file}{'' if is_placed else key}"
+    return InputError(f"{where}: {text}", option=error.option, file=file)
+
+
+def in_scenario(error: InputError, name: str) -> InputError:
+    """Return the same error, for an option that is a key of a scenario."""
+    key = "" if with_flags(error).startswith("There is no key") else f", key {quote(error.option)}"
+    return InputError(f"scenario {quote(name)}{key}: {with_flags(error)}", option=error.option)
 
 
 class ImpossibleError(FairpickError):

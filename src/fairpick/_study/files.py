@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
-from fairpick._base.errors import InputError, quote
+from fairpick._base.errors import InputError, in_study, quote
 from fairpick._base.files import check_output, file_of, reading, write
 from fairpick._study.kinds import is_frame, is_linear
 
@@ -46,7 +46,7 @@ def read_toml(name: str, paths: Collection[str]) -> dict[str, Any]:
             try:
                 table[key] = _located(table[key], key, Path(name).parent)
             except InputError as error:
-                raise error.in_study(name) from None
+                raise in_study(error, name) from None
     return keywords
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
-from fairpick._base.errors import InputError, listing, quote, suggestion
+from fairpick._base.errors import InputError, in_scenario, in_study, listing, quote, suggestion
 from fairpick._study import files, saved_form
 from fairpick._study.data import DATA, DataOptions
 from fairpick._study.kinds import FrozenDict, is_path
@@ -77,7 +77,7 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
             check_keys(keywords, KEYS)
             return cls(**keywords, loaded_from=name)
         except InputError as error:
-            raise error.in_study(name) from None
+            raise in_study(error, name) from None
 
     def save(self, path: FilePath) -> None:
         """Write it as a ``.toml`` file, and keep the comments of a study that is there already.
@@ -159,7 +159,7 @@ def _checked_scenarios(scenarios: Any) -> FrozenDict:
             }
             alone = Study(value="value").replace(**own)  # with which `value_rows` may stand alone
         except InputError as error:
-            raise error.in_scenario(str(name)) from None
+            raise in_scenario(error, str(name)) from None
         checked[str(name)] = FrozenDict({key: getattr(alone, key) for key in keywords})
     return FrozenDict(checked)
 
