@@ -292,8 +292,7 @@ def test_layers_show_the_shapes_and_the_agents_labels(result, tmp_path):
 
 def test_a_geopackage_keeps_its_other_layers(result, tmp_path):
     path = tmp_path / "all.gpkg"
-    for name in ("roads", "sites"):
-        layer(SITES[2:], lanes=[2]).to_file(path, layer=name)
+    layer(SITES[2:], lanes=[2]).to_file(path, layer="roads")
     for _ in range(2):
         result.save(path)
         sizes = {
@@ -301,6 +300,15 @@ def test_a_geopackage_keeps_its_other_layers(result, tmp_path):
         }
         assert sizes == {"roads": 1, "sites": 3, "agents": 1}
         assert list(pyogrio.read_dataframe(path, "roads")["lanes"]) == [2]
+
+
+@pytest.mark.parametrize("name", ["sites", "agents", "Sites"])
+def test_a_layer_of_the_users_own_is_not_replaced(name, result, tmp_path):
+    layer(SITES[2:], lanes=[2]).to_file(path := tmp_path / "all.gpkg", layer=name)
+    before = path.read_bytes()
+    with pytest.raises(fairpick.InputError, match=f'layer "{name}"'):
+        result.save(path)
+    assert path.read_bytes() == before
 
 
 def test_a_geopackage_keeps_a_raster(result, tmp_path):
