@@ -30,7 +30,7 @@ def test_value_with_a_cap_implies_the_objective(town):
 
 
 def test_the_summary_names_labels_people_ties_and_the_exempt(town):
-    out = town("solve", "-k 3 --label name --population people --exempt ann").out
+    out = town("solve", "-k 3 --label name --population people --exempt ann -v").out
     for words in [
         "isle (Rock)",
         "borne by 203 people",

@@ -71,7 +71,7 @@ def test_the_fields_that_are_not_checked_are_named(saved, checked, tmp_path):
     saved["later"] = saved["input"]["later"] = saved["evidence"][0]["later"] = 1
     later = set(checked(saved, "--json").json["unchecked"]) - record
     assert later == {"later", "input.later", "evidence.later"}
-    out, page = checked(saved, "-o", "page.html").out, (tmp_path / "page.html").read_text()
+    out, page = checked(saved, "-v", "-o", "page.html").out, (tmp_path / "page.html").read_text()
     assert "Not checked: stopped_by, method, " in out
     assert "input (name, later), version, evidence (later), later." in out
     assert "Not checked: how the run went; " in page

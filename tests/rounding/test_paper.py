@@ -268,6 +268,6 @@ def test_an_option_without_effect_is_refused(options):
 
 def test_the_command_prints_the_guarantee_and_what_happened(cli):
     cli("generate", "gap", "-k", 3, "-o", "gap.csv")
-    out = cli("solve", "gap.csv", "-k", 3, "--method", "lll").out
+    out = cli("solve", "gap.csv", "-k", 3, "--method", "lll", "-v").out
     assert "times the optimum, always." in out
     assert "phase 1, 0 resamplings, 9 candidates before trimming" in out

@@ -145,7 +145,7 @@ def test_sentences_name_their_conditions(cli, source):
         return " ".join(cli(*flags).out.split())
 
     assert 'no selection of 2 with "d" has' in said("solve", *source, "-k", 2, "--include", "d")
-    free = said("solve", *source, "--require", "sum(mw) >= 60")
+    free = said("solve", *source, "--require", "sum(mw) >= 60", "-v")
     assert "no selection of any size within the rules has" in free
     assert "Whichever candidates, in any number, are picked within the rules" in free
     most = said("capacity", *source, "--max-load", 2, "--value", "mw")

@@ -46,7 +46,7 @@ def test_check_takes_the_ties_on_trust_but_no_more_levels_than_there_are(objecti
 def test_the_words_are_of_benefits(objective, cli, write):
     rows = [f"{agent},{project},1" for project in VOTES for agent in VOTES[project]]
     path = write("\n".join(["agent,candidate,amount", *rows, "flo,park,0"]))
-    ran = cli("solve", path, "-k", 2, "--objective", objective, "-o", "plan.json")
+    ran = cli("solve", path, "-k", 2, "--objective", objective, "-v", "-o", "plan.json")
     told = " ".join(ran.out.split())
     assert "Least load: 0; 2 agents get nothing. Total load: 4." in told
     assert "greatest total benefit 0 for 3 agents" in told
