@@ -104,19 +104,19 @@ def test_workers_read_the_same_instance_as_one_machine(options, files, client):
     )
 
 
+HOMES = {
+    "agents": 1,
+    "base": "already",
+    "tolerance": "room",
+    "population": "people",
+    "group": "kind",
+}
+QUOTAS = {"k": 4, "quota": {"food": (2, None), "*": (None, 1)}}
 QUESTIONS = [
     ({"amount": "stars <= 3"}, {"k": 5}),
     ({"amount": "harm"}, {"k": 6, "include": ["a1"], "exclude": ["a2"], "exempt": ["u4", "9"]}),
-    (
-        {
-            "agents": 1,
-            "base": "already",
-            "tolerance": "room",
-            "population": "people",
-            "group": "kind",
-        },
-        {"k": 4, "quota": {"food": (2, None), "*": (None, 1)}},
-    ),
+    (HOMES, QUOTAS | {"count_empty": True}),
+    (HOMES | {"tolerance": None}, QUOTAS),
     ({"amount": "stars <= 3", "value": "stars = 5"}, {"k": 4, "max_load": 3}),
     ({"amount": "stars"}, {"max_load": 12}),
 ]
@@ -153,6 +153,13 @@ def test_the_same_answer_as_one_machine_and_each_checks_the_other(
     theirs.save(tmp_path / "plan.html")
     assert f"{here.num_agents} agents" in (tmp_path / "plan.html").read_text()
     assert "the page holds only a working set" in (tmp_path / "plan.html").read_text()
+
+
+def test_a_tolerance_where_nobody_lives_holds_or_is_refused(files, client):
+    for cluster, error in [(None, fairpick.ImpossibleError), (client, fairpick.InputError)]:
+        instance = fairpick.read(files["parquet"], **with_files(HOMES, files), cluster=cluster)
+        with pytest.raises(error, match="tolerance"):
+            fairpick.solve(instance, **QUOTAS)
 
 
 def read_on(client, case):
