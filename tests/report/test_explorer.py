@@ -10,6 +10,7 @@ import pytest
 
 import fairpick
 from fairpick._analysis import vocabulary
+from fairpick._model.objectives import OBJECTIVES
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._output.html.explorer import contents
 from fairpick._output.plots.geography import COLOURS, shades
@@ -74,7 +75,7 @@ def test_the_mouse_and_the_keys_pan_zoom_and_choose(read, plan):
     assert whole < 40  # the island is 11 km across, and not the width of the world
     for kind in ("picked", "existing", "compared", "idle", "exempt"):
         assert reader.pixels_in(COLOURS[kind]) > 10
-    assert reader.pixels_in(shades(plan)[-1]) > 10
+    assert reader.pixels_in(shades(plan._answer)[-1]) > 10
     page.get_by_label("existing", exact=True).uncheck()
     assert reader.pixels_in(COLOURS["existing"]) == 0
 
@@ -287,10 +288,11 @@ def test_a_lottery_shows_both_loads_and_no_gap(read):
     assert "%" not in reader.text("#standing")
 
 
-def test_no_bound_is_claimed_for_a_given_plan_or_an_unknown_objective(read):
+def test_no_bound_is_claimed_for_a_given_plan_or_an_unknown_objective(read, monkeypatch):
     class Other(MinMax):
         name = "other"
 
+    monkeypatch.setitem(OBJECTIVES, "other", OBJECTIVES["minmax"])
     instance = fairpick.Instance.from_mapping({"a": ["u"], "b": ["u", "v"]})
     result = fairpick.solve(instance, 1)
     unknown = fairpick.Result(
