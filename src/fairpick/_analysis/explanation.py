@@ -234,7 +234,7 @@ def _rated(result: Answer, name: str, plans: list[Mask]) -> dict[str, Any]:
     }
     if are_benefits:
         figures["people_at_least_load"] = least_served(question, rating.loads)
-    meets_rules = question.constraints.allows(selection)
+    meets_rules = question.meets_rules(selection)
     return {"plan": name, "k": int(selection.sum()), "meets_rules": meets_rules} | {
         key: plain(number) for key, number in figures.items() if number is not None
     }

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from fairpick._analysis import vocabulary
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.shortening import shortened
 
 if TYPE_CHECKING:
@@ -40,6 +41,8 @@ def joined(parts: list[str]) -> str:
 def score_noun(result: "Answer") -> str:
     """What the result's score is called. A percentile has its rank, as in "99th percentile load"."""
     noun, protection = result.objective_type.noun, result.question.protection
+    if isinstance(goal := result.question.objective, OfMeasure) and not result.draws:
+        return goal.measure.text
     if protection is None or not result.objective_type.shows_score:
         return noun
     rank = f"{100 * protection.share:.10g}"

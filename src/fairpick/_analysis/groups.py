@@ -6,7 +6,9 @@ import numpy as np
 
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, mask_of, plain
+from fairpick._model.burdens import Burden
 from fairpick._model.protection import allowance_of, percentiles
+from fairpick._model.question import uninhabited
 
 
 def everyone(result: Answer) -> dict[str, Any]:
@@ -21,6 +23,15 @@ def everyone(result: Answer) -> dict[str, Any]:
         mean = p99.people and summary.total_load / p99.people
         return known | {"people": plain(p99.people), "mean": plain(mean), "p99": plain(p99.load)}
     return known if summary.levels is None or stats.vetoes else _figures(*summary.levels)
+
+
+def burden_statistics(result: Answer, burden: Burden) -> dict[str, Any]:
+    """As `everyone`, for any of the burdens."""
+    if burden is result.instance.main_burden:
+        return everyone(result)
+    _, people, present = bearers(result)
+    present &= ~uninhabited(result.instance, result.question.counts_empty)
+    return _figures(burden.load_matrix.loads(result.selection)[present], people[present])
 
 
 def groups(result: Answer) -> list[dict[str, Any]]:

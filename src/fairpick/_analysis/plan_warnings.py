@@ -68,7 +68,7 @@ def at_the_bottom(result: Answer) -> Iterator[tuple[str, str]]:
 def cut_off(result: Answer) -> Iterator[tuple[str, str]]:
     """Yield a warning, if the amount is still above 0 at the distance of `--within`."""
     instance = result.instance
-    if edge := instance.side_data.amount_at_edge:
+    if edge := instance.main_burden.amount_at_edge:
         yield (
             f"An amount is still as large as {vocabulary(result).load(edge)} at "
             f"{instance.origin.options['within']}, and counts as 0 from there on.",

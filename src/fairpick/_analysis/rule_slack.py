@@ -16,27 +16,20 @@ _LISTED, _NAMED = 10, 3
 
 def usage(result: Answer) -> list[dict[str, Any]]:
     """Return an entry for each rule, as `explanation.rules` holds them."""
-    question, selection = result.question, result.selection
-    constraints = question.constraints
-    failing = np.flatnonzero(constraints.slack(selection) < 0)
-    rules, rows = constraints.origin.rule[failing], constraints.origin.row[failing]
-    entries = []
-    for place, rule in enumerate(question.rules):
-        broken = np.zeros(len(rule.low), np.bool_)
-        broken[rows[rules == place]] = True
-        entries.append(_entry(rule, selection, broken, vocabulary(result)))
-    return entries
+    rules, selection, words = result.question.rules, result.selection, vocabulary(result)
+    broken = result.question.broken_rows(selection)
+    return [_entry(rule, selection, rows, words) for rule, rows in zip(rules, broken, strict=True)]
 
 
 def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict[str, Any]:
     measures = rule.measures(selection)
-    known = measures[~np.isnan(measures)]
+    known = measures[np.isfinite(measures)]
     tight = _is_tight(rule, selection, measures) & ~broken
     if rule.is_pairwise:
         used = count(len(tight), "pair") if rule.spacing is None else rule.spacing(selection)
     else:
         used = _span(known, words)
-    rows = 1 if rule.mean is None else len(measures) // rule.mean.members.shape[0]  # for each label
+    rows = 1 if rule.ratio is None else len(measures) // rule.ratio.over.shape[0]  # for each label
     broken, tight = (each.reshape(-1, rows).max(axis=1) for each in (broken, tight))
     tight &= ~broken
 
@@ -73,11 +66,15 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
 
 def _is_tight(rule: Rule, selection: Mask, measures: Floats) -> Mask:
     """A row is tight near its limit, and where there is no room for even its smallest term."""
-    figures, mean = rule.figures(selection), rule.mean
+    figures = rule.figures(selection)
     room = np.minimum(rule.high - figures, figures - rule.low)
     is_full = room < reduce_rows(np.minimum, abs(rule.terms))
-    ends = (rule.low / rule.unit, rule.high / rule.unit) if mean is None else (mean.low, mean.high)
-    is_near = np.any([np.isclose(measures, end, _NEAR, 0) for end in ends], axis=0)
+    held = (
+        10 ** (np.array([measures, *rule.ends()]) / 10)
+        if rule.is_level
+        else [measures, *rule.ends()]
+    )
+    is_near = np.any([np.isclose(held[0], end, _NEAR, 0) for end in held[1:]], axis=0)
     return np.asarray((is_full | is_near) & ~np.isnan(measures))
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from fairpick._analysis.figure_text import score_noun
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import is_closed, is_proved
 
@@ -22,8 +23,11 @@ def standing(result: Answer) -> Standing:
     bound = max((piece.bound for piece in pieces if piece.is_certificate), default=0)
     scores = [piece.bound for piece in result.score_evidence]
     score_bound = max(scores, key=lambda each: sense * each, default=None)
-    # A score that is better when lower is a measure of loads, and so at least 0.
-    known = max(score_bound or 0, 0) if sense > 0 else score_bound
+    objective = result.question.objective
+    is_of_loads = not isinstance(objective, OfMeasure) or objective.measure.burdens
+    known = (
+        max(score_bound or 0, 0) if sense > 0 and is_of_loads else score_bound
+    )  # none is negative
 
     def is_within(gap: float) -> bool:
         if result.score is None:

@@ -51,20 +51,29 @@ class Vocabulary(NamedTuple):
     unit: str  # of a load, or empty
     title: str  # or empty
     digits: int
+    is_level: bool = False  # whether loads are energies of sound, to be shown as levels
 
     def number(self, value: float) -> str:
         return number(value, self.digits)
 
     def load(self, value: float) -> str:
-        """The number with its unit."""
-        return self.in_unit(self.number(value))
+        """A load as it is held, with its unit."""
+        return "silence" if self.is_level and value <= 0 else self.in_unit(self.bare_load(value))
+
+    def bare_load(self, value: float) -> str:
+        """A load as it is held, without its unit."""
+        if not self.is_level:
+            return self.number(value)
+        return self.number(round(10 * math.log10(value), 10)) if value > 0 else "silence"
 
     def bound(self, value: float, side: int) -> str:
         """A `LOWER` or an `UPPER` bound, rounded towards its safe side."""
         return self.number(shortened(value, side, _digits(value, self.digits)))
 
     def load_bound(self, value: float, side: int) -> str:
-        return self.in_unit(self.bound(value, side))
+        if self.is_level and value <= 0:
+            return "silence"
+        return self.in_unit(self.bound(10 * math.log10(value) if self.is_level else value, side))
 
     def in_unit(self, figure: str) -> str:
         return f"{figure} {self.unit}" if self.unit else figure
@@ -74,12 +83,15 @@ class Vocabulary(NamedTuple):
         return f"{text} ({self.unit})" if self.unit else text
 
 
-def vocabulary(result: "Answer") -> Vocabulary:
-    wording = result.study
+def vocabulary(result: "Answer", burden: str | None = None) -> Vocabulary:
+    """Its unit is that of the named burden, or else of the main one."""
+    wording, instance = result.study, result.instance
+    own = instance.main_burden if burden is None else instance.burdens[burden]
     agent, candidate = map(Noun.of, wording.names or ("agents", "candidates"))
-    person = agent if result.instance.side_data.population is None else Noun("person", "people")
+    person = agent if instance.side_data.population is None else Noun("person", "people")
+    unit = (wording.unit if own is instance.main_burden else None) or own.unit or ""
     return Vocabulary(
-        agent, candidate, person, wording.unit or "", wording.title or "", result.digits
+        agent, candidate, person, unit, wording.title or "", result.digits, own.decibels
     )
 
 

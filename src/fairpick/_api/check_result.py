@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from fairpick._analysis.user_terms import public_field
 from fairpick._api.facade import Facade, Field
 from fairpick._api.results import RatedPlan, portable
 from fairpick._base.messages import Message, with_keywords
@@ -26,7 +27,7 @@ class Check(RatedPlan):
         A plan that is only rated makes no claims.
     rated
         Whether the plan was only rated.
-    max_load, people_at_max_load, total_load, total_value, score, people_over_cap
+    max_load, people_at_max_load, total_load, total_value, score, then_score, people_over_cap, burdens
         Recomputed from the input.
     unmet
         A sentence for each requirement that the plan breaks.
@@ -64,8 +65,9 @@ class Check(RatedPlan):
         vars(self).update(_audit=audit, _answer=audit.answer)
 
     def _field(self, name: str) -> Any:
-        is_audited = name == "ok" or name in json_form.AUDITED
-        return getattr(self._audit, name) if is_audited else super()._field(name)
+        if name == "ok" or name in json_form.AUDITED:
+            return public_field(self._answer, name, self._audit)
+        return super()._field(name)
 
     @property
     def exempt(self) -> list[str]:
@@ -96,7 +98,8 @@ class Check(RatedPlan):
     def __repr__(self) -> str:
         found = [headline(self._audit)[0], *(self.faults or self.unmet)[:3]]
         score = "" if self.score is None else f"{self.objective} {self.score:.7g}, "
-        figures = f"{score}max load {self.max_load:.7g}, {self.k:,} selected"
+        load = "silent" if self.max_load is None else f"{self.max_load:.7g}"
+        figures = f"{score}max load {load}, {self.k:,} selected"
         return f"<Check: {figures}. {with_keywords(' '.join(found))}>"
 
     def _repr_html_(self) -> str:
@@ -132,7 +135,7 @@ class Explanation(Facade):
         vars(self)["_found"] = found
 
     def _field(self, name: str) -> Any:
-        return getattr(self._found, name)
+        return public_field(self._found.answer, name, self._found)
 
     def summary(self, verbose: bool = False) -> str:
         """Return the text that the command prints."""

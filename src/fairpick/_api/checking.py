@@ -135,10 +135,10 @@ def _rating(request: Request, question: Question, picks: list[str], claims: Save
     if session is not None:
         question = session.rated(session.for_everyone(question), selection, claims)
     rating, instance = rating_of(question, selection), question.instance
-    unmet = list(rating.unmet)
+    unmet, shown = list(rating.unmet), instance.main_burden.shown
     if not question.within_cap(rating.max_load):
         unmet.append(
-            f"Its max load of {rating.max_load:.7g} is over the cap of {question.cap:.15g}."
+            f"Its max load of {shown(rating.max_load):.7g} is over the cap of {shown(question.cap):.12g}."
         )
     rated = Answer(question=question, selection=selection, rating=rating, notes=instance.notes)
     return Audit(

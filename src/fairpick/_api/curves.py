@@ -20,13 +20,16 @@ from fairpick._model.objectives.base import Objective
 from fairpick._model.objectives.linear import Capacity, Value
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
-from fairpick._rules.asking import check_some_picks, objective_of, question_of, rules_in
+from fairpick._rules.asking import check_some_picks, question_of, scope_of
+from fairpick._rules.compiled import rules_of
+from fairpick._rules.goals import benefits_of, objective_of
 from fairpick._solver.final_answer import answer_of
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.several.curve_points import curve
 from fairpick._solver.several.nesting import order_of
-from fairpick._solver.several.series import Series, cost_of
+from fairpick._solver.several.series import Series
+from fairpick._study.question import GOALS
 from fairpick._study.study import Study
 
 _POINTS = 10
@@ -45,8 +48,9 @@ def answer(request: Request, progress: OnProgress = None) -> Tradeoff:
     data = request.instance
     study, notes, _ = with_start(request.answered(), data)
     over, point = _axis(study, data)
-    objective = objective_of(data, point)
-    rules = rules_in(data, study, objective)
+    objective = _objective(data, point)
+    are_benefits = data.main_burden.name in benefits_of(data, point, objective)
+    rules = rules_of(scope_of(data, study), study, are_benefits)
 
     def question_at(x: float | None, asked: Study = point) -> Question:
         question = question_of(data, asked.replace(**{over: x}), rules)
@@ -82,6 +86,10 @@ def answer(request: Request, progress: OnProgress = None) -> Tradeoff:
     )
 
 
+def _objective(data: Instance, study: Study) -> Objective:
+    return objective_of(scope_of(data, study), study, study.max_load is not None)
+
+
 def _axis(study: Study, data: Instance) -> tuple[Over, Study]:
     """Return the key that the curve runs over, and the study that its points share."""
     has_ks, has_caps = isinstance(study.k, tuple), isinstance(study.max_load, tuple)
@@ -92,14 +100,15 @@ def _axis(study: Study, data: Instance) -> tuple[Over, Study]:
         )
     has_one_k, has_values = study.k is not None and not has_ks, data.side_data.value is not None
     point = study.replace(nested=None)
-    if study.objective is None and (has_caps or (has_one_k and has_values)):
+    has_goal = any(getattr(study, name) for name in GOALS)
+    if not has_goal and (has_caps or (has_one_k and has_values)):
         if not has_values:
             raise InputError(
                 "A curve over --max-load traces the total value, unless --objective names another, "
                 "such as capacity. Give --value, or --objective."
             )
         point = point.replace(objective=Value.name)
-    objective = objective_of(data, point)
+    objective = _objective(data, point)
     has_only_the_cap = has_one_k or study.max_load is None or objective.maximises_count
     if not has_caps and (has_ks or not (objective.needs_cap and has_only_the_cap)):
         return "k", point
@@ -154,10 +163,10 @@ def _caps(question: Question, objective: Objective, run: Run) -> list[float]:
     `question` asks for the least load, of everyone or of the protected share.
     """
     objective.validate(replace(question, cap=0, protection=None))
-    lowest = cost_of(question, _briefly(question, run).selection)
+    lowest = question.cost(_briefly(question, run).selection)
     problem = compile_problem(question)
     best = problem.domain.cheapest(-objective.coefficients(question.instance)[problem.candidates])
-    highest = cost_of(question, problem.lift(best))
+    highest = question.cost(problem.lift(best))
     caps = np.linspace(min(lowest, highest), highest, _POINTS)
     return sorted(
         {

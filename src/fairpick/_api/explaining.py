@@ -32,11 +32,11 @@ def answer(request: Request, progress: OnProgress = None) -> Explanation:
     ``maximin`` and ``leximin``, as ``maximin`` does.
     """
     study = request.study
-    if not (wanted := study.alternatives or 0):
+    if not (wanted := study.alternatives or 0) and "slack" in request.keywords:
         study.refuse(["slack"], "it goes with --alternatives N")
     share = 0.05 if study.slack is None else study.slack
     checked = _checked(request)
-    own, question = checked.answer, checked.answer.question
+    own, question = checked.answer, replace(checked.answer.question, then=None)
     if isinstance(question.objective, MinMax):
         question = replace(question, objective=MinMax())
     elif isinstance(question.objective, Maximin):

@@ -20,6 +20,7 @@ from fairpick._base.files import check_output, write
 from fairpick._input.readers.saved import Saved
 from fairpick._model.answer import Answer, Curve
 from fairpick._model.arrays import Floats, Ints
+from fairpick._model.burdens import MAIN
 from fairpick._model.instance import Instance
 from fairpick._output.files.outputs import rows_of_points
 from fairpick._output.files.text_files import json_lines
@@ -71,7 +72,9 @@ class LoadedResult(Result):
         exempt = claims["exempt"] and by_text(given.agents if given else ())(claims["exempt"])
         history = list(map(tuple, claims["history"]))
         ids = {"selected": own(claims["selected"]), "exempt": exempt, "draws": draws or None}
-        return {**claims, **ids, "history": history}
+        everyone = claims["explanation"].get("everyone") or {"max": claims["max_load"]}
+        main = {key: everyone.get(key) for key in ("max", "mean", "p99")}
+        return {"burdens": {MAIN: main}, "parameters": {}, **claims, **ids, "history": history}
 
     def _field(self, name: str) -> Any:
         return self._stated.get(name)

@@ -12,6 +12,7 @@ from fairpick._api.clustered import Session, check_supported
 from fairpick._api.plans import opened_plan, stored_data
 from fairpick._base.errors import InputError, blaming, in_study
 from fairpick._base.messages import flag
+from fairpick._input.burdens import as_declared
 from fairpick._input.readers.saved import Saved
 from fairpick._input.sources import instance_from
 from fairpick._model.instance import Instance
@@ -19,7 +20,7 @@ from fairpick._study.data import DATA, DataOptions
 from fairpick._study.files import holds_study
 from fairpick._study.kinds import is_path
 from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
-from fairpick._study.study import OPTIONS, Study
+from fairpick._study.study import OPTIONS, Study, check_used
 
 log = logging.getLogger("fairpick")
 
@@ -33,6 +34,7 @@ _SHAPING = (
     "weight",
     "service",
 )
+_DECLARING = ("burdens", "decibels", "parameters")  # which also describe an `Instance`'s numbers
 
 
 class Request:
@@ -73,6 +75,9 @@ class Request:
             study = study.scenario(scenario)
         idle = {name: None for name in study.given() if command not in OPTIONS[name].commands}
         self.study: Study = study.replace(**idle).overruled(**self.keywords)
+        if "parameters" in self.keywords and self.saved is None and command != "read":
+            known = study.parameters_used() | study.parameters.keys() | self.study.parameters_used()
+            check_used(Study(parameters=self.keywords["parameters"]).parameters, known)
 
     def __enter__(self) -> Self:
         return self
@@ -93,7 +98,7 @@ class Request:
             check_supported(self.command, study, self.saved)
         if isinstance(source, Instance):
             self._check_fits(source, is_remote)
-            instance = source
+            instance = source if is_remote else as_declared(source, study)
         elif self._cluster is None:
             with blaming("source"):
                 instance = instance_from(source, study.only_of(DataOptions))
@@ -103,7 +108,7 @@ class Request:
             instance = read_on_cluster(source, study.only_of(DataOptions), self._cluster)
             if self.command != "read":
                 self._cleanup.callback(instance.blocks.connection.close)
-        if instance is not source:
+        if not isinstance(source, Instance):
             log.info("Read %r.", instance)
             for note in instance.notes:
                 log.info("%s", note)
@@ -144,7 +149,15 @@ class Request:
         has = {name: getattr(known, name) is not None for name in ("population", "value", "group")}
         has |= {"tolerance": known.has_tolerances, "base": instance.load_matrix.base.any()}
         has |= dict.fromkeys(_SHAPING, False)
-        for name in (each for each in DATA if each in given):
+        fixed = read_with.get("parameters", {})
+        for name in (
+            name for name in fixed if self.study.parameters.get(name, fixed[name]) != fixed[name]
+        ):
+            raise InputError(
+                f"--set {name} would have no effect, since the Instance was made with {fixed[name]}. "
+                "Give the file or the frame in its place."
+            )
+        for name in (each for each in DATA if each in given and each not in _DECLARING):
             if name in asked and asked[name] == read_with.get(name):
                 continue
             if name in self.keywords or name in read_with or not has.get(name, True):

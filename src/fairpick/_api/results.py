@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fairpick._analysis.explanation import explanation_of
+from fairpick._analysis.user_terms import in_user_terms, public_field
 from fairpick._api.facade import Facade, Field, fresh
 from fairpick._base.errors import InputError, quote, whole_number
 from fairpick._base.literals import Library, ObjectiveName, Over, Status, StoppedBy
@@ -38,13 +39,16 @@ class RatedPlan(Facade):
     total_load = Field[float]()
     total_value = Field[float | None]()
     score = Field[float | None]()
+    then_score = Field[float | None]()
     people_over_cap = Field[float | None]()
+    burdens = Field[dict[str, dict[str, float]]]()
+    parameters = Field[dict[str, float]]()
     explanation = Field[dict[str, Any]]()
 
     def _field(self, name: str) -> Any:
-        return (
-            explanation_of(self._answer) if name == "explanation" else getattr(self._answer, name)
-        )
+        if name == "explanation":
+            return in_user_terms(self._answer, explanation_of(self._answer))
+        return public_field(self._answer, name)
 
     @property
     def study(self) -> Study:
@@ -55,9 +59,10 @@ class RatedPlan(Facade):
 
     @property
     def loads(self) -> dict[Hashable, float]:
-        """Every agent's load."""
+        """Every agent's load of the main burden."""
         answer = self._answer
-        return dict(zip(answer.instance.agents, all_loads(answer).tolist(), strict=True))
+        loads = in_user_terms(answer, all_loads(answer).tolist(), "load")
+        return dict(zip(answer.instance.agents, loads, strict=True))
 
     def picks_frame(self, library: Library = "polars") -> Any:
         """Return the picks with their columns, as a ``polars`` or ``pandas`` frame."""
@@ -91,7 +96,15 @@ class Result(RatedPlan):
     stopped_by
         ``proof``, ``gap``, ``time``, ``work``, ``interrupt`` or ``finished``.
     score, score_bound
-        For objectives other than ``minmax`` and ``leximax``. No allowed selection beats the bound.
+        The goal as it was written, and for named objectives other than ``minmax`` and ``leximax``
+        their figure. No allowed selection beats the bound.
+    then_score, then_bound
+        The second goal, and a bound on it among the plans that are as good by the first.
+    burdens
+        For each burden by name, the ``max``, ``mean`` and ``p99`` of its loads. Sound is in decibels,
+        here and in every other figure, and silence is None.
+    parameters
+        The value of each parameter.
     levels_proved
         How far the ties are proved. For ``minmax``: 1 if no fewer people can be at the max load,
         2 if the total is the lowest too. For ``leximax``: how many load levels, from the top.
@@ -115,6 +128,7 @@ class Result(RatedPlan):
     status = Field[Status]()
     stopped_by = Field[StoppedBy]()
     score_bound = Field[float | None]()
+    then_bound = Field[float | None]()
     levels_proved = Field[int | None]()
     draws = Field[list[dict[str, Any]] | None]()
     max_expected_load = Field[float | None]()
@@ -198,13 +212,11 @@ class Result(RatedPlan):
             for pick in self._field("selected")[:5]
         )
         shown = ", ".join([*named, "..."][: min(self.k, 6)])
-        bound = shortened(self.score_bound or 0, objective_class(self.objective).sense)
-        score = (
-            ""
-            if self.score is None
-            else f"{self.objective} {self.score:.7g} (bound {bound:.15g}), "
+        score = _with_bound(
+            self.score, self.score_bound, objective_class(self.objective).sense or 1
         )
-        loads = f"max load {self.max_load:.7g} (bound {shortened(self.lower_bound, LOWER):.15g})"
+        score = "" if self.score is None else f"{self.objective} {score}, "
+        loads = f"max load {_with_bound(self.max_load, self.lower_bound, LOWER)}"
         return (
             f"<Result{self._caveat}: {self.status}, {score}{loads}, {self.k:,} selected: [{shown}]>"
         )
@@ -291,6 +303,12 @@ class Tradeoff(Facade):
         lacking = f", {len(self.missing):,} missing" * bool(self.missing)
         counts = f"{proved:,} of {len(rows):,} points optimal{lacking}"
         return f"<Tradeoff{self.points[0]._caveat}: {span}, {counts}>"
+
+
+def _with_bound(figure: float | None, bound: float | None, side: int) -> str:
+    if figure is None:
+        return "silent"
+    return f"{figure:.7g}" + ("" if bound is None else f" (bound {shortened(bound, side):.15g})")
 
 
 def portable(answer: Answer) -> Answer:

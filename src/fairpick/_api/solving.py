@@ -7,8 +7,10 @@ from fairpick._api.plans import known_picks, picks_of, selection_of, with_start
 from fairpick._api.request import Request, log
 from fairpick._api.results import Result
 from fairpick._api.running import run_of
-from fairpick._base.errors import InputError, listing
+from fairpick._base.errors import InputError, listing, quote
 from fairpick._model.arrays import Mask
+from fairpick._model.measures import Extreme
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
 from fairpick._model.rating import rate
@@ -56,7 +58,9 @@ def answer_lottery(request: Request, progress: OnProgress = None) -> Result:
             "--max-load too, or leave it out.",
             option="protect",
         )
-    return _picked(request, request.study.replace(objective=MinMax.name), progress)
+    study = request.study
+    has_goal = study.minimize or study.maximize
+    return _picked(request, study if has_goal else study.replace(objective=MinMax.name), progress)
 
 
 def _picked(request: Request, study: Study, progress: OnProgress) -> Result:
@@ -71,6 +75,8 @@ def _picked(request: Request, study: Study, progress: OnProgress) -> Result:
         study = study if isinstance(study.compare, str) else study.replace(compare=picks)
     question = question_of(instance, study, is_sample=session is not None)
     question = question if session is None else session.for_everyone(question)
+    if is_lottery:
+        _check_lottery_goal(question)
     check_some_picks(question)
     run = run_of(question, study, progress, may_break_ties=not is_lottery)
     for note in notes + _rules_left(earlier_rules, question) + _unfit_start(question, run.start):
@@ -82,6 +88,18 @@ def _picked(request: Request, study: Study, progress: OnProgress) -> Result:
     result = Result(replace(answer, compared_plan=compared, unknown_picks=tuple(unknown)))
     log.info("Solved in %.3f s, stopped by %s: %r", answer.seconds, answer.stopped_by, result)
     return result
+
+
+def _check_lottery_goal(question: Question) -> None:
+    objective, study = question.objective, question.study
+    measure = objective.measure if isinstance(objective, OfMeasure) else None
+    if not (isinstance(objective, MinMax) or (isinstance(measure, Extreme) and measure.is_max)):
+        name = "minimize" if study.minimize else "maximize"
+        raise InputError(
+            f"lottery cannot honour --{name} {quote(getattr(study, name))}: it only makes the worst "
+            "expected load low. Minimise the max of a burden, or use solve for one selection.",
+            option=name,
+        )
 
 
 def _rules_left(earlier: list[str], question: Question) -> list[str]:

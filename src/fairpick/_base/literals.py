@@ -2,11 +2,11 @@
 
 from typing import Literal, TypeAlias
 
-ExportedObjective: TypeAlias = Literal["minmax", "value", "capacity", "maximin"]
+ExportedObjective: TypeAlias = Literal["minmax", "percentile", "value", "capacity", "maximin"]
 AskedObjective: TypeAlias = Literal[
     "minmax", "leximax", "percentile", "value", "capacity", "norm", "nash", "maximin", "leximin"
 ]
-ObjectiveName: TypeAlias = Literal[AskedObjective, "lottery"]
+ObjectiveName: TypeAlias = Literal[AskedObjective, "minimize", "maximize", "lottery"]
 GeneralMethod: TypeAlias = Literal["auto", "search", "mip"]
 MethodName: TypeAlias = Literal[GeneralMethod, "degree2", "laminar", "independent", "pipage", "lll"]
 Status: TypeAlias = Literal["optimal", "feasible"]

@@ -4,6 +4,7 @@ import re
 from typing import Any, Self
 
 SWITCHES = {"rate", "strict"}  # the keywords that take no value; declaring one adds it
+_FLAGS = {"k": "-k", "burdens": "--burden", "parameters": "--set"}  # those that are not spelt alike
 _QUOTED = r'"(?:[^"\\]|\\.)*"' + r"|(?<!\w)'(?:[^'\\]|\\.)*'"
 _LABEL = r" \((?:[^()]|\([^()]*\))*\)"  # as it follows an id
 _END = r"(?=[.,:;)]*(?:\s|$))"
@@ -26,14 +27,19 @@ _PARTS = (
 
 def flag(keyword: str) -> str:
     """Return the flag of a keyword."""
-    return "-k" if keyword == "k" else f"--{keyword.replace('_', '-')}"
+    return _FLAGS.get(keyword) or f"--{keyword.replace('_', '-')}"
+
+
+def _keyword_of(flag: str) -> str:
+    own = (keyword for keyword, each in _FLAGS.items() if each == flag)
+    return next(own, flag.lstrip("-").replace("-", "_"))
 
 
 def subject_of(text: str) -> str | None:
     """Return the keyword of the first flag in a message's first sentence, if there is one."""
     for match in re.finditer(rf"{_PARTS}|(?P<end>\. )", text):
         if match["end"] or match["flag"]:
-            return match["flag"] and match["flag"].lstrip("-").replace("-", "_")
+            return match["flag"] and _keyword_of(match["flag"])
     return None
 
 
@@ -45,7 +51,7 @@ def with_keywords(text: str) -> str:
 def _keyword(match: re.Match[str]) -> str:
     if not match["flag"]:
         return match[0]
-    name = match["flag"].lstrip("-").replace("-", "_")
+    name = _keyword_of(match["flag"])
     value = f'"{match["word"]}"' if match["word"] else match["value"]
     if name == "o":
         return f"save({value})" if value else "`save`"

@@ -214,3 +214,7 @@ ROUNDS_EFFORT, MOST_ROUNDS = 2.5, 200  # of all rounds, where there is no time l
 REPAIRS = 6  # tried after a round
 REPAIR_WORK, REPAIR_WORK_A_PAIR = 1e6, 60
 TIE_ROUNDS = 3
+
+# With more agents in doubt, a limit on `people` goes to the search for --protect, which proves less.
+FEW_INDICATORS = 300
+FIRST_GOAL_SHARE = 0.7  # of the time, where a second goal follows

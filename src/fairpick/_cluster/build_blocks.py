@@ -12,6 +12,7 @@ from fairpick._base.errors import InputError
 from fairpick._cluster.shuffle import Job, Remarks, Shard, packed, unpacked
 from fairpick._cluster.stored import Stored
 from fairpick._input import assemble, joins
+from fairpick._input.burdens import declared_burdens
 from fairpick._input.raw import Raw
 from fairpick._input.readers import pair_tables
 from fairpick._input.side_columns import is_own
@@ -82,7 +83,7 @@ def build(job: Job, shards: Sequence[Shard], agent_shards: Sequence[Shard]) -> L
         given, values = assemble.columns_of(raw, ON_AGENTS, options), _no_values(len(row_counts))
         amounts, burden_rows = sparse.csr_array((len(raw.agents.ids), len(row_counts))), 0
         if len(raw.pairs):
-            amounts, burden_rows = assemble.amounts_of(raw, options)
+            amounts, burden_rows = assemble.amounts_of(raw, options, declared_burdens(options)[0])
         if len(all_rows.pairs) and options.value and not is_own(raw.candidates, options.value):
             values = row_values(raw, all_rows, options)
     load_matrix, columns = applied(LoadMatrix.plain(amounts), Columns(), given)

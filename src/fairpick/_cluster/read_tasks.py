@@ -29,7 +29,7 @@ from fairpick._model import hashes
 from fairpick._model.summaries import CandidateStats, GlobalStats
 from fairpick._study.data import EXPRESSIONS, DataOptions
 from fairpick._study.kinds import is_frame, is_path
-from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
+from fairpick._study.saved_form import saved_input
 
 ROWS_A_TASK = 4_000_000  # in a batch of pieces, and in a block
 _FEWEST_BLOCKS, _MOST_BLOCKS, _SURVEYS_A_TASK = 4, 2_048, 16
@@ -37,7 +37,7 @@ _FEWEST_BLOCKS, _MOST_BLOCKS, _SURVEYS_A_TASK = 4, 2_048, 16
 
 def read_on_cluster(source: Any, options: DataOptions, cluster: Any) -> ClusterInstance:
     _check(source, options)
-    saved = saved_given(options, INPUT_OPTIONS)
+    saved, options = saved_input(options), options.with_numbers()
     if options.candidates is not None:
         column = reading_of(options).expected[1]
         table = joins.side_table("candidate", options, column)
@@ -63,7 +63,13 @@ def _check(source: Any, options: DataOptions) -> None:
         raise InputError(
             f"{flag(name)} cannot be used with --cluster, which reads tables of pairs."
         )
-    for name in {"agent_group", "agent_label", "outline"} & options.given().keys():
+    for name in {
+        "agent_group",
+        "agent_label",
+        "outline",
+        "burdens",
+        "decibels",
+    } & options.given().keys():
         raise InputError(f"{flag(name)} cannot be used with --cluster. Leave one of them out.")
     if options.service is not None:
         raise InputError("--service cannot be used with --cluster. Only rules on candidates can.")

@@ -12,15 +12,25 @@ import polars as pl
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._base.messages import flag
 from fairpick._input import joins
+from fairpick._input.burdens import Declared, declared_burdens
 from fairpick._input.coordinates import points_if_any, shapes
 from fairpick._input.projected import check_crs
 from fairpick._input.raw import WHERE_KEPT, Raw
 from fairpick._input.reach import amount_at_edge
-from fairpick._input.side_columns import agent_groups, column_of, is_own, matching
+from fairpick._input.side_columns import (
+    agent_groups,
+    column_of,
+    is_own,
+    levels_of_agents,
+    matching,
+    numbers_of_agents,
+    sound_levels,
+)
 from fairpick._input.stored_columns import packed_side
 from fairpick._input.tables.expressions import names_in
 from fairpick._input.values import row_values, values_of
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of
+from fairpick._model.burdens import Burden, energies_of
 from fairpick._model.columns import (
     ON_AGENTS,
     TEXTS,
@@ -38,6 +48,8 @@ from fairpick._study.data import DataOptions
 
 
 def instance_of(raw: Raw, options: DataOptions) -> Instance:
+    main, *others = declared_burdens(options)
+    options = replace(options, amount=main.amount, base=None if main.burden.decibels else main.base)
     join_and_filter_rows(raw, options)
     # A row that --only-agents or --missing drops still says what its candidate is.
     all_rows = raw.copy() if options.only_agents or options.missing else raw
@@ -47,15 +59,19 @@ def instance_of(raw: Raw, options: DataOptions) -> Instance:
     raw.keep_candidates_of(all_rows)
     early = columns_of(raw, ON_AGENTS, options) | columns_of(all_rows, ["weight"], options)
     groups = None if options.agent_group is None else agent_groups(raw, options.agent_group)
-    amounts, burden_rows = amounts_of(raw, options)
-    edge = amount_at_edge(raw, options, early.get("weight")) if options.within else 0
+    more = tuple(_other_burden(raw, options, each, existing) for each in others)
+    amounts, burden_rows = amounts_of(raw, options, main, not others)
+    if main.burden.decibels and main.base:
+        early["base"] = levels_of_agents(raw, main.base, "--base")
+    edge = amount_at_edge(raw, options, main, early.get("weight")) if options.within else 0
+    known = Columns(main_burden=main.burden._replace(amount_at_edge=edge), other_burdens=more)
     label_by_name(all_rows, options)
     service = _service_of(raw, options, existing)
     sites = _existing_sites(all_rows, options, existing)
     outsiders = take_out_existing(all_rows, options, existing)
     raw.keep_candidates_of(all_rows)
     load_matrix, columns = applied(
-        LoadMatrix.plain(amounts), Columns(), early | columns_of(all_rows, TEXTS, options)
+        LoadMatrix.plain(amounts), known, early | columns_of(all_rows, TEXTS, options)
     )
     decided = {}
     if options.value and not is_own(raw.candidates, options.value):
@@ -68,7 +84,6 @@ def instance_of(raw: Raw, options: DataOptions) -> Instance:
         on_agents=packed_side(raw.agents, raw.pairs if raw.is_table else None),
         on_candidates=packed_side(all_rows.candidates, all_rows.pairs if raw.is_table else None),
         **columns_of(raw, ["agent_label"], options),
-        amount_at_edge=edge,
         agent_groups=groups,
         service=service,
         outsiders=outsiders,
@@ -149,19 +164,46 @@ def label_by_name(raw: Raw, options: DataOptions) -> None:
             raw.defaults.setdefault("label", name)
 
 
-def amounts_of(raw: Raw, options: DataOptions) -> tuple[Matrix, int]:
-    """Return the matrix, and how many rows are a burden."""
-    text = options.amount or raw.defaults.get("amount")
+def _other_burden(raw: Raw, options: DataOptions, declared: Declared, existing: Mask) -> Burden:
+    """The existing sites add to its base, as they do to the main burden's."""
+    matrix, flag = (
+        LoadMatrix.plain(amounts_of(raw, options, declared, False)[0]),
+        f"{declared.flag}'s base",
+    )
+    if declared.base is not None:
+        read = levels_of_agents if declared.burden.decibels else numbers_of_agents
+        matrix = matrix.with_base(read(raw, declared.base, flag))
+    return declared.burden._replace(
+        load_matrix=with_existing(matrix, existing),
+        existing=matrix.amounts[:, existing] if existing.any() else None,
+        amount_at_edge=amount_at_edge(raw, options, declared, None) if options.within else 0,
+    )
+
+
+def amounts_of(
+    raw: Raw, options: DataOptions, declared: Declared, is_alone: bool = True
+) -> tuple[Matrix, int]:
+    """Return a burden's matrix, and how many rows have an amount of it.
+
+    Under --missing, a row with a blank amount is dropped, unless other burdens may need it.
+    """
+    text = declared.amount or raw.defaults.get("amount")
     amounts: Floats
     where: Callable[[int], str]
     if text is None:
+        if declared.burden.decibels:
+            raise InputError("--decibels load needs the levels. Give them with --amount.")
         amounts, where = np.broadcast_to(1.0, len(raw.pairs)), raw.pairs.where
     else:
-        expression = raw.on_pairs(text, "--amount")
-        if options.missing and (blanks := expression.blanks()).any():
+        expression = raw.on_pairs(text, declared.flag)
+        if options.missing and (blanks := expression.blanks()).any() and is_alone:
             raw.keep_pairs(~blanks)
-            expression = raw.on_pairs(text, "--amount")
-        amounts, where = expression.numbers(), expression.where
+            expression = raw.on_pairs(text, declared.flag)
+        where = expression.where
+        if declared.burden.decibels:
+            amounts = energies_of(sound_levels(expression), where)
+        else:
+            amounts = expression.numbers(blank=0 if options.missing else None)
         expression.require(expression.is_column or bool(amounts.any()))
     matrix, notes = matrix_of(raw.numbered(amounts, where), options.repeats)
     raw.notes.extend(notes)

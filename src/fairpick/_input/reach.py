@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from fairpick._base.errors import InputError, quote
-from fairpick._base.messages import flag
+from fairpick._input.burdens import Declared, declared_burdens
 from fairpick._input.raw import Raw
 from fairpick._input.sphere import reach_of
 from fairpick._input.tables import sql
@@ -22,22 +22,24 @@ _COMPARISONS = ("<", "<=", ">", ">=", "=", "<>", "between")
 def check_distance_tests(options: DataOptions) -> None:
     """Refuse an amount or a service that compares `distance` with a number past `--within`."""
     reach = reach_of(options.within or "", "--within")[0]
-    for name in ("amount", "service"):
-        text = getattr(options, name) or ""
+    amounts = [(each.flag, each.amount or "") for each in declared_burdens(options)]
+    for name, text in [*amounts, ("--service", options.service or "")]:
         if (farthest := max(_tested_distances(text), default=0)) > reach * (1 + AGREEMENT):
             raise InputError(
-                f"{flag(name)} {quote(text)} tests a distance of {farthest:g}, but --within "
+                f"{name} {quote(text)} tests a distance of {farthest:g}, but --within "
                 f"{options.within} makes no pair past {reach:g}, in the unit that both use. "
                 "Lengthen --within, or shorten the test."
             )
 
 
-def amount_at_edge(raw: Raw, options: DataOptions, weight: Floats | None) -> float:
+def amount_at_edge(
+    raw: Raw, options: DataOptions, declared: Declared, weight: Floats | None
+) -> float:
     """Return the largest amount that a pair would have just past `--within`.
 
     It is 0 for an amount that does not fade with distance, since the reach is then all its meaning.
     """
-    text = options.amount or ""
+    text = declared.amount or ""
     if not any(map(_is_distance, _nodes(text))):
         return 0
     beyond = reach_of(options.within or "", "--within")[0] * (1 + 2 * AGREEMENT)
@@ -50,7 +52,10 @@ def amount_at_edge(raw: Raw, options: DataOptions, weight: Floats | None) -> flo
         sites = joined[0][1]
         table = Table.of(pl.DataFrame({"distance": np.full(len(sites), beyond)}), raw.pairs.name)
         with suppress(InputError):
-            amounts = Expression(table, text, "--amount", joined[::-1]).numbers(blank=0)
+            amounts = Expression(table, text, "--amount", joined[::-1]).numbers(blank=np.nan)
+            amounts = declared.burden.held(
+                np.minimum(amounts, 1e3) if declared.burden.decibels else amounts
+            )
             amounts = amounts if weight is None else amounts * weight[sites]
             return float(amounts.max(initial=0, where=np.isfinite(amounts)))
     return 0

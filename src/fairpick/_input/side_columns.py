@@ -9,7 +9,8 @@ from fairpick._base.errors import InputError, quote
 from fairpick._base.messages import flag
 from fairpick._input.raw import Raw, Side
 from fairpick._input.tables.expressions import Expression
-from fairpick._model.arrays import Ints, Mask
+from fairpick._model.arrays import Floats, Ints, Mask
+from fairpick._model.burdens import energies_of
 from fairpick._model.columns import ON_AGENTS, TEXTS, checked
 
 _MOST_GROUPS = 10_000
@@ -39,18 +40,40 @@ def column_of(raw: Raw, name: str, text: str) -> Any:
         values = expression.texts()
         return tuple((_one_each(side, expression, values) if on_pairs else values).to_list())
     numbers = checked(name, expression.numbers(), expression.where)
-    if on_pairs:
-        each = _one_each(side, expression, pl.Series(numbers))
-        if each.has_nulls():
-            raise InputError(
-                f"{flag(name)} comes from the pairs, but {side.role} "
-                f"{quote(side.ids[each.is_null().arg_true()[0]])} "
-                f"is in none. Put the column in the --{side.role}s file."
-            )
-        numbers = np.array(each)
+    numbers = _each(side, expression, numbers, flag(name)) if on_pairs else numbers
     if name == "value":
         expression.require(expression.is_column or bool(numbers.any()))
     return numbers
+
+
+def numbers_of_agents(raw: Raw, text: str, asked_by: str) -> Floats:
+    """Return a base load for each agent."""
+    expression, on_pairs = _bound(raw, raw.agents, text, asked_by)
+    numbers = checked("base", expression.numbers(), expression.where)
+    return _each(raw.agents, expression, numbers, asked_by) if on_pairs else numbers
+
+
+def levels_of_agents(raw: Raw, text: str, asked_by: str) -> Floats:
+    """Return the energy of a sound level for each agent. A blank is silence."""
+    expression, on_pairs = _bound(raw, raw.agents, text, asked_by)
+    energies = energies_of(sound_levels(expression), expression.where)
+    return _each(raw.agents, expression, energies, asked_by) if on_pairs else energies
+
+
+def sound_levels(expression: Expression) -> Floats:
+    """Return each row's level, with NaN for a blank. A level that cannot be computed is an error."""
+    return np.where(expression.blanks(), np.nan, expression.numbers(blank=0))
+
+
+def _each(side: Side, expression: Expression, numbers: Floats, asked_by: str) -> Floats:
+    each = _one_each(side, expression, pl.Series(numbers))
+    if each.has_nulls():
+        raise InputError(
+            f"{asked_by} comes from the pairs, but {side.role} "
+            f"{quote(side.ids[each.is_null().arg_true()[0]])} "
+            f"is in none. Put the column in the --{side.role}s file."
+        )
+    return np.array(each)
 
 
 def agent_groups(raw: Raw, text: str) -> dict[str, Ints]:

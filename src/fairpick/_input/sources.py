@@ -17,7 +17,7 @@ from fairpick._model import building
 from fairpick._model.instance import Instance, Origin
 from fairpick._study.data import DataOptions
 from fairpick._study.kinds import is_frame, is_path
-from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
+from fairpick._study.saved_form import saved_input
 
 _NOT_LINES = (
     *(LOG, ".npz", ".mtx", ".json", ".hif", ".cat", ".pb", ".jsonl", ".ndjson", ".parquet", ".pq"),
@@ -68,6 +68,7 @@ def read_source(source: Any, options: DataOptions) -> Instance:
     paths = [Path(each) for each in (source, options.agents, options.candidates) if is_path(each)]
     if paths.count(Path("-")) > 1:
         raise InputError("Only one file can come from standard input. Name the others.")
+    saved, options = saved_input(options), options.with_numbers()
     name, read = _read(source, options)
     if isinstance(read, building.Parts) and not options.given():
         instance = Instance.from_parts(read)
@@ -79,9 +80,7 @@ def read_source(source: Any, options: DataOptions) -> Instance:
             raw.of_parts(read, name or "the matrix") if parts else read, options
         )
     files = tuple(file.absolute() for path in paths for file in files_behind(path))
-    saved = saved_given(options, INPUT_OPTIONS) | dict(
-        instance.origin.options
-    )  # with what the data decided
+    saved |= instance.origin.options  # what the data decided
     tables = (each for each in (source, options.agents, options.candidates) if each is not None)
     is_repeatable = all(is_path(each) and str(each) != "-" for each in tables)
     origin = Origin(name, instance.origin.rows, saved, instance.origin.notes, files, is_repeatable)

@@ -23,6 +23,7 @@ class Answer:
     """A selection for a question, its figures, and what is claimed of it with what evidence.
 
     With the defaults it is a plan that was only rated. `fairpick.Result` describes the public figures.
+    Here sound is an energy, as everywhere inside. `_analysis/user_terms.py` gives the levels.
 
     Attributes
     ----------
@@ -31,7 +32,9 @@ class Answer:
     evidence, score_evidence
         What `lower_bound` rests on, and the certificates of `score_bound`, strongest first.
     breaks_ties
-        Whether the run went on to the ties.
+        Whether the run went on to the ties, or to a second goal in their place.
+    then_bound
+        On the second goal, among the plans that are as good by the first. It has no certificate.
     compared_plan, unknown_picks
         The user's own plan, and the ids in it that the input lacks.
     digits
@@ -45,6 +48,7 @@ class Answer:
     is_given: bool = True
     lower_bound: float = 0
     score_bound: float | None = None
+    then_bound: float | None = None
     status: Status = "feasible"
     levels_proved: int | None = None
     evidence: tuple[Evidence, ...] = ()
@@ -118,6 +122,10 @@ class Answer:
     @property
     def score(self) -> float | None:
         return self.rating.score
+
+    @property
+    def then_score(self) -> float | None:
+        return self.rating.then_score if self.breaks_ties or self.is_given else None
 
     @property
     def max_expected_load(self) -> float | None:

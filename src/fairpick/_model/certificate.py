@@ -64,6 +64,9 @@ class Evidence:
     rules: RulePrices | None = None
     tree: Tree | None = None  # its `agents` and `prices` then only say who matters most in it
     score_price: float | None = None  # where prices bound a score
+    # Where it speaks of a `Formulation`: the ids of its agents and candidates, and the bound in its terms.
+    ids: tuple[Sequence[Hashable], Sequence[Hashable]] | None = None
+    formulated_bound: float | None = None
 
     @property
     def is_certificate(self) -> bool:
@@ -77,7 +80,9 @@ class Evidence:
 
     def to_dict(self, agents: Sequence[Hashable], candidates: Sequence[Hashable]) -> dict[str, Any]:
         """Return it as it is saved, with these ids in place of places."""
-        saved: dict[str, Any] = {"kind": self.kind, "bound": plain(self.bound)}
+        agents, candidates = self.ids or (agents, candidates)
+        bound = self.bound if self.formulated_bound is None else self.formulated_bound
+        saved: dict[str, Any] = {"kind": self.kind, "bound": plain(bound)}
         if not self.is_certificate:
             return saved | ({"method": self.method} if self.method else {})
         if self.tree is not None:

@@ -10,11 +10,13 @@ from scipy import sparse
 from fairpick._base.errors import InputError, listing, quote
 from fairpick._model.arrays import Floats, Ints, Matrix
 from fairpick._model.building import numbers_of
+from fairpick._model.burdens import Burden
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.pairs import check_amounts
 
 ON_AGENTS = ("base", "tolerance", "population")
 TEXTS = ("group", "label")
+_PLAIN = Burden()
 
 # For each site, its line or polygon as well-known binary in degrees of longitude and latitude, or
 # None for a point. In place of the whole, None says that all are points.
@@ -88,7 +90,8 @@ class Columns:
     # Boundaries for the map, as lines of (points, 2) longitude and latitude, in that order. A ring
     # ends on its first point, unless it was cut far from the data. In all, at most 20,000 points.
     outline: Sequence[Floats] = ()
-    amount_at_edge: float = 0  # the largest that a pair would have just past `--within`
+    main_burden: Burden = _PLAIN  # but for its numbers, which are the instance's
+    other_burdens: tuple[Burden, ...] = ()
 
     def site_shapes(self, num_candidates: int) -> Shapes:
         """Return the shapes of the candidates, and after them those of the existing sites."""
@@ -135,6 +138,11 @@ def applied(
     load_matrix: LoadMatrix, columns: Columns, given: dict[str, Any]
 ) -> tuple[LoadMatrix, Columns]:
     """Return both with the given columns, which are aligned and checked, in place of their own."""
+    if columns.main_burden.decibels and (idle := given.keys() & {"weight", "tolerance"}):
+        raise InputError(
+            f"--{min(idle)} cannot be used on {columns.main_burden.name}, since a multiple of a sound "
+            "level has no meaning. Add decibels in its amount, or give each agent a limit in a rule."
+        )
     if "weight" in given:
         amounts = load_matrix.amounts.copy()
         amounts.data *= given["weight"][amounts.indices]

@@ -44,6 +44,10 @@ def digest(
             state.update(name.encode() + column.astype("<f8").tobytes())
     if columns.group is not None:
         state.update(json.dumps(list(columns.group)).encode())
+    for other in columns.other_burdens:
+        state.update(
+            f"{other.name} {digest(range(0), range(0), other.load_matrix, Columns())}".encode()
+        )
     return f"sha256:{state.hexdigest()}"
 
 
@@ -84,6 +88,16 @@ def checksum(agents: int, candidates: Sequence[Hashable], columns: Columns) -> s
 
 def rule_checksum(rule: Rule, candidates: Sequence[Hashable]) -> str:
     """Return a sum of a hash for each row, so that the order of neither rows nor candidates counts."""
+    if rule.limit is not None:  # its own rows are empty
+        headcount, *ends = rule.limit
+        terms, room = headcount.rows(True)
+        rule = Rule(
+            "",
+            terms,
+            headcount.people.sum(axis=0),
+            room,
+            np.nan_to_num(ends, posinf=1, neginf=-1).sum(),
+        )
     terms = rule.terms
     entries = _odd(_rounded(terms.data, 1)), terms.indices, terms.indptr
     words = _mixed(sparse.csr_array(entries, terms.shape) @ _of_texts(candidates))

@@ -6,9 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from fairpick._base.messages import Message
+from fairpick._base.errors import InputError
+from fairpick._base.messages import Message, with_flags
 from fairpick._model import building, hashes
 from fairpick._model.arrays import Matrix
+from fairpick._model.burdens import Burden
 from fairpick._model.columns import ON_AGENTS, Columns, aligned, applied
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.naming import Names
@@ -112,6 +114,42 @@ class Instance:
         origin = replace(self.origin, is_repeatable=False)
         return replace(self, load_matrix=load_matrix, side_data=columns, origin=origin)
 
+    def with_burdens(self, **burdens: Any) -> Self:
+        """Return a copy with more burdens, or with others in place of those that have these names.
+
+        Each is a dense or sparse matrix with the instance's agents and candidates, in their order.
+        """
+        instance = self
+        for name, matrix in burdens.items():
+            try:
+                amounts = building.from_matrix(matrix, self.agents, self.candidates).amounts
+            except InputError as error:
+                raise InputError(
+                    f"The burden {name}: {with_flags(error)}", option="burdens"
+                ) from None
+            instance = instance.with_burden(Burden(name, LoadMatrix.plain(amounts)))
+        return replace(instance, origin=replace(self.origin, is_repeatable=False))
+
+    def with_burden(self, burden: Burden) -> Self:
+        """Return a copy with this burden, in place of any that has its name."""
+        main, *others = (self.burdens | {burden.name: burden}).values()
+        bare = main._replace(load_matrix=Burden().load_matrix)
+        known = replace(self.side_data, main_burden=bare, other_burdens=tuple(others))
+        return replace(self, load_matrix=main.load_matrix, side_data=known)
+
+    @cached_property
+    def burdens(self) -> dict[str, Burden]:
+        """Every burden by its name, the main one first."""
+        known, sites = self.side_data, self.side_data.existing_sites
+        main = known.main_burden._replace(
+            load_matrix=self.load_matrix, existing=sites and sites.amounts
+        )
+        return {each.name: each for each in (main, *known.other_burdens)}
+
+    @property
+    def main_burden(self) -> Burden:
+        return self.burdens[self.side_data.main_burden.name]
+
     @cached_property
     def group_names(self) -> list[str]:
         return [name for name in dict.fromkeys(self.side_data.group or ()) if name is not None]
@@ -166,8 +204,14 @@ class Instance:
     def checksum(self) -> str:
         if self.global_stats:
             return self.global_stats.checksum
-        parts = self.agents, self.candidates, self.load_matrix, self.side_data.population
-        return hashes.checksum(hashes.agents_sum(*parts), self.candidates, self.side_data)
+        total = sum(
+            (2 * at + 1)
+            * hashes.agents_sum(
+                self.agents, self.candidates, each.load_matrix, self.side_data.population
+            )
+            for at, each in enumerate(self.burdens.values())
+        )
+        return hashes.checksum(total, self.candidates, self.side_data)
 
     def __repr__(self) -> str:
         sizes = f"{self.num_agents:,} agents, {self.num_candidates:,} candidates"

@@ -13,10 +13,12 @@ from fairpick._model.caps import highest_load
 from fairpick._model.constraints import Constraints
 from fairpick._model.domain import Domain, Quotas
 from fairpick._model.instance import Instance
+from fairpick._model.measures import Goal
 from fairpick._model.objectives.base import Objective
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.protection import Protection
-from fairpick._model.rule import Rule
+from fairpick._model.rule import HeadcountLimit, Rule
 from fairpick._model.tolerances import DISTINCT
 from fairpick._study.study import Study
 
@@ -51,6 +53,10 @@ class Question:
         Candidates that must or must not be picked, and agents who are left out of the objective.
     counts_empty
         Whether agents with population 0 are in the objective and under the cap.
+    then
+        What decides among the selections that are as good as the answer, in place of the usual ties.
+    benefits
+        The names of the burdens of which more is better.
     study
         All this as the user asked it, with `start` as a list of ids.
     outside
@@ -74,6 +80,8 @@ class Question:
     notes: tuple[str, ...] = ()
     protection: Protection | None = None
     counts_empty: bool = True
+    then: Goal | None = None
+    benefits: frozenset[str] = frozenset()
 
     def ids_of(self, requirement: str) -> list[str]:
         """Return the ids under `include`, `exclude` or `exempt`, as text and in input order."""
@@ -93,6 +101,11 @@ class Question:
     @cached_property
     def constraints(self) -> Constraints:
         return Constraints.of(self.rules, self.instance.num_candidates)
+
+    @cached_property
+    def headcount_limits(self) -> list[HeadcountLimit]:
+        """The rules on `people(...)`, which are not among the `constraints`."""
+        return [rule.limit for rule in self.rules if rule.limit is not None]
 
     @cached_property
     def counted(self) -> Mask:
@@ -143,8 +156,15 @@ class Question:
         """Return the score of a selection with these loads, or NaN if the objective has none."""
         if not self.objective.sense:
             return np.nan
+        if isinstance(self.objective, OfMeasure):
+            return self.objective.measure.value(selection)
         total = self.coefficients[selection].sum()
         return float(self.objective.scores(self, loads[None], total[None])[0])
+
+    def cost(self, selection: Mask) -> float:
+        """Return a selection's max load, or its score, signed so that lower is better."""
+        loads, sense = self.loads(selection), self.objective.sense
+        return sense * self.score(selection, loads) if sense else float(loads.max(initial=0))
 
     def within_cap(self, load: Any) -> Any:
         """Whether a max load is allowed. An infinite one, which stands for no selection, never is."""
@@ -158,7 +178,21 @@ class Question:
             and not self._protects(self.loads(selection))
         ):
             return False
-        return self.constraints.allows(selection)
+        return self.meets_rules(selection)
+
+    def broken_rows(self, selection: Mask) -> list[Mask]:
+        """Mark, for each rule, the rows that a selection breaks."""
+        origin, failing = self.constraints.origin, self.constraints.slack(selection) < 0
+        return [
+            mask_of(origin.row[failing & (origin.rule == place)], len(rule.low))
+            if rule.limit is None
+            else rule.limit.are_broken(selection)
+            for place, rule in enumerate(self.rules)
+        ]
+
+    def meets_rules(self, selection: Mask) -> bool:
+        broken = (limit.are_broken(selection).any() for limit in self.headcount_limits)
+        return self.constraints.allows(selection) and not any(broken)
 
     def _protects(self, loads: Floats) -> Any:
         protection = self.protection

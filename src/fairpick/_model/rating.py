@@ -23,6 +23,7 @@ class Rating(NamedTuple):
         str
     ]  # a sentence for each requirement that it breaks, other than a cap for everyone
     people_over_cap: float | None = None  # where that is for a share
+    then_score: float | None = None
 
 
 def rate(question: Question, selection: Mask) -> Rating:
@@ -46,24 +47,24 @@ def rate(question: Question, selection: Mask) -> Rating:
         if over > protection.allowance:
             unmet.append(
                 f"It has {over:,.10g} {'person' if over == 1 else 'people'} over the cap of "
-                f"{protection.cap:.15g}, where {float(f'{protection.allowance:.3f}'):,.10g} may be."
+                f"{instance.main_burden.shown(protection.cap):.12g}, where "
+                f"{float(f'{protection.allowance:.3f}'):,.10g} may be."
             )
     if tail and isinstance(question.objective, Percentile):
         score = tail.load
     total_value = None if value is None else plain(value[selection].sum())
+    second = question.then and plain(question.then.measure.value(selection))
     figures = plain(top), plain(people), plain(total)
-    return Rating(everyone, *figures, total_value, score and plain(score), unmet, over)
+    return Rating(everyone, *figures, total_value, score and plain(score), unmet, over, second)
 
 
 def _broken_rules(question: Question, selection: Mask) -> Iterator[str]:
     """Yield a sentence for each rule that is broken, which names its first broken row."""
-    constraints = question.constraints
-    broken = np.flatnonzero(constraints.slack(selection) < 0)
-    places, firsts = np.unique(constraints.origin.rule[broken], return_index=True)
-    for place, row in zip(places, constraints.origin.row[broken[firsts]], strict=True):
-        rule = question.rules[place]
-        measure = "" if rule.is_pairwise else f", with {rule.measures(selection)[row]:,.10g}"
-        yield f"It breaks {rule.name_of(row)}{measure}."
+    for rule, broken in zip(question.rules, question.broken_rows(selection), strict=True):
+        if broken.any():
+            row = int(broken.argmax())
+            measure = "" if rule.is_pairwise else f", with {rule.measures(selection)[row]:,.10g}"
+            yield f"It breaks {rule.name_of(row)}{measure}."
 
 
 def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:

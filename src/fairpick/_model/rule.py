@@ -8,15 +8,36 @@ import numpy as np
 
 from fairpick._base.errors import quote
 from fairpick._model.arrays import Floats, Mask, Matrix
+from fairpick._model.burdens import levels_of
+from fairpick._model.measures import Headcount
+from fairpick._model.tolerances import RULE_SLACK
 
 
-class Mean(NamedTuple):
-    """A mean over the picks, as it was stated. Its rule has a row for each set and different end."""
+class Ratio(NamedTuple):
+    """One sum over the picks divided by another, as it was stated: a mean, or a measure against another.
 
-    values: Floats  # (candidates,)
-    members: Matrix  # (sets, candidates)
+    Its rule has a row for each set and different end.
+    """
+
+    over: Matrix  # (sets, candidates)
+    under: Matrix
     low: float
     high: float
+    over_offset: Floats | float = 0.0
+    under_offset: Floats | float = 0.0
+
+
+class HeadcountLimit(NamedTuple):
+    """Limits on `people(...)`, which no row over the candidates can state."""
+
+    headcount: Headcount
+    low: float
+    high: float
+
+    def are_broken(self, selection: Mask) -> Mask:
+        counts = self.headcount.values(selection)
+        slack = RULE_SLACK * counts * (counts % 1 != 0)
+        return np.asarray((counts + slack < self.low) | (counts - slack > self.high))
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +56,14 @@ class Rule:
         What each row has with nothing picked.
     labels
         What each row is for, such as a county or an agent.
-    unit, mean, is_pairwise
-        Only for showing it: what a row's figure and ends are divided by, the mean that the rows
-        stand for, and whether each row keeps two candidates from being picked together.
+    limit
+        For a rule on `people(...)`. Its rows are then empty and free, and stand for its sets.
+    is_per_agent
+        Whether its rows are agents, whose ids are its `labels`.
+    unit, is_level, ratio, is_pairwise
+        Only for showing it: what a row's figure and ends are divided by, whether they are then
+        energies of sound, the ratio that the rows stand for, and whether each row keeps two
+        candidates from being picked together.
     advice
         A sentence to add where the rule cannot be met.
     spacing
@@ -53,7 +79,10 @@ class Rule:
     offset: Floats | float = 0.0
     labels: Sequence[Hashable] | None = None
     unit: Floats | float = 1.0
-    mean: Mean | None = None
+    is_level: bool = False
+    ratio: Ratio | None = None
+    limit: HeadcountLimit | None = None
+    is_per_agent: bool = False
     is_pairwise: bool = False
     advice: str = ""
     spacing: Callable[[Mask], str] | None = None
@@ -83,10 +112,23 @@ class Rule:
         return np.asarray(self.offset + self.terms @ selection.astype(float))
 
     def measures(self, selection: Mask) -> Floats:
-        """Return each row's figure in the user's terms. The mean of no picks is NaN."""
-        if self.mean is None:
-            return self.figures(selection) / self.unit
-        values, members, *_ = self.mean
-        with np.errstate(invalid="ignore"):
-            means = (members @ (values * selection)) / (members @ selection.astype(float))
-        return np.repeat(means, len(self.low) // len(means))
+        """Return each row's figure in the user's terms. A ratio to nothing is NaN."""
+        if self.limit is not None:
+            return self.limit.headcount.values(selection)
+        if (ratio := self.ratio) is None:
+            return self._shown(self.figures(selection))
+        x = selection.astype(float)
+        over, under = ratio.over_offset + ratio.over @ x, ratio.under_offset + ratio.under @ x
+        ratios = np.divide(over, under, out=np.full(len(over), np.nan), where=under != 0)
+        return np.repeat(ratios, len(self.low) // len(ratios))
+
+    def ends(self) -> tuple[Floats, Floats]:
+        """Return each row's limits in the terms of `measures`."""
+        if (stated := self.limit or self.ratio) is None:
+            return self._shown(np.maximum(self.low, 0) if self.is_level else self.low), self._shown(
+                self.high
+            )
+        return np.full(len(self.low), stated.low), np.full(len(self.low), stated.high)
+
+    def _shown(self, figures: Floats) -> Floats:
+        return np.asarray(levels_of(figures / self.unit) if self.is_level else figures / self.unit)

@@ -5,19 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from fairpick._base.errors import InputError, blaming, listing, quote, suggestion, whole_number
+from fairpick._base.errors import (
+    InputError,
+    blaming,
+    listing,
+    number_in,
+    quote,
+    suggestion,
+    whole_number,
+)
 from fairpick._base.messages import flag
 from fairpick._model.arrays import Ints, mask_of
 from fairpick._model.domain import Quotas
 from fairpick._model.instance import Instance
-from fairpick._model.objectives import objective_class
+from fairpick._model.measures import Headcount, Total
 from fairpick._model.objectives.base import Objective
-from fairpick._model.objectives.linear import Value
-from fairpick._model.objectives.max_load import MinMax
-from fairpick._model.objectives.percentile import Percentile
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.protection import Protection
-from fairpick._model.question import Question
-from fairpick._rules.compiled import CompiledRules, rules_of
+from fairpick._model.question import Question, uninhabited
+from fairpick._rules.compiled import CompiledRules, cap_in, rules_of, statements_of
+from fairpick._rules.goals import benefits_of, objective_of, second_goal
+from fairpick._rules.scope import Scope
 from fairpick._study.study import Study
 
 
@@ -29,26 +37,30 @@ def question_of(
     `rules` are the study's, where several questions share them. The instance `is_sample` if it holds
     only some of a cluster's agents.
     """
-    k, cap, objective = study.k, study.max_load, objective_of(instance, study)
-    if isinstance(k, tuple) or isinstance(cap, tuple):
+    k, scope, main = study.k, scope_of(instance, study), instance.main_burden
+    if isinstance(k, tuple) or isinstance(study.max_load, tuple):
         name = flag("k" if isinstance(k, tuple) else "max_load")
         raise InputError(f"{name} has several values, which is for tradeoff. Give one.")
+    if study.saved_format >= 3:
+        main.check_unit(study.unit)
+    cap = _cap(instance, study)
+    objective = objective_of(scope, study, cap is not None)
     if objective.maximises_count:
         study.refuse(["k"], "capacity maximises the count")
         if cap is None and instance.side_data.has_tolerances:
-            study, cap = study.replace(max_load=1), 1  # each agent's own limit
+            study, cap = study.replace(max_load=1), 1.0  # each agent's own limit
     elif k is not None:
         source = f"{instance.origin.name} has" if instance.origin.name else "There are"
         size = instance.num_candidates
         with blaming("k"):
             whole_number(f"{source} {size:,} candidates, so k", k, 1, size)
-    cap = None if cap is None else float(cap)
     include = places_of("include", study.include, instance)
     exclude = places_of("exclude", study.exclude, instance)
-    exempt = places_of("exempt", study.exempt, instance)
-    quotas = _quotas(instance, study.quota)
-    rules = rules or rules_in(instance, study, objective)
-    protection = _protection(instance, study.protect, cap, objective, exempt)
+    quotas, benefits = _quotas(instance, study.quota), benefits_of(instance, study, objective)
+    rules = rules or rules_of(scope, study, main.name in benefits)
+    protection = _protection(scope, study.protect, cap, objective)
+    if (then := second_goal(scope, study, objective, cap is not None)) is None:
+        study.refuse(["slack"], "there is no --then")
     question = Question(
         instance,
         k,
@@ -56,18 +68,40 @@ def question_of(
         None if protection else cap,
         include,
         exclude,
-        exempt,
+        np.flatnonzero(scope.exempt),
         quotas,
         rules.rules,
         study,
         notes=rules.notes,
         protection=protection,
         counts_empty=study.count_empty,
+        then=then,
+        benefits=benefits,
     )
     if not is_sample:
         check_empty(question)
     objective.validate(question)
     return question
+
+
+def scope_of(instance: Instance, study: Study) -> Scope:
+    exempt = mask_of(places_of("exempt", study.exempt, instance), instance.num_agents)
+    return Scope(instance, exempt, uninhabited(instance, study.count_empty))
+
+
+def _cap(instance: Instance, study: Study) -> float | None:
+    """Return the least of `--max-load` and the rules that say the same, as loads are held."""
+    main = instance.main_burden
+    for name in () if main.decibels else ("max_load", "min_load"):
+        if (limit := getattr(study, name)) is not None:
+            number_in(flag(name), limit, 0)
+    stated = (cap_in(each, main.name) for each in statements_of(study, instance.burdens))
+    caps: list[Any] = [each for each in (study.max_load, *stated) if each is not None]
+    if caps and min(caps) < 0 and not main.decibels:
+        raise InputError(
+            f"--require holds {main.name} under 0, but no load is negative. Raise that limit."
+        )
+    return float(main.held(min(*caps, 1e3 if main.decibels else np.inf))) if caps else None
 
 
 def check_empty(question: Question) -> None:
@@ -85,22 +119,14 @@ def check_empty(question: Question) -> None:
         )
 
 
-def rules_in(instance: Instance, asked: Study, objective: Objective) -> CompiledRules:
-    """Return the rules that the study and the instance state."""
-    exempt = places_of("exempt", asked.exempt, instance)
-    return rules_of(
-        instance, asked, mask_of(exempt, instance.num_agents), objective.loads_are_benefits
-    )
-
-
 def check_some_picks(question: Question) -> None:
     """Refuse a free count where picking nothing is allowed, and best by the objective's nature."""
     objective, quotas = question.objective, question.quotas
-    if question.k is not None or objective.needs_cap or objective.loads_are_benefits:
+    if question.k is not None or not _wants_nothing(objective):
         return
     is_forced = question.include.size or (quotas is not None and quotas.low.any())
     nothing = np.zeros(question.instance.num_candidates, np.bool_)
-    if not is_forced and question.constraints.allows(nothing):
+    if not is_forced and question.meets_rules(nothing):
         has_values = question.instance.side_data.value is not None and question.stated_cap is None
         raise InputError(
             "Picking nothing is allowed, and burdens nobody. Give -k, or a rule that needs picks, "
@@ -111,28 +137,36 @@ def check_some_picks(question: Question) -> None:
         )
 
 
-def objective_of(instance: Instance, asked: Study) -> Objective:
-    """Return the objective that is named, or else the default for this input."""
-    has_values = asked.max_load is not None and instance.side_data.value is not None
-    name = (Value if has_values else MinMax).name if asked.objective is None else asked.objective
-    is_for_a_share = name == MinMax.name and asked.protect is not None
-    return (Percentile if is_for_a_share else objective_class(name)).of(asked.q)
+def _wants_nothing(objective: Objective) -> bool:
+    """Whether no pick can ever improve it."""
+    if not isinstance(objective, OfMeasure):
+        return not (objective.needs_cap or objective.loads_are_benefits)
+    measure, sense = objective.measure, objective.sense
+    if isinstance(measure, Total):
+        return bool((sense * measure.terms >= 0).all())
+    if isinstance(measure, Headcount):
+        sense *= measure.sign * (-1 if measure.counts_kept else 1)
+    return sense > 0
 
 
 def _protection(
-    instance: Instance, share: float | None, cap: float | None, objective: Objective, exempt: Ints
+    scope: Scope, share: float | None, cap: float | None, objective: Objective
 ) -> Protection | None:
     if share is None:
         return None
     if not share:
         raise InputError("--protect 0 would protect nobody. Give a share such as 99%.")
-    if not objective.may_protect:
+    if not (objective.may_protect or isinstance(objective, OfMeasure)):
         raise InputError(
-            f"The objective {objective.name} cannot honour --protect. These can: minmax, value and capacity."
+            f"The objective {objective.name} cannot honour --protect. These can: minmax, value, "
+            "capacity, and any other goal of --minimize or --maximize.",
+            option="protect",
         )
-    population = instance.side_data.population
-    people = np.delete(np.ones(instance.num_agents) if population is None else population, exempt)
-    return Protection.of(share, cap, float(people.sum()))
+    if cap is None and isinstance(objective, OfMeasure):
+        raise InputError(
+            "--protect needs the load that its share must keep under. Give --max-load."
+        )
+    return Protection.of(share, cap, float(scope.people.sum()))
 
 
 def places_of(name: str, texts: Sequence[str], instance: Instance) -> Ints:

@@ -10,10 +10,11 @@ import polars as pl
 from fairpick._base.errors import InputError
 from fairpick._base.messages import with_flags
 from fairpick._input.stored_columns import unpacked_side
+from fairpick._input.tables import sql
 from fairpick._input.tables.expressions import Expression
 from fairpick._input.tables.lists import separator_in
 from fairpick._input.tables.table import Table
-from fairpick._model.arrays import Floats, Ints
+from fairpick._model.arrays import Floats, Ints, Mask
 from fairpick._model.columns import SideTables
 from fairpick._model.pairs import MOST_AMOUNT
 
@@ -22,10 +23,10 @@ Side = tuple[str, Sequence[Hashable], SideTables, Mapping[str, Any]]  # as `unpa
 _COMPARED = re.compile(r'(?:=|<>|\blike|\bin\s*\()\s*"([^"]*)"', re.IGNORECASE)
 
 
-def terms_of(side: Side, text: str, asked_by: str) -> Floats:
-    """Return each member's number, which may be negative."""
+def terms_of(side: Side, text: str, asked_by: str, among: Mask | None = None) -> Floats:
+    """Return each member's number, which may be negative. Those not `among` the wanted get 0."""
     expression = _bound(side, text, asked_by)
-    numbers = expression.numbers()
+    numbers = expression.numbers(needed=among)
     if (bad := ~(np.abs(numbers) <= MOST_AMOUNT)).any():
         row = int(bad.argmax())
         raise InputError(
@@ -34,6 +35,22 @@ def terms_of(side: Side, text: str, asked_by: str) -> Floats:
         )
     expression.require(expression.is_column or bool(numbers.any()))
     return numbers
+
+
+def limits_of(side: Side, text: str, asked_by: str, among: Mask) -> tuple[Floats, list[str]]:
+    """Return a limit for each of the agents that are wanted, and the columns that it is made of."""
+    expression = _bound(side, text, asked_by)
+    if not expression.is_column and sql.parse(text, asked_by).gives == "B":
+        raise InputError(
+            f"{expression.label} is true or false, but a limit is a number. Give each rule its own "
+            "--require."
+        )
+    return expression.numbers(needed=among), list(expression.columns)
+
+
+def truths_of(side: Side, text: str, asked_by: str) -> Mask:
+    """Mark the members that a condition is true of. There must be some."""
+    return _bound(side, text, asked_by).matches_some()
 
 
 def sets_of(side: Side, text: str, asked_by: str) -> tuple[list[str], Ints, Ints]:
@@ -80,5 +97,5 @@ def _hint(text: str, tables: list[Table]) -> str:
     if any(map(is_lacking, _COMPARED.findall(text))):
         return " Double quotes name a column. Put text in single quotes, as in fuel = 'Gas'."
     if text.lower() == "load" and is_lacking(text):
-        return " For the agents' loads, use avg(load), --max-load or --min-load."
+        return " For the agents' loads, use avg(load) or max(load)."
     return ""

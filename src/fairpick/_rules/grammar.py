@@ -1,71 +1,172 @@
-"""Parses the text of a rule: MEASURE, its limits, and perhaps `per EXPR`. It loads no library."""
+"""Parses the text of a goal or a rule. It loads no library.
+
+    measure    sum(EXPR) | count(*) | avg(EXPR) | avg(B) | max(B, ...) | min(B, ...) | people(B > N)
+               each perhaps followed by: filter (where EXPR)
+    goal       measure
+    rule       measure LIMITS [per EXPR], where a limit is a number or a multiple of a measure
+               B LIMITS, for each agent, where a limit is an expression on the agents' columns
+
+B is a burden's name, and LIMITS is `<= x`, `>= x`, `= x` or `between x and y`.
+"""
 
 import math
 import re
-from typing import NamedTuple, NoReturn
+from collections.abc import Collection
+from typing import Literal, NamedTuple, NoReturn, cast
 
-from fairpick._base.errors import InputError, quote
+from fairpick._base.errors import InputError, listing, quote, suggestion
 from fairpick._rules.limits import MOST_END
 
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`""")
 _QUOTED_OR_BRACKET = re.compile(_QUOTED.pattern + r"""|[()'"`]""")
-_NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?(?!\S)"
+_NUMBER = r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?(?![^\s*/)])"
+_NAME = r"[A-Za-z_]\w*"
+_FUNCTION = r"(?:sum|count|avg|max|min|people)(?=\s*\()"
 _HINTS = {  # by how the text goes on from the fault
-    r"(and\b|[,;&])\W*(sum|count|avg)\b": "Give each rule its own --require.",
+    rf"(and\b|[,;&])\W*({_FUNCTION}|{_NAME}\s*[<>=])": "Give each rule its own --require.",
     r"and\s*[<>]": "For two limits, write between, as in: count(*) between 10 and 20",
     r"[-+.0-9]+\s*%|%": "Write a share as a fraction, such as 0.4 for 40%.",
     r"==": "Write = for an exact figure.",
 }
 
+Kind = Literal["sum", "count", "avg", "mean load", "max", "min", "people"]
 
-class Statement(NamedTuple):
-    """A rule's text, in its parts."""
+
+class Piece(NamedTuple):
+    """A part of a text, and how a message names its place."""
 
     text: str
-    measure: str  # sum, count, avg, or load for avg(load)
-    expression: str | None  # on the candidates, for sum and avg
+    place: str
+
+
+class MeasureText(NamedTuple):
+    """A measure, in its parts. A burden's name alone is `max` or `min` of it, as its limits say."""
+
+    text: str
+    place: str
+    kind: Kind
+    expression: Piece | None = None  # on the candidates, for sum and avg
+    burdens: tuple[str, ...] = ()
+    test: tuple[str, float] = ("", 0)  # for people: the comparison, and the threshold
+    where: Piece | None = None
+
+
+class Statement(NamedTuple):
+    """A rule on a measure: `low <= measure <= high`, with the limits times `other` if there is one."""
+
+    text: str
+    measure: MeasureText
     low: float
     high: float
-    per: str | None
+    other: MeasureText | None
+    per: Piece | None
 
 
-def parse(text: str) -> Statement:
-    """Return the parts, or raise `InputError` with the place of the fault and an example."""
-    cursor = _Cursor(text.strip())
-    measure = cursor.expect(
-        r"(sum|count|avg)(?=\s*\()", "sum(...), count(*) or avg(...)", "sum(mw) >= 8000"
-    ).lower()
-    cursor.accept(r"\(")
-    expression = None
-    if measure == "count":
-        if not cursor.accept(r"\*\s*\)"):
-            cursor.fail(
-                "*), since count takes no column",
-                "count(*) <= 3 per county for each value, or sum(fuel = 'Gas') >= 10 for one kind",
-            )
-    elif (expression := cursor.bracketed()).lower() == "load" and measure == "avg":
-        measure, expression = "load", None
-    low, high = _ends(cursor)
-    per = None
+class EachAgent(NamedTuple):
+    """A rule on every agent's load of some burdens. A limit is a number, an expression or None."""
+
+    text: str
+    measure: MeasureText
+    low: float | Piece | None
+    high: float | Piece | None
+
+
+def parse_goal(text: str, flag: str, burdens: Collection[str], start: int = 0) -> MeasureText:
+    """Return the measure that a text has from `start` on, or raise `InputError` with the place of the fault."""
+    cursor = _Cursor(text.strip(), flag, burdens, start)
+    if name := cursor.burden_ahead():
+        cursor.fail("a measure", f"max({name}), or avg({name})")
+    measure = cursor.measure()
     if cursor.rest:
-        cursor.expect(r"per\b", "per, or the end of the rule", "count(*) <= 3 per county")
-        per = cursor.rest or cursor.fail("a column or an expression", "count(*) <= 3 per county")
-        unquoted = _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), per)
-        if second := re.search(r"(\band\b|[,;&])\s*(sum|count|avg)\s*\(", unquoted, re.IGNORECASE):
-            cursor.at += second.start()
-            cursor.fail("the end of the rule", "count(*) <= 3 per county")
-    return Statement(cursor.text, measure, expression, low, high, per)
+        cursor.fail("the end of the measure", "sum(cost) filter (where fuel = 'Gas')")
+    return measure
+
+
+def parse_rule(text: str, burdens: Collection[str]) -> Statement | EachAgent:
+    """Return the parts, or raise `InputError` with the place of the fault and an example."""
+    cursor = _Cursor(text.strip(), "--require", burdens)
+    if name := cursor.burden_ahead():
+        place = cursor.place
+        cursor.accept(_NAME)
+        return _each_agent(
+            cursor, MeasureText(name, place, "max", burdens=(name,), where=cursor.filter())
+        )
+    start, (factor, measure) = cursor.at, cursor.product()
+    if measure is None or factor <= 0:
+        cursor.at = start
+        cursor.fail("a measure, or a positive multiple of one", "sum(mw) >= 8000")
+    if measure.kind in ("max", "min"):
+        return _on_extreme(cursor, measure, factor)
+    relation = cursor.relation()
+    low, other = high, _ = cursor.product()
+    if relation == "between":
+        cursor.expect(r"and\b", "and", "count(*) between 10 and 20")
+        start, (high, second) = cursor.at, cursor.product()
+        if high < low or (other and "".join(other.text.split())) != (
+            second and "".join(second.text.split())
+        ):
+            cursor.at = start
+            wanted = f"a multiple of {other.text}" if other else "a number"
+            cursor.fail(f"{wanted} of at least {low:g}", "count(*) between 10 and 20")
+    low, high = -math.inf if relation == "<=" else low, math.inf if relation == ">=" else high
+    return Statement(cursor.text, measure, low / factor, high / factor, other, _per(cursor))
+
+
+def _on_extreme(cursor: "_Cursor", measure: MeasureText, factor: float) -> EachAgent:
+    """A limit on the heaviest load is one on every load. A floor under it would hold for just one."""
+    start, wanted = cursor.at, "<=" if measure.kind == "max" else ">="
+    if cursor.relation() != wanted or factor != 1:
+        raise InputError(
+            f"{measure.place}: that rule is not linear. {measure.text} can only be held by {wanted} "
+            f"against a limit. For a rule on some agents, use people({measure.burdens[0]} > N)."
+        )
+    cursor.at = start
+    return _each_agent(cursor, measure)
+
+
+def _each_agent(cursor: "_Cursor", measure: MeasureText) -> EachAgent:
+    relation = cursor.relation()
+    low = high = cursor.limit(ends_at_and=relation == "between")
+    if relation == "between":
+        cursor.expect(r"and\b", "and", f"{measure.burdens[0]} between 1 and 3")
+        high = cursor.limit(ends_at_and=False)
+    return EachAgent(
+        cursor.text, measure, None if relation == "<=" else low, None if relation == ">=" else high
+    )
+
+
+def _per(cursor: "_Cursor") -> Piece | None:
+    if not cursor.rest:
+        return None
+    cursor.expect(r"per\b", "per, or the end of the rule", "count(*) <= 3 per county")
+    per = Piece(
+        cursor.rest or cursor.fail("a column or an expression", "count(*) <= 3 per county"),
+        cursor.place,
+    )
+    if second := re.search(rf"(\band\b|[,;&])\s*{_FUNCTION}", _unquoted(per.text), re.IGNORECASE):
+        cursor.at += second.start()
+        cursor.fail("the end of the rule", "count(*) <= 3 per county")
+    return per
+
+
+def _unquoted(text: str) -> str:
+    return _QUOTED.sub(lambda quoted: "_" * len(quoted[0]), text)
 
 
 class _Cursor:
     """A place in the text, which is never at a space."""
 
-    def __init__(self, text: str) -> None:
-        self.text, self.at = text, 0
+    def __init__(self, text: str, flag: str, burdens: Collection[str], at: int = 0) -> None:
+        self.text, self.at, self._flag = text, at, flag
+        self._burdens = {name.lower(): name for name in burdens}
 
     @property
     def rest(self) -> str:
         return self.text[self.at :]
+
+    @property
+    def place(self) -> str:
+        return f"{self._flag} {quote(self.text)}, at character {self.at + 1:,}"
 
     def accept(self, pattern: str) -> str | None:
         found = re.compile(f"({pattern})\\s*", re.IGNORECASE).match(self.text, self.at)
@@ -77,18 +178,138 @@ class _Cursor:
     def expect(self, pattern: str, what: str, example: str) -> str:
         return self.accept(pattern) or self.fail(what, example)
 
-    def number(self, least: float = -math.inf) -> float:
+    def fail(self, what: str, example: str) -> NoReturn:
+        found = quote(self.rest) if self.rest else "nothing more"
+        hints = (
+            hint for start, hint in _HINTS.items() if re.match(start, self.rest, re.IGNORECASE)
+        )
+        advice = next(hints, f"Write something like: {example}")
+        raise InputError(f"{self.place}: expected {what}, got {found}. {advice}")
+
+    def relation(self) -> str:
+        return self.expect(
+            r"[<>]?=(?!=)|between\b", "<=, >=, = or between", "sum(mw) >= 8000"
+        ).lower()
+
+    def number(self) -> float:
         start = self.at
-        number = float(self.expect(_NUMBER, "a plain number", "sum(cost) <= 2500.5"))
-        if abs(number) > MOST_END or number < least:
+        number = float(
+            "".join(self.expect(_NUMBER, "a plain number", "sum(cost) <= 2500.5").split())
+        )
+        if abs(number) > MOST_END:
             self.at = start
-            size = f"at least {least:g}" if number < least else f"a size up to {MOST_END:g}"
-            self.fail(f"a number of {size}", "count(*) between 10 and 20")
+            self.fail(f"a number of a size up to {MOST_END:g}", "count(*) between 10 and 20")
         return number
 
-    def bracketed(self) -> str:
+    def product(self) -> tuple[float, MeasureText | None]:
+        """Read numbers and at most one measure, joined by * and /. Returns the factor and the measure."""
+        factor, measure, operator = 1.0, None, cast(str | None, "*")
+        while operator:
+            is_first = measure is None and operator == "*"
+            if is_first and (
+                re.match(_FUNCTION, self.rest, re.IGNORECASE)
+                or (not self.at and not re.match(_NUMBER, self.rest))
+            ):
+                measure = self.measure()
+            else:
+                start, number = self.at, self.number()
+                if operator == "/" and not number:
+                    self.at = start
+                    self.fail("a number other than 0", "sum(cost) <= sum(mw) / 2")
+                factor = factor * number if operator == "*" else factor / number
+            operator = self.accept(r"[*/]")
+        return factor, measure
+
+    def limit(self, ends_at_and: bool) -> float | Piece:
+        """Read the rest, or up to its first `and` outside brackets, as a number or an expression."""
+        start, place, rest = self.at, self.place, _unquoted(self.rest)
+        depths = (
+            (m.start(), rest.count("(", 0, m.start()) - rest.count(")", 0, m.start()))
+            for m in re.finditer(r"(?i)\band\b", rest)
+        )
+        end = start + next((at for at, depth in depths if ends_at_and and not depth), len(rest))
+        text = self.text[start:end].strip() or self.fail("a number or an expression", "load <= 2")
+        if re.fullmatch(_NUMBER, text, re.IGNORECASE):
+            return self.number()
+        if joined := re.search(
+            rf"(?i)(\band\b|[,;&])\s*(?:{_FUNCTION}|(?:{'|'.join(self._burdens)})\s*[<>=])|\bper\b",
+            rest[: end - start],
+        ):
+            self.at += joined.start()
+            self.fail("the end of the rule, which holds for each agent", "load <= 2")
+        self.at = end
+        return Piece(text, place)
+
+    def burden_ahead(self) -> str | None:
+        """Return the burden whose name comes next, and is not that of a function."""
+        name = re.match(rf"{_NAME}\b(?!\s*\()", self.rest)
+        return self._burdens.get(name[0].lower()) if name else None
+
+    def burden(self) -> str:
+        if (name := self.burden_ahead()) is None:
+            word = re.match(_NAME, self.rest)
+            what = f"there is no burden {quote(word[0])}" if word else "expected a burden's name"
+            raise InputError(
+                f"{self.place}: {what}. The burdens are {listing(self._burdens.values())}."
+                f"{suggestion(word and word[0], self._burdens.values())}"
+            )
+        self.accept(_NAME)
+        return name
+
+    def measure(self) -> MeasureText:
+        start, place = self.at, self.place
+        if not (function := self.accept(_FUNCTION)):
+            word = re.match(
+                rf"({_NAME})\s*(?:[<>=]|between\b|filter\b|$)", self.rest, re.IGNORECASE
+            )
+            if word and suggestion(word[1], self._burdens.values()):
+                self.burden()
+            self.fail(
+                f"sum(...), count(*), avg(...), max(...), min(...), people(...) or a burden "
+                f"({listing(self._burdens.values())})",
+                "sum(mw) >= 8000" if self._flag == "--require" else "sum(cost)",
+            )
+        self.accept(r"\(")
+        measure = self._arguments(MeasureText("", place, cast(Kind, function.lower())))
+        where = self.filter()
+        return measure._replace(text=self.text[start : self.at].strip(), where=where)
+
+    def _arguments(self, measure: MeasureText) -> MeasureText:
+        """Read up to the closing bracket, and pass that."""
+        if measure.kind == "count":
+            if not self.accept(r"\*\s*\)"):
+                self.fail(
+                    "*), since count takes no column",
+                    "count(*) <= 3 per county for each value, or sum(fuel = 'Gas') >= 10 for one kind",
+                )
+            return measure
+        if measure.kind in ("sum", "avg"):
+            inside = self.bracketed()
+            name = self._burdens.get(inside.text.lower())
+            if name and measure.kind == "avg":
+                return measure._replace(kind="mean load", burdens=(name,))
+            return measure._replace(expression=inside)
+        burdens = [self.burden()]
+        if measure.kind == "people":
+            test = (
+                self.expect(r"[<>]=?", ">, <, >= or <=", f"people({burdens[0]} > 2)"),
+                self.number(),
+            )
+            measure = measure._replace(test=test)
+        while measure.kind != "people" and self.accept(","):
+            burdens.append(self.burden())
+        self.expect(r"\)", "a closing bracket", f"max({burdens[0]})")
+        return measure._replace(burdens=tuple(dict.fromkeys(burdens)))
+
+    def filter(self) -> Piece | None:
+        if not self.accept(r"filter\b"):
+            return None
+        self.expect(r"\(\s*where\b", "(where", "sum(mw) filter (where fuel = 'Gas')")
+        return self.bracketed()
+
+    def bracketed(self) -> Piece:
         """Return what stands before the bracket that closes the one just opened, and pass that."""
-        start, depth, example = self.at, 1, "sum(fuel = 'Gas') >= 10"
+        start, place, depth, example = self.at, self.place, 1, "sum(fuel = 'Gas') >= 10"
         for token in _QUOTED_OR_BRACKET.finditer(self.text, start):
             self.at = token.start()
             if token[0] in "'\"`":
@@ -102,24 +323,4 @@ class _Cursor:
             "a column or an expression", example
         )
         self.expect(r"\)", "a closing bracket", example)
-        return inside
-
-    def fail(self, what: str, example: str) -> NoReturn:
-        found = quote(self.rest) if self.rest else "nothing more"
-        hints = (
-            hint for start, hint in _HINTS.items() if re.match(start, self.rest, re.IGNORECASE)
-        )
-        advice = next(hints, f"Write something like: {example}")
-        raise InputError(
-            f"--require {quote(self.text)}, at character {self.at + 1:,}: expected {what}, got "
-            f"{found}. {advice}"
-        )
-
-
-def _ends(cursor: _Cursor) -> tuple[float, float]:
-    relation = cursor.expect(r"[<>]?=(?!=)|between\b", "<=, >=, = or between", "sum(mw) >= 8000")
-    end = cursor.number()
-    if relation.lower() != "between":
-        return -math.inf if relation == "<=" else end, math.inf if relation == ">=" else end
-    cursor.expect(r"and\b", "and", "count(*) between 10 and 20")
-    return end, cursor.number(least=end)
+        return Piece(inside, place)

@@ -22,6 +22,10 @@ class Numbers(NamedTuple):
     ub: Floats
 
 
+def name_of(number: int) -> str:
+    return f"linear constraint {number}"
+
+
 def linear(given: Any, number: int, candidates: Sequence[Hashable], allowance: Allowance) -> Rule:
     """Return a copy of the constraint as a rule, named by its number among those required.
 
@@ -30,7 +34,7 @@ def linear(given: Any, number: int, candidates: Sequence[Hashable], allowance: A
     size = len(candidates)
     if isinstance(given, Mapping):
         given = _restored_rows(given, {str(one): at for at, one in enumerate(candidates)})
-    text, matrix = f"linear constraint {number}", given.A
+    text, matrix = name_of(number), given.A
     if matrix.ndim != 2 or matrix.shape[1] != size or matrix.dtype.kind not in "biuf":
         raise InputError(
             f"require: {text} has a matrix of {matrix.dtype} and shape {matrix.shape}. Give real "

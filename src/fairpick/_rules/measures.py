@@ -1,156 +1,162 @@
-"""The rules that `--require` states in words: totals, counts and means."""
+"""From the text of a measure to its numbers, for goals and rules alike."""
 
-import math
-from collections.abc import Callable
-from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from fairpick._base.errors import InputError, quote
-from fairpick._input.fork_safety import with_polars
-from fairpick._model.arrays import Floats, Ints, Mask, Matrix
-from fairpick._model.instance import Instance
-from fairpick._model.rule import Mean, Rule
-from fairpick._model.tolerances import ROUNDING
-from fairpick._rules.grammar import Statement
-from fairpick._rules.limits import Allowance
-
-T = TypeVar("T")
-
-_MOST_DENOMINATOR = 10**4
+from fairpick._base.errors import InputError, listing
+from fairpick._model.arrays import Floats, Mask, Matrix
+from fairpick._model.burdens import Burden
+from fairpick._model.loads import LoadMatrix
+from fairpick._model.measures import Extreme, Headcount, Measure, Total
+from fairpick._rules.grammar import MeasureText, Piece
+from fairpick._rules.scope import Scope
 
 
-class _Sets(NamedTuple):
-    """Who is under each value of `per`: for each membership, the place of the set and the member."""
+class Sums(NamedTuple):
+    """A linear measure in each set: `(offset + terms x) / unit`. A mean load's unit is its people."""
 
     labels: list[str] | None
-    places: Ints
-    members: Ints
-
-    @property
-    def size(self) -> int:
-        return 1 if self.labels is None else len(self.labels)
-
-    def matrix(self, weights: Floats) -> Matrix:
-        """Return (sets, members), with each member's weight where it belongs."""
-        at = self.places.astype(np.int32), self.members.astype(np.int32)
-        matrix = sparse.csr_array((weights[self.members], at), (self.size, len(weights)))
-        matrix.eliminate_zeros()
-        return matrix
+    terms: Matrix  # (sets, candidates)
+    offset: Floats
+    unit: Floats
 
 
-def measured(statement: Statement, instance: Instance, exempt: Mask, allowance: Allowance) -> Rule:
-    """Return the rule, with its rows in the sorted order of the values of `per`."""
-    if statement.measure == "load":
-        return _mean_load(statement, instance, exempt, allowance)
-    values = np.ones(instance.num_candidates)
-    if statement.expression is not None:
-        from fairpick._rules.evaluation import terms_of  # loads Polars
-
-        values = _evaluated(terms_of, statement, statement.expression, instance, "candidate")
-    sets = _sets(statement, instance, "candidate")
-    if statement.measure == "avg":
-        return _mean(statement, values, sets, allowance)
-    allowance.take(statement.text, sets.size, np.count_nonzero(values[sets.members]))
-    low, high = (np.full(sets.size, end) for end in (statement.low, statement.high))
-    return Rule(statement.text, sets.matrix(values), low, high, labels=sets.labels)
+def measure_of(text: MeasureText, scope: Scope) -> Measure:
+    """Return a measure of the whole selection. It may not be a mean of the picks."""
+    is_level = text.kind != "people" and any(each.decibels for each in burdens_of(text, scope))
+    if text.kind == "people":
+        return headcount_of(text, None, scope)[0]
+    if text.kind in ("max", "min"):
+        return _extreme(text, scope, is_level)
+    sums = sums_of(text, None, scope)
+    terms, offset = sums.terms.toarray()[0] / sums.unit[0], float(sums.offset[0] / sums.unit[0])
+    return Total(text.text, text.burdens, is_level, terms, offset)
 
 
-def listed_values(rule: Rule) -> str | None:
-    """Return a note, if the values of `per` look like lists that were taken whole."""
-    labels = rule.labels if isinstance(rule.labels, list) else []
-    if not any(mark in label for label in labels[:1_000] for mark in ",;|/"):
-        return None
-    from fairpick._rules.evaluation import separator_of  # loads Polars
-
-    if not (found := with_polars(separator_of, labels)):
-        return None
-    return (
-        f"--require {quote(rule.text)} takes {quote(found[1])} as one value. If it is a list, write "
-        f"per string_to_array(COLUMN, '{found[0]}')."
-    )
-
-
-def _mean(statement: Statement, values: Floats, sets: _Sets, allowance: Allowance) -> Rule:
-    """A mean is on one side of an end just where the picks' differences from that end sum so."""
-    ends = sorted({end for end in (statement.low, statement.high) if math.isfinite(end)})
-    allowance.take(statement.text, len(ends) * sets.size, len(ends) * len(sets.members))
-    stacked = sparse.vstack([sets.matrix(_differences(values, end)) for end in ends], format="csr")
-    by_set = np.arange(stacked.shape[0]).reshape(len(ends), -1).T.ravel()
-    return Rule(
-        statement.text,
-        stacked[by_set],
-        np.tile([0.0 if end == statement.low else -np.inf for end in ends], sets.size),
-        np.tile([0.0 if end == statement.high else np.inf for end in ends], sets.size),
-        labels=sets.labels and [label for label in sets.labels for _ in ends],
-        mean=Mean(values, sets.matrix(np.ones(len(values))), statement.low, statement.high),
-    )
-
-
-def _differences(values: Floats, end: float) -> Floats:
-    """Return values - end, times the end's denominator where that makes them whole, and so exact."""
-    ratio = Fraction(repr(end))
-    if ratio.denominator <= _MOST_DENOMINATOR and not (values % 1).any():
-        return values * ratio.denominator - float(ratio.numerator)
-    return np.where(np.abs(values - end) <= ROUNDING * abs(end), 0.0, values - end)
-
-
-def _mean_load(
-    statement: Statement, instance: Instance, exempt: Mask, allowance: Allowance
-) -> Rule:
-    """The rows are totals over people, which stay whole where the loads are."""
-    load_matrix, population = instance.load_matrix, instance.side_data.population
-    people = np.where(exempt, 0.0, 1.0 if population is None else population)
-    sets = _sets(statement, instance, "agent")
-    sizes = np.bincount(sets.places, people[sets.members], sets.size).astype(float)
-    peopled = np.flatnonzero(sizes)
-    if not peopled.size:
+def burdens_of(text: MeasureText, scope: Scope) -> list[Burden]:
+    burdens = [scope.instance.burdens[name] for name in text.burdens]
+    if len({each.decibels for each in burdens}) > 1:
         raise InputError(
-            f"--require {quote(statement.text)} is a mean over people, but it has none. Check "
-            "--population and --exempt."
+            f"{text.place}: only some of {listing(text.burdens)} are in decibels, so they cannot be "
+            "compared. Give each a rule of its own."
         )
-    pairs = np.bincount(sets.places, load_matrix.agent_degrees[sets.members], sets.size)
-    allowance.take(statement.text, len(peopled), np.minimum(pairs, instance.num_candidates).sum())
-    bears = load_matrix.tolerance > 0  # one with a veto counts as a person with no load
-    shares = np.divide(people, load_matrix.tolerance, out=np.zeros(len(people)), where=bears)
-    weights, sizes = sets.matrix(shares)[peopled], sizes[peopled]
-    return Rule(
-        statement.text,
-        (weights @ load_matrix.amounts).sorted_indices(),
-        statement.low * sizes,
-        statement.high * sizes,
-        weights @ load_matrix.base,
+    return burdens
+
+
+def sums_of(text: MeasureText, per: Piece | None, scope: Scope) -> Sums:
+    """Return a `sum`, a `count` or a mean load. A set with nobody in it has no mean load, and is left out."""
+    if text.kind == "mean load":
+        return _total_loads(text, per, scope)
+    values, sets = (
+        scope.terms(text.expression, scope.matching("candidate", text.where)),
+        scope.sets("candidate", per),
+    )
+    scope.allowance.take(text.text, sets.size, np.count_nonzero(values[sets.members]))
+    return Sums(sets.labels, sets.matrix(values), np.zeros(sets.size), np.ones(sets.size))
+
+
+def headcount_of(
+    text: MeasureText, per: Piece | None, scope: Scope
+) -> tuple[Headcount, list[str] | None]:
+    """Return `people(...)`, and the labels of its sets. One with a veto is a person with no load."""
+    (burden,), (test, threshold) = burdens_of(text, scope), text.test
+    people, sets = _people(text, scope), scope.sets("agent", per)
+    agents = np.flatnonzero(people)
+    matrix = burden.load_matrix.with_agents(agents)
+    matrix = LoadMatrix(
+        matrix.amounts, matrix.base, np.where(matrix.tolerance > 0, matrix.tolerance, 1)
+    )
+    scope.allowance.take(text.text, len(agents), matrix.num_pairs)
+    sign, counts_kept = 1 if test in (">", "<=") else -1, test.endswith("=")
+    counted = sets.matrix(people)[:, agents]
+    limit = float(burden.held(min(threshold, 1e3) if burden.decibels else threshold))
+    return Headcount(
+        text.text, text.burdens, False, matrix, limit, sign, counts_kept, counted
+    ), sets.labels
+
+
+def _people(text: MeasureText, scope: Scope) -> Floats:
+    people = scope.people * scope.matching("agent", text.where)
+    if not people.any():
+        raise InputError(
+            f"{text.place}: {text.text} is over people, but it has none. Check --population and --exempt."
+        )
+    return people
+
+
+def _total_loads(text: MeasureText, per: Piece | None, scope: Scope) -> Sums:
+    """The rows are totals over people, which stay whole where the loads are."""
+    (burden,), people, sets = (
+        burdens_of(text, scope),
+        _people(text, scope),
+        scope.sets("agent", per),
+    )
+    matrix = burden.load_matrix
+    sizes = np.bincount(sets.places, people[sets.members], sets.size).astype(float)
+    if not (peopled := np.flatnonzero(sizes)).size:
+        raise InputError(
+            f"{text.place}: no group of per has people. Check --population and --exempt."
+        )
+    pairs = np.bincount(sets.places, matrix.agent_degrees[sets.members], sets.size)
+    scope.allowance.take(text.text, len(peopled), np.minimum(pairs, matrix.num_candidates).sum())
+    bears = matrix.tolerance > 0  # one with a veto counts as a person with no load
+    shares = np.divide(people, matrix.tolerance, out=np.zeros(len(people)), where=bears)
+    weights, labels = (
+        sets.matrix(shares)[peopled],
         sets.labels and [sets.labels[at] for at in peopled.tolist()],
-        unit=sizes,
+    )
+    return Sums(
+        labels, (weights @ matrix.amounts).sorted_indices(), weights @ matrix.base, sizes[peopled]
     )
 
 
-def _sets(statement: Statement, instance: Instance, role: str) -> _Sets:
-    if statement.per is None:
-        everyone = np.arange(instance.num_agents if role == "agent" else instance.num_candidates)
-        return _Sets(None, np.zeros_like(everyone), everyone)
-    from fairpick._rules.evaluation import sets_of  # loads Polars
+def _extreme(text: MeasureText, scope: Scope, is_level: bool) -> Extreme:
+    among = scope.matching("agent", text.where) & ~scope.exempt & ~scope.empty
+    if text.kind == "min":
+        refuse_vetoes(text, among, scope)
+    matrix, labels, agents = stacked_loads(text, among, scope)
+    if not len(agents):
+        raise InputError(
+            f"{text.place}: {text.text} is over no agent, since those that it names are exempt, have a "
+            "veto or have population 0. Widen its filter."
+        )
+    population = scope.instance.side_data.population
+    people = None if population is None else population[agents]
+    return Extreme(text.text, text.burdens, is_level, text.kind == "max", matrix, labels, people)
 
-    return _Sets(*_evaluated(sets_of, statement, statement.per, instance, role))
 
+def stacked_loads(
+    text: MeasureText, among: Mask, scope: Scope
+) -> tuple[LoadMatrix, list[str], np.typing.NDArray[np.int64]]:
+    """Return a row for each of these agents in each burden, its label, and the agent's place.
 
-def _evaluated(
-    function: Callable[..., T], statement: Statement, text: str, instance: Instance, role: str
-) -> T:
-    known, load_matrix = instance.side_data, instance.load_matrix
-    given: dict[str, Any]
-    if role == "agent":
-        given = {"population": known.population, "base": load_matrix.base}
-        side = role, instance.agents, known.on_agents, given | {"tolerance": load_matrix.tolerance}
-    else:
-        given = {"value": known.value, "group": known.group, "label": known.label}
-        side = role, instance.candidates, known.on_candidates, given
-    at = (
-        len(statement.text) - len(text)
-        if text is statement.per
-        else statement.text.index(text, statement.text.index("("))
+    One with a veto on a burden bears none of it, and has no row there.
+    """
+    burdens, ids = burdens_of(text, scope), scope.instance.agents
+    places = [np.flatnonzero(among & (each.load_matrix.tolerance > 0)) for each in burdens]
+    parts = [each.load_matrix.with_agents(at) for each, at in zip(burdens, places, strict=True)]
+    labels = [
+        str(ids[agent]) + f" ({burden.name})" * (len(burdens) > 1)
+        for burden, agents in zip(burdens, places, strict=True)
+        for agent in agents.tolist()
+    ]
+    if len(parts) == 1:
+        return parts[0], labels, places[0]
+    amounts = sparse.vstack([part.amounts for part in parts], format="csr")
+    base, tolerance = (
+        np.concatenate([getattr(part, key) for part in parts]) for key in ("base", "tolerance")
     )
-    asked_by = f"--require {quote(statement.text)}, at character {at + 1:,}, the {role}s'"
-    return with_polars(function, side, text, asked_by)
+    return LoadMatrix(amounts, base, tolerance), labels, np.concatenate(places)
+
+
+def refuse_vetoes(text: MeasureText, among: Mask, scope: Scope) -> None:
+    """A least load cannot be asked of one who may bear nothing."""
+    for burden in burdens_of(text, scope):
+        if (vetoing := among & (burden.load_matrix.tolerance == 0)).any():
+            agent = scope.instance.agent_names.quoted(scope.instance.agents[int(vetoing.argmax())])
+            raise InputError(
+                f"{text.place} cannot honour a tolerance of 0, which agent {agent} has. Raise it, or "
+                "--exempt the agent."
+            )

@@ -8,7 +8,7 @@ from fairpick._model.hashes import rule_checksum
 from fairpick._model.instance import Instance
 from fairpick._model.objectives import OBJECTIVES
 from fairpick._model.question import Question
-from fairpick._rules.linear_constraints import saved_rows
+from fairpick._rules.linear_constraints import name_of, saved_rows
 from fairpick._rules.pairwise import CONFLICTS, PairLabels, site_ids
 from fairpick._study.saved_form import ASKED_OPTIONS, as_json
 from fairpick._study.study import Study
@@ -38,9 +38,12 @@ def saved_options(answer: Answer) -> dict[str, Any]:
 
 def saved_rules(question: Question) -> list[Any]:
     """Return `require`, with each `LinearConstraint` as its rows by the candidates' ids."""
+    rules = {rule.text: rule for rule in question.rules}
     return [
-        rule.text if isinstance(given, str) else saved_rows(rule, question.instance.candidates)
-        for given, rule in zip(question.study.require, question.rules, strict=False)
+        given
+        if isinstance(given, str)
+        else saved_rows(rules[name_of(number)], question.instance.candidates)
+        for number, given in enumerate(question.study.require, 1)
     ]
 
 

@@ -15,6 +15,8 @@ import numpy as np
 from fairpick._base import parameters
 from fairpick._base.errors import ImpossibleError
 from fairpick._model.caps import level_of
+from fairpick._model.formulation import formulate
+from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.rule import Rule
@@ -72,7 +74,7 @@ def clash_of(question: Question, run: Run) -> tuple[str, list[str]]:
 
 def _reach(question: Question, rule: Rule) -> str:
     """Return a sentence on how far a total can go, if the count, pins and quotas keep it from its limit."""
-    if rule.mean is not None or rule.is_pairwise or len(rule.low) > _REACHED_ROWS:
+    if rule.ratio or rule.limit or rule.is_pairwise or len(rule.low) > _REACHED_ROWS:
         return ""
     problem = compile_problem(replace(question, rules=()))
     picks = "" if question.k is None else f" with -k {question.k}"
@@ -178,7 +180,7 @@ class _Judge:
     def is_impossible(self, question: Question) -> bool:
         """Return true only on proof."""
         try:
-            problem = compile_problem(question)
+            problem = compile_problem(formulate(replace(question, objective=MinMax())).question)
             self._tries -= 0.02 + problem.num_entries / 1e7
             return self._is_empty(
                 problem if question.cap is None else problem.with_cap(level_of(question.cap))

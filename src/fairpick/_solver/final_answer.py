@@ -71,7 +71,8 @@ def answer_of(
         status="optimal" if optimal else "feasible",
         stopped_by=_stopped_by(run, optimal, is_closed(reached, proved, run.incumbent.gap)),
         levels_proved=found.levels_proved * optimal if question.objective.has_ties else None,
-        breaks_ties=run.tie_break,
+        breaks_ties=run.tie_break and (question.objective.has_ties or question.then is not None),
+        then_bound=_then_bound(question, found, rating),
         method=found.method,
         seed=run.seed,
         threads=run.threads,
@@ -91,31 +92,33 @@ def _allowed_selection(question: Question, run: Run, found: Findings) -> Mask:
     load, bound = found.primal_bound, found.dual_bound
     _require(bound <= load * (1 + AGREEMENT), found, f"claimed a bound of {bound}, above {load}")
     what = "that meets the requirements" if question.k is None else f"of {question.k:,}"
-    shown = f"{shortened(bound, LOWER):.15g}"
+    main = question.instance.main_burden
+    shown = f"{shortened(float(main.shown(bound)), LOWER):.15g}"
+    cap = f"{main.shown(question.cap or 0):.12g}"
     if question.protection is not None and question.protection.cap is not None:
         _raise_for_a_share(question, question.protection, run, bound == math.inf, what)
-    if question.rules and not question.within_cap(bound):
+    if (question.rules or bound == math.inf) and not question.within_cap(bound):
         least = f" Under the rules, every max load is at least {shown}." * (bound < math.inf)
         message, clashing = clash_of(question, run)
         raise ImpossibleError(message + least, clashing=clashing)
     if not question.within_cap(bound):
         raise ImpossibleError(
-            f"No selection {what} keeps every load at or under {question.cap:.15g}: each has a max "
+            f"No selection {what} keeps every load at or under {cap}: each has a max "
             f"load of at least {shown}. Raise --max-load, or relax what else is asked."
         )
     if run.budget.stopped_by == "interrupt":
         raise KeyboardInterrupt
-    if found.selection is None:
+    if found.selection is None or question.cap is None:
         raise NotFoundError(
             "No selection that meets all the rules was found, though one may exist. Allow more time, "
             "or relax a rule."
         )
     raise NotFoundError(
-        f"No selection {what} with loads at or under {question.cap:.15g} was found, though one may "
-        f"exist: the best has {load:.7g}, and the bound is {shown}. Allow more time, or raise "
+        f"No selection {what} with loads at or under {cap} was found, though one may "
+        f"exist: the best has {main.shown(load):.7g}, and the bound is {shown}. Allow more time, or raise "
         "--max-load.",
-        max_load=load,
-        lower_bound=bound,
+        max_load=float(main.shown(load)),
+        lower_bound=float(main.shown(bound)),
     )
 
 
@@ -127,7 +130,8 @@ def _raise_for_a_share(
     Return without raising if the rules are infeasible by themselves, or the run was interrupted.
     """
     what += " within the rules" * bool(question.rules and question.k is not None)
-    aim = f"{100 * protection.share:.10g}% of people at or under {protection.cap:.15g}"
+    cap = question.instance.main_burden.shown(protection.cap)
+    aim = f"{100 * protection.share:.10g}% of people at or under {cap:.12g}"
     advice = "raise --max-load, or lower --protect."
     if is_proved and not clashes(question, run):
         raise ImpossibleError(f"No selection {what} keeps {aim}. Ask for less, {advice}")
@@ -179,6 +183,13 @@ def _score_bound(question: Question, run: Run, found: Findings, rating: Rating) 
     if certificate is not None and not _is_trusted(run, score, bound, certificate.bound):
         bound = certificate.bound
     return plain(score if sense * (bound - score) > 0 else bound)
+
+
+def _then_bound(question: Question, found: Findings, rating: Rating) -> float | None:
+    if question.then is None or found.then_bound is None or rating.then_score is None:
+        return None
+    sense = question.then.sense
+    return plain(sense * min(sense * found.then_bound, sense * rating.then_score))
 
 
 def _is_trusted(run: Run, figure: float, best: float, certified: float) -> bool:

@@ -15,18 +15,21 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._base import parameters
-from fairpick._base.errors import SolverError
+from fairpick._base.errors import ImpossibleError, NotFoundError, SolverError
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of, plain
 from fairpick._model.caps import target_of
 from fairpick._model.certificate import Evidence
+from fairpick._model.formulation import formulate
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
+from fairpick._model.rating import rate
 from fairpick._model.tolerances import LEAST_STRIDE, ROUNDING, is_closed, is_proved
 from fairpick._solver.exact import enumeration, highs
 from fairpick._solver.final_answer import answer_of
+from fairpick._solver.goals.formulated import inner_run, lifted
 from fairpick._solver.highs.formulations import within_room
 from fairpick._solver.highs.policy import Purpose, may_prove
 from fairpick._solver.presolve.compile import compile_problem
@@ -48,6 +51,37 @@ _STRIDES = 2 * LEAST_STRIDE, 8 * LEAST_STRIDE, 1e-5, 1e-3
 
 def lottery(run: Run) -> Answer:
     """Return a lottery of at most the study's `draws`. Its selection is the one that the seed draws."""
+    formulation = formulate(asked := run.question)
+    if formulation.is_same:
+        return _lottery(run)
+    problem, inner = compile_problem(asked), inner_run(run, formulation)
+    try:
+        answer = _lottery(inner)
+    except (ImpossibleError, NotFoundError):  # which is better said of the question that was asked
+        answer_of(problem, run, lifted(inner.incumbent.findings, formulation))
+        raise
+    ids = dict(
+        zip(formulation.question.instance.candidates, asked.instance.candidates, strict=False)
+    )
+    selection = formulation.picks(answer.selection)
+    return replace(
+        answer,
+        question=asked,
+        selection=selection,
+        rating=rate(asked, selection)._replace(score=answer.score),
+        draws=[
+            draw | {"selected": [ids[one] for one in draw["selected"] if one in ids]}
+            for draw in answer.draws or ()
+        ],
+        lower_bound=answer.lower_bound * formulation.bounds_max_load,
+        evidence=tuple(map(formulation.on_max_load, answer.evidence)) * formulation.bounds_max_load,
+        score_evidence=tuple(map(formulation.on_score, answer.score_evidence)),
+        history=answer.history if formulation.keeps_loads else (),
+        notes=tuple(dict.fromkeys((*asked.instance.notes, *answer.notes))),
+    )
+
+
+def _lottery(run: Run) -> Answer:
     question, problem = run.question, compile_problem(run.question)
     master, instance = _Master(problem, run, question.study.draws), problem.instance
     draw_seed = run.seed if question.study.draw_seed is None else question.study.draw_seed

@@ -1,13 +1,14 @@
 """The driver: from a run's question to its result.
 
-    compile -> initial solution and bounds -> enumeration, or the objective's stages
-            -> completion, for benefits -> result
+    formulate -> compile -> initial solution and bounds -> enumeration, or the objective's stages
+              -> completion, for benefits -> all that again for a second goal -> result
 
 On a very long log the stages run inside row generation, on a working set of agents. Stages that
 need Numba are imported when they are reached, so a tiny input never loads it.
 """
 
 import math
+from functools import partial
 
 from fairpick._base import parameters
 from fairpick._base.errors import InputError, listing
@@ -19,6 +20,8 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.problem import Problem
 from fairpick._solver.exact import enumeration
 from fairpick._solver.final_answer import answer_of
+from fairpick._solver.goals.formulated import in_solver_terms
+from fairpick._solver.goals.second_goal import with_second_goal
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation import loop
 from fairpick._solver.runtime.incumbent import MethodUsed
@@ -38,6 +41,10 @@ def solve(run: Run) -> Answer:
 
 def work_on(run: Run) -> Problem:
     """Leave the answer with the incumbent, which is then closed. Returns the compiled problem."""
+    return with_second_goal(run, partial(in_solver_terms, work=_through_the_stages))
+
+
+def _through_the_stages(run: Run) -> Problem:
     problem = compile_problem(run.question)
     _check_accepted(problem, run)
     name_the_method(run)

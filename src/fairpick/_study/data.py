@@ -1,12 +1,17 @@
 """The options that say how the input is read. docs/input.md and docs/places.md describe them."""
 
+from dataclasses import replace
+from typing import Any, Self
+
 from fairpick._base.errors import InputError
 from fairpick._base.literals import DecimalMark, InputFormat, Repeats, ValueRows
+from fairpick._base.messages import flag
 from fairpick._base.version import FORMAT
 from fairpick._study import kinds
-from fairpick._study.kinds import COLUMN, EXPRESSION, FILTER, SWITCH, TABLE, choice
+from fairpick._study.kinds import COLUMN, EXPRESSION, FILTER, SWITCH, TABLE, FrozenDict, choice
 from fairpick._study.option import READING, Heading, Section, options_of, section
-from fairpick._study.types import Expr, Filter, TableOption, Texts
+from fairpick._study.parameters import names_in, substituted
+from fairpick._study.types import Burdens, Expr, Filter, Parameters, TableOption, Texts
 
 _pairs = Heading("Pairs", READING)
 _layout = Heading("The layout of files", READING)
@@ -30,6 +35,21 @@ class DataOptions(Section):
         "What a candidate puts on an agent: a column or a SQL expression. Default: the column "
         "amount, else 1.",
         common=True,
+    )
+    burdens: Burdens = _pairs(
+        kinds.BURDENS,
+        "Another amount on each pair, with its own loads, which goals and rules call by its name.",
+        default=FrozenDict(),
+    )
+    decibels: Texts = _pairs(
+        kinds.texts("NAME"),
+        "That burden's figures are sound levels, and add as energies. That of --amount is named load.",
+        default=(),
+    )
+    parameters: Parameters = _pairs(
+        kinds.PARAMETERS,
+        "The number that :NAME stands for in any expression or rule.",
+        default=FrozenDict(),
     )
     service: Expr = _pairs(
         EXPRESSION, "Every agent needs a total of 1 of this, such as distance <= 15."
@@ -128,6 +148,28 @@ class DataOptions(Section):
             raise InputError("--split needs the text between two items, as in --split ','.")
         if self.value is None and self.value_rows is not None:
             self.refuse(["value_rows"], "there is no --value")
+
+    def data_texts(self) -> list[str | None]:
+        """Return the expressions that the input is read with."""
+        own = (burden.get(key) for burden in self.burdens.values() for key in ("amount", "base"))
+        return [*(getattr(self, name) for name in EXPRESSIONS), *own]
+
+    def with_numbers(self) -> Self:
+        """Return it with each parameter's number in its place, in the expressions on the data."""
+        if not names_in(self.data_texts()):
+            return self
+
+        def put(name: str, text: Any) -> Any:
+            return substituted(text, self.parameters, flag(name)) if isinstance(text, str) else text
+
+        texts = {name: put(name, getattr(self, name)) for name in EXPRESSIONS}
+        burdens = {
+            name: {
+                key: each if key == "unit" else put("burdens", each) for key, each in table.items()
+            }
+            for name, table in self.burdens.items()
+        }
+        return replace(self, **texts, burdens=burdens)
 
 
 DATA = options_of(DataOptions)

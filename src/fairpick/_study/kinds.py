@@ -216,6 +216,74 @@ def _quotas(flag: str, value: Any) -> FrozenDict:
     return FrozenDict(quotas)
 
 
+def _named(flag: str, value: Any, example: str) -> dict[str, Any]:
+    """Return a mapping, or texts such as `name=value`, by names that an expression can use."""
+    if isinstance(value, Mapping):
+        pairs = list(value.items())
+    else:
+        pairs = [
+            (name.strip(), rest or None)
+            for name, _, rest in (t.partition("=") for t in _texts(flag, value))
+        ]
+        if any(rest is None for _, rest in pairs):
+            raise InputError(f"{flag} takes a name, = and a value, as in {example}.")
+    for name, _ in pairs:
+        if not (isinstance(name, str) and name.isascii() and name.isidentifier()):
+            raise InputError(
+                f"{flag}: {quote(name)} cannot be a name. Use letters, digits and _, as in {example}."
+            )
+    if len(named := dict(pairs)) < len(pairs):
+        raise InputError(f"{flag} gives one name twice. Keep the one that you mean.")
+    return named
+
+
+def _figure(flag: str, value: Any) -> float:
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            value = float(value)
+    figure: float = number("X", -1e250).checked(flag, value)
+    return figure
+
+
+def _parameters(flag: str, value: Any) -> FrozenDict:
+    named = _named(flag, value, "hours=30")
+    return FrozenDict({name: _figure(f"{flag}: {name}", each) for name, each in named.items()})
+
+
+def _varied(flag: str, value: Any) -> FrozenDict:
+    named, several = (
+        _named(flag, value, "hours=10:50:10"),
+        one_or_more(Kind(_figure, {}, "X", float)),
+    )
+    if len(named) > 1:
+        raise InputError(f"{flag} takes one parameter, since a curve runs over one.")
+    return FrozenDict(
+        {name: tuple(_several(several.checked(flag, each))) for name, each in named.items()}
+    )
+
+
+def _burdens(flag: str, value: Any) -> FrozenDict:
+    """Each is an amount, or a table of the keys in `_BURDEN_KEYS`."""
+    burdens: dict[str, FrozenDict] = {}
+    for name, given in _named(flag, value, "'noise=power / distance'").items():
+        table = given if isinstance(given, Mapping) else {"amount": given}
+        if name.lower() in _NO_BURDENS or name.lower() in map(str.lower, burdens):
+            raise InputError(f"{flag}: the name {quote(name)} is taken. Choose another.")
+        for key in table.keys() - _BURDEN_KEYS:
+            raise InputError(
+                f"{flag}: the burden {name} has no key {quote(key)}. Its keys are "
+                f"{listing(_BURDEN_KEYS)}.{suggestion(key, _BURDEN_KEYS)}"
+            )
+        burdens[name] = FrozenDict(
+            {
+                key: _BURDEN_KEYS[key].checked(f"{flag}: {name}'s {key}", each)
+                for key, each in table.items()
+                if each is not None
+            }
+        )
+    return FrozenDict(burdens)
+
+
 def _nouns(flag: str, value: Any) -> tuple[str, str] | None:
     if isinstance(value, str) and not value:
         return None
@@ -344,3 +412,26 @@ QUOTAS = Kind(
     is_repeatable=True,
 )
 NOUNS = Kind(_nouns, _list_of(_STRING, 2), "AGENTS,CANDIDATES")
+_NO_BURDENS = ("sum", "count", "avg", "max", "min", "people", "full", "filter", "per")
+_BURDEN_KEYS = {
+    "amount": EXPRESSION,
+    "base": EXPRESSION,
+    "decibels": SWITCH,
+    "unit": words(40),
+    "benefit": SWITCH,
+}
+_BURDEN = {"type": "object", "properties": {key: kind.schema for key, kind in _BURDEN_KEYS.items()}}
+BURDENS = Kind(
+    _burdens, {"type": "object", "additionalProperties": _BURDEN}, "NAME=EXPR", tuple, True
+)
+PARAMETERS = Kind(
+    _parameters,
+    {"type": "object", "additionalProperties": {"type": "number"}},
+    "NAME=X",
+    tuple,
+    True,
+)
+VARIED = Kind(
+    _varied, {"type": "object", "additionalProperties": _list_of({"type": "number"})}, "NAME=VALUES"
+)
+MEASURE = text("MEASURE")

@@ -1,10 +1,13 @@
 """The options that say what is asked: the goal and the requirements."""
 
+from fairpick._base.errors import InputError
 from fairpick._base.literals import AskedObjective
 from fairpick._study import kinds
 from fairpick._study.kinds import IDS, SWITCH, FrozenDict, number, one_or_more, whole
 from fairpick._study.option import ASKING, PICKING, Heading, Section, section
 from fairpick._study.types import Conflicts, Counts, Ids, Numbers, PlanOption, Quotas, Rules, Share
+
+GOALS = ("objective", "minimize", "maximize")  # one slot: to give one takes away the others
 
 _question = Heading("The question", ASKING)
 _rules = Heading("Requirements", ASKING)
@@ -31,15 +34,37 @@ class QuestionOptions(Section):
         common=True,
         saved=False,  # a result names the one that it answered
     )
+    minimize: str | None = _question(
+        kinds.MEASURE,
+        "The goal, as any measure: 'sum(cost)', 'max(noise)' or 'people(load > 2)'.",
+        but=["capacity"],
+        common=True,
+    )
+    maximize: str | None = _question(
+        kinds.MEASURE,
+        "The same the other way, such as 'sum(mwh)', 'count(*)' or 'min(load)'.",
+        but=["capacity"],
+        common=True,
+    )
+    then: str | None = _question(
+        kinds.text("GOAL"),
+        "What decides among the plans that are as good, such as 'minimize count(*)'.",
+        but=["lottery", "export"],
+    )
+    slack: Share = _question(
+        kinds.SHARE,
+        "How much worse a plan may be for --then (default: 0), or for --alternatives (default: 5%).",
+        only=["solve", "capacity", "tradeoff", "explain"],
+    )
     q: float | None = _question(
         number("Q", 1, 64), "The power of norm. Default: 2.", but=["capacity", "lottery", "export"]
     )
     max_load: Numbers = _question(
-        one_or_more(number("T", 0)), "No load may exceed this. A curve takes several.", common=True
+        one_or_more(number("T", -1e250)),
+        "No load may exceed this. A curve takes several.",
+        common=True,
     )
-    protect: Share = _question(
-        kinds.SHARE, "Only this share of people count, such as 99%.", but=["export"]
-    )
+    protect: Share = _question(kinds.SHARE, "Only this share of people count, such as 99%.")
     count_empty: bool = _question(
         SWITCH, "Count the loads of agents with population 0 too.", default=False
     )
@@ -61,7 +86,7 @@ class QuestionOptions(Section):
 
     require: Rules = _rules(
         kinds.RULES,
-        "A rule such as 'sum(cost) <= 2e6' or 'count(*) <= 3 per county'.",
+        "A rule such as 'sum(cost) <= 2e6', 'count(*) <= 3 per county' or 'noise <= limit_db'.",
         default=(),
         common=True,
     )
@@ -80,7 +105,7 @@ class QuestionOptions(Section):
     conflicts: Conflicts = _rules(
         kinds.CONFLICTS, "Pairs of candidate ids, in two columns. No pair is picked together."
     )
-    min_load: float | None = _rules(number("T", 0), "No load may be under this.")
+    min_load: float | None = _rules(number("T", -1e250), "No load may be under this.")
     start: PlanOption = _rules(
         kinds.PLAN, "A result or a plan to resume from, and to count --max-changes from."
     )
@@ -95,4 +120,11 @@ class QuestionOptions(Section):
     alternatives: int | None = _explain(
         whole(1, 100), "Also find N plans that are unlike the result and one another."
     )
-    slack: Share = _explain(kinds.SHARE, "How much worse those may be. Default: 5%.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len(goals := [name for name in GOALS if getattr(self, name) is not None]) > 1:
+            raise InputError(
+                f"--{goals[1]} and --{goals[0]} each give the goal. Keep one, and give a second "
+                "goal to --then."
+            )

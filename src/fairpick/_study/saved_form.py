@@ -9,6 +9,7 @@ from fairpick._base.files import file_of
 from fairpick._base.version import FORMAT
 from fairpick._study.data import DATA, DataOptions
 from fairpick._study.option import Option, Section, options_of
+from fairpick._study.parameters import names_in
 from fairpick._study.question import QuestionOptions
 from fairpick._study.run import RunOptions
 from fairpick._study.wording import Wording
@@ -43,6 +44,15 @@ def saved_given(section: Section, options: Mapping[str, Option]) -> dict[str, An
         for name, value in section.given().items()
         if name in options and (isinstance(value, str) or not options[name].kind.is_path)
     }
+
+
+def saved_input(options: DataOptions) -> dict[str, Any]:
+    """Return the data options that are given, with only the parameters that those use."""
+    saved, used = saved_given(options, INPUT_OPTIONS), names_in(options.data_texts())
+    parameters = {
+        name: value for name, value in saved.pop("parameters", {}).items() if name in used
+    }
+    return saved | ({"parameters": parameters} if parameters else {})
 
 
 def schema_of(options: Mapping[str, Option], has_defaults: bool) -> dict[str, Any]:
@@ -90,8 +100,10 @@ def asked_in(result: Mapping[str, Any]) -> dict[str, Any]:
     asked.setdefault("k", None if objective == "capacity" else result["k"])  # as in format 1
     if objective not in _WITH_TIES or asked["method"] not in ("auto", "search", "mip"):
         del asked["tie_break"]  # a result says whether ties were broken, not whether that was asked
+    has_measure = asked.get("minimize") or asked.get("maximize")
     return asked | {
-        "objective": "minmax" if objective == "lottery" else objective,
+        "objective": None if has_measure else "minmax" if objective == "lottery" else objective,
+        "parameters": result.get("parameters") or {},
         "seed": result["seed"],
     }
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -11,7 +11,8 @@ from fairpick._study import files, saved_form
 from fairpick._study.data import DATA, DataOptions
 from fairpick._study.kinds import FrozenDict, is_path
 from fairpick._study.option import options_of, section
-from fairpick._study.question import QuestionOptions
+from fairpick._study.parameters import names_in
+from fairpick._study.question import GOALS, QuestionOptions
 from fairpick._study.run import RunOptions
 from fairpick._study.types import FilePath, Source, Takes
 from fairpick._study.wording import Wording
@@ -98,8 +99,31 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
         files.write_toml(Path(path), ordered, PATHS)
 
     def replace(self, **keywords: Any) -> Self:
-        """Return a copy with these keywords in place of its own. None restores a default."""
-        return type(self)(**(vars(self) | keywords)) if keywords else self
+        """Return a copy with these keywords in place of its own. None restores a default.
+
+        `objective`, `minimize` and `maximize` are one slot. `parameters` and `burdens` merge by name.
+        """
+        if not keywords:
+            return self
+        if any(keywords.get(name) is not None for name in GOALS):
+            keywords = dict.fromkeys(GOALS) | keywords
+        if keywords.get("parameters"):
+            keywords["parameters"] = {
+                **self.parameters,
+                **Study(parameters=keywords["parameters"]).parameters,
+            }
+        if keywords.get("burdens"):
+            new = Study(burdens=keywords["burdens"]).burdens
+            keywords["burdens"] = {**self.burdens} | {
+                name: {**self.burdens.get(name, {}), **new[name]} for name in new
+            }
+        return type(self)(**(vars(self) | keywords))
+
+    def parameters_used(self) -> set[str]:
+        """Return the names of the parameters that its expressions, goals and rules use."""
+        return names_in(
+            [*self.data_texts(), self.minimize, self.maximize, self.then, *self.require]
+        )
 
     def overruled(self, **keywords: Any) -> Self:
         """As `replace`, but `require` adds to the rules. Flags and scenarios apply in this way."""
@@ -120,7 +144,15 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
                 f"{suggestion(name, self.scenarios)}",
                 option="scenario",
             )
-        return self.overruled(**self.scenarios[name], scenarios=None)
+        study = self.overruled(**self.scenarios[name], scenarios=None)
+        own = self.scenarios[name].get("parameters") or ()
+        try:
+            check_used(own, study.parameters_used() | self.parameters.keys())
+        except InputError as error:
+            raise (
+                error.in_scenario(name).in_study(self.loaded_from) if self.loaded_from else error
+            ) from None
+        return study
 
     def __repr__(self) -> str:
         more = {"source": self.source, "scenarios": list(self.scenarios) or None}
@@ -135,6 +167,15 @@ def check_keys(keywords: Mapping[str, Any], known: Any) -> None:
         raise InputError(
             f"There is no key {quote(unknown)}.{hint or ' docs/options.md lists the keys.'}",
             option=unknown,
+        )
+
+
+def check_used(parameters: Iterable[str], used: Collection[str]) -> None:
+    """Refuse a value for a parameter that nothing uses, as its name is probably misspelt."""
+    for name in sorted(set(parameters).difference(used)):
+        raise InputError(
+            f"--set gives {quote(name)} a value, but no expression or rule has :{name}."
+            f"{suggestion(name, used)} Correct it, or leave it out."
         )
 
 

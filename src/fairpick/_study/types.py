@@ -90,3 +90,10 @@ Nouns: TypeAlias = Takes[str | Sequence[str] | None, tuple[str, str] | None]
 TableOption: TypeAlias = Takes[Table | None, Any]
 PlanOption: TypeAlias = Takes[Plan | None, Any]
 Conflicts: TypeAlias = Takes[Table | Iterable[Sequence[Hashable]] | None, Any]
+Burdens: TypeAlias = Takes[
+    Mapping[str, str | float | Mapping[str, Any]] | None, Mapping[str, Mapping[str, Any]]
+]
+Parameters: TypeAlias = Takes[Mapping[str, float] | None, Mapping[str, float]]
+Varied: TypeAlias = Takes[
+    Mapping[str, Iterable[float] | str] | str | None, Mapping[str, tuple[float, ...]]
+]

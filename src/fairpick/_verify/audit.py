@@ -6,9 +6,11 @@ from typing import Any
 from fairpick._analysis.conditions import question_lines
 from fairpick._analysis.figure_text import joined
 from fairpick._analysis.trust import standing
-from fairpick._model.answer import Audit
+from fairpick._analysis.user_terms import as_held, is_score_the_max_load
+from fairpick._model.answer import Answer, Audit
 from fairpick._model.arrays import plain
 from fairpick._model.objectives.max_load import ExpectedLoad
+from fairpick._model.shortening import LOWER
 from fairpick._verify.draws import check_draws
 from fairpick._verify.evidence import check_evidence
 from fairpick._verify.figures import check_explanation, check_figures
@@ -17,8 +19,8 @@ from fairpick._verify.ledger import Ledger
 from fairpick._verify.rivals import refutations
 from fairpick._verify.status_claims import check_claims
 
-_CLAIMS = ("lower_bound", "score_bound", "status", "levels_proved")
-_RECORD = ("stopped_by", "method", "seed", "threads", "seconds", "history")
+_CLAIMS = ("lower_bound", "score_bound", "then_bound", "status", "levels_proved")
+_RECORD = ("stopped_by", "method", "seed", "threads", "seconds")
 _STRICT = ("status", "lower_bound", "score_bound")
 
 
@@ -33,8 +35,8 @@ def audited(ledger: Ledger, rated: Audit, is_same_input: bool, strict: bool) -> 
         worst = plain(expected.max(initial=0))
         result = replace(result, draws=saved["draws"], rating=result.rating._replace(score=worst))
     check_figures(ledger, result)
-    claims: dict[str, Any] = {name: saved.get(name) for name in _CLAIMS + _RECORD}
-    claims |= check_evidence(ledger, result)
+    claims = _claims(ledger, result)
+    claims |= check_evidence(ledger, result, claims["lower_bound"])
     result = replace(result, **claims, breaks_ties=saved["options"]["tie_break"], is_given=False)
     check_claims(ledger, result)
     bound, score_bound, word, unverified = standing(result)
@@ -60,3 +62,24 @@ def audited(ledger: Ledger, rated: Audit, is_same_input: bool, strict: bool) -> 
         holds=holds,
         answer=result if holds else rated.answer,
     )
+
+
+def _claims(ledger: Ledger, result: Answer) -> dict[str, Any]:
+    """Return the result's claims and the record of its run, with sound as energy."""
+    saved, then = ledger.saved, result.question.then
+    claims = {name: saved.get(name) for name in _CLAIMS + _RECORD}
+    if is_score_the_max_load(result):
+        ledger.expect("score_bound", saved["lower_bound"], 0)
+        claims["score_bound"] = None
+    sides = {"lower_bound": LOWER, "score_bound": result.objective_type.sense}
+    for name, side in (sides | {"then_bound": then.sense if then else 0}).items():
+        if name in saved and (name != "score_bound" or not is_score_the_max_load(result)):
+            claims[name] = as_held(result, name, saved[name], side)
+    if claims["lower_bound"] is None:
+        ledger.faults.append("lower_bound is null, which only a sound level can be.")
+        claims["lower_bound"] = 0
+    claims["history"] = [
+        (seconds, *(as_held(result, "max_load", load) for load in loads))
+        for seconds, *loads in saved["history"]
+    ]
+    return claims

@@ -7,6 +7,8 @@ import numpy as np
 from fairpick._base.errors import listing
 from fairpick._model.answer import drawn
 from fairpick._model.arrays import Floats, mask_of
+from fairpick._model.measures import Extreme
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.question import Question
 from fairpick._model.rating import rate
 from fairpick._model.tolerances import AGREEMENT
@@ -14,7 +16,7 @@ from fairpick._verify.ledger import Ledger
 
 
 def check_draws(ledger: Ledger, question: Question) -> Floats:
-    """Return the counted agents' expected loads."""
+    """Return the expected loads that the goal is about."""
     draws, options, faults = ledger.saved["draws"], ledger.saved["options"], ledger.faults
     ledger.settle("draws.probability", "draws.selected", "options.draws", "options.draw_seed")
     seed = options["draw_seed"]
@@ -40,4 +42,5 @@ def check_draws(ledger: Ledger, question: Question) -> Floats:
             unmet.append("It names a candidate twice.")
         faults += [f"Draw {number}: {fault}" for fault in unmet]
         mean += draw["probability"] * selection
-    return question.loads(mean)
+    measure = question.objective.measure if isinstance(question.objective, OfMeasure) else None
+    return measure.load_matrix.loads(mean) if isinstance(measure, Extreme) else question.loads(mean)

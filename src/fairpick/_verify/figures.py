@@ -3,10 +3,16 @@
 from dataclasses import replace
 
 from fairpick._analysis.explanation import facts_of
+from fairpick._analysis.user_terms import in_user_terms, public_field
 from fairpick._base.errors import listing
 from fairpick._model.answer import Answer
 from fairpick._model.tolerances import ROUNDING
 from fairpick._verify.ledger import Ledger, agrees
+
+_FIGURES = (
+    *("people_at_max_load", "total_load", "total_value", "score", "then_score"),
+    *("max_expected_load", "people_over_cap"),
+)
 
 
 def check_figures(ledger: Ledger, result: Answer) -> None:
@@ -23,16 +29,14 @@ def check_figures(ledger: Ledger, result: Answer) -> None:
                 f"k is {saved['k']}, but {len(picks)} ids are selected, {len(set(picks))} of them different."
             )
     is_exact = instance.load_matrix.is_whole and result.max_load < 2**53
-    ledger.expect("max_load", result.max_load, 0 if is_exact else ROUNDING)
-    for key in (
-        "people_at_max_load",
-        "total_load",
-        "total_value",
-        "score",
-        "max_expected_load",
-        "people_over_cap",
-    ):
-        ledger.expect(key, getattr(result, key))
+    is_exact &= not instance.main_burden.decibels
+    ledger.expect("max_load", public_field(result, "max_load"), 0 if is_exact else ROUNDING)
+    for key in _FIGURES:
+        ledger.expect(key, public_field(result, key))
+    if ledger.saved["input"]["digest"] is not None and instance.digest is not None:
+        ledger.expect("burdens", public_field(result, "burdens"))
+        ledger.settle(*(f"burdens.{name}" for name in instance.burdens))
+    ledger.settle("parameters", *(f"parameters.{name}" for name in result.study.parameters))
 
 
 def check_explanation(ledger: Ledger, result: Answer) -> None:
@@ -42,7 +46,7 @@ def check_explanation(ledger: Ledger, result: Answer) -> None:
         return
     names = ledger.saved.get("wording", {}).get("names")  # the rules' texts use these nouns
     worded = replace(result.question, study=result.study.replace(names=names, unit=None))
-    facts = facts_of(replace(result, question=worded))
+    facts = in_user_terms(result, facts_of(replace(result, question=worded)))
     rules = facts.pop("rules")
     options = ledger.saved["input"]["options"], result.instance.origin.options
     if len({each.get("agent_group") for each in options}) > 1:

@@ -68,7 +68,11 @@ def differences(study: Study, stored: Study) -> list[str]:
             return {"".join(rule.split()) for rule in given if isinstance(rule, str)}
         return set(given) if isinstance(given, tuple) else given
 
-    defaulted = ("objective", "q", *["max_load"] * (stored.objective == "capacity"))
+    defaulted = (
+        *["objective"] * (stored.objective is not None),
+        "q",
+        *["max_load"] * (stored.objective == "capacity"),
+    )
     return [
         name
         for name, option in _QUESTION.items()

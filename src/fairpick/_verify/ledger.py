@@ -20,7 +20,7 @@ class Ledger:
 
     def settle(self, *fields: str) -> None:
         """Record that these are checked. That of a key does not extend to its inner keys."""
-        self._settled.update(tuple(field.split(".")) for field in fields)
+        self._settled.update(tuple(field.split(".", 1)) for field in fields)
 
     def expect(self, field: str, true: Any, slack: float = AGREEMENT) -> None:
         """Settle a field, if it is there. It is a fault if it differs from what was recomputed."""

@@ -7,6 +7,7 @@ import numpy as np
 from fairpick._analysis.explanation import obvious_plans
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats
+from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.rating import rate
 from fairpick._model.tolerances import OPTIMAL_GAP
 from fairpick._solver.presolve.compile import compile_problem
@@ -28,7 +29,8 @@ def refutations(result: Answer, expected: Floats | None) -> Iterator[str]:
         is_rival = expected is None and question.within_cap(rating.max_load)
         if is_rival and _beats(rating.score, bound, question.objective.sense):
             yield f"score_bound is {bound}, but the plan of {name} has {rating.score:.7g}."
-    if expected is not None and _beats(worst := _mixed(result, expected), bound, 1):
+    is_mixed = expected is not None and isinstance(question.objective, MinMax)
+    if is_mixed and expected is not None and _beats(worst := _mixed(result, expected), bound, 1):
         yield f"score_bound is {bound}, but there is a lottery with {worst:.7g}."
 
 

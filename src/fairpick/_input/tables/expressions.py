@@ -143,8 +143,15 @@ class Expression:
             f"division by 0. {advice}"
         )
 
-    def numbers(self, blank: float | None = None) -> Floats:
-        """Return the value of each row, with 1 for true. A blank is an error, unless it has a stand-in."""
+    def numbers(self, blank: float | None = None, needed: Mask | None = None) -> Floats:
+        """Return the value of each row, with 1 for true. A blank is an error, unless it has a stand-in.
+
+        Where only some rows are `needed`, the others get 0.
+        """
+        if needed is not None:
+            if (lacking := self._numeric.is_null().to_numpy() & needed).any():
+                raise self._no_value(int(lacking.argmax()))
+            return np.where(needed, self.numbers(blank=0), 0)
         if self._numeric.has_nulls() and blank is None:
             raise self._no_value(self._numeric.is_null().arg_true()[0])
         return np.array(self._numeric.fill_null(blank or 0).to_numpy())

@@ -19,20 +19,26 @@ class Entry(NamedTuple):
 OBJECTIVES = {
     "minmax": Entry("max_load:MinMax", is_one_program=True),
     "leximax": Entry("max_load:Leximax"),
-    "percentile": Entry("percentile:Percentile"),
+    "percentile": Entry("percentile:Percentile", is_one_program=True),
     "value": Entry("linear:Value", is_one_program=True),
     "capacity": Entry("linear:Capacity", "capacity", is_one_program=True),
     "norm": Entry("convex:Norm"),
     "nash": Entry("convex:Nash"),
     "maximin": Entry("maximin:Maximin", is_one_program=True),
     "leximin": Entry("maximin:Leximin"),
+    "minimize": Entry("goal:Minimize", is_one_program=True),
+    "maximize": Entry("goal:Maximize", is_one_program=True),
     "lottery": Entry("max_load:ExpectedLoad", "lottery"),
 }
 
 
 def exportable() -> list[str]:
     """Return the names of those that `export` can write."""
-    return [name for name, entry in OBJECTIVES.items() if entry.is_one_program]
+    return [
+        name
+        for name, entry in OBJECTIVES.items()
+        if entry.is_one_program and not entry.home.startswith("goal")
+    ]
 
 
 def objective_class(name: str) -> "type[Objective]":

@@ -10,7 +10,9 @@ from fairpick._base.files import check_output, replacing, write
 from fairpick._model.arrays import Ints
 from fairpick._model.constraints import Constraints
 from fairpick._model.domain import Domain
+from fairpick._model.formulation import formulate
 from fairpick._model.objectives import OBJECTIVES, exportable
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.objectives.linear import Linear
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
@@ -28,19 +30,21 @@ def names_path(path: Path) -> Path:
     return path.with_name(path.name + ".names.csv")
 
 
-def save_model(question: Question, path: Path) -> list[str]:
+def save_model(asked: Question, path: Path) -> list[str]:
     """Write the model, with safe names only, and beside it the table from those names back to ids.
 
     Returns notes on how to read it.
     """
+    formulation = formulate(asked, is_one_program=True)
+    question, goal = formulation.question, asked.objective
     instance, objective = question.instance, question.objective
-    if not OBJECTIVES[objective.name].is_one_program:
+    if not OBJECTIVES[goal.name].is_one_program:
         raise InputError(
-            f"The objective {objective.name} is not one linear model. Export one of "
+            f"The objective {goal.name} is not one linear model. Export one of "
             f"{', '.join(exportable())}."
         )
-    check_output(path, SUFFIXES, instance.origin.files)
-    check_output(names_path(path), [".csv"], instance.origin.files)
+    check_output(path, SUFFIXES, asked.instance.origin.files)
+    check_output(names_path(path), [".csv"], asked.instance.origin.files)
     agents = np.flatnonzero(question.counted | question.vetoing)
     model, rows = _model(question, agents), _row_names(question, agents)
     if objective.loads_are_benefits and question.cap is not None:
@@ -53,20 +57,31 @@ def save_model(question: Question, path: Path) -> list[str]:
             f"Solvers drop or refuse amounts and tolerances that are not between {_LEAST:g} and "
             f"{_MOST:g}. Round them, or use another unit."
         )
-    columns = [(f"x{at}", "candidate", str(one)) for at, one in enumerate(instance.candidates)]
-    columns += [("load", objective.noun, "")] * (len(model.cost) > len(columns))
-    maximised = objective.noun if objective.sense < 0 else None
+    size, noun = (
+        asked.instance.num_candidates,
+        goal.measure.text if isinstance(goal, OfMeasure) else goal.noun,
+    )
+    columns = [
+        (f"x{at}", "candidate", str(one)) for at, one in enumerate(asked.instance.candidates)
+    ]
+    columns += [(f"z{at}", "indicator", "") for at in range(instance.num_candidates - size)]
+    columns += [("load", noun, "")] * (len(model.cost) > len(columns))
+    maximised = None if goal.sense >= 0 else "goal" if isinstance(goal, OfMeasure) else noun
     named = NamedModel(model, [c[0] for c in columns], [r[0] for r in rows], maximised)
     is_mps = path.suffix.lower() == ".mps"
     with replacing(path) as temporary, temporary.open("w", encoding="ascii", newline="") as file:
         file.writelines(f"{line}\n" for line in (mps_lines if is_mps else lp_lines)(named))
     write(names_path(path), csv_text([("name", "kind", "id"), *columns, *rows]))
-    if not (is_mps and maximised):
-        return []
-    return [
+    notes = {
         f"Solvers share no way to maximise in MPS, so the model minimises the negated {maximised}. "
-        "Change the sign of its optimum, or export .lp."
-    ]
+        "Change the sign of its optimum, or export .lp.": is_mps and maximised,
+        f"The model leaves out a constant. Add {formulation.offset:.15g} to get {noun}.": formulation.offset,
+        "Sound is in the model as energy: a level of L dB is 10 ** (L / 10).": any(
+            burden.decibels for burden in asked.instance.burdens.values()
+        ),
+        "The model has the first goal alone.": asked.then,
+    }
+    return [note for note, applies in notes.items() if applies]
 
 
 def _row_names(question: Question, agents: Ints) -> list[Name]:

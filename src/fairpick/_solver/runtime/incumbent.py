@@ -117,6 +117,8 @@ class Findings:
         The best of each kind, for the dual bound.
     history
         (seconds, primal bound, dual bound) at each change since there was a selection.
+    then_bound
+        On the second goal, among the selections that are as good by the first.
     """
 
     score_bound: float
@@ -129,6 +131,7 @@ class Findings:
     reduced_profits: Floats | None = None
     point: RelaxedPoint | None = None
     levels_proved: int = 0
+    then_bound: float | None = None
     too_large: float = math.nan
     history: tuple[tuple[float, float, float], ...] = ()
     method: str = ""
@@ -257,6 +260,11 @@ class Incumbent:
         """Ignore whatever a thread that is still winding down may report."""
         with self._shared.lock:
             self._shared.is_closed = True
+
+    def adopt(self, findings: Findings) -> None:
+        """Close with findings that other runs made for this question."""
+        with self._shared.lock:
+            self._shared.findings, self._shared.is_closed = findings, True
 
     def amend(self, selection: Mask) -> None:
         """Hold a selection that is no worse than the best, if it is allowed, even once closed."""

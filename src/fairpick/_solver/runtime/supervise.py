@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from fairpick._base.compile_time import compile_clock
 from fairpick._solver.runtime.budget import Budget, Stopped
+from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Progress, Run
 
 _POLL_SECONDS = 0.02
@@ -101,11 +102,12 @@ def progress_shower(run: Run) -> Callable[[], None]:
         nonlocal shown
         if run.progress and time.monotonic() - shown >= _PROGRESS_SECONDS:
             shown = time.monotonic()
-            found = run.incumbent.findings
-            scores = () if math.isnan(found.score) else (found.score, found.score_bound)
-            loads = found.primal_bound, found.dual_bound
-            run.progress(
-                Progress(run.budget.elapsed(), *loads, compile_clock.is_compiling, *scores)
-            )
+            run.progress(progress_of(run.incumbent.findings, run.budget))
 
     return show
+
+
+def progress_of(found: Findings, budget: Budget) -> Progress:
+    scores = () if math.isnan(found.score) else (found.score, found.score_bound)
+    loads = found.primal_bound, found.dual_bound
+    return Progress(budget.elapsed(), *loads, compile_clock.is_compiling, *scores)

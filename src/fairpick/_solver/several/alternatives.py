@@ -7,14 +7,16 @@ from scipy import sparse
 
 from fairpick._base import parameters
 from fairpick._model.arrays import Mask
+from fairpick._model.formulation import held_to
+from fairpick._model.measures import Total
 from fairpick._model.objectives.convex import Convex
-from fairpick._model.objectives.linear import Linear, Weighted
+from fairpick._model.objectives.goal import Maximize
 from fairpick._model.question import Question
 from fairpick._model.rule import Rule
 from fairpick._model.tolerances import ROUNDING
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.several.forcing import tie_of
-from fairpick._solver.several.series import Series, cost_of
+from fairpick._solver.several.series import Series
 
 
 def alternatives(
@@ -27,13 +29,13 @@ def alternatives(
     selection reaches: there the slack is on the number of people with nothing.
     """
     question, chosen = run.question, [selection]
-    cost = cost_of(question, selection)
+    cost = question.cost(selection)
     worst = cost + (slack + ROUNDING) * abs(cost)
-    pool = [each for each in pool if cost_of(question, each) <= worst]
+    pool = [each for each in pool if question.cost(each) <= worst]
     is_all_ties = question.objective.loads_are_benefits and not cost
     if is_all_ties:
         most = tie_of(question, selection) * (1 + slack + ROUNDING)
-        pool = [each for each in pool if cost_of(question, each) or tie_of(question, each) <= most]
+        pool = [each for each in pool if question.cost(each) or tie_of(question, each) <= most]
     has_rows = not (is_all_ties or isinstance(question.objective, Convex))
 
     def distances(other: Mask) -> tuple[bool, int]:
@@ -55,25 +57,10 @@ def alternatives(
 
 def _farthest(question: Question, chosen: list[Mask], worst: float) -> Question:
     """Return the question of the farthest selection that costs no more than `worst`, and is none of these."""
-    objective, load_matrix, signs = (
-        question.objective,
-        question.instance.load_matrix,
-        1.0 - 2 * np.array(chosen),
-    )
-    rows = [(sparse.csr_array(signs), 1.0 - np.sum(chosen, axis=1))]
-    cap = float(question.full_loads.max(initial=0)) + 1 if question.cap is None else question.cap
-    if isinstance(objective, Linear):
-        rows.append((sparse.csr_array(question.coefficients[None]), np.array([-worst])))
-    elif objective.loads_are_benefits:
-        counted = load_matrix.with_agents(np.flatnonzero(question.counted))
-        rows.append((counted.amounts, -worst * counted.tolerance - counted.base))
-    elif question.protection is not None:
-        protected = min(worst, np.inf if question.stated_cap is None else question.stated_cap)
-        question = replace(question, protection=question.protection._replace(cap=protected))
-    else:
-        cap = min(cap, worst)
-    rules = [Rule("an alternative", terms, low, np.full(len(low), np.inf)) for terms, low in rows]
+    signs = 1.0 - 2 * np.array(chosen)
+    low, high = 1.0 - np.sum(chosen, axis=1), np.full(len(chosen), np.inf)
+    another = Rule("an alternative", sparse.csr_array(signs), low, high)
+    held = held_to(question, (question.objective.sense or 1) * worst, "the slack")
     # The total is, but for a constant, the summed distance to those chosen.
-    return replace(
-        question, objective=Weighted(signs.sum(axis=0)), cap=cap, rules=(*question.rules, *rules)
-    )
+    distance = Total("the distance", (), False, signs.sum(axis=0))
+    return replace(held, objective=Maximize(distance), rules=(*held.rules, another))

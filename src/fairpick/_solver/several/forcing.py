@@ -18,7 +18,7 @@ from fairpick._model.question import Question
 from fairpick._model.tolerances import is_closed
 from fairpick._solver.runtime.incumbent import Finding, ScoreBound
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.several.series import Attempt, Series, cost_of
+from fairpick._solver.several.series import Attempt, Series
 
 
 @dataclass
@@ -75,7 +75,7 @@ def force(
             attempt = series.solve(turned, shares, start, _known_bounds(question, own))
             _raise_bounds(own, attempt)
             if (found := attempt.selection) is not None:
-                rank = cost_of(question, found), tie_of(question, found)
+                rank = question.cost(found), tie_of(question, found)
                 for at in forced.keys() & np.flatnonzero(found != selection).tolist():
                     if rank < ((other := forced[at]).cost, other.tie):
                         (other.cost, other.tie), other.selection = rank, found

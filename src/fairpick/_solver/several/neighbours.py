@@ -9,6 +9,7 @@ import numpy as np
 
 from fairpick._model.arrays import Mask, mask_of
 from fairpick._model.certificate import Tree
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.problem import Feature, Problem
 from fairpick._model.question import Question
 from fairpick._solver.presolve.compile import compile_problem
@@ -27,15 +28,16 @@ def carried(selection: Mask, source: Question, target: Question) -> Mask:
 
 def best_start(question: Question, starts: list[Mask]) -> Mask | None:
     """Return the best of the selections that lie nearest to these, or the first if none is allowed."""
+
+    def rank(selection: Mask) -> tuple[bool, float]:
+        is_over = not question.within_cap(question.loads(selection).max(initial=0))
+        return is_over, question.cost(selection)
+
     if len(starts) > 1:
         problem = compile_problem(question)
         near = [] if problem.is_plainly_empty else [solution_near(problem, each) for each in starts]
-        if found := [each.selection for each in near if each]:
-            loads, totals = (
-                np.array(list(map(question.loads, found))),
-                found @ question.coefficients,
-            )
-            return found[question.best(loads, totals)]
+        if found := [each.selection for each in near if each and question.allows(each.selection)]:
+            return min(found, key=rank)
     return starts[0] if starts else None
 
 
@@ -55,6 +57,7 @@ def with_bounds_of(
         cap == other_cap
         and 0 < (other.k or 0) < (question.k or 0)
         and not (objective.loads_are_benefits or objective.needs_cap)
+        and not (isinstance(objective, OfMeasure) or question.headcount_limits)
         and Feature.COVERING_ROWS not in problem.features
     )
     if objective.sense and (is_tighter or is_larger):

@@ -15,7 +15,7 @@ from fairpick._model.instance import Instance
 from fairpick._model.question import Question
 from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.several.series import Series, cost_of
+from fairpick._solver.several.series import Series
 
 
 def nested(points: list[tuple[Question, Findings]], run: Run) -> list[Findings | None]:
@@ -26,11 +26,11 @@ def nested(points: list[tuple[Question, Findings]], run: Run) -> list[Findings |
     series = Series(run, parameters.CURVE_RUNS / len(points) / 2)
     rising = _chain(points, series, 2 * len(points), grows=True)
     falling = _chain(points[::-1], series, len(points), grows=False)[::-1]
-    sizes = [abs(cost_of(question, _selection(found))) for question, found in points]
+    sizes = [abs(question.cost(_selection(found))) for question, found in points]
 
     def key(chain: list[Findings | None]) -> tuple[int, float]:
         costs = [
-            cost_of(question, _selection(link)) / (size or max(sizes) or 1)
+            question.cost(_selection(link)) / (size or max(sizes) or 1)
             for link, (question, _), size in zip(chain, points, sizes, strict=True)
             if link
         ]

@@ -9,6 +9,7 @@ from fairpick._base.errors import ImpossibleError
 from fairpick._model.arrays import Mask
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
+from fairpick._solver.goals.formulated import in_solver_terms
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import Finding, Incumbent
@@ -79,11 +80,9 @@ class Series:
         """Build a selection greedily, in a pass or two, where one is still needed after Ctrl-C."""
         run = self._run_for(question, 1, start)
         try:
-            initialise(problem := compile_problem(question), run)
+            return Attempt(run, in_solver_terms(run, _greedily))
         except ImpossibleError as error:
             return Attempt(run, None, error)
-        construct_greedily(problem, run)
-        return Attempt(run, problem)
 
     def _interrupt(self) -> None:
         self._run.budget.stopped_by = "interrupt"  # even if the time was up before
@@ -96,7 +95,7 @@ class Series:
         return replace(self._run, budget=budget, incumbent=incumbent, start=start)
 
 
-def cost_of(question: Question, selection: Mask) -> float:
-    """Return a selection's max load, or its score, signed so that lower is better."""
-    loads, sense = question.loads(selection), question.objective.sense
-    return sense * question.score(selection, loads) if sense else float(loads.max(initial=0))
+def _greedily(run: Run) -> Problem:
+    initialise(problem := compile_problem(run.question), run)
+    construct_greedily(problem, run)
+    return problem

@@ -40,9 +40,7 @@ def requirements(result: Answer) -> dict[str, Any]:
             for name, (terms, offset) in zip(("over", "under"), _ratio(rule), strict=True):
                 fields |= _rows(f"{name}{place}", terms)
                 fields[f"{name}{place}Offset"] = np.broadcast_to(offset, terms.shape[0])
-            mean = rule.mean
-            ends = (mean.low, mean.high) if mean else (rule.low / rule.unit, rule.high / rule.unit)
-            for name, end in zip(("low", "high"), ends, strict=True):
+            for name, end in zip(("low", "high"), rule.ends(), strict=True):
                 fields[f"{name}{place}"] = np.full(len(rule.low), end, float)
     return fields
 
@@ -74,11 +72,12 @@ def _as_rules(result: Answer) -> Iterator[Rule]:
 
 def _ratio(rule: Rule) -> tuple[tuple[Matrix, Floats | float], tuple[Matrix, Floats | float]]:
     """`Rule.measures` as one linear function of the picks over another, each as terms and offset."""
-    if rule.mean is None:
+    if (ratio := rule.ratio) is None:
         return (rule.terms, rule.offset), (sparse.csr_array(rule.terms.shape), rule.unit)
-    sets = rule.mean.members.shape[0]
-    members = rule.mean.members[np.repeat(np.arange(sets), len(rule.low) // sets)]
-    return (members @ sparse.diags_array(rule.mean.values), 0), (members, 0)
+    sets = ratio.over.shape[0]
+    rows = np.repeat(np.arange(sets), len(rule.low) // sets)
+    over, under = (np.broadcast_to(each, sets)[rows] for each in ratio[4:])
+    return (ratio.over[rows], over), (ratio.under[rows], under)
 
 
 def _rows(name: str, matrix: Matrix) -> dict[str, Any]:
