@@ -140,7 +140,9 @@ def export(case, judge):
     question, model = case.question, models.new_model()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, str(case.rng.choice(["model.lp", "model.mps"])))
-        names = fairpick.export(judge.instance, path, **_keywords(case))
+        names = fairpick.export(
+            judge.instance, path, **_keywords(case) | {"objective": question.objective}
+        )
         model.readProblem(str(path))
         rows = list(csv.DictReader(names.read_text().splitlines()))
     variables = {each.name: each for each in model.getVars()}
