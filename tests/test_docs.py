@@ -28,7 +28,7 @@ def run_commands(texts, cli, files=None):
             r"\$ fairpick (.*)\n((?:[^$].*\n)*)", text.replace("\\\n", " ")
         ):
             ran = cli(*((files or {}).get(word, word) for word in shlex.split(command)))
-            assert ran.status == 0, ran.err
+            assert ran.status == int(shown.startswith("The plan breaks")), ran.err
             pattern = ".*".join(re.escape(" ".join(part.split())) for part in shown.split("..."))
             assert re.fullmatch(pattern, " ".join(ran.out.split())), ran.out
 
