@@ -32,22 +32,44 @@ def test_a_start_says_which_rules_it_leaves_behind(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("rule", "asked", "words"),
+    ("rule", "asked", "change", "limit"),
     [
-        ("sum(mw) >= 200", {}, "figure is at most 150. Relax or drop it."),
-        ("sum(mw) >= 100", {"k": 2}, "figure is at most 90 with k=2. Relax or drop one"),
-        ("sum(mw) >= 120", {"exclude": "e"}, "figure is at most 100."),
-        ("sum(mw) <= -6", {}, "figure is at least -5."),
-        ("sum(mw) <= 40", {"include": "e"}, "figure is at least 45."),
-        ("sum(mw) >= 40 per county", {}, 'The figure for "x" is at most 30.'),
-        ("avg(load) <= 0.1", {"k": 1}, "figure is at least 0.375 with k=1."),
-        ("sum(mw) = 7", {}, "meets sum(mw) = 7. Relax or drop it."),
+        ("sum(mw) >= 200", {}, 50, "to 150."),
+        ("sum(mw) >= 100", {"k": 2}, 10, "to 90."),
+        ("sum(mw) >= 120", {"exclude": "e"}, 20, "to 100."),
+        ("sum(mw) <= -6", {"minimize": "sum(-cost)"}, 1, "to -5."),
+        ("sum(mw) <= 40", {"include": "e"}, 5, "to 45."),
+        ("sum(mw) >= 40 per county", {}, 10, "to 30."),
+        ("avg(load) <= 0.1", {"k": 1}, 0.275, "to 0.375."),
+        ("sum(mw) = 7", {}, 2, "to 5."),
+        ("avg(mw) >= 48", {"k": 2}, 3, "to 45."),
+        ("people(load > 0) <= 1", {"k": 2}, 2, "to 3."),
+        ("load <= poor", {"k": 4}, 4, "by 4."),
+        ("sum(mw) >= 200 * sum(load)", {"k": 1}, 180, "to 20."),
     ],
 )
-def test_an_impossible_total_says_what_can_be_reached(rule, asked, words):
+def test_an_impossible_rule_gets_the_least_change(rule, asked, change, limit):
+    rule = rule.replace("sum(load)", 'sum("load")')
     with pytest.raises(fairpick.ImpossibleError) as caught:
         fairpick.solve(town(), require=rule, **asked)
-    assert words in str(caught.value)
+    assert caught.value.changes == ({rule: pytest.approx(change)},)
+    assert str(caught.value).endswith(limit)
+
+
+def test_a_clash_names_the_agents_and_a_change_to_each_limit():
+    levels = fairpick.Instance.from_mapping({"a": {"ann": 40}, "b": {"ann": 40, "bo": 30}})
+    with pytest.raises(fairpick.ImpossibleError) as caught:
+        fairpick.solve(levels, decibels="load", require=["load <= 42", "count(*) >= 2"])
+    assert 'load <= 42, for "ann"' in str(caught.value) and "bo" not in str(caught.value)
+    needed = {"load <= 42": pytest.approx(1.0103, abs=1e-4)}
+    assert caught.value.changes == ({"count(*) >= 2": 1}, needed)
+
+
+def test_two_separate_clashes_are_mended_together():
+    rules = ["sum(mw) >= 160", "count(*) >= 8"]
+    with pytest.raises(fairpick.ImpossibleError) as caught:
+        fairpick.solve(town(), require=rules)
+    assert caught.value.changes == ({"sum(mw) >= 160": 10, "count(*) >= 8": 3},)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +125,7 @@ def test_a_curve_keeps_to_the_counts_that_the_rules_allow(asked, ks):
 
 def test_a_curve_under_impossible_rules_names_them():
     with pytest.raises(
-        fairpick.ImpossibleError, match=r"meets sum\(mw\) >= 200\. .* at most 150\."
+        fairpick.ImpossibleError, match=r"meets sum\(mw\) >= 200\. .* to 150\."
     ):
         fairpick.tradeoff(town(), require="sum(mw) >= 200")
 

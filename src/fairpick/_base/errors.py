@@ -56,11 +56,15 @@ class ImpossibleError(FairpickError):
     ----------
     clashing
         Where rules are among the cause: the texts of some requirements that cannot all hold.
+    changes
+        Ways out. Each has, for the texts of one or more rules, by how much to relax their limits.
     """
 
-    def __init__(self, *args: object, clashing: Sequence[str] = ()) -> None:
+    def __init__(
+        self, *args: object, clashing: Sequence[str] = (), changes: Sequence[dict[str, float]] = ()
+    ) -> None:
         super().__init__(*args)
-        self.clashing = tuple(clashing)
+        self.clashing, self.changes = tuple(clashing), tuple(changes)
 
 
 class NotFoundError(FairpickError):

@@ -39,7 +39,6 @@ from fairpick._model.objectives.percentile import Percentile
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question
 from fairpick._model.rule import HeadcountLimit, Rule
-from fairpick._model.tolerances import ROUNDING
 
 _NO_CAP = 1e200
 
@@ -161,17 +160,32 @@ def held_to(question: Question, figure: float, text: str) -> Question:
     return replace(question, rules=(*question.rules, rule))
 
 
+def with_caps_as_rules(question: Question) -> Question:
+    """Return the question with a last rule in place of its cap, whether for everyone or for a share."""
+    if question.protection is not None and question.protection.cap is not None:
+        return _with_share_as_rule(question)
+    if question.cap is None:
+        return replace(question, protection=None)
+    instance, main = question.instance, question.instance.main_burden
+    spelling = f"{main.name} <=" if question.study.max_load is None else "--max-load"
+    text = f"{spelling} {main.shown(question.cap):.12g}"
+    labels = [instance.agents[at] for at in np.flatnonzero(question.counted).tolist()]
+    rule = replace(
+        _rule_on_loads(text, _counted_loads(question), -np.inf, question.cap),
+        labels=labels,
+        is_level=main.decibels,
+        naming=lambda row: instance.agent_names.quoted(labels[row]),
+    )
+    return replace(question, cap=None, rules=(*question.rules, rule))
+
+
 def _counted_loads(question: Question) -> LoadMatrix:
     return question.instance.load_matrix.with_agents(np.flatnonzero(question.counted))
 
 
 def _rule_on_loads(text: str, matrix: LoadMatrix, low: float, high: float) -> Rule:
-    """The ends allow for the rounding of a load's division by its tolerance."""
-    lows = low * (1 - 2 * ROUNDING) * matrix.tolerance
-    highs = high * (1 + 2 * ROUNDING) * matrix.tolerance
-    if matrix.is_whole:  # so that the rows stay whole, and exact
-        lows, highs = np.ceil(lows), np.floor(highs)
-    return Rule(text, matrix.amounts, lows, highs, matrix.base, unit=matrix.tolerance)
+    unit = matrix.tolerance
+    return Rule(text, matrix.amounts, low * unit, high * unit, matrix.base, unit=unit)
 
 
 def _limit_rule(text: str, limit: HeadcountLimit) -> Rule:
@@ -224,14 +238,10 @@ def _highest_total(question: Question, weights: Floats) -> Question:
 
 
 def _on_rows_of(question: Question, measure: Extreme) -> Question:
-    rules, matrix = question.rules, measure.load_matrix
-    if question.cap is not None:
-        text = f"--max-load {question.instance.main_burden.shown(question.cap):.12g}"
-        rules += (_rule_on_loads(text, _counted_loads(question), -np.inf, question.cap),)
+    question, matrix = with_caps_as_rules(question), measure.load_matrix
     wider = replace(matrix, amounts=placed(matrix.amounts, 0, question.instance.num_candidates))
     question = _on_other_agents(question, measure.labels, wider, measure.population)
-    objective = MinMax() if measure.is_max else Maximin()
-    return replace(question, objective=objective, cap=None, rules=rules)
+    return replace(question, objective=MinMax() if measure.is_max else Maximin())
 
 
 def _on_other_agents(

@@ -18,7 +18,7 @@ from fairpick._model.rating import Rating, rate
 from fairpick._model.shortening import LOWER, shortened
 from fairpick._model.tolerances import AGREEMENT, is_closed
 from fairpick._solver.bounds.lagrangian import counting_bound
-from fairpick._solver.clash import clash_of, clashes
+from fairpick._solver.clash.naming import clash_of, clashes
 from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.stages.methods import METHODS
@@ -97,10 +97,10 @@ def _allowed_selection(question: Question, run: Run, found: Findings) -> Mask:
     cap = f"{main.shown(question.cap or 0):.12g}"
     if question.protection is not None and question.protection.cap is not None:
         _raise_for_a_share(question, question.protection, run, bound == math.inf, what)
-    if (question.rules or bound == math.inf) and not question.within_cap(bound):
-        least = f" Under the rules, every max load is at least {shown}." * (bound < math.inf)
-        message, clashing = clash_of(question, run)
-        raise ImpossibleError(message + least, clashing=clashing)
+    has_rules = question.rules or question.study.require or bound == math.inf
+    if has_rules and not question.within_cap(bound):
+        least = f"Under the rules, every max load is at least {shown}{' dB' * main.decibels}."
+        raise clash_of(question, run, least * (bound < math.inf and bool(question.rules)))
     if not question.within_cap(bound):
         raise ImpossibleError(
             f"No selection {what} keeps every load at or under {cap}: each has a max "

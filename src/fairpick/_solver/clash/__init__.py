@@ -1,0 +1,1 @@
+"""What is said once requirements are proved impossible: which of them clash, and what change would do."""
