@@ -60,6 +60,8 @@ class Rule:
         For a rule on `people(...)`. Its rows are then empty and free, and stand for its sets.
     is_per_agent
         Whether its rows are agents, whose ids are its `labels`.
+    burdens
+        The names of the burdens whose loads such rows are. With several, a label is "id (burden)".
     unit, is_level, ratio, is_pairwise
         Only for showing it: what a row's figure and ends are divided by, whether they are then
         energies of sound, the ratio that the rows stand for, and whether each row keeps two
@@ -83,6 +85,7 @@ class Rule:
     ratio: Ratio | None = None
     limit: HeadcountLimit | None = None
     is_per_agent: bool = False
+    burdens: tuple[str, ...] = ()
     is_pairwise: bool = False
     advice: str = ""
     spacing: Callable[[Mask], str] | None = None

@@ -48,7 +48,9 @@ def rule_on_each(statement: EachAgent, scope: Scope) -> Rule:
             np.where(np.isinf(end), end, burden.held(np.minimum(end, 1e3))) for end in (low, high)
         )
     return replace(
-        _rule(text, matrix, low[agents], high[agents], labels, scope), is_level=burden.decibels
+        _rule(text, matrix, low[agents], high[agents], labels, scope),
+        is_level=burden.decibels,
+        burdens=measure.burdens,
     )
 
 
@@ -72,7 +74,11 @@ def tolerances(agents: Mask, scope: Scope) -> Rule:
     rule = _on_some(
         "--tolerance where nobody lives", scope.instance.load_matrix, -np.inf, 1, agents, scope
     )
-    return replace(rule, advice="Raise such a tolerance, or --exempt the agent.")
+    return replace(
+        rule,
+        advice="Raise such a tolerance, or --exempt the agent.",
+        burdens=(scope.instance.main_burden.name,),
+    )
 
 
 def _on_some(
