@@ -124,9 +124,7 @@ def test_a_curve_keeps_to_the_counts_that_the_rules_allow(asked, ks):
 
 
 def test_a_curve_under_impossible_rules_names_them():
-    with pytest.raises(
-        fairpick.ImpossibleError, match=r"meets sum\(mw\) >= 200\. .* to 150\."
-    ):
+    with pytest.raises(fairpick.ImpossibleError, match=r"meets sum\(mw\) >= 200\. .* to 150\."):
         fairpick.tradeoff(town(), require="sum(mw) >= 200")
 
 

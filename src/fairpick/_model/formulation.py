@@ -6,7 +6,7 @@ certificates speak of it.
 
 | the user asks | the solver gets |
 |---|---|
-| a sum, a count or a mean load | the highest total of weights, which are negated for a minimum |
+| a sum, a count or a mean load | the highest total of weights, with the agents' limits as tolerances under a cap of 1 |
 | the heaviest or lightest load of other burdens or agents | min-max or maximin on their rows, and the cap as a rule |
 | `people(...)`, as a goal or in a rule | a 0/1 *indicator* for each agent, after the candidates |
 """
@@ -18,7 +18,7 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._base import parameters
-from fairpick._model.arrays import Floats, Mask, mask_of
+from fairpick._model.arrays import Floats, Ints, Mask, mask_of
 from fairpick._model.certificate import Evidence
 from fairpick._model.columns import Columns
 from fairpick._model.indicators import (
@@ -29,7 +29,7 @@ from fairpick._model.indicators import (
     with_indicators,
 )
 from fairpick._model.instance import Instance
-from fairpick._model.loads import LoadMatrix
+from fairpick._model.loads import LoadMatrix, stacked
 from fairpick._model.measures import Extreme, Headcount, Total
 from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.objectives.linear import Linear, Weighted
@@ -126,7 +126,7 @@ def formulate(asked: Question, is_one_program: bool = False) -> Formulation:
     if isinstance(measure, Extreme):
         question = _on_rows_of(question, measure)
     elif weights is not None:
-        question = _highest_total(question, weights)
+        question = _highest_total(question, weights, moves_limits=not is_one_program)
     elif is_one_program and isinstance(objective, Percentile):
         question = percentile_as_program(question)
     return Formulation(asked, question, sign, offset, indicators)
@@ -174,6 +174,7 @@ def with_caps_as_rules(question: Question) -> Question:
         _rule_on_loads(text, _counted_loads(question), -np.inf, question.cap),
         labels=labels,
         is_level=main.decibels,
+        is_per_agent=True,
         naming=lambda row: instance.agent_names.quoted(labels[row]),
     )
     return replace(question, cap=None, rules=(*question.rules, rule))
@@ -225,16 +226,41 @@ def _with_share_as_rule(question: Question) -> Question:
     return replace(question, protection=None, rules=(*question.rules, rule))
 
 
-def _highest_total(question: Question, weights: Floats) -> Question:
-    """Without a cap the loads play no part, but for the vetoes."""
+def _highest_total(question: Question, weights: Floats, moves_limits: bool) -> Question:
+    """If it `moves_limits` on agents into the load matrix, the solver is far quicker than with rules."""
     instance = question.instance
     objective = Weighted(np.r_[weights, np.zeros(instance.num_candidates - len(weights))])
-    if question.stated_cap is not None:
+    has_limits = moves_limits and any(_limited_rows(rule).size for rule in question.rules)
+    if question.protection is not None or (question.cap is not None and not has_limits):
         return replace(question, objective=objective)
     if instance.global_stats:  # whose vetoes are found only by row generation
         return replace(question, objective=objective, cap=_NO_CAP)
-    nobody = instance.load_matrix.with_agents(np.zeros(0, np.int64))
-    return replace(_on_other_agents(question, [], nobody, None), objective=objective, cap=1.0)
+    if has_limits:
+        question = _limits_as_agents(with_caps_as_rules(question))
+    else:
+        nobody = instance.load_matrix.with_agents(np.zeros(0, np.int64))
+        question = _on_other_agents(question, [], nobody, None)
+    return replace(question, objective=objective, cap=1.0)
+
+
+def _limited_rows(rule: Rule) -> Ints:
+    """Return the rows that hold an agent's load under a limit above 0."""
+    is_limited = (rule.high > 0) & (rule.high < _NO_CAP) & rule.is_per_agent
+    return np.flatnonzero(is_limited)
+
+
+def _limits_as_agents(question: Question) -> Question:
+    """Make each such row an agent, named `RULE:ROW`, whose tolerance is its limit. The rule loses that end."""
+    ids, rules, parts = list[str](), list[Rule](), list[LoadMatrix]()
+    for place, rule in enumerate(question.rules):
+        if (rows := _limited_rows(rule)).size:
+            base = np.broadcast_to(rule.offset, len(rule.high))
+            terms = rule.terms if len(rows) == len(base) else rule.terms[rows]
+            parts.append(LoadMatrix(terms, base[rows], rule.high[rows]))
+            ids += [f"{place}:{row}" for row in rows.tolist()]
+            rule = replace(rule, high=np.where(mask_of(rows, len(base)), np.inf, rule.high))
+        rules.append(rule)
+    return replace(_on_other_agents(question, ids, stacked(parts), None), rules=tuple(rules))
 
 
 def _on_rows_of(question: Question, measure: Extreme) -> Question:

@@ -12,7 +12,7 @@ unit is just the amount.
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -205,6 +205,17 @@ class LoadMatrix:
     def level_above(self, load: float, margin: float) -> float:
         """Return the least possible load that exceeds `load` by a relative margin."""
         return self.level_from(max(load * (1 + margin), math.ulp(0) * 2**60))
+
+
+def stacked(parts: Sequence[LoadMatrix]) -> LoadMatrix:
+    """Return the agents of one or more matrices on the same candidates, in order."""
+    if len(parts) == 1:
+        return parts[0]
+    return LoadMatrix(
+        sparse.vstack([part.amounts for part in parts], format="csr"),
+        np.concatenate([part.base for part in parts]),
+        np.concatenate([part.tolerance for part in parts]),
+    )
 
 
 def just_over(load: Load) -> Load:

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from fairpick._base.errors import InputError, listing
 from fairpick._model.arrays import Floats, Mask, Matrix
 from fairpick._model.burdens import Burden
-from fairpick._model.loads import LoadMatrix
+from fairpick._model.loads import LoadMatrix, stacked
 from fairpick._model.measures import Extreme, Headcount, Measure, Total
 from fairpick._rules.grammar import MeasureText, Piece
 from fairpick._rules.scope import Scope
@@ -142,13 +141,7 @@ def stacked_loads(
         for burden, agents in zip(burdens, places, strict=True)
         for agent in agents.tolist()
     ]
-    if len(parts) == 1:
-        return parts[0], labels, places[0]
-    amounts = sparse.vstack([part.amounts for part in parts], format="csr")
-    base, tolerance = (
-        np.concatenate([getattr(part, key) for part in parts]) for key in ("base", "tolerance")
-    )
-    return LoadMatrix(amounts, base, tolerance), labels, np.concatenate(places)
+    return stacked(parts), labels, np.concatenate(places)
 
 
 def refuse_vetoes(text: MeasureText, among: Mask, scope: Scope) -> None:

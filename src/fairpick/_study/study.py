@@ -150,7 +150,7 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
             check_used(own, study.parameters_used() | self.parameters.keys())
         except InputError as error:
             raise (
-                error.in_scenario(name).in_study(self.loaded_from) if self.loaded_from else error
+                in_study(in_scenario(error, name), self.loaded_from) if self.loaded_from else error
             ) from None
         return study
 

@@ -63,7 +63,8 @@ def lifted(found: Findings, formulation: Formulation, problem: Problem | None = 
         pieces = {kind: formulation.on_max_load(each) for kind, each in found.evidence.items()}
         back = replace(back, evidence=pieces)
     if found.selection is not None:
-        back = replace(back, selection=formulation.picks(found.selection))
+        is_kept = is_allowed or formulation.keeps_loads
+        back = replace(back, selection=formulation.picks(found.selection) if is_kept else None)
     if not formulation.keeps_loads:
         load = math.inf if back.selection is None else asked.loads(back.selection).max(initial=0)
         bound = 0 if question.within_cap(found.dual_bound) else math.inf
