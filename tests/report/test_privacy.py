@@ -136,7 +136,7 @@ def test_each_page_has_an_order_of_its_own_and_the_same_rows(tmp_path):
     orders, path = [list(amounts), list(amounts[::-1])], tmp_path / "page.html"
     for _ in range(2):
         result.save(path)
-        loads = field(path, "loads")
+        loads = field(path, "loads0")
         assert loads not in orders and sorted(loads) == list(amounts)
         assert field(path, "population") == [load + 100 for load in loads]
         assert field(path, "over1Values") == loads  # the rows of the rule

@@ -103,9 +103,10 @@ def prominence(result: Answer) -> Ints:
     return np.argsort(np.lexsort((-totals, -amounts[worst].sum(axis=0))))
 
 
-def shades(result: Answer) -> list[str]:
-    """Return the colours of loads, from just above 0 to the max load."""
-    ramp = colormaps["YlGn" if result.objective_type.loads_are_benefits else "YlOrRd"]
+def shades(result: Answer, burden: str | None = None) -> list[str]:
+    """Return the colours of a burden's loads, by default the main one's, from the faintest to the max."""
+    is_benefit = (burden or result.instance.main_burden.name) in result.question.benefits
+    ramp = colormaps["YlGn" if is_benefit else "YlOrRd"]
     return [to_hex(ramp(float(at))) for at in np.linspace(0.18, 1, _SHADES)]
 
 

@@ -23,11 +23,12 @@ from fairpick._output.plots.geography import Geography, geography
 from fairpick._rules.saved_question import saved_options
 
 _SCRIPTS = (
-    "text data rating state view shapes painting legend map gestures search cards trial start"
+    "text data burdens measures conditions rating state view shapes painting legend map gestures "
+    "search entries agent_card site_card cards standing trial start"
 )
 _CONDITIONS = (
     "max_load protect q include exclude exempt count_empty quota require apart conflicts min_load "
-    "max_changes"
+    "max_changes minimize maximize then slack"
 )
 
 
@@ -51,6 +52,7 @@ def section(result: Answer) -> Explorer:
     )
     html = template.render(
         words=vocabulary(result),
+        burdens=list(result.instance.burdens),
         contents=contents_of(result, places),
         command=_check_command(result),
         is_lottery=bool(result.draws),
@@ -67,7 +69,8 @@ def _check_command(result: Answer) -> str:
     kept = _CONDITIONS.split() + ["start"] * (options.get("max_changes") is not None)
     instead: dict[str, str | None] = dict.fromkeys({*options, "seed", "threads"} - {*kept})
     is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
-    instead["objective"] = objective if is_named else None
+    is_written = options.get("minimize") or options.get("maximize")
+    instead["objective"] = objective if is_named and not is_written else None
     words = shlex.split(command_of(result, "check", instead))
     at = 2 + ("within" not in result.instance.origin.options)  # point files are given by flags
     return shlex.join([*words[:at], "mine.json", *words[at + result.is_given :]])
@@ -100,7 +103,7 @@ def _pictures(result: Answer, places: Geography) -> list[dict[str, str]]:
             warnings.filterwarnings("ignore", "Glyph .* missing")  # the tables show names in full
             maps.map_(result, figure.add_subplot(), agents, sites)
             figure.savefig(content, format="png", dpi=180, metadata={"Software": None})
-        shown = [f"the {words.agent.many} coloured by load"] * agents
+        shown = [f"the {words.agent.many} coloured by {result.instance.main_burden.name}"] * agents
         shown += [f"the {words.candidate.many} picked and not picked"] * sites
         image = f"data:image/png;base64,{base64.b64encode(content.getvalue()).decode()}"
         pictures.append({"image": image, "alt": f"A map of {' and '.join(shown)}"})

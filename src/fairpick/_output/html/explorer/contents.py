@@ -1,5 +1,6 @@
 """What the page's script is given. Where it does not all fit, the worst off and the picks come first."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,18 +9,15 @@ from fairpick._analysis.figure_text import protected, score_noun
 from fairpick._analysis.lottery_stats import chances
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
-from fairpick._model.arrays import Floats, Ints, Matrix, mask_of
-from fairpick._model.tolerances import OPTIMAL_GAP, ROUNDING, SAME
+from fairpick._model.arrays import Floats, Ints, mask_of
+from fairpick._model.measures import Extreme, Headcount, Measure
+from fairpick._model.objectives.goal import OfMeasure
+from fairpick._model.tolerances import OPTIMAL_GAP, ROUNDING, RULE_SLACK, SAME
+from fairpick._output.html.explorer import burden_fields
+from fairpick._output.html.explorer.measure_fields import measure_fields
 from fairpick._output.html.explorer.packed_data import Degrees, fitting, pack
 from fairpick._output.html.explorer.requirements import requirements
-from fairpick._output.plots.geography import (
-    COLOURS,
-    SHAPE_STYLES,
-    Geography,
-    prominence,
-    shades,
-    site_amounts,
-)
+from fairpick._output.plots.geography import COLOURS, SHAPE_STYLES, Geography, prominence
 
 ROOM = 7_000_000  # characters of the page
 MOST_AGENTS, MOST_SITES, MOST_PAIRS, MOST_RULE_TERMS = 300_000, 100_000, 6_000_000, 1_000_000
@@ -50,15 +48,19 @@ def contents_of(result: Answer, places: Geography) -> Contents:
     standing = np.r_[result.selection, np.ones(len(places.sites) - instance.num_candidates, bool)]
     by_standing = np.argsort(~standing, kind="stable")
     sites = held(lambda at: _sites(result, places, at), by_standing, MOST_SITES, _SITES_SHARE)
-    sign = 1 if result.objective_type.loads_are_benefits else -1
+    sign = 1 if instance.main_burden.name in result.question.benefits else -1
     by_load = np.argsort(sign * result.agent_loads, kind="stable")
-    agents = held(lambda at: _agents(result, places, at), by_load, MOST_AGENTS, _AGENTS_SHARE)
+    arrays = burden_fields.on_agents(result)
+    agents = held(
+        lambda at: _agents(result, places, arrays, at), by_load, MOST_AGENTS, _AGENTS_SHARE
+    )
 
-    pairs = site_amounts(result)[np.sort(agents)][:, np.sort(sites)]
+    pairs = burden_fields.pairs_of(result, np.sort(agents), np.sort(sites))
     rows = np.searchsorted(np.sort(agents), agents)
-    most = int(np.searchsorted(np.diff(pairs.indptr)[rows].cumsum(), MOST_PAIRS, "right"))
-    listed = held(lambda at: _pattern(pairs, at), rows, most)
-    weighed = held(lambda at: _values(pairs, at), listed, most)
+    lengths = np.sum([np.diff(each.indptr) for each in pairs], axis=0)
+    most = int(np.searchsorted(lengths[rows].cumsum(), MOST_PAIRS, "right"))
+    listed = held(lambda at: burden_fields.patterns(pairs, at), rows, most)
+    weighed = held(lambda at: burden_fields.amounts(pairs, at), listed, most)
 
     omissions = []
     if instance.global_stats:
@@ -85,10 +87,41 @@ def contents_of(result: Answer, places: Geography) -> Contents:
                 f"To stay small, this page gives the {what} only for the "
                 f"{len(fewer):,} worst-off {words.agent.many}."
             )
-    terms = sum(rule.terms.nnz for rule in result.question.rules)
-    if omissions or terms > MOST_RULE_TERMS or len(rules := pack(requirements(result))) > room():
+    if omissions or _terms(result) > MOST_RULE_TERMS:
         return Contents(parts, omissions, False)
+    fields = requirements(result)
+    for name, measure in _goals(result).items():
+        fields |= measure_fields(name, measure)
+    if len(rules := pack(fields)) > room():
+        return Contents(parts, [], False)
     return Contents([*parts, rules], [], True)
+
+
+def _goals(result: Answer) -> dict[str, Measure]:
+    """The measures of the goal and of `--then`. The second goal by default is shown as the total value."""
+    question, goals = result.question, {}
+    if isinstance(question.objective, OfMeasure):
+        goals["goal"] = question.objective.measure
+    if question.then is not None and result.study.then is not None:
+        goals["then"] = question.then.measure
+    return goals
+
+
+def _terms(result: Answer) -> int:
+    """How many numbers the rules and the goals have."""
+    question = result.question
+    measures = [*_goals(result).values(), *(each.headcount for each in question.headcount_limits)]
+    return sum(rule.terms.nnz for rule in question.rules) + sum(
+        each.load_matrix.num_pairs for each in measures if isinstance(each, Extreme | Headcount)
+    )
+
+
+def _scale(result: Answer, measure: Measure | None) -> int | None:
+    """The place of the burden in whose unit a measure is, if any. With no measure, that of the score."""
+    if measure is None:
+        return 0 if type(result.question.objective).noun.endswith("load") else None
+    is_load = measure.burdens and not isinstance(measure, Headcount)
+    return list(result.instance.burdens).index(measure.burdens[0]) if is_load else None
 
 
 def _setting(result: Answer, places: Geography) -> dict[str, Any]:
@@ -96,22 +129,27 @@ def _setting(result: Answer, places: Geography) -> dict[str, Any]:
     objective = question.objective  # of one selection, even in a lottery
     bound = result.score_bound if objective.sense else result.lower_bound
     lines = np.concatenate([np.zeros((0, 2)), *places.outline])
+    goal, then = map(_goals(result).get, ("goal", "then"))
     return {
         "words": {name: vars(getattr(words, name)) for name in ("agent", "candidate", "person")}
-        | {"unit": words.unit, "digits": words.digits},
+        | {"digits": words.digits},
         "objective": objective.saved()
-        | {"name": objective.name, "noun": score_noun(result), "sense": objective.sense},
-        "areBenefits": objective.loads_are_benefits,
-        "bound": None if result.is_given else bound,
-        "maxLoad": result.max_load,
+        | {"name": objective.name, "noun": score_noun(result), "sense": objective.sense}
+        | {"scale": _scale(result, goal)},
+        "secondGoal": then and {"noun": then.text, "scale": _scale(result, then)},
+        "burdens": burden_fields.descriptions(result),
+        "bound": None if result.is_given or bound is None or math.isinf(bound) else bound,
         "maxExpectedLoad": result.max_expected_load,
-        "cap": question.stated_cap,
         "protection": question.protection
         and {"allowance": question.protection.allowance, "text": protected(result)},
-        "tolerances": {"cap": 3 * ROUNDING, "same": SAME, "optimal": OPTIMAL_GAP},
+        "tolerances": {
+            "cap": 3 * ROUNDING,
+            "rule": RULE_SLACK,
+            "same": SAME,
+            "optimal": OPTIMAL_GAP,
+        },
         "colours": COLOURS,
         "shapeStyles": SHAPE_STYLES,
-        "shades": shades(result),
         "outlineLengths": np.array([len(line) for line in places.outline]),
         **_points("outline", lines),
     }
@@ -139,16 +177,15 @@ def _sites(result: Answer, places: Geography, at: Ints) -> dict[str, Any]:
     }
 
 
-def _agents(result: Answer, places: Geography, at: Ints) -> dict[str, Any]:
+def _agents(
+    result: Answer, places: Geography, arrays: dict[str, Floats], at: Ints
+) -> dict[str, Any]:
     instance, population = result.instance, result.instance.side_data.population
     ids = [str(instance.agents[agent]) for agent in at.tolist()]
     return {
         "agentIds": ids,
         "agentLabels": list(map(instance.agent_names.label, ids)),
-        "loads": result.agent_loads[at],
-        "expected": instance.load_matrix.loads(chances(result))[at] if result.draws else None,
-        "base": instance.load_matrix.base[at],
-        "tolerance": instance.load_matrix.tolerance[at],
+        **{name: array[at] for name, array in arrays.items()},
         "population": None if population is None else population[at],
         "exempt": mask_of(result.question.exempt, instance.num_agents)[at],
         "empty": result.question.empty[at],
@@ -158,13 +195,3 @@ def _agents(result: Answer, places: Geography, at: Ints) -> dict[str, Any]:
 
 def _points(name: str, points: Floats) -> dict[str, Degrees]:
     return {f"{name}Latitudes": Degrees(points[:, 0]), f"{name}Longitudes": Degrees(points[:, 1])}
-
-
-def _pattern(pairs: Matrix, rows: Ints) -> dict[str, Any]:
-    listed = mask_of(rows, pairs.shape[0])
-    lengths = np.diff(pairs.indptr) * listed
-    return {"listed": listed, "pairLengths": lengths, "pairColumns": pairs[rows].indices}
-
-
-def _values(pairs: Matrix, rows: Ints) -> dict[str, Any]:
-    return {"weighed": mask_of(rows, pairs.shape[0]), "pairValues": pairs[rows].data}

@@ -7,8 +7,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from fairpick._model.arrays import Floats
+from fairpick._model.arrays import Floats, Matrix
 
 _WHOLE_TYPES = ("<u1", "<u2", "<i4")
 _STEPS_A_DEGREE, _UNKNOWN = 1e5, 1e4  # a step is about a metre
@@ -39,6 +40,16 @@ def pack(fields: Mapping[str, Any]) -> str:
             others[name] = field
     head = json.dumps([others, arrays], separators=(",", ":"), allow_nan=False)
     return base64.b64encode(zlib.compress(b"".join([head.encode(), b"\n", *chunks]))).decode()
+
+
+def matrix_fields(name: str, matrix: Matrix) -> dict[str, Any]:
+    """Return a sparse matrix as the script's `matrixOf` reads it."""
+    rows = sparse.csr_array(matrix)
+    return {
+        f"{name}Lengths": np.diff(rows.indptr),
+        f"{name}Columns": rows.indices,
+        f"{name}Values": rows.data,
+    }
 
 
 def fitting(fields: Callable[[int], Mapping[str, Any]], most: int, room: float) -> tuple[int, str]:

@@ -11,16 +11,19 @@ from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Matrix
 from fairpick._model.constraints import Constraints
 from fairpick._model.rule import Rule
+from fairpick._output.html.explorer.measure_fields import measure_fields
+from fairpick._output.html.explorer.packed_data import matrix_fields
 
 
 def requirements(result: Answer) -> dict[str, Any]:
     """Return the fields of all but the cap and the vetoes, which are about loads.
 
     Whether a rule holds is read from its `Constraints`, which have the tolerances of `check` in them.
+    A rule on `people(...)` has none, and is judged by its headcount.
     """
     size, rules = result.instance.num_candidates, [*_as_rules(result), *result.question.rules]
     system = Constraints.of(rules, size)
-    fields = _rows("rule", system.matrix) | {
+    fields = matrix_fields("rule", system.matrix) | {
         "ruleLimit": system.limit,
         "ruleOf": system.origin.rule,
         "ruleRow": system.origin.row,
@@ -28,6 +31,7 @@ def requirements(result: Answer) -> dict[str, Any]:
             {
                 "text": rule.text,
                 "isPairwise": rule.is_pairwise,
+                "isLevel": rule.is_level,
                 "labels": None
                 if rule.is_pairwise or rule.labels is None
                 else [*map(str, rule.labels)],
@@ -36,12 +40,16 @@ def requirements(result: Answer) -> dict[str, Any]:
         ],
     }
     for place, rule in enumerate(rules):
-        if not rule.is_pairwise:
+        if rule.is_pairwise:
+            continue
+        if rule.limit is not None:
+            fields |= measure_fields(f"headcount{place}", rule.limit.headcount)
+        else:
             for name, (terms, offset) in zip(("over", "under"), _ratio(rule), strict=True):
-                fields |= _rows(f"{name}{place}", terms)
+                fields |= matrix_fields(f"{name}{place}", terms)
                 fields[f"{name}{place}Offset"] = np.broadcast_to(offset, terms.shape[0])
-            for name, end in zip(("low", "high"), rule.ends(), strict=True):
-                fields[f"{name}{place}"] = np.full(len(rule.low), end, float)
+        for name, end in zip(("low", "high"), rule.ends(), strict=True):
+            fields[f"{name}{place}"] = np.full(len(rule.low), end, float)
     return fields
 
 
@@ -78,12 +86,3 @@ def _ratio(rule: Rule) -> tuple[tuple[Matrix, Floats | float], tuple[Matrix, Flo
     rows = np.repeat(np.arange(sets), len(rule.low) // sets)
     over, under = (np.broadcast_to(each, sets)[rows] for each in ratio[4:])
     return (ratio.over[rows], over), (ratio.under[rows], under)
-
-
-def _rows(name: str, matrix: Matrix) -> dict[str, Any]:
-    rows = sparse.csr_array(matrix)
-    return {
-        f"{name}Lengths": np.diff(rows.indptr),
-        f"{name}Columns": rows.indices,
-        f"{name}Values": rows.data,
-    }

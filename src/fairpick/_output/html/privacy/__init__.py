@@ -16,6 +16,7 @@ from fairpick._base.messages import with_flags
 from fairpick._model.answer import Answer, Curve
 from fairpick._model.instance import Instance
 from fairpick._model.rating import rate
+from fairpick._output.html.privacy.goals import with_measures
 from fairpick._output.html.privacy.redaction import Redaction
 from fairpick._output.html.privacy.shuffling import Shuffle
 
@@ -48,11 +49,14 @@ class Publisher:
         rules = tuple(
             replace(each, text=redaction.text(each.text)) for each in shown.question.rules
         )
+        question = with_measures(
+            shown.question, lambda each: replace(each, text=redaction.statement(each.text))
+        )
         return replace(
             shown,
             notes=tuple(map(redaction.note, result.notes)),
             question=replace(
-                shown.question, instance=instance, rules=rules, study=redaction.study(result.study)
+                question, instance=instance, rules=rules, study=redaction.study(result.study)
             ),
         )
 

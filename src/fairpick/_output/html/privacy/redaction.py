@@ -1,6 +1,7 @@
 """Takes folders, and if asked agents' ids, out of the texts that a result came with."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
@@ -10,6 +11,7 @@ from fairpick._base.errors import quote
 from fairpick._base.messages import with_flags
 from fairpick._model.answer import Answer
 from fairpick._model.instance import Origin
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._study.study import PATHS, Study
 
 HIDDEN = "HIDDEN"  # a bare word, so that a command with it fails, and does not ask something else
@@ -26,8 +28,10 @@ _ON_AGENTS = (
     "agent_group",
     "value",
 )
+_GOALS = ("minimize", "maximize", "then")
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _TOKENS = r""""[^"]*"|'(?P<text>(?:[^']|'')*)'|(?<![\w.])(?P<number>\d+(?:\.\d+)?)\b"""
+_PARAMETER = r"(?<![\w:]):(?P<parameter>[^\W\d]\w*)"
 _EQUALITY = r"(?i)(?<![<>])=|<>|\bin\b"
 
 
@@ -57,10 +61,29 @@ class Redaction:
         return replace(origin, name=self.file(origin.name), options=options, notes=notes, files=())
 
     def study(self, study: Study) -> Study:
-        """Redact the question. A page takes the data options from the origin, and rules from their texts."""
+        """Redact the question. A page takes the data options from the origin."""
         files = {name: self.file(path) for name, path in _files_of(study).items()}
         exempt = [HIDDEN] * len(study.exempt) if self._hides else study.exempt
-        return study.replace(**files, exempt=exempt)
+        goals = {name: self.statement(text) for name in _GOALS if (text := getattr(study, name))}
+        return study.replace(
+            **files,
+            **goals,
+            exempt=exempt,
+            require=[self.statement(one) if isinstance(one, str) else one for one in study.require],
+            parameters=self._option("parameters", study.parameters),
+        )
+
+    def statement(self, text: str) -> str:
+        """Redact a rule or a goal.
+
+        In one on a sum, a mean or a headcount, only what follows `per` or `filter` can single out an
+        agent. In any other, so can a limit on the agents' columns.
+        """
+        if text.startswith("--") or re.search(r"(?i)\b(?:sum|count|avg|people)\s*\(", text):
+            return re.sub(
+                r"(?is)\b(?:per|filter)\b.*", lambda tail: self._expression(tail[0]), text
+            )
+        return self._expression(text)
 
     def text(self, text: str) -> str:
         """Return it with each of the result's expressions and rules redacted, quoted or not."""
@@ -93,11 +116,20 @@ class Redaction:
         return re.sub(_QUOTED, shown, text) if self._hides else text
 
     def _option(self, name: str, value: Any) -> Any:
+        if name == "burdens":
+            return {burden: self._burden(given) for burden, given in value.items()}
+        if name == "parameters":
+            return {key: each for key, each in value.items() if key not in self._hidden_parameters}
         return self._expression(value, name in _FILTERS) if name in _ON_AGENTS else value
 
-    def _rule(self, text: str) -> str:
-        """Only what follows `per` or `filter` can single out an agent."""
-        return re.sub(r"(?is)\b(?:per|filter)\b.*", lambda tail: self._expression(tail[0]), text)
+    def _burden(self, given: Any) -> Any:
+        """A burden is an expression, or a table in which its amount and its base are."""
+        if isinstance(given, Mapping):
+            return {
+                key: self._burden(each) if key in _ON_AGENTS else each
+                for key, each in given.items()
+            }
+        return self._expression(given) if isinstance(given, str) else given
 
     def _expression(self, text: str, is_filter: bool = False) -> str:
         """Hide each constant that may be an id. A filter's are those of agents who are not here."""
@@ -111,12 +143,14 @@ class Redaction:
             if token["text"] is not None:
                 is_id = is_filter or is_on_ids or token["text"].replace("''", "'") in self._ids
             else:
-                is_id = token["number"] is not None and (
-                    is_on_ids or (bool(may_match) and (is_filter or token[0] in self._ids))
+                value = self._result.study.parameters.get(token["parameter"])
+                number = token["number"] if value is None else f"{value:.15g}"
+                is_id = number is not None and (
+                    is_on_ids or (bool(may_match) and (is_filter or number in self._ids))
                 )
             return HIDDEN if is_id else token[0]
 
-        return re.sub(_TOKENS, shown, text)
+        return re.sub(f"{_TOKENS}|{_PARAMETER}", shown, text)
 
     @cached_property
     def _changes(self) -> dict[str, str]:
@@ -126,8 +160,28 @@ class Redaction:
             for name in _ON_AGENTS
             if name in options
         ]
-        pairs += [(rule.text, self._rule(rule.text)) for rule in self._result.question.rules]
+        for given in options.get("burdens", {}).values():
+            parts = map(given.get, ("amount", "base")) if isinstance(given, Mapping) else [given]
+            pairs += [(each, self._expression(each)) for each in parts if isinstance(each, str)]
+        question, study = self._result.question, self._result.study
+        stated = [*(getattr(study, name) for name in _GOALS), *study.require]
+        stated += [rule.text for rule in question.rules]
+        stated += (
+            [question.objective.measure.text] if isinstance(question.objective, OfMeasure) else []
+        )
+        stated += [question.then.measure.text] if question.then else []
+        pairs += [(text, self.statement(text)) for text in stated if isinstance(text, str)]
         return {old: new for old, new in pairs if old != new}
+
+    @cached_property
+    def _hidden_parameters(self) -> set[str]:
+        """Those that stand where a number may be an id."""
+        return {
+            name
+            for old, new in self._changes.items()
+            for name in re.findall(_PARAMETER, old)
+            if old.count(f":{name}") > new.count(f":{name}")
+        }
 
     @cached_property
     def _id_columns(self) -> str:

@@ -1,5 +1,6 @@
 """The same result, on agents who are in a random order and have numbers in place of their ids."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,11 @@ from fairpick._model.arrays import Floats, Ints
 from fairpick._model.certificate import Evidence
 from fairpick._model.columns import SideTables
 from fairpick._model.instance import Instance
+from fairpick._model.measures import Extreme, Headcount, Measure
 from fairpick._model.question import Question
 from fairpick._model.rule import Rule
+from fairpick._output.html.agent_rows import agents_of
+from fairpick._output.html.privacy.goals import with_measures
 
 
 class Shuffle:
@@ -29,11 +33,11 @@ class Shuffle:
         question = result.question
         exempt = np.sort(self._places[question.exempt])
         for rule in set(question.rules).difference(self._rules):
-            self._rules[rule] = self._rule(rule) if self._has_agents(rule, question) else rule
+            self._rules[rule] = self._rule(rule, question)
         return replace(
             result,
             question=replace(
-                question,
+                with_measures(question, self._measure),
                 instance=self._instance,
                 exempt=exempt,
                 rules=tuple(map(self._rules.__getitem__, question.rules)),
@@ -51,6 +55,14 @@ class Shuffle:
             population=None if known.population is None else known.population[order],
             agent_groups=groups and dict(sorted(self._group(*each) for each in groups.items())),
             existing_sites=sites and sites._replace(amounts=sites.amounts[order]),
+            other_burdens=tuple(
+                each._replace(
+                    load_matrix=each.load_matrix.with_agents(order),
+                    existing=None if each.existing is None else each.existing[order],
+                )
+                for each in known.other_burdens
+            ),
+            main_burden=known.main_burden._replace(existing=None),  # `existing_sites` has it
             agent_points=None,
             on_agents=SideTables(),
             service=None,  # its rule has all of it
@@ -64,25 +76,51 @@ class Shuffle:
         return self._numbers[own] if own is not None and own in places else name, places
 
     def _has_agents(self, rule: Rule, question: Question) -> bool:
-        """Whether its rows are agents: those of a flag such as `--min-load`, or a mean per agent."""
-        is_on_loads = isinstance(rule.unit, np.ndarray)  # divided by tolerances, or by people
-        if not is_on_loads or rule.labels is None:
-            return False
+        """Whether its rows are agents: it holds for each, or `per` makes a set of each."""
+        if rule.is_per_agent or rule.is_pairwise or rule.labels is None:
+            return rule.is_per_agent
         if not all(str(label) in self._place_of for label in rule.labels):
             return False
         population = question.instance.side_data.population
         people = np.ones(len(self._order)) if population is None else population
         peopled = np.count_nonzero(np.delete(people, question.exempt))
-        # Fewer sets than that are groups, whose names only happen to be ids too.
-        return rule.text.startswith("--") or len(rule.labels) == peopled
+        # With no filter, fewer sets than that are groups, whose names only happen to be ids too.
+        return "filter" in rule.text.lower() or len(set(rule.labels)) >= peopled
 
-    def _rule(self, rule: Rule) -> Rule:
-        places = np.array([self._place_of[str(label)] for label in rule.labels or ()], np.int64)
-        rows = np.argsort(places)
+    def _numbered(
+        self, labels: Sequence[Hashable], burdens: Sequence[str]
+    ) -> tuple[Ints, list[str]]:
+        """Return the order of these rows by their agents' numbers, and their labels in it."""
+        about = list(agents_of(labels, burdens))
+        places = [self._place_of[agent] for agent, _ in about]
+        rows = np.argsort(places, kind="stable")
+        return rows, [
+            self._numbers[places[row]] + f" ({about[row][1]})" * (len(burdens) > 1)
+            for row in rows.tolist()
+        ]
 
-        def moved(numbers: Floats | float) -> Floats:
-            return np.broadcast_to(numbers, len(rows))[rows]
+    def _rule(self, rule: Rule, question: Question) -> Rule:
+        limit, ratio = rule.limit, rule.ratio
+        limit = limit and limit._replace(headcount=_mixed(limit.headcount))
+        if not self._has_agents(rule, question):
+            return replace(rule, limit=limit)
+        rows, labels = self._numbered(rule.labels or (), rule.burdens)
 
+        def moved(numbers: Floats | float, order: Ints = rows) -> Floats:
+            return np.broadcast_to(numbers, len(order))[order]
+
+        if limit is not None:
+            people = limit.headcount.people[rows]
+            limit = limit._replace(headcount=replace(limit.headcount, people=people))
+        if ratio is not None:
+            ends = len(rows) // ratio.over.shape[0]  # a set has a row for each
+            sets = rows[::ends] // ends
+            ratio = ratio._replace(
+                over=ratio.over[sets],
+                under=ratio.under[sets],
+                over_offset=moved(ratio.over_offset, sets),
+                under_offset=moved(ratio.under_offset, sets),
+            )
         return replace(
             rule,
             terms=rule.terms[rows],
@@ -90,8 +128,21 @@ class Shuffle:
             high=moved(rule.high),
             offset=moved(rule.offset),
             unit=moved(rule.unit),
-            labels=[self._numbers[at] for at in places[rows].tolist()],
+            labels=labels,
+            limit=limit,
+            ratio=ratio,
             naming=None,
+        )
+
+    def _measure(self, measure: Measure) -> Measure:
+        if not isinstance(measure, Extreme):
+            return _mixed(measure) if isinstance(measure, Headcount) else measure
+        rows, labels = self._numbered(measure.labels, measure.burdens)
+        return replace(
+            measure,
+            load_matrix=measure.load_matrix.with_agents(rows),
+            labels=labels,
+            population=None if measure.population is None else measure.population[rows],
         )
 
     def _evidence(self, evidence: Evidence) -> Evidence:
@@ -100,3 +151,13 @@ class Shuffle:
         order, tree = np.argsort(moved.agents), moved.tree
         tree = tree and tree._replace(rows=sorted(row for row in tree.rows if row[0] == "agent"))
         return replace(moved, agents=moved.agents[order], prices=moved.prices[order], tree=tree)
+
+
+def _mixed(headcount: Headcount) -> Headcount:
+    """Its agents have no ids, so any random order hides that of the input."""
+    order = np.random.default_rng().permutation(headcount.load_matrix.num_agents)
+    return replace(
+        headcount,
+        load_matrix=headcount.load_matrix.with_agents(order),
+        people=headcount.people[:, order].sorted_indices(),
+    )

@@ -49,30 +49,9 @@ const matrixOf = (name) => ({
 async function readData() {
   const parts = [...root.querySelectorAll("script")].map((script) => unpack(script.textContent));
   Object.assign(data, ...(await Promise.all(parts)));
-  data.pairs = matrixOf("pair");
-  // Some agents may have their pairs without the amounts.
-  data.amountStarts = startsOf(data.pairLengths.map((length, agent) => length * data.weighed[agent]));
+  data.burdens.forEach(gatherBurden);
 }
 
 const isExisting = (site) => site >= data.picked.length;
-const hasVeto = (agent) => data.tolerance[agent] === 0 && !data.exempt[agent];
+const hasVeto = (agent) => mainBurden().tolerance[agent] === 0 && !data.exempt[agent];
 const peopleOf = (agent) => (data.population ? data.population[agent] : 1);
-
-function pairAt(agent, at) {
-  const place = data.amountStarts[agent] + at - data.pairs.starts[agent];
-  return { agent, site: data.pairs.columns[at], amount: data.weighed[agent] ? data.pairs.values[place] : null };
-}
-
-function pairsOfAgent(agent) {
-  return Array.from({ length: data.pairLengths[agent] }, (_, at) => pairAt(agent, data.pairs.starts[agent] + at));
-}
-
-function pairsOfSite(site) {
-  const { starts, columns } = data.pairs;
-  const found = [];
-  for (let at = columns.indexOf(site), agent = 0; at >= 0; at = columns.indexOf(site, at + 1)) {
-    while (starts[agent + 1] <= at) agent++;
-    found.push(pairAt(agent, at));
-  }
-  return found;
-}

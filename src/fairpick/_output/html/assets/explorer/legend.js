@@ -17,12 +17,15 @@ function writeLegend(map) {
   }
 
   const [sites, agents] = ["site", "agent"].map((kind) => map.groups.filter((group) => group.kind === kind));
-  const ramp = element("i", { style: `background: linear-gradient(to right, ${data.shades})` });
+  const { burden } = state;
+  const start = scaleStart(burden);
+  const from = !burden.isLevel ? "0" : `${figureOf(burden, start)}${start > burden.faintest ? " or less" : ""}`;
+  const ramp = element("i", { style: `background: linear-gradient(to right, ${burden.shades})` });
   const loads = element(
     "div",
     { className: "loads" },
-    switchFor("agent", `${capital(data.words.agent.many)}, by load:`),
-    agents.some(({ name }) => !name) && element("span", {}, "0", ramp, loadText(data.maxLoad)),
+    switchFor("agent", `${capital(data.words.agent.many)}, by ${burden.name}:`),
+    agents.some(({ name }) => !name) && element("span", {}, from, ramp, loadText(burden, burden.maxLoad)),
     ...agents.filter(({ name }) => name).map(({ name, mark }) => element("span", {}, swatchOf(mark), name)),
   );
   const marks = sites.reverse().map(({ name, mark }) => switchFor(name, swatchOf(mark), name));

@@ -15,6 +15,7 @@ class LoadMap {
     this.hidden = new Set();
     this.ties = [];
     listeners.plan.push(() => this.regroup());
+    listeners.burden.push(() => this.regroup());
     listeners.choice.push((reveal) => this.follow(reveal));
     new ResizeObserver(() => canvas.clientWidth && this.view.resize(canvas.clientWidth, canvas.clientHeight)).observe(canvas);
     for (const kind of ["focus", "blur", "keydown"]) canvas.addEventListener(kind, () => this.redraw());
@@ -28,9 +29,9 @@ class LoadMap {
     const span = (box) => Math.max(box.right - box.left, box.bottom - box.top);
     const outside = (box, { x, y }, slack = 0) =>
       x.filter((_, at) => Math.max(box.left - x[at], x[at] - box.right, box.top - y[at], y[at] - box.bottom) > slack).length;
-    const reached = only(agent, (at) => data.pairLengths[at] || data.loads[at] || !data.listed[at] || data.areBenefits);
+    const reached = only(agent, (at) => !data.listed[at] || data.burdens.some((each) => each.lengths[at] || each.loads[at] || each.isBenefit));
     const reaching = new Uint8Array(site.x.length);
-    for (const at of data.pairs.columns) reaching[at] = 1;
+    for (const { pairs } of data.burdens) for (const at of pairs.columns) reaching[at] = 1;
     let home = boxAround(reached, only(site, (at) => reaching[at]), trace) ?? world;
     if (2 * reached.x.length <= agent.x.length || !span(home) || 1.25 * span(home) > span(world)) {
       home = boxAround(agent) ?? world;
@@ -45,15 +46,15 @@ class LoadMap {
 
   // Sorts the agents and the sites into groups, each with one mark. Later groups are painted on top.
   regroup() {
-    const { colours, shades, maxLoad } = data;
+    const [{ colours }, { burden }] = [data, state];
     const group = (kind, name, mark) => ({ kind, name, mark, layer: this.layers[kind], members: [] });
     const dot = (name, fill) => group("agent", name, { shape: "circle", fill, stroke: "#fff", weight: 0.6 });
-    const [idle, exempt] = [dot("no load", colours.idle), dot("exempt", colours.exempt)];
+    const [idle, exempt] = [dot(burden.isLevel ? "silence" : `no ${burden.name}`, colours.idle), dot("exempt", colours.exempt)];
     const empty = dot("nobody lives here", colours.empty);
-    const beyond = dot("over the report’s max load", colours.beyond);
-    const loaded = shades.map((shade) => dot(null, shade));
-    state.loads.forEach((load, agent) => {
-      const shade = loaded[Math.ceil((load / maxLoad) * (1 - 1e-9) * shades.length) - 1] ?? beyond;
+    const beyond = dot(`over the report’s max ${burden.name}`, colours.beyond);
+    const loaded = burden.shades.map((shade) => dot(null, shade));
+    loadsNow().forEach((load, agent) => {
+      const shade = loaded[shadeOf(burden, load)] ?? beyond;
       (data.exempt[agent] ? exempt : data.empty[agent] ? empty : load ? shade : idle).members.push(agent);
     });
     const picked = group("site", "picked", { shape: "triangle", fill: colours.picked, stroke: "#fff" });
@@ -67,7 +68,7 @@ class LoadMap {
     for (const [key, each] of Object.entries({ compared, rejected, existing, picked })) {
       each.shapes = { sites: each.members.filter(pathsOf), style: { colour: colours[key], ...data.shapeStyles[key] } };
     }
-    const agents = data.areBenefits ? [empty, exempt, beyond, ...loaded.reverse(), idle] : [empty, idle, exempt, ...loaded, beyond];
+    const agents = burden.isBenefit ? [empty, exempt, beyond, ...loaded.reverse(), idle] : [empty, idle, exempt, ...loaded, beyond];
     const isPlaced = ({ layer, members }) => members.some((at) => !Number.isNaN(layer.x[at]));
     this.groups = [...agents, compared, rejected, existing, picked].filter(isPlaced);
     writeLegend(this);
@@ -187,7 +188,7 @@ class LoadMap {
     names.site.sort((one, other) => one.turn - other.turn);
     for (const each of names.site.slice(0, LEADING_NAMES)) each.isLeading = true;
     const first = chosen ? [{ ...name(chosen.kind, chosen.at, true), gap: radii[chosen.kind] + 6 }] : [];
-    if (chosen?.kind === "agent") first[0].text += `: ${loadNumber(state.loads[chosen.at])}`;
+    if (chosen?.kind === "agent") first[0].text += `: ${figureOf(state.burden, ...besideCap(state.burden, loadsNow()[chosen.at]))}`;
     const some = names.site.slice(0, Math.round(9000 / counts.site ** 1.3)); // fewer, the more crowded it is
     paintNames(this.pen, view, [...first, ...some, ...names.agent], [...first, ...names.site, ...names.agent]);
   }

@@ -47,4 +47,5 @@ function startSearch() {
   input.addEventListener("input", list);
   input.addEventListener("keydown", (event) => event.key === "Enter" && found.length && choose(found[0], true));
   listeners.plan.push(list);
+  listeners.burden.push(list);
 }

@@ -1,6 +1,8 @@
 // Until the data is unpacked, the page stays as it is without a script.
 
 readData().then(() => {
+  state.burden = mainBurden();
+  part("burdens")?.addEventListener("change", ({ target }) => showBurden(data.burdens[target.value]));
   if (part("map")) listenToGestures(new LoadMap(part("map")));
   startSearch();
   startCards();

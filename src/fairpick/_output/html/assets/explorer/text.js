@@ -33,12 +33,6 @@ function numberBeside(value, ...limits) {
   }
 }
 
-// A load that is over the cap only by rounding counts as at it.
-function loadNumber(load) {
-  if (data.cap === null) return number(load);
-  return numberBeside(load > data.cap * (1 + data.tolerances.cap) ? load : Math.min(load, data.cap), data.cap);
-}
-
 // As `Vocabulary.bound` shows it: rounded towards its safe side, "floor" or "ceil", unless it is a short decimal.
 function boundNumber(bound, side) {
   const short = Number(bound.toPrecision(5));
@@ -61,8 +55,6 @@ function formatted(value, decimal, roundingMode, digits = data.words.digits) {
   return text.replace(/E(-?)(\d+)/, (_, sign, power) => `e${sign || "+"}${power.padStart(2, "0")}`);
 }
 
-const inUnit = (text) => (data.words.unit ? `${text} ${data.words.unit}` : text);
-const loadText = (load) => (Number.isFinite(load) ? inUnit(loadNumber(load)) : number(load));
 const counted = (count, noun) => `${number(count)} ${count === 1 ? noun.one : noun.many}`;
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const firstOf = (texts, total, separator = ", ") =>

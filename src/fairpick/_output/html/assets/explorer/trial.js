@@ -1,63 +1,4 @@
-// A plan of the reader's own: its switches, how it stands, and saving it.
-
-const inScoreUnit = (text) => (!data.objective.sense || data.areBenefits ? inUnit(text) : text);
-const isAtBound = (score) => Math.abs(score - data.bound) <= data.tolerances.optimal * Math.abs(score);
-
-const leastText = (rating) => `${loadText(rating.leastLoad)}, for ${counted(rating.peopleAtLeastLoad, data.words.person)}`;
-
-function scoreText(score) {
-  const isLoad = !data.objective.sense;
-  if (data.bound === null || isAtBound(score)) return isLoad ? loadText(score) : inScoreUnit(number(score));
-  return inScoreUnit(numberBeside(score, data.bound, ...(isLoad && data.cap !== null ? [data.cap] : [])));
-}
-
-// The bound is only for plans that meet every condition.
-function standingOf({ conditions, score }) {
-  const broken = conditions.filter(({ isMet }) => !isMet).length;
-  const hasBound = data.bound !== null && score !== null;
-  if (broken) {
-    const many = counted(broken, { one: "condition", many: "conditions" });
-    return `Your plan breaks ${many}${hasBound ? ", so the proved bound does not apply to it" : ""}.`;
-  }
-  const meets = conditions.length ? "Your plan meets every condition. " : "";
-  if (!hasBound) return meets.trim();
-  const { noun, sense } = data.objective;
-  const [beyond, short, rounding] = sense < 0 ? ["over", "below", "ceil"] : ["under", "above", "floor"];
-  const gap = Math.abs(score - data.bound);
-  if (isAtBound(score)) {
-    return `${meets}Its ${noun}, ${scoreText(score)}, is at the proved bound: no allowed plan is ${beyond} that.`;
-  }
-  if (data.maxExpectedLoad !== null) {
-    return (
-      `${meets}As one selection, its ${noun} is ${scoreText(score)}. No allowed selection is under ` +
-      `${inUnit(boundNumber(data.bound, rounding))}, though the best may be well above that. The lottery is judged ` +
-      `by its heaviest expected load, ${inUnit(number(data.maxExpectedLoad))}, and not by any one selection.`
-    );
-  }
-  const share = data.bound > 0 ? ` (${number(Number(((100 * gap) / data.bound).toPrecision(2)))}%)` : "";
-  return (
-    `${meets}Its ${noun}, ${scoreText(score)}, is ${inScoreUnit(number(gap))}${share} ${short} the proved bound: ` +
-    `no allowed plan is ${beyond} ${inScoreUnit(boundNumber(data.bound, rounding))}.`
-  );
-}
-
-function figureRows(...ratings) {
-  const { objective, words } = data;
-  const hasOwnScore = objective.sense && ratings[0].score !== null && !["value", "capacity"].includes(objective.name);
-  const rows = [
-    [`${capital(words.candidate.many)} picked`, "count", number],
-    hasOwnScore && [capital(objective.noun), "score", scoreText],
-    data.value && ["Total value", "totalValue", number],
-    data.areBenefits && [`${capital(words.person.many)} at the least load`, "peopleAtLeastLoad", number],
-    (!data.areBenefits || data.cap !== null) && ["Max load", "maxLoad", loadText],
-    !data.areBenefits && [`${capital(words.person.many)} at that load`, "peopleAtMaxLoad", number],
-    ["Total load", "totalLoad", number],
-  ];
-  return rows.filter(Boolean).map(([name, key, text]) => {
-    const cells = ratings.map((rating) => element("td", { className: "number" }, text(rating[key])));
-    return element("tr", {}, element("th", { scope: "row" }, name), ...cells);
-  });
-}
+// A plan of the reader's own: its switches, and saving it.
 
 function conditionEntry({ text, isMet, detail }) {
   const mark = element("b", {}, isMet ? "Met" : "Broken");
@@ -109,7 +50,7 @@ function startTrial() {
     part("own-banner").hidden = !changes;
     part("own-banner").firstChild.textContent =
       `Showing your own plan, with ${counted(changes, { one: "change", many: "changes" })}. ` +
-      `Its ${data.areBenefits ? `least load is ${leastText(rating)}` : `max load is ${loadText(rating.maxLoad)}`}${isBroken ? ", and it breaks a condition" : ""}.`;
+      `Its ${gistOf(rating)}${isBroken ? ", and it breaks a condition" : ""}.`;
   }
 
   part("switch-filter").addEventListener("input", list);
