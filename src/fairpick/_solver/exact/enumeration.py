@@ -24,8 +24,8 @@ def is_tiny(problem: Problem) -> bool:
 
 
 def is_instant(problem: Problem) -> bool:
-    """Whether all its selections can be rated in about a millisecond."""
-    return _work(problem) <= parameters.INSTANT_WORK
+    """Whether all its selections can be rated in about a millisecond. It is then tiny too."""
+    return _work(problem) <= min(parameters.INSTANT_WORK, parameters.ENUMERATION_WORK)
 
 
 def _work(problem: Problem) -> float:
