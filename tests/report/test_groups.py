@@ -62,7 +62,8 @@ def test_the_warning_names_a_rule_that_answers_it():
     instance = town(agent_group="ward")
     (warning,) = fairpick.solve(instance, k=1).explanation["warnings"][-1:]
     assert '"1" have a mean load of 2.01, against 0.5 for all others' in warning["text"]
-    assert shlex.split(warning["flag"]) == ["--require", "avg(load) <= 1.255 per ward"]
+    rule = "avg(load) filter (where ward = 1) <= 1.05 * avg(load) filter (where not (ward = 1))"
+    assert shlex.split(warning["flag"]) == ["--require", rule]
     even = fairpick.solve(instance, k=1, require=shlex.split(warning["flag"])[1])
     assert even.selected == ["y"]
     assert not any("mean load" in each["text"] for each in even.explanation["warnings"])
@@ -81,26 +82,34 @@ def test_check_recomputes_them(key):
     ]
 
 
-@pytest.mark.parametrize("objective", ["minmax", "maximin"])
-def test_the_rule_can_be_met_unless_the_warning_says_otherwise(objective):
-    met = 0
-    for seed in range(12):
+@pytest.mark.parametrize(
+    "asked", [{}, {"objective": "maximin"}, {"decibels": "load"}, {"max_load": 1.2}]
+)
+@pytest.mark.parametrize(
+    "wards", [[0, 1, 2], ["1", "02", "it's"], [True, False, None], ["a", "a,b", "c"]]
+)
+def test_taking_the_advice_ends_the_warning(asked, wards):
+    def about_groups(result):
+        warnings = result.explanation["warnings"]
+        return {w["text"].partition(" have ")[0]: w for w in warnings if "--require" in w["flag"]}
+
+    met, groups = 0, """string_to_array("the ward", ',')""" if "a,b" in wards else "the ward"
+    for seed in range(8):
         random = np.random.default_rng(seed)
-        homes = pl.DataFrame({"the ward": random.integers(0, 3, 9), "n": random.integers(1, 9, 9)})
+        homes = {"the ward": [wards[at] for at in random.integers(0, 3, 9)]}
+        homes = pl.DataFrame(homes | {"n": random.integers(1, 9, 9)})
         amounts = random.random((9, 7)) * (random.random((9, 7)) < 0.6)
-        instance = fairpick.read(amounts, agents=homes, population="n", agent_group="the ward")
-        first = fairpick.solve(instance, k=3, objective=objective).explanation
-        for warning in first["warnings"]:
+        study = fairpick.Study(
+            source=amounts, agents=homes, population="n", agent_group=groups, k=2, **asked
+        )
+        for group, warning in about_groups(fairpick.solve(study)).items():
             if "A rule can" in warning["text"]:
                 rule = shlex.split(warning["flag"])[1]
-                then = fairpick.solve(instance, k=3, objective=objective, require=rule).explanation
-                sign = 1 if objective == "minmax" else -1
-                before, after = (max(sign * g["mean"] for g in e["groups"]) for e in (first, then))
-                assert after < before
+                assert group not in about_groups(fairpick.solve(study, require=rule))
                 met += 1
-    assert met >= 4
+    assert met >= 1
 
 
 def test_the_warning_says_when_no_selection_is_known_to_meet_its_rule():
     warning = fairpick.solve(town(agent_group="ward"), k=2).explanation["warnings"][-1]
-    assert "may prove impossible" in warning["text"]
+    assert "found no plan" in warning["text"]

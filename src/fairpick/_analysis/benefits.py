@@ -1,4 +1,4 @@
-"""Figures and phrases for objectives that maximise the least load."""
+"""Figures and phrases for loads of which more is better."""
 
 from typing import TYPE_CHECKING
 
@@ -19,10 +19,17 @@ def least_served(question: "Question", loads: Floats) -> float:
     return plain(people_at_least_load(loads[question.counted], question.population))
 
 
+def least_load(result: "Answer", burden: str | None = None) -> float:
+    """Return the least load on any counted agent, of the named burden or else of the main one."""
+    own = result.instance.main_burden if burden is None else result.instance.burdens[burden]
+    loads = own.load_matrix.loads(result.selection)[result.question.counted]
+    return float(loads.min()) if loads.size else 0
+
+
 def who_gets_least(result: "Answer") -> str:
     """Return "13 agents get nothing", or "1 person gets just that"."""
     people = least_served(result.question, result.agent_loads)
-    what = "just that" if result.score else "nothing"
+    what = "just that" if least_load(result) else "nothing"
     return f"{vocabulary(result).person.count(people)} get{'s' * (people == 1)} {what}"
 
 

@@ -21,9 +21,10 @@ _MOST_PAIRS, _MOST_BEARINGS = 100_000, 5_000_000
 def at_the_edge(result: Answer) -> Iterator[tuple[str, str]]:
     """Yield a warning and its flag, if there are such picks."""
     instance = result.instance
-    if result.objective_type.loads_are_benefits or instance.global_stats:
+    if vocabulary(result).is_benefit or instance.global_stats:
         return
-    idle = np.flatnonzero(result.selection & (instance.load_matrix.candidate_degrees == 0))
+    degrees = sum(each.load_matrix.candidate_degrees for each in instance.burdens.values())
+    idle = np.flatnonzero(result.selection & (degrees == 0))
     if (edge := _outside(instance, idle)).size:
         names = instance.site_names.listing(instance.candidates[at] for at in edge[:3].tolist())
         more = f" and {len(edge) - 3:,} more" * (len(edge) > 3)

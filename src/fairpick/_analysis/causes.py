@@ -1,5 +1,6 @@
 """What a load is, and what an agent's load comes from."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -51,19 +52,21 @@ def _row(matrix: Matrix, agent: int) -> tuple[list[int], Floats]:
 
 
 def causes_text(result: Answer, agent: int, shares: Mask | Floats) -> str:
-    """Return "0.85 from the existing Tannery and 0.43 from South Sidings". The parts sum to the load."""
+    """Return "0.85 from the existing Tannery and 0.43 from South Sidings". The parts add up to the load."""
     words, names, found = (
         vocabulary(result),
         result.instance.site_names,
         causes(result, agent, shares),
     )
     parts = [
-        f"{words.number(load) if len(found) > 1 else 'all'} from {'the existing ' * is_existing}"
+        f"{words.bare_load(load) if len(found) > 1 else 'all'} from {'the existing ' * is_existing}"
         + ("its base load" if site is None else names.plain(site)[:120])
         for site, load, is_existing in found[: _NAMED + (len(found) == _NAMED + 1)]
     ]
     if rest := found[len(parts) :]:
-        parts.append(f"{words.number(sum(each.load for each in rest))} from {len(rest):,} others")
+        parts.append(
+            f"{words.bare_load(sum(each.load for each in rest))} from {len(rest):,} others"
+        )
     return joined(parts)
 
 
@@ -78,11 +81,13 @@ def worst_line(result: Answer) -> str:
         else "the existing " * is_existing + instance.site_names.quoted(site)
         for site, _, is_existing in found[:_NAMED]
     ]
-    if result.objective_type.loads_are_benefits and not found:
-        return f"Worst off: {name}, who gets nothing."
+    words = vocabulary(result)
+    lead = "Worst off" + f" by {words.name}" * (len(instance.burdens) > 1)
+    if words.is_benefit and not found:
+        return f"{lead}: {name}, who gets nothing."
     sources = ", ".join(named) + " alone" * (named == ["base load"])
     more = f" and {len(found) - _NAMED:,} more" * (len(found) > _NAMED)
-    return f"Worst off: {name}, from {sources or 'nothing'}{more}."
+    return f"{lead}: {name}, from {sources or 'nothing'}{more}."
 
 
 def meaning(result: Answer) -> list[tuple[str, str]]:
@@ -97,18 +102,21 @@ def meaning(result: Answer) -> list[tuple[str, str]]:
     which = "picked or existing" if sites else "picked"
     near = f" within {options['within']}" if "within" in options else ""
     amounts = [load_matrix.amounts.data, *([sites.amounts.data] if sites else [])]
-    is_known = not instance.global_stats and not {"amount", "weight"} & set(options)
+    table = options.get("burdens", {}).get(words.name, {})
+    options = {**options, **(table if isinstance(table, Mapping) else {"amount": table})}
+    is_known = not (instance.global_stats or words.is_level or {"amount", "weight"} & set(options))
     is_count = is_known and all((each == 1).all() for each in amounts)
     runs: list[tuple[str, str]] = []
     if is_count:
         reach = f"{near} of it" if near else " that reach it"
         runs.append(
-            (f"The load of each {agent} is the number of {which} {candidate.many}{reach}", "")
+            (
+                f"The {words.name} of each {agent} is the number of {which} {candidate.many}{reach}",
+                "",
+            )
         )
     else:
-        start = (
-            f"The load of each {agent} adds up an amount from every {which} {candidate.one}{near}"
-        )
+        start = f"The {words.name} of each {agent} adds up an amount from every {which} {candidate.one}{near}"
         runs.append(
             (f"{start}. That amount is ", str(options["amount"]))
             if "amount" in options
@@ -120,13 +128,15 @@ def meaning(result: Answer) -> list[tuple[str, str]]:
     elif load_matrix.base.any() and not sites:
         runs.append((". To that comes the base load that it has already", ""))
     if instance.side_data.has_tolerances:
-        limit = "needs" if result.objective_type.loads_are_benefits else "can take"
+        limit = "needs" if words.is_benefit else "can take"
         given = str(options.get("tolerance", ""))
         runs.append((f". The sum is divided by its tolerance{', ' * bool(given)}", given))
         runs.append((", so a load of 1 is just what it " + limit, ""))
+    if words.is_level:
+        runs.append((". Sound levels add as energies, so two of 40 make 43.01", ""))
     better = (
         "A load is a benefit here: higher is better, and the worst off get the least"
-        if result.objective_type.loads_are_benefits
+        if words.is_benefit
         else "Lower is better, and the max load is the heaviest of them"
     )
     return [

@@ -1,5 +1,6 @@
 """The command line that asks a result's question again."""
 
+import json
 import re
 import shlex
 from collections.abc import Mapping
@@ -9,6 +10,7 @@ from fairpick._base.messages import flag
 from fairpick._model.answer import Answer
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._rules.saved_question import saved_options
+from fairpick._study.parameters import names_in
 from fairpick._study.saved_form import WORDING, saved_given
 
 
@@ -18,7 +20,7 @@ def command_of(result: Answer, name: str, instead: dict[str, Any] | None = None)
     A word in capitals stands for what has no name, such as a frame or a `LinearConstraint`.
     """
     origin, given = result.instance.origin, result.is_given
-    is_min_max = result.objective_type is MinMax
+    is_implied = result.objective_type is MinMax or result.study.minimize or result.study.maximize
     asked: dict[str, Any] = saved_options(result) | ({"k": result.study.k} if given else {})
     asked["require"] = [each if isinstance(each, str) else "NUMBERS" for each in asked["require"]]
     file = asked.pop("conflicts_file")
@@ -28,7 +30,7 @@ def command_of(result: Answer, name: str, instead: dict[str, Any] | None = None)
     asked["compare"] = (
         None if result.compared_plan is None else compared if isinstance(compared, str) else "PLAN"
     )
-    asked |= {"objective": result.objective if name == "solve" and not is_min_max else None}
+    asked |= {"objective": result.objective if name == "solve" and not is_implied else None}
     asked |= {} if given else {"seed": result.seed, "threads": result.threads}
     asked |= {"cluster": "ADDRESS" if result.instance.global_stats else None} | (instead or {})
     breaks_ties = (
@@ -48,17 +50,57 @@ def command_of(result: Answer, name: str, instead: dict[str, Any] | None = None)
     }
     source = [] if "within" in origin.options else [origin.name or "INPUT"]
     start = ["fairpick", "check" if given else name, *source, *["PLAN"] * given]
-    return f"{' '.join(map(_quoted, start))} {flags_of(dict(origin.options) | asked)}".rstrip()
+    flags = flags_of({**origin.options, "parameters": parameters_of(result)} | asked)
+    command = f"{' '.join(map(_quoted, start))} {flags}".rstrip()
+    if keys := keys_without_flags(origin.options):
+        return f"{command}  # and, which only a study file can say: {', '.join(keys)}"
+    return command
+
+
+def parameters_of(result: Answer) -> dict[str, float]:
+    """Return the value of each parameter that the input or the question uses."""
+    options = result.instance.origin.options
+    tables = _burden_tables(options).values()
+    texts = [*options.values(), *(each for table in tables for each in table.values())]
+    used = result.study.parameters_used() | names_in(texts)
+    values = {**options.get("parameters", {}), **result.study.parameters}
+    return {name: value for name, value in values.items() if name in used}
 
 
 def flags_of(keywords: Mapping[str, Any]) -> str:
-    """Return keywords as they are typed in a shell."""
-    parts = []
-    for option, value in keywords.items():
+    """Return keywords as they are typed in a shell, but for `keys_without_flags`."""
+    tables, parts = _burden_tables(keywords), []
+    levels = [*keywords.get("decibels", ()), *(n for n in tables if tables[n].get("decibels"))]
+    by_name = {
+        "burdens": [f"{n}={table['amount']}" for n, table in tables.items() if "amount" in table],
+        "decibels": list(dict.fromkeys(levels)),
+        "parameters": [
+            f"{name}={repr(value).removesuffix('.0')}"
+            for name, value in (keywords.get("parameters") or {}).items()
+        ],
+    }
+    for option, value in {**keywords, **by_name}.items():
         for one in value if isinstance(value, list) else [value]:
             if one is not None and one is not False:
                 parts += [flag(option)] if one is True else [flag(option), str(one)]
     return " ".join(map(_quoted, parts))
+
+
+def keys_without_flags(keywords: Mapping[str, Any]) -> list[str]:
+    """Return the keys of burdens that no flag can say, each as a line of a study file."""
+    return [
+        f"burdens.{name}.{key} = {json.dumps(value, ensure_ascii=False)}"
+        for name, table in _burden_tables(keywords).items()
+        for key, value in table.items()
+        if key not in ("amount", "decibels")
+    ]
+
+
+def _burden_tables(keywords: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
+    return {
+        name: given if isinstance(given, Mapping) else {"amount": given}
+        for name, given in (keywords.get("burdens") or {}).items()
+    }
 
 
 def _quoted(word: str) -> str:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 from typing import Any
 
-from fairpick._analysis.command_line import flags_of
-from fairpick._analysis.figure_text import cap_figure, joined, protected, score_noun
+from fairpick._analysis.command_line import flags_of, keys_without_flags, parameters_of
+from fairpick._analysis.figure_text import joined, protected, score_noun, score_subject, score_words
 from fairpick._analysis.vocabulary import Noun, vocabulary
 from fairpick._base.errors import quote
 from fairpick._model.answer import Answer
@@ -61,8 +61,16 @@ def question_lines(result: Answer) -> list[str]:
     best += ", and then each next level" * objective.ranks_every_level
     best += f" (q = {asked['q']})" * (asked["q"] is not None)
     lines = [best if objective.maximises_count else f"{best}, over selections of {_size(result)}"]
+    if question.then is not None:
+        lines.append(f"Then: {second_goal(result)}")
+    if parameters := parameters_of(result):
+        values = (f"{name} = {value:.15g}" for name, value in parameters.items())
+        lines.append(f"Parameters: {', '.join(values)}")
     if question.stated_cap is not None:
-        lines.append(f"Cap: no load over {cap_figure(question.stated_cap)}{protected(result)}")
+        words = vocabulary(result)
+        lines.append(
+            f"Cap: no {words.name} over {words.cap(question.stated_cap)}{protected(result)}"
+        )
     for name, key in (("Included", "include"), ("Excluded", "exclude"), ("Exempt", "exempt")):
         if ids := asked[key]:
             lines.append(
@@ -82,8 +90,21 @@ def question_lines(result: Answer) -> list[str]:
             lines.append(f"Conflicts: {_first(pairs, len(labels))}")
     if (start := asked["start"]) is not None:
         lines.append(f"Start: {_first(map(site, start), len(start)) or 'no picks'}")
-    own = [] if "amount" in options else ["the amounts as they are"]
-    return [*lines, f"Input: {', '.join(filter(None, [flags_of(options), *own]))}"]
+    own = [] if options.keys() & {"amount", "burdens"} else ["the amounts as they are"]
+    read = [flags_of({**options, "parameters": None}), *keys_without_flags(options), *own]
+    return [*lines, f"Input: {', '.join(filter(None, read))}"]
+
+
+def second_goal(result: Answer) -> str:
+    """Name the second goal, which the question must have, and the plans that it decides among."""
+    assert result.question.then is not None
+    (measure, sense), slack = result.question.then, result.study.slack
+    name = "total value" if result.study.then is None else measure.text
+    among = f"at least as good by {score_subject(result)}"
+    if slack:
+        share = f"{100 * slack:.10g}%{' in sound energy' * score_words(result).is_level}"
+        among = f"within {share} of the best {score_noun(result)} that was found"
+    return f"the {'highest' if sense < 0 else 'lowest'} {name}, among the plans that are {among}"
 
 
 def _first(texts: Iterable[str], total: int) -> str:

@@ -9,15 +9,18 @@ import numpy as np
 
 from fairpick._analysis.benefits import least_served
 from fairpick._analysis.boundary_warning import at_the_edge
+from fairpick._analysis.figure_text import goal_measure
 from fairpick._analysis.group_disparity import uneven
 from fairpick._analysis.groups import everyone, groups
 from fairpick._analysis.plan_diff import unknown_warning, versus
 from fairpick._analysis.plan_warnings import at_the_bottom, at_the_top, cut_off, thin_evidence
 from fairpick._analysis.reasons import reason
 from fairpick._analysis.rule_slack import usage
+from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import ImpossibleError
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, plain
+from fairpick._model.measures import Total
 from fairpick._model.problem import Problem
 from fairpick._model.rating import rate
 from fairpick._model.summaries import CandidateStats, distribution
@@ -73,16 +76,28 @@ def _explain(result: Answer) -> dict[str, Any]:
 
 def facts_of(result: Answer) -> dict[str, Any]:
     """Return the parts of the explanation that follow from the selection alone."""
-    question, stats = result.question, result.instance.global_stats
+    stats = result.instance.global_stats
     return {
         "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
-        "distribution": distribution(result.agent_loads[question.counted], question.population)
+        "distribution": _distribution(result)
         if stats is None
         else stats.summaries[result.selection.tobytes()].distribution(),
         "everyone": everyone(result),
         "groups": groups(result),
         "rules": usage(result),
     }
+
+
+def _distribution(result: Answer) -> list[dict[str, float]]:
+    """The ranges of sound are even in decibels, after a row for silence. Their ends are energies."""
+    loads, people = result.agent_loads[result.question.counted], result.question.population
+    if not (result.instance.main_burden.decibels and (heard := loads > 0).any()):
+        return distribution(loads, people)
+    floor = np.log(loads[heard].min()) - 1  # so that every logarithm is above 0
+    return distribution(loads[~heard], people[~heard]) + [
+        row | {end: float(np.exp(row[end] + floor)) for end in ("from", "to")}
+        for row in distribution(np.log(loads[heard]) - floor, people[heard])
+    ]
 
 
 def other_plans(result: Answer) -> Iterator[tuple[str, list[Mask]]]:
@@ -128,7 +143,7 @@ def _problem_of(result: Answer, k: int | None) -> Problem | None:
 def worst_first(result: Answer, most: int) -> Ints:
     """Return the indices of the worst-off agents. Among equals, the most populous come first."""
     agents = np.flatnonzero(result.question.counted)
-    loads = result.agent_loads[agents] * (1 if result.objective_type.loads_are_benefits else -1)
+    loads = result.agent_loads[agents] * (1 if vocabulary(result).is_benefit else -1)
     near = (
         np.flatnonzero(loads <= np.partition(loads, most - 1)[most - 1])
         if len(loads) > most
@@ -189,10 +204,16 @@ def _obvious_plans(result: Answer, problem: Problem) -> Iterator[tuple[str, Mask
         totals = (problem.population / load_matrix.tolerance) @ load_matrix.amounts
     else:
         totals = reach(result).totals[problem.candidates]
-    if result.objective_type.loads_are_benefits:
-        yield "greatest total benefit", _cheapest(problem, -totals)
+    words, goal = vocabulary(result), goal_measure(result)
+    if isinstance(goal, Total) and np.ptp(goal.terms):  # else all plans of this size are alike
+        cost = result.objective_type.sense * goal.terms[problem.candidates]
+        yield "aimed at the goal", _cheapest(problem, cost)
+    own = words.name if list(result.instance.burdens) != ["load"] else ""
+    total = "mean" if words.is_level else "total"
+    if words.is_benefit:
+        yield f"greatest {total} {own or 'benefit'}", _cheapest(problem, -totals)
     else:
-        yield "least total burden", _cheapest(problem, totals)
+        yield f"least {total} {own or 'burden'}", _cheapest(problem, totals)
     if value is not None:
         yield "highest value", _cheapest(problem, -value[problem.candidates])
 
@@ -203,7 +224,7 @@ def _cheapest(problem: Problem, cost: Floats) -> Mask:
 
 
 def _rated(result: Answer, name: str, plans: list[Mask]) -> dict[str, Any]:
-    """Rate the median of the plans by max load, or for benefits by least load."""
+    """Rate the median of the plans by the goal's measure, the least load or else the max load."""
     question, stats = result.question, result.instance.global_stats
 
     def max_load(plan: Mask) -> float:
@@ -217,8 +238,8 @@ def _rated(result: Answer, name: str, plans: list[Mask]) -> dict[str, Any]:
         rating = rate(question, plan)
         return rating.score, -least_served(question, rating.loads)
 
-    are_benefits = question.objective.loads_are_benefits
-    order: Callable[[Mask], Any] = least_load if are_benefits else max_load
+    are_benefits, goal = question.objective.loads_are_benefits, goal_measure(result)
+    order: Callable[[Mask], Any] = least_load if are_benefits else goal.value if goal else max_load
     selection = sorted(plans, key=order)[len(plans) // 2] if len(plans) > 1 else plans[0]
     rating = rate(question, selection)
     figures = {

@@ -8,6 +8,7 @@ from fairpick._model.shortening import shortened
 
 if TYPE_CHECKING:
     from fairpick._model.answer import Answer
+    from fairpick._model.measures import Measure
     from fairpick._model.objectives.base import Objective
     from fairpick._model.question import Question
 
@@ -38,11 +39,56 @@ def joined(parts: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
+def goal_measure(result: "Answer") -> "Measure | None":
+    """The measure that is the goal, unless that is a named objective."""
+    objective = result.question.objective
+    return objective.measure if isinstance(objective, OfMeasure) else None
+
+
+def measure_words(result: "Answer", measure: "Measure") -> vocabulary.Vocabulary:
+    """The words whose `load` formats a measure. It has a unit if all of its burdens have the same."""
+    from fairpick._model.measures import Headcount
+
+    names = () if isinstance(measure, Headcount) else measure.burdens
+    units = {vocabulary.vocabulary(result, name).unit for name in names}
+    return vocabulary.vocabulary(result)._replace(
+        unit=units.pop() if len(units) == 1 else "", is_level=measure.is_level
+    )
+
+
+def score_words(result: "Answer") -> vocabulary.Vocabulary:
+    """The words whose `load` formats the score, or the max load where there is no score."""
+    if (measure := goal_measure(result)) is not None:
+        return measure_words(result, measure)
+    words, is_load = vocabulary.vocabulary(result), result.objective_type.noun.endswith("load")
+    return words if is_load else words._replace(unit="", is_level=False)
+
+
+def score_title(result: "Answer") -> str:
+    """The score's name at the start of a line. A measure stays as the user wrote it."""
+    return score_noun(result) if _is_written(result) else vocabulary.capital(score_noun(result))
+
+
+def score_subject(result: "Answer") -> str:
+    """Return "the max load", or a measure with no article."""
+    return score_noun(result) if _is_written(result) else f"the {score_noun(result)}"
+
+
+def _is_written(result: "Answer") -> bool:
+    """Whether the score's name is the user's own text."""
+    return goal_measure(result) is not None and not result.draws
+
+
 def score_noun(result: "Answer") -> str:
     """What the result's score is called. A percentile has its rank, as in "99th percentile load"."""
     noun, protection = result.objective_type.noun, result.question.protection
-    if isinstance(goal := result.question.objective, OfMeasure) and not result.draws:
-        return goal.measure.text
+    if (measure := goal_measure(result)) is not None:
+        if not result.draws:
+            return measure.text
+        is_plain = "".join(measure.text.split()).lower() == f"max({measure.burdens[0].lower()})"
+        return noun.replace("load", measure.burdens[0] if is_plain else f"load in {measure.text}")
+    if noun.endswith("load"):
+        noun = noun.removesuffix("load") + result.instance.main_burden.name
     if protection is None or not result.objective_type.shows_score:
         return noun
     rank = f"{100 * protection.share:.10g}"
@@ -58,32 +104,68 @@ def protected(result: "Answer") -> str:
 def figures(result: "Answer") -> list[str]:
     """The figures of a result or of a checked plan."""
     words, objective = vocabulary.vocabulary(result), result.objective_type
-    borne = f", borne by {words.person.count(result.people_at_max_load)}" * bool(result.max_load)
-    lines = [
-        f"Max load: {words.load(result.max_load)}{borne}. Total load: {words.number(result.total_load)}."
-    ]
+    lines = _main_loads(result)
+    lines += [_other_loads(result, name) for name in list(result.instance.burdens)[1:]]
     if result.people_over_cap is not None:
-        cap = words.in_unit(cap_figure(result.question.stated_cap or 0))
+        cap = words.cap(result.question.stated_cap or 0)
         lines.insert(
             0,
             f"Over the cap of {cap}, which is{protected(result)}: {words.person.count(result.people_over_cap)}.",
         )
-    if objective.loads_are_benefits:
-        from fairpick._analysis.benefits import who_gets_least  # loads NumPy, which --help must not
-
-        total = words.number(result.total_load)
-        lines = [
-            f"Least load: {score_figure(result)}; {who_gets_least(result)}. Total load: {total}."
-        ]
-        lines += [f"Max load: {words.load(result.max_load)}."] * (result.question.cap is not None)
-    elif objective.shows_score:
-        lines.insert(0, f"{vocabulary.capital(score_noun(result))}: {score_figure(result)}.")
+    if result.is_given and (then := result.question.then) and result.study.then:
+        second = measure_words(result, then.measure).load(result.then_score or 0)
+        lines.insert(0, f"Second goal: {then.measure.text} is {second}.")
+    if (measure := goal_measure(result)) is not None:
+        own = measure_words(result, measure).load(measure.value(result.selection))
+        lines.insert(0, f"{'As drawn' if result.draws else 'Goal'}: {measure.text} is {own}.")
+    elif objective.shows_score and not objective.loads_are_benefits:
+        lines.insert(0, f"{score_title(result)}: {score_figure(result)}.")
     if result.total_value is not None:
         lines.insert(
             0 if maximises_total(objective) else len(lines),
             f"Total value: {words.number(result.total_value)}.",
         )
     return lines + left_out(result)
+
+
+def _main_loads(result: "Answer") -> list[str]:
+    """Sound has no total, and several burdens are all told by their mean and 99th percentile."""
+    from fairpick._analysis.benefits import least_load, who_gets_least  # loads NumPy
+
+    words = vocabulary.vocabulary(result)
+    most = f"Max {words.name}: {words.load(result.max_load)}"
+    rest = f" Total {words.name}: {words.number(result.total_load)}."
+    if words.is_level or len(result.instance.burdens) > 1:
+        rest = _spread(result, words.name)
+    if not words.is_benefit:
+        borne = f", borne by {words.person.count(result.people_at_max_load)}"
+        return [f"{most}{borne * bool(result.max_load)}.{rest}"]
+    least = f"Least {words.name}: {words.load(least_load(result))}; {who_gets_least(result)}."
+    max_matters = result.question.stated_cap is not None or result.score is None
+    return [least + rest] + [f"{most}."] * (max_matters or len(result.instance.burdens) > 1)
+
+
+def _other_loads(result: "Answer", name: str) -> str:
+    from fairpick._analysis.benefits import least_load  # loads NumPy
+    from fairpick._analysis.groups import burden_statistics
+
+    words = vocabulary.vocabulary(result, name)
+    most = words.load(burden_statistics(result, result.instance.burdens[name])["max"])
+    if words.is_benefit:
+        least = words.load(least_load(result, name))
+        return f"Least {name}: {least}. Max: {most}.{_spread(result, name)}"
+    return f"Max {name}: {most}.{_spread(result, name)}"
+
+
+def _spread(result: "Answer", name: str) -> str:
+    from fairpick._analysis.groups import burden_statistics  # loads NumPy
+
+    words = vocabulary.vocabulary(result, name)
+    found = burden_statistics(result, result.instance.burdens[name])
+    titles = {"mean": "Mean", "p99": "99th percentile"}
+    return "".join(
+        f" {titles[key]}: {words.load(found[key])}." for key in titles if found[key] is not None
+    )
 
 
 def left_out(result: "Answer") -> list[str]:
@@ -98,14 +180,13 @@ def left_out(result: "Answer") -> list[str]:
 
 def score_figure(result: "Answer", shown: str | None = None) -> str:
     """Format the score, or the figure `shown` in its place, with the unit if the score is a load."""
-    words = vocabulary.vocabulary(result)
-    shown = words.number(result.score or 0) if shown is None else shown
-    return words.in_unit(shown) if result.objective_type.noun.endswith("load") else shown
+    words = score_words(result)
+    return words.load(result.score or 0) if shown is None else words.in_unit(shown)
 
 
 def lottery_line(result: "Answer") -> str:
     selections = count(len(result.draws or ()), "selection")
-    return f"A lottery of {selections}. Worst expected load: {score_figure(result)}."
+    return f"A lottery of {selections}. {score_title(result)}: {score_figure(result)}."
 
 
 def rule_lines(entries: list[dict[str, Any]]) -> list[str]:

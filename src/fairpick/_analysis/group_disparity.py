@@ -1,23 +1,30 @@
-"""Warns where one group of agents fares clearly worse, with a rule that a known selection meets."""
+"""Warns where one group of agents fares clearly worse, with a rule that holds it against the others."""
 
-import shlex
+import contextlib
+import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
+from fairpick._analysis.command_line import flags_of
 from fairpick._analysis.groups import bearers
-from fairpick._analysis.vocabulary import number, vocabulary
-from fairpick._base.errors import quote
+from fairpick._analysis.vocabulary import PAGE_DIGITS, vocabulary
+from fairpick._base.errors import InputError, quote
 from fairpick._model.answer import Answer
+from fairpick._model.arrays import Floats, Mask, mask_of
 from fairpick._model.problem import Problem
 from fairpick._model.rating import rate
-from fairpick._model.shortening import shortened
+from fairpick._rules.asking import scope_of
+from fairpick._rules.grammar import parse_goal
 from fairpick._solver.search.construction import construct
+from fairpick._study.parameters import substituted
 
 _CLEARLY = 1.1  # the ratio of two means that is worth a warning
-_ROUNDS = 6
+# The factors to propose, by whether loads are benefits, the first by preference. Each ends the warning.
+_FACTORS = {False: (1.05, 1.09), True: (0.95, 0.91)}
+_KEYWORDS = r"(?i)\b(and|or|not|is|between|case)\b"
+_LOYALTIES = (0, 0.25, 0.5, 1, 2, 4)  # how strongly a search prefers the result's own picks
 
 
 def uneven(
@@ -25,66 +32,118 @@ def uneven(
 ) -> Iterator[tuple[str, str]]:
     """Yield a warning and its rule, if the worst-off group fares clearly worse than all others.
 
-    The rule holds every group to everyone's mean, or to the nearest that a selection is known to reach.
+    A known selection meets the rule, unless the warning says that none was found.
     """
-    whole, sign = facts["everyone"], -1 if result.objective_type.loads_are_benefits else 1
+    whole, words = facts["everyone"], vocabulary(result)._replace(digits=PAGE_DIGITS)
+    sign = -1 if words.is_benefit else 1
     parts = [each for each in facts["groups"] if 0 < each["people"] < whole["people"] * (1 - 1e-9)]
     if not parts:
         return
-    worst = max(parts, key=lambda each: sign * each["mean"])
-    mean, share = worst["mean"], worst["people"] / whole["people"]
-    rest = (whole["mean"] - share * mean) / (1 - share)
-    rest = rest if rest > 1e-9 * whole["mean"] else 0
+    group = max(parts, key=lambda each: sign * each["mean"])["group"]
+    loads, people, present = bearers(result)
+    members = mask_of((result.instance.side_data.agent_groups or {})[group], len(people))
+    shares = np.array([people * present * side for side in (members, ~members)])
+    shares /= shares.sum(axis=1, keepdims=True)
+    mean, rest = shares @ loads
     low, high = (rest, mean)[::sign]
-    even = shortened(whole["mean"], -sign, 3)
-    if high <= _CLEARLY * low or sign * mean <= sign * even:
+    if high <= _CLEARLY * low:
         return
-    reached = np.inf if problem is None else _best_known(result, problem, sign)
-    limit = even if reached <= sign * even else shortened(sign * reached, -sign, 3)
-    if sign * limit >= sign * mean:
-        limit, advice = (
-            even,
-            "No selection is known that eases this, so the rule may prove impossible.",
-        )
-    elif limit == even:
-        advice = "A rule can hold every group to the present mean of everyone."
-    else:
-        advice = "A rule can narrow that, and a stricter one may be possible too."
     text = result.instance.origin.options["agent_group"]
-    rule = f"avg(load) {'<=' if sign > 0 else '>='} {limit:.15g} per {text}"
-    yield (
-        f"The people for whom {text} is {quote(worst['group'])} have a mean load of "
-        f"{vocabulary(result).in_unit(number(mean))}, against {number(rest)} for all others. {advice}",
-        f"--require {shlex.quote(rule)}",
+    what = "a mean load" if words.name == "load" else f"a mean {words.name}"
+    finding = (
+        f"The people for whom {text} is {quote(group)} have {what} of {words.load(mean)}, against "
+        f"{words.bare_load(rest)} for all others."
     )
+    if (filters := _filters(result, text, group, members)) is None:
+        yield (
+            f"{finding} No filter can name this group, but per can limit every group's mean.",
+            "--require",
+        )
+        return
+    factors = (1,) if words.is_level else _FACTORS[words.is_benefit]
+    met = next((f for f in factors if problem and _is_met(result, problem, shares, f, sign)), None)
+    factor = met or factors[0]
+    near = (
+        f"at most {100 * abs(factor - 1):.0f}% worse off than" if factor != 1 else "as well off as"
+    )
+    advice = (
+        f"A rule can leave them {near} the others, and a plan is known that meets it."
+        if met
+        else f"A quick search found no plan that leaves them {near} the others."
+    )
+    own, others = (f"avg({words.name}) filter (where {each})" for each in filters)
+    rule = f"{own} {'<=' if sign > 0 else '>='} {f'{factor} * ' * (factor != 1)}{others}"
+    yield f"{finding} {advice}", flags_of({"require": rule})
 
 
-def _best_known(result: Answer, problem: Problem, sign: int) -> float:
-    """Search for a selection that minimises the highest `sign` * group mean, and return that value.
+def _filters(result: Answer, text: str, group: str, members: Mask) -> tuple[str, str] | None:
+    """Return conditions for the group's agents and for all others, or None if none gives them.
 
-    Each round builds a selection for the sum of the means, with more weight on those that were high.
+    A group's name is text whatever its column holds, so each reading is tried on the agents' table.
+    A copy of a result that has lost that table gets the likeliest.
     """
-    question, load_matrix = result.question, result.instance.load_matrix
-    _, people, present = bearers(result)
-    groups = (result.instance.side_data.agent_groups or {}).values()
-    members = [agents for each in groups if (agents := each[(present & (people > 0))[each]]).size]
-    shares = sparse.csr_array(
-        (
-            np.concatenate([people[each] / people[each].sum() for each in members]),
-            np.concatenate(members),
-            np.cumsum([0, *map(len, members)]),
-        ),
-        (len(members), len(people)),
+    known = result.instance.side_data
+    is_word = re.fullmatch(r'\w+|"[^"]*"', text)
+    terms = [text if is_word else f"({text})", '"' + text.replace('"', '""') + '"']
+    is_phrase = not is_word and re.fullmatch(r"[\w ]+", text) and not re.search(_KEYWORDS, text)
+    terms = terms[::-1] if is_phrase else terms  # a column may be named with no quotes
+    literal = "'" + group.replace("'", "''") + "'"
+    is_number = bool(re.fullmatch(r"-?(0|[1-9]\d*)(\.\d+)?", group))
+    readings = []
+    for term in terms:
+        readings += {"true": [term], "false": [f"not {term}"]}.get(group, [])
+        readings += [f"{term} = {group}"] * is_number
+        readings += [f"{term} = {literal}"]
+    if split := re.fullmatch(r"(?is)\s*string_to_array\((.*),\s*'([^']*)'\s*\)\s*", text):
+        cells, mark = split.groups()
+        item = f"'{mark}{literal[1:-1]}{mark}'"
+        readings = [f"strpos(concat('{mark}', {cells}, '{mark}'), {item}) > 0"]
+    grouped = np.concatenate(list((known.agent_groups or {}).values()))
+    has_blanks = not mask_of(grouped, len(members)).all()
+
+    def negated(condition: str) -> str:
+        if has_blanks:
+            return f"not coalesce({condition}, false)"
+        if condition in terms:
+            return f"not {condition}"
+        if (bare := condition.removeprefix("not ")) in terms:
+            return bare
+        return f"not ({condition})"
+
+    if all(part is None for part in known.on_agents):
+        return readings[0], negated(readings[0])
+    for own in readings:
+        with contextlib.suppress(InputError):
+            sides = (_matching(result, each) for each in (own, negated(own)))
+            if all(map(np.array_equal, sides, (members, ~members))):
+                return own, negated(own)
+    return None
+
+
+def _matching(result: Answer, condition: str) -> Mask:
+    instance = result.instance
+    text = f"avg({instance.main_burden.name}) filter (where {condition})"
+    measure = parse_goal(
+        substituted(text, result.study.parameters, "--require"), "--require", instance.burdens
     )
-    means = sign * (shares @ np.where(question.counted, result.agent_loads, 0))
-    weights, best = np.zeros(len(members)), np.inf
-    for _ in range(_ROUNDS):
-        weights[means.argmax()] += 1
-        on_agents = (weights @ shares)[problem.agents] / load_matrix.tolerance[problem.agents]
-        if (chosen := construct(problem, sign * on_agents @ problem.load_matrix.amounts)) is None:
-            break
+    return scope_of(instance, result.study).matching("agent", measure.where)
+
+
+def _is_met(result: Answer, problem: Problem, shares: Floats, factor: float, sign: int) -> bool:
+    """Search for an allowed selection that holds the group's mean to `factor` times the others'.
+
+    `shares` is (2, agents): each one's weight in the two means. The excess of one over the other
+    is linear, and is the cost. Staying near the result helps to keep a cap, which `construct` ignores.
+    """
+    question, load_matrix = result.question, problem.load_matrix
+    excess = sign * (shares[0] - factor * shares[1])
+    cost = (excess[problem.agents] / load_matrix.tolerance) @ load_matrix.amounts
+    own = result.selection[problem.candidates] * (np.abs(cost).mean() if cost.size else 0)
+    for loyalty in _LOYALTIES:
+        if (chosen := construct(problem, cost - loyalty * own)) is None:
+            continue
         rating = rate(question, problem.lift(chosen))
-        means = sign * (shares @ np.where(question.counted, rating.loads, 0))
-        if not rating.unmet and question.within_cap(rating.max_load):
-            best = min(best, means.max())
-    return float(best)
+        is_even = excess @ np.where(question.counted, rating.loads, 0) <= 0
+        if is_even and not rating.unmet and question.within_cap(rating.max_load):
+            return True
+    return False

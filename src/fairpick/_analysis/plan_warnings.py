@@ -30,7 +30,7 @@ def at_the_top(result: Answer, problem: Problem | None) -> Iterator[tuple[str, s
     top = np.flatnonzero(question.counted & (result.agent_loads >= level))
     if (based := top[load_matrix.base[top] >= load_matrix.tolerance[top] * level]).size:
         yield (
-            f"The base load of {_named(result, based)} sets the max load of {load} alone, so no "
+            f"The base load of {_named(result, based)} sets the max {words.name} of {load} alone, so no "
             f"selection can lower it.{_existing(result, based)} Leave them out, or make the others' "
             "loads count too.",
             "--exempt, or --objective leximax",
@@ -47,7 +47,7 @@ def at_the_top(result: Answer, problem: Problem | None) -> Iterator[tuple[str, s
         )
     if not result.people_at_max_load:
         yield (
-            f"Nobody lives at the max load: {_named(result, top)} has population 0.",
+            f"Nobody lives at the max {words.name}: {_named(result, top)} has population 0.",
             "--count-empty",
         )
 
@@ -60,30 +60,37 @@ def at_the_bottom(result: Answer) -> Iterator[tuple[str, str]]:
         what = f"only {vocabulary(result).load(result.score)}" if result.score else "nothing"
         yield (
             f"Even with everything picked, {_named(result, stuck)} would get {what}, so no "
-            "selection can raise the least load.",
+            f"selection can raise the least {vocabulary(result).name}.",
             "--exempt" + ", or --objective leximin" * (not result.objective_type.ranks_every_level),
         )
 
 
 def cut_off(result: Answer) -> Iterator[tuple[str, str]]:
-    """Yield a warning, if the amount is still above 0 at the distance of `--within`."""
+    """Yield a warning for each burden whose amount is still above 0 at the distance of `--within`."""
     instance = result.instance
-    if edge := instance.main_burden.amount_at_edge:
-        yield (
-            f"An amount is still as large as {vocabulary(result).load(edge)} at "
-            f"{instance.origin.options['within']}, and counts as 0 from there on.",
-            "--within",
-        )
+    for name, burden in instance.burdens.items():
+        whose = f" of {name}" * (list(instance.burdens) != ["load"])
+        if edge := burden.amount_at_edge:
+            yield (
+                f"An amount{whose} is still as large as "
+                f"{vocabulary(result, name).load(edge)} at {instance.origin.options['within']}, and "
+                f"counts as {'silence' if burden.decibels else 0} from there on.",
+                "--within",
+            )
 
 
 def thin_evidence(result: Answer) -> Iterator[tuple[str, str]]:
     """Yield a warning, if many picks burden nobody but are hardly in the log."""
     instance, stats = result.instance, result.instance.global_stats
-    if result.objective_type.loads_are_benefits:
+    if vocabulary(result).is_benefit:
         return
     row_counts, rows = instance.side_data.row_counts, instance.origin.rows
     if row_counts is not None and rows and rows[1] < rows[0] and row_counts.max() > 3 * _THIN_ROWS:
-        degrees = stats.reach.degrees if stats else instance.load_matrix.candidate_degrees
+        degrees = (
+            stats.reach.degrees
+            if stats
+            else sum(each.load_matrix.candidate_degrees for each in instance.burdens.values())
+        )
         thin = np.count_nonzero(result.selection & (row_counts <= _THIN_ROWS) & (degrees == 0))
         if thin and thin >= _THIN_SHARE * result.k:
             yield (

@@ -19,12 +19,13 @@ _CARRIERS, _NAMED = 10, 4
 def reason(result: Answer, problem: Problem | None) -> tuple[str, list[str]]:
     if result.objective_type.loads_are_benefits:
         return _why_not_higher(result)
-    if not result.evidence or problem is None:
-        return ("" if result.max_load else f"Nobody bears any load{aside(result)}."), []
     words = vocabulary(result)
+    if not result.evidence or problem is None:
+        return ("" if result.max_load else f"Nobody bears any {words.name}{aside(result)}."), []
     agent, candidate = words.agent, words.candidate
     whichever = _whichever(result)
     bound = words.load_bound(result.lower_bound, LOWER)
+    at_least = f"{'a ' * (words.name == 'load')}{words.name} of at least {bound}"
     evidence = result.evidence[0]
     is_certified = evidence.is_certificate
     agents = _by_weight(result, evidence if is_certified else result.evidence[-1])
@@ -32,14 +33,14 @@ def reason(result: Answer, problem: Problem | None) -> tuple[str, list[str]]:
     ids = [str(result.instance.agents[at]) for at in (trapped or agents)[:_CARRIERS]]
     names = joined([result.instance.agent_names.quoted(one) for one in ids[:_NAMED]])
     if len(trapped) == 1:
-        return f"{whichever}, {agent.one} {names} has a load of at least {bound}.", ids
+        return f"{whichever}, {agent.one} {names} has {at_least}.", ids
     if trapped:
         return (
-            f"{whichever}, one of the {agent.many} {names} has a load of at least {bound}: they "
+            f"{whichever}, one of the {agent.many} {names} has {at_least}: they "
             "cannot all be spared at once.",
             ids,
         )
-    claim = f"{whichever}, somebody has a load of at least {bound}{aside(result)}"
+    claim = f"{whichever}, somebody has {at_least}{aside(result)}"
     harms = "burdens others" + " or breaks a rule" * bool(result.question.rules)
     if not is_certified:
         who = "the solver HiGHS" if evidence.kind == "highs" else "an exact method"

@@ -18,12 +18,21 @@ def usage(result: Answer) -> list[dict[str, Any]]:
     """Return an entry for each rule, as `explanation.rules` holds them."""
     rules, selection, words = result.question.rules, result.selection, vocabulary(result)
     broken = result.question.broken_rows(selection)
-    return [_entry(rule, selection, rows, words) for rule, rows in zip(rules, broken, strict=True)]
+    return [
+        _entry(rule, selection, rows, words._replace(unit=_unit(result, rule)))
+        for rule, rows in zip(rules, broken, strict=True)
+    ]
+
+
+def _unit(result: Answer, rule: Rule) -> str:
+    """It is the burdens' own and not the study's wording, which `check` need not share."""
+    units = {result.instance.burdens[name].unit or "" for name in rule.burdens}
+    return units.pop() if len(units) == 1 else "dB" * rule.is_level
 
 
 def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict[str, Any]:
     measures = rule.measures(selection)
-    known = measures[np.isfinite(measures)]
+    known = measures[np.isfinite(measures) | (np.isneginf(measures) & rule.is_level)]
     tight = _is_tight(rule, selection, measures) & ~broken
     if rule.is_pairwise:
         used = count(len(tight), "pair") if rule.spacing is None else rule.spacing(selection)
@@ -55,8 +64,8 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
         "rule": rule.text,
         "met": not broken.any(),
         "tight": bool(tight.any()),
-        "least": plain(known.min()) if known.size else None,
-        "most": plain(known.max()) if known.size else None,
+        "least": _figure(known.min()) if known.size else None,
+        "most": _figure(known.max()) if known.size else None,
         "cases": len(tight),
         "tight_cases": int(tight.sum()),
         "tight_for": [] if rule.labels is None else [str(rule.labels[at]) for at in first(tight)],
@@ -81,5 +90,14 @@ def _is_tight(rule: Rule, selection: Mask, measures: Floats) -> Mask:
 def _span(measures: Floats, words: Vocabulary) -> str:
     if not measures.size:
         return "nothing to measure"
-    least, most = words.number(measures.min()), words.number(measures.max())
-    return least if least == most else f"from {least} to {most}"
+    least, most = (
+        "silence" if each == -np.inf else words.number(each)
+        for each in (measures.min(), measures.max())
+    )
+    span = least if least == most else f"from {least} to {most}"
+    return span if most == "silence" else words.in_unit(span)
+
+
+def _figure(measure: float) -> float | None:
+    """Silence is None."""
+    return None if measure == -np.inf else plain(measure)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fairpick._analysis.figure_text import score_noun
+from fairpick._analysis.figure_text import score_noun, score_words
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.objectives.goal import OfMeasure
@@ -52,9 +52,9 @@ def on_trust(result: Answer, *, with_ties: bool = True) -> list[str]:
     _, _, word, unverified = standing(result)
     unverified = [key for key in unverified if with_ties or key != "levels_proved"]
     who = "HiGHS" if word == "highs" else f"the exact method {word}"
-    of_what = " on the max load" * (result.score is not None)
     words = vocabulary(result)
-    on_score = words.bound(result.score_bound or 0, result.objective_type.sense)
+    of_what = f" on the max {words.name}" * (result.score is not None)
+    on_score = score_words(result).load_bound(result.score_bound or 0, result.objective_type.sense)
     claims = {
         "status": "that it is optimal",
         "lower_bound": f"the bound of {words.load_bound(result.lower_bound, LOWER)}{of_what}, on the word of {who}",
@@ -75,7 +75,7 @@ def assurances(result: Answer) -> list[str]:
     )
     side = result.objective_type.sense or LOWER
     what = (
-        f"A bound of {vocabulary(result).bound(certified or 0, side)}"
+        f"A bound of {score_words(result).load_bound(certified or 0, side)}"
         if key in unverified
         else "The bound"
     )

@@ -15,7 +15,7 @@ from fairpick._model.question import Question
 
 # The keys under which a figure of the main burden is found, at any depth of a result.
 _LOADS = frozenset(
-    {"max_load", "lower_bound", "verified_bound", "total_load", "rounded_max_load", "load"}
+    {"max_load", "lower_bound", "verified_bound", "rounded_max_load", "load"}
     | {"base", "amount", "from", "to", "mean", "p99", "max", "this_plan", "your_plan"}
 )
 _SCORES = frozenset({"score", "score_bound", "verified_score_bound", "max_expected_load"})
@@ -56,6 +56,8 @@ def in_user_terms(answer: Answer, data: Any, key: str = "") -> Any:
             return {name: converted(each, name) for name, each in value.items()}
         if isinstance(value, list):
             return [converted(each, key) for each in value]
+        if key == "total_load" and answer.instance.main_burden.decibels:
+            return None  # levels at different places have no total
         return level(value) if key in keys else value
 
     return converted(data, key) if keys else data

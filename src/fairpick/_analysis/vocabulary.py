@@ -52,6 +52,18 @@ class Vocabulary(NamedTuple):
     title: str  # or empty
     digits: int
     is_level: bool = False  # whether loads are energies of sound, to be shown as levels
+    name: str = "load"  # what a load is called, which is its burden's name
+    is_benefit: bool = False
+
+    @property
+    def heaviest(self) -> str:
+        return "heaviest load" if self.name == "load" else f"highest {self.name}"
+
+    def shown(self, value: float | None) -> float | None:
+        """A load as it is held, as the number for a table. Silence is None."""
+        if not self.is_level:
+            return value
+        return round(10 * math.log10(value), 10) if value and value > 0 else None
 
     def number(self, value: float) -> str:
         return number(value, self.digits)
@@ -62,18 +74,25 @@ class Vocabulary(NamedTuple):
 
     def bare_load(self, value: float) -> str:
         """A load as it is held, without its unit."""
-        if not self.is_level:
-            return self.number(value)
-        return self.number(round(10 * math.log10(value), 10)) if value > 0 else "silence"
+        return "silence" if (shown := self.shown(value)) is None else self.number(shown)
+
+    def cap(self, value: float) -> str:
+        """A cap as it is held, with its unit. It is in full, since a rounded one could be untrue."""
+        return self.in_unit(f"{self.shown(value) or 0:,.15g}")
 
     def bound(self, value: float, side: int) -> str:
         """A `LOWER` or an `UPPER` bound, rounded towards its safe side."""
         return self.number(shortened(value, side, _digits(value, self.digits)))
 
     def load_bound(self, value: float, side: int) -> str:
+        bare = self.bare_bound(value, side)
+        return bare if self.is_level and value <= 0 else self.in_unit(bare)
+
+    def bare_bound(self, value: float, side: int) -> str:
+        """A bound on a load as it is held, without its unit."""
         if self.is_level and value <= 0:
             return "silence"
-        return self.in_unit(self.bound(10 * math.log10(value) if self.is_level else value, side))
+        return self.bound(10 * math.log10(value) if self.is_level else value, side)
 
     def in_unit(self, figure: str) -> str:
         return f"{figure} {self.unit}" if self.unit else figure
@@ -84,14 +103,16 @@ class Vocabulary(NamedTuple):
 
 
 def vocabulary(result: "Answer", burden: str | None = None) -> Vocabulary:
-    """Its unit is that of the named burden, or else of the main one."""
+    """Its loads are those of the named burden, or else of the main one."""
     wording, instance = result.study, result.instance
     own = instance.main_burden if burden is None else instance.burdens[burden]
     agent, candidate = map(Noun.of, wording.names or ("agents", "candidates"))
     person = agent if instance.side_data.population is None else Noun("person", "people")
     unit = (wording.unit if own is instance.main_burden else None) or own.unit or ""
+    is_raised = own is instance.main_burden and result.objective_type.loads_are_benefits
+    of_burden = own.decibels, own.name, is_raised or own.name in result.question.benefits
     return Vocabulary(
-        agent, candidate, person, unit, wording.title or "", result.digits, own.decibels
+        agent, candidate, person, unit, wording.title or "", result.digits, *of_burden
     )
 
 

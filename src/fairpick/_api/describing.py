@@ -27,8 +27,11 @@ class Description:
     ----------
     agent_degrees, candidate_degrees, amounts
         Each has the ``least``, the ``median`` and the ``most``.
+    burdens
+        For each by name: its ``pairs``, its ``amounts`` and its ``unit``. Sound is in decibels. The
+        other figures are of the main burden.
     columns
-        The same for each numeric column that is set, and the size of each group.
+        The same three figures for each numeric column that is set, and the size of each group.
     structure
         Any of ``unweighted``, ``weighted``, ``degree2`` and ``laminar``.
     components
@@ -41,6 +44,7 @@ class Description:
     agent_degrees: dict[str, float]
     candidate_degrees: dict[str, float]
     amounts: dict[str, float]
+    burdens: dict[str, dict[str, Any]]
     columns: dict[str, dict[str, float]]
     structure: list[str]
     components: int
@@ -60,8 +64,9 @@ def answer(request: Request) -> Description:
     """Sum up an instance, without solving it."""
     data = request.instance
     load_matrix, known = data.load_matrix, data.side_data
+    main, base = data.main_burden, load_matrix.base
     columns = {
-        "base": load_matrix.base if load_matrix.base.any() else None,
+        "base": main.shown(base[base > 0] if main.decibels else base) if base.any() else None,
         "tolerance": load_matrix.tolerance if known.has_tolerances else None,
     }
     columns |= {"population": known.population, "value": known.value}
@@ -77,7 +82,15 @@ def answer(request: Request) -> Description:
         pairs=data.num_pairs,
         agent_degrees=_spread(load_matrix.agent_degrees),
         candidate_degrees=_spread(load_matrix.candidate_degrees),
-        amounts=_spread(load_matrix.amounts.data),
+        amounts=_spread(main.shown(load_matrix.amounts.data)),
+        burdens={
+            name: {
+                "pairs": each.load_matrix.num_pairs,
+                "amounts": _spread(each.shown(each.load_matrix.amounts.data)),
+                "unit": (request.study.unit if each is main else None) or each.unit,
+            }
+            for name, each in data.burdens.items()
+        },
         columns=spreads,
         structure=_structure(data),
         components=int(load_matrix.components()[0].max()) + 1,
@@ -109,7 +122,8 @@ def _structure(instance: Instance) -> list[str]:
 
 def _warnings(instance: Instance) -> Iterator[str]:
     load_matrix, columns = instance.load_matrix, instance.side_data
-    if (free := load_matrix.candidate_degrees == 0).any():
+    matrices = [each.load_matrix for each in instance.burdens.values()]
+    if (free := np.all([each.candidate_degrees == 0 for each in matrices], axis=0)).any():
         examples = instance.site_names.listing(
             (instance.candidates[at] for at in np.flatnonzero(free).tolist()), 3
         )
@@ -123,16 +137,19 @@ def _warnings(instance: Instance) -> Iterator[str]:
             f"{thin:,} of those have under 3 rows, so they may be harmless only for lack of "
             "evidence. See --min-evidence."
         )
-    if idle := np.count_nonzero(load_matrix.agent_degrees == 0):
+    if idle := np.all([each.agent_degrees == 0 for each in matrices], axis=0).sum():
         yield f"{idle:,} of the agents are burdened by no candidate."
     full = load_matrix.full_loads[load_matrix.tolerance > 0]
     if len(full) >= 10 and full.max() > 2 * np.partition(full, -2)[-2] > 0:
         agent = quote(instance.agents[np.flatnonzero(load_matrix.tolerance > 0)[full.argmax()]])
-        yield f"Agent {agent} can bear over twice the load of any other, and may set the optimum alone. See --exempt."
+        what = "sound energy" if instance.main_burden.decibels else instance.main_burden.name
+        yield f"Agent {agent} can bear over twice the {what} of any other, and may set the optimum alone. See --exempt."
     if vetoes := np.count_nonzero(load_matrix.tolerance == 0):
         yield f"{vetoes:,} of the agents have tolerance 0, and so veto every candidate that burdens them."
     if columns.population is not None and (nobody := np.count_nonzero(columns.population == 0)):
         yield f"{nobody:,} of the agents have population 0, so their loads will not count. See --count-empty."
+    if instance.main_burden.decibels:  # whose energies span many powers of ten
+        return
     amounts = load_matrix.amounts.data
     top = amounts.max(initial=0)
     if top in _SURVEY_CODES and top > 4 * amounts.max(where=amounts < top, initial=0) > 0:

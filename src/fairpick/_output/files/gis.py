@@ -94,11 +94,18 @@ def layers_in(package: Path) -> set[str]:
 
 
 def _is_in_the_way(database: sqlite3.Connection, layer: str) -> bool:
-    columns = {
-        name for (name,) in database.execute("select name from pragma_table_info(?)", [layer])
+    """The agents' loads have their burdens' names, so that layer is also known by the sites beside it."""
+
+    def has(table: str, *columns: str) -> bool:
+        found = database.execute("select name from pragma_table_info(?)", [table])
+        return {name for (name,) in found}.issuperset(columns)
+
+    has_sites = has("sites", "candidate", "picked")
+    ours = {
+        "sites": has_sites,
+        "agents": has("agents", "agent", "load") or (has_sites and has("agents", "agent")),
     }
-    ours = {"sites": {"candidate", "picked"}, "agents": {"agent", "load"}}
-    return layer.lower() in ours and not (layer in ours and ours[layer] <= columns)
+    return layer.lower() in ours and not ours.get(layer)
 
 
 def geopackage(layers: Mapping[str, Layer], existing: Path) -> bytes:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from scipy import sparse
 
+from fairpick._base.errors import InputError, listing
 from fairpick._base.files import write
 from fairpick._model.instance import Instance
 from fairpick._output.files.text_files import inert
@@ -14,6 +15,12 @@ SUFFIXES = (".csv", ".npz")
 
 
 def save_instance(instance: Instance, path: Path) -> None:
+    """Raises `InputError` for several burdens or for sound, which these formats cannot hold."""
+    if len(instance.burdens) > 1 or instance.main_burden.decibels:
+        raise InputError(
+            f"{path} holds one plain amount for each pair, so it cannot keep "
+            f"{listing(instance.burdens)}. Save the study, which reads the input again."
+        )
     content = io.BytesIO()
     if path.suffix.lower() == ".npz":
         sparse.save_npz(content, instance.load_matrix.amounts)

@@ -10,7 +10,7 @@ from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats
 from fairpick._model.columns import Shapes
 from fairpick._model.instance import Instance
-from fairpick._output.files.outputs import all_loads, load_columns, pick_columns, unused_name
+from fairpick._output.files.outputs import burden_columns, load_columns, pick_columns, unused_name
 
 _RESERVED = ("fid", "geom", "geometry")  # by GeoPackage, and by those who read layers
 
@@ -71,7 +71,7 @@ def sites(result: Answer) -> Layer:
 
 def agents(result: Answer) -> Layer:
     instance = result.instance
-    ours = load_columns(result) | {"load": all_loads(result).tolist()}
+    ours = load_columns(result) | burden_columns(result)
     if (population := instance.side_data.population) is not None and (population % 1).any():
         ours["population"] = population.tolist()
     return Layer(_beside(ours, _own(instance, "agent")), instance.side_data.agent_points)

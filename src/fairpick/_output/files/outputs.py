@@ -5,10 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import InputError
 from fairpick._model.answer import Answer, Curve
 from fairpick._model.arrays import Floats, plain
 from fairpick._output.files.text_files import csv_text
+
+# The names that a table or a layer of loads has for other columns.
+_NO_LOADS = ("agent", "label", "population", "exempt", "fid", "geom", "geometry")
 
 
 def all_loads(result: Answer) -> Floats:
@@ -58,12 +62,22 @@ def unused_name(name: str, taken: Iterable[str]) -> str:
     return unused_name(name, folded) if name.casefold() in folded else name
 
 
+def burden_columns(result: Answer) -> dict[str, list[float | None]]:
+    """Return every agent's load of each burden, under its name and in the user's terms."""
+    columns = {}
+    for name, burden in result.instance.burdens.items():
+        is_main = burden is result.instance.main_burden
+        loads = all_loads(result) if is_main else burden.load_matrix.loads(result.selection)
+        key = f"{name}_load" if name.casefold() in _NO_LOADS else name
+        columns[key] = list(map(vocabulary(result, name).shown, loads.tolist()))
+    return columns
+
+
 def load_columns(result: Answer) -> dict[str, list[Any]]:
     instance = result.instance
-    columns: dict[str, list[Any]] = {
-        "agent": list(map(str, instance.agents)),
-        "load": list(map(plain, all_loads(result).tolist())),
-    }
+    columns: dict[str, list[Any]] = {"agent": list(map(str, instance.agents))}
+    for name, loads in burden_columns(result).items():
+        columns[name] = [None if load is None else plain(load) for load in loads]
     if instance.side_data.agent_label:
         columns["label"] = list(instance.side_data.agent_label)
     if instance.side_data.population is not None:

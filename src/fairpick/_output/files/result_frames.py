@@ -3,9 +3,11 @@
 import importlib
 from typing import Any
 
+import numpy as np
+
 from fairpick._base.errors import InputError
 from fairpick._model.answer import Answer
-from fairpick._output.files.outputs import load_columns, pick_columns
+from fairpick._output.files.outputs import burden_columns, load_columns, pick_columns
 
 
 def picks(result: Answer, library: str) -> Any:
@@ -13,10 +15,9 @@ def picks(result: Answer, library: str) -> Any:
 
 
 def loads(result: Answer, library: str) -> Any:
-    return _frame(
-        load_columns(result) | {"agent": list(result.instance.agents), "load": result.agent_loads},
-        library,
-    )
+    columns = load_columns(result) | {"agent": list(result.instance.agents)}
+    numbers = {name: np.array(cells, float) for name, cells in burden_columns(result).items()}
+    return _frame(columns | numbers, library)
 
 
 def points(rows: list[dict[str, Any]], library: str) -> Any:
@@ -31,7 +32,7 @@ def _frame(columns: dict[str, Any], library: str) -> Any:
     except ImportError:
         raise InputError("pandas is not installed. Run: pip install pandas") from None
     return (
-        frames.DataFrame(columns, strict=False)
+        frames.DataFrame(columns, strict=False, nan_to_null=True)
         if library == "polars"
         else frames.DataFrame(columns)
     )

@@ -8,6 +8,7 @@ from fairpick._analysis.explanation import explanation_of
 from fairpick._analysis.figure_text import score_noun
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer, Curve
+from fairpick._model.burdens import levels_of
 from fairpick._output.files.outputs import curve_rows
 
 INK, BLUE, RED = "#1c2430", "#1f5f99", "#b3351f"
@@ -23,19 +24,27 @@ def axes_or_new(axes: Axes | None) -> Axes:
 
 
 def loads(result: Answer, axes: Axes) -> Axes:
-    rows = explanation_of(result)["distribution"]
+    """Silence has no place on an axis of levels, so the axis's label counts it."""
+    rows, words = explanation_of(result)["distribution"], vocabulary(result)
+    silent = sum(row["people"] for row in rows if words.is_level and not row["to"])
+    if words.is_level:
+        rows = [
+            row | {end: words.shown(row[end] or row["to"]) for end in ("from", "to")}
+            for row in rows
+            if row["to"]
+        ]
     lows, highs, people = (
         np.array([row[key] for row in rows], float) for key in ("from", "to", "people")
     )
     width = (highs - lows).max(initial=0) or np.diff(highs).min(
         initial=max(highs.max(initial=0), 1) / 2 if len(highs) < 2 else np.inf
     )
-    centres = np.where((highs == 0) & (highs > lows).any(), -width / 2, (lows + highs) / 2)
-    worst = highs == (
-        highs.min(initial=np.inf)
-        if result.objective_type.loads_are_benefits
-        else highs.max(initial=0)
-    )
+    is_nothing = (highs == 0) & (highs > lows).any() & (not words.is_level)
+    centres = np.where(is_nothing, -width / 2, (lows + highs) / 2)
+    if words.is_benefit:
+        worst = (highs == highs.min(initial=np.inf)) & (not silent)
+    else:
+        worst = highs == highs.max(initial=-np.inf)
     bars = axes.bar(
         centres,
         people,
@@ -57,16 +66,16 @@ def loads(result: Answer, axes: Axes) -> Axes:
             color=RED,
         )
     axes.margins(y=0.1)
-    words = vocabulary(result)
     if worst.any():
         at = int(worst.argmax())
         low, high = words.number(lows[at]), words.number(highs[at])
         span = f"of {high}" if low == high else f"from {low} to {high}"
-        caption = _printable(f"Red: {words.person.count(people[at])} with a load {span}")
+        what = "a load" if words.name == "load" else words.name
+        caption = _printable(f"Red: {words.person.count(people[at])} with {what} {span}")
         axes.set_title(caption, loc="right", color=RED, fontsize="medium", parse_math=False)
     return _tidy(
         axes,
-        words.heading("load"),
+        words.heading(words.name) + f"; silence for {words.person.count(silent)}" * bool(silent),
         words.person.many,
         stats=(not (highs % 1).any(), not (people % 1).any()),
     )
@@ -81,18 +90,23 @@ def progress(result: Answer, axes: Axes) -> Axes:
                 result.max_load,
                 result.lower_bound,
             ),
-        ]
+        ],
+        float,
     )
-    axes.step(rows[:, 0], rows[:, 1], where="post", color=BLUE, linewidth=2, label="max load")
+    words = vocabulary(result)
+    if words.is_level:
+        rows[:, 1:] = levels_of(np.where(rows[:, 1:] > 0, rows[:, 1:], np.nan))
+    name = _printable(f"max {words.name}")
+    axes.step(rows[:, 0], rows[:, 1], where="post", color=BLUE, linewidth=2, label=name)
     axes.step(rows[:, 0], rows[:, 2], where="post", color=RED, linestyle="--", label="lower bound")
-    axes.set(
-        xlim=(0, None), ylim=(0, 1.08 * min(rows[:, 1].max(), 4 * result.max_load or np.inf) or 1)
-    )
+    axes.set(xlim=(0, None))
+    if not words.is_level:
+        axes.set(ylim=(0, 1.08 * min(rows[:, 1].max(), 4 * result.max_load or np.inf) or 1))
     axes.legend(frameon=False, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
     return _tidy(
         axes,
         "seconds",
-        vocabulary(result).heading("load"),
+        words.heading(words.name),
         stats=(False, not (rows[:, 1] % 1).any()),
     )
 

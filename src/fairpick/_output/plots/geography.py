@@ -7,6 +7,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from scipy import sparse
 
+from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Matrix
 from fairpick._output.plots.tracing import Trace, traces
@@ -98,15 +99,14 @@ def prominence(result: Answer) -> Ints:
     population = result.instance.side_data.population
     totals = (np.ones(amounts.shape[0]) if population is None else population) @ amounts
     agents = np.arange(amounts.shape[0])[counted]
-    sign = 1 if result.objective_type.loads_are_benefits else -1
+    sign = 1 if vocabulary(result).is_benefit else -1
     worst = agents[np.argsort(sign * result.agent_loads[agents], kind="stable")[:1]]
     return np.argsort(np.lexsort((-totals, -amounts[worst].sum(axis=0))))
 
 
 def shades(result: Answer, burden: str | None = None) -> list[str]:
     """Return the colours of a burden's loads, by default the main one's, from the faintest to the max."""
-    is_benefit = (burden or result.instance.main_burden.name) in result.question.benefits
-    ramp = colormaps["YlGn" if is_benefit else "YlOrRd"]
+    ramp = colormaps["YlGn" if vocabulary(result, burden).is_benefit else "YlOrRd"]
     return [to_hex(ramp(float(at))) for at in np.linspace(0.18, 1, _SHADES)]
 
 

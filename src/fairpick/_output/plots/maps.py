@@ -86,11 +86,14 @@ def _draw_agents(result: Answer, axes: Axes, homes: Floats, by_load: bool) -> No
         )
     if not loaded.any():
         return
-    sign = -1 if result.objective_type.loads_are_benefits else 1
+    sign = -1 if words.is_benefit else 1
     order = np.flatnonzero(loaded)[np.argsort(sign * loads[loaded])]  # the worst off on top
     top = result.max_load or 1
-    colours, scale = ListedColormap(shades(result)), Normalize(0, top)
-    shown = np.minimum(loads[order], top)  # a broken veto's is infinite
+    in_users_terms = result.instance.main_burden.shown
+    shown = in_users_terms(np.minimum(loads[order], top))  # a broken veto's is infinite
+    high = in_users_terms(top)
+    low = min(shown.min(), high - 1) if words.is_level else 0
+    colours, scale = ListedColormap(shades(result)), Normalize(low, high)
     axes.scatter(homes[order, 1], homes[order, 0], c=shown, cmap=colours, norm=scale, **dots)
     bar = axes.figure.colorbar(
         ScalarMappable(scale, colours),
@@ -102,7 +105,7 @@ def _draw_agents(result: Answer, axes: Axes, homes: Floats, by_load: bool) -> No
         ticks=MaxNLocator(6, integer=not (shown % 1).any()),
     )
     bar.set_label(
-        f"{words.heading(f'load on each {words.agent.one}')}; grey: none", parse_math=False
+        f"{words.heading(f'{words.name} on each {words.agent.one}')}; grey: none", parse_math=False
     )
     bar.outline.set_visible(False)
 

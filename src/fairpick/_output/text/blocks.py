@@ -69,7 +69,8 @@ def of_answer(result: Answer, *, your_plan: str = "Your plan") -> list[Block]:
     shown = Block("figures", "list", items=figures(result))
     # Under leximax the ties are the objective, and of unbroken ties there is only a caution.
     ties_matter = objective.ranks_every_level or not result.breaks_ties
-    has_worst = result.max_load and explanation["worst_off"]
+    ties_matter |= result.question.then is not None
+    has_worst = (result.max_load or vocabulary(result).is_benefit) and explanation["worst_off"]
     return _said(
         title(result),
         Block("headline", "heading", verdicts.headline(result)),

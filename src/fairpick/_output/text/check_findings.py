@@ -3,7 +3,7 @@
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from fairpick._analysis.figure_text import bound_figure, score_noun
+from fairpick._analysis.figure_text import bound_figure, score_subject, score_words
 from fairpick._analysis.trust import on_trust
 from fairpick._model.shortening import UPPER
 from fairpick._output.text.verdicts import gap_claim, load_claim, main_figure, score_claim
@@ -30,6 +30,7 @@ def findings(check: "Audit") -> list[str]:
     """What was verified, and what is taken on trust."""
     result = check.answer
     claims = []
+    subject = score_subject(result)
     if check.verified_bound and not result.objective_type.loads_are_benefits:
         claims.append(load_claim(result, check.verified_bound))
     if check.verified_score_bound is not None:
@@ -37,15 +38,17 @@ def findings(check: "Audit") -> list[str]:
     lines = [f"Verified in exact arithmetic: {claim}." for claim in claims]
     bound = (check.verified_bound or None) if result.score is None else check.verified_score_bound
     if result.status == "optimal" and "status" not in check.unverified:
-        lines.append(f"So the {score_noun(result)} is optimal.")
+        lines.append(f"So {subject} is optimal.")
     elif result.stopped_by == "gap" and "stopped_by" not in check.unverified:
+        in_energy = " in sound energy" * score_words(result).is_level
         gap = bound_figure(100 * (result.study.gap or 0), UPPER)
-        lines.append(f"So the {score_noun(result)} is within {gap}% of the best.")
+        lines.append(f"So {subject} is within {gap}% of the best{in_energy}.")
     elif bound is not None and main_figure(result) > 0:
         lines.append(f"So {gap_claim(result, bound)}.")
     if result.draws:
         lines.append(f"Replayed: seed {result.draw_seed} draws this selection.")
-    return [*lines, *on_trust(result)]
+    second = "The bound on the second goal has no certificate, and is taken on trust."
+    return [*lines, *on_trust(result), *[second] * (result.then_bound is not None)]
 
 
 def unchecked_line(check: "Audit") -> str:

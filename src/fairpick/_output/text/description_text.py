@@ -28,8 +28,13 @@ def _lines(found: Mapping[str, Any]) -> list[str]:
         f"{count(found['pairs'], 'burden')}.",
         f"Candidates that burden an agent: {spread(found['agent_degrees'])}.",
         f"Agents that a candidate burdens: {spread(found['candidate_degrees'])}.",
-        f"Amounts: {spread(found['amounts'])}.",
     ]
+    for name, burden in found["burdens"].items():
+        own = f" of {name}" * (list(found["burdens"]) != ["load"])
+        unit = f" ({burden['unit']})" * bool(burden["unit"])
+        pairs = f", on {count(burden['pairs'], 'pair')}" * (len(found["burdens"]) > 1)
+        amounts = spread(burden["amounts"]) if burden["pairs"] else "none"
+        lines.append(f"Amounts{own}{unit}: {amounts}{pairs}.")
     lines += [
         f"{name.capitalize()}: {spread(figures)}."
         for name, figures in found["columns"].items()

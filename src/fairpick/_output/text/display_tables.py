@@ -10,7 +10,7 @@ import numpy as np
 from fairpick._analysis import lottery_stats
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.explanation import explanation_of, reach, worst_first
-from fairpick._analysis.figure_text import breach, score_noun
+from fairpick._analysis.figure_text import breach, goal_measure, score_title, score_words
 from fairpick._analysis.vocabulary import capital, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Mask, mask_of
@@ -62,20 +62,23 @@ def comparison(result: Answer) -> PageTable:
     names = {"k": "Picks"} if len({plan["k"] for plan in plans}) > 1 else {}
     if result.people_over_cap is not None:
         names["people_over_cap"] = "Over the cap"
-    if result.objective_type.shows_score and result.draws is None:
-        names["score"] = capital(score_noun(result))
-    names |= {
-        "max_load": words.heading("Max load"),
-        "people_at_max_load": f"{capital(words.person.many)} at it",
-        "total_load": "Total load",
-    }
+    scored, goal = score_words(result), goal_measure(result)
+    if goal or (result.objective_type.shows_score and result.draws is None):
+        names["score"] = scored.heading(goal.text if goal else score_title(result))
+    at_it = f"{capital(words.person.many)} at it"
     if result.objective_type.loads_are_benefits:
-        at_it = names.pop("people_at_max_load")
-        names = {key: names[key] for key in ("k", "score") if key in names}
-        names |= {"people_at_least_load": at_it, "total_load": "Total load"}
+        names["people_at_least_load"] = at_it
+    elif not words.is_benefit or result.score is None:
+        names |= {"max_load": words.heading(f"Max {words.name}"), "people_at_max_load": at_it}
+    names |= {} if words.is_level else {"total_load": f"Total {words.name}"}
     names |= {"total_value": "Total value"} if result.total_value is not None else {}
+
+    def cell(plan: dict[str, Any], key: str) -> Any:
+        own = {"score": scored, "max_load": words}.get(key)
+        return plan[key] if own is None else own.shown(plan[key])
+
     rows = [
-        [capital(plan["plan"]) + breach(plan, result.question), *(plan[key] for key in names)]
+        [capital(plan["plan"]) + breach(plan, result.question), *(cell(plan, key) for key in names)]
         for plan in plans
     ]
     if result.compared_plan is not None:  # on a page, "your plan" is the one that its reader tries
@@ -102,7 +105,10 @@ def candidates(result: Answer, name: str, among: Mask) -> PageTable:
         columns.append(("Chance (%)", (100 * lottery_stats.chances(result)[places]).tolist()))
     columns += [
         (f"{capital(words.person.many)} it reaches", reached.people[places].tolist()),
-        ("Largest amount", reached.heaviest[places].tolist()),
+        (
+            "Largest amount" + " (dB)" * words.is_level,
+            list(map(words.shown, reached.heaviest[places].tolist())),
+        ),
     ]
     asked = dict.fromkeys(result.question.include.tolist(), "had to be picked")
     asked |= dict.fromkeys(result.question.exclude.tolist(), "was ruled out")
@@ -131,7 +137,12 @@ def agents(result: Answer) -> PageTable:
     )
     most = _MOST_AGENTS if instance.global_stats is None else WORST
     exempt = mask_of(question.exempt, instance.num_agents)
-    titles = ["Load"] if result.draws is None else ["Expected load", "Load as drawn"]
+    name = "Load" if words.name == "load" else words.name
+    titles = [name] if result.draws is None else [f"Expected {words.name}", f"{name} as drawn"]
+    others = [
+        (vocabulary(result, each.name), each.load_matrix.loads(shares))
+        for each in list(instance.burdens.values())[1:]
+    ]
 
     def row(agent: int) -> list[Any]:
         loads = [ranked.agent_loads[agent], result.agent_loads[agent]][: len(titles)]
@@ -143,7 +154,8 @@ def agents(result: Answer) -> PageTable:
             sources = f"{state}. {sources}".strip()
         return [
             short(instance.agent_names.plain(instance.agents[agent])),
-            *(float(load) if np.isfinite(load) else None for load in loads),
+            *(words.shown(float(load)) if np.isfinite(load) else None for load in loads),
+            *(own.shown(float(theirs[agent])) for own, theirs in others),
             *([] if people is None else [float(people[agent])]),
             sources,
         ]
@@ -154,6 +166,7 @@ def agents(result: Answer) -> PageTable:
     header = [
         capital(words.agent.one),
         *map(words.heading, titles),
+        *(own.heading("Expected " * bool(result.draws) + own.name) for own, _ in others),
         *["People"] * (people is not None),
     ]
     rest = "They are the worst off" + ", then any whose loads do not count" * (
@@ -161,24 +174,32 @@ def agents(result: Answer) -> PageTable:
     )
     rest += ". --loads FILE saves every load." if instance.global_stats is None else "."
     return table_of(
-        "agents", [*header, "Made up of"], map(row, places), instance.input_sizes[0], rest=rest
+        "agents",
+        [*header, f"{name} is made up of" if others else "Made up of"],
+        map(row, places),
+        instance.input_sizes[0],
+        rest=rest,
     )
 
 
 def group_rows(result: Answer) -> tuple[list[str], list[list[Any]]]:
     """Return a header, and rows for everyone and then each group, from the worst off."""
     explanation, words = explanation_of(result), vocabulary(result)
-    sign = 1 if result.objective_type.loads_are_benefits else -1
+    sign = 1 if words.is_benefit else -1
     ranked = sorted(explanation["groups"], key=lambda each: sign * each["mean"])
     header = [
         short(result.instance.origin.options.get("agent_group", "Who")),
         capital(words.person.many),
-        words.heading("Mean load"),
+        words.heading(f"Mean {words.name}"),
         "99th percentile",
         "Max",
     ]
     return header, [
-        [short(each["group"]), *(each[key] for key in ("people", "mean", "p99", "max"))]
+        [
+            short(each["group"]),
+            each["people"],
+            *(words.shown(each[key]) for key in ("mean", "p99", "max")),
+        ]
         for each in [{"group": "Everyone", **explanation["everyone"]}, *ranked]
     ]
 
@@ -194,7 +215,13 @@ def changes(result: Answer, name: str) -> PageTable:
     titles = {"population": "People"} if result.instance.side_data.population is not None else {}
     titles |= {"your_plan": words.heading("Compared plan"), "this_plan": words.heading("This plan")}
     named = result.instance.agent_names.plain
-    rows = [[short(named(entry["agent"])), *map(entry.get, titles)] for entry in entries]
+    rows = [
+        [
+            short(named(entry["agent"])),
+            *(entry[key] if key == "population" else words.shown(entry[key]) for key in titles),
+        ]
+        for entry in entries
+    ]
     return table_of(name, [capital(words.agent.one), *titles.values()], rows, len(rows))
 
 
@@ -206,20 +233,30 @@ def draws(result: Answer) -> PageTable:
         lottery_stats.drawn_number(result),
     )
 
+    goal, scored = goal_measure(result), score_words(result)
+
     def rows() -> Iterator[list[Any]]:
         for at, (draw, places) in enumerate(
             zip(lottery, lottery_stats.places_of_draws(result), strict=True), 1
         ):
-            loads = result.question.loads(mask_of(places, result.instance.num_candidates))
+            selection = mask_of(places, result.instance.num_candidates)
+            most = (
+                goal.value(selection) if goal else result.question.loads(selection).max(initial=0)
+            )
             name = f"No. {at}{' (drawn)' * (at == drawn)}"
             yield [
                 name,
                 100 * draw["probability"],
-                float(loads.max(initial=0)),
+                scored.shown(float(most)),
                 listed(result, draw["selected"]),
             ]
 
-    header = ["Selection", "Chance (%)", words.heading("Max load"), capital(words.candidate.many)]
+    header = [
+        "Selection",
+        "Chance (%)",
+        scored.heading(goal.text if goal else f"Max {words.name}"),
+        capital(words.candidate.many),
+    ]
     return table_of(
         "draws", header, rows(), len(lottery), rest="-o FILE.csv saves all.", marked=drawn - 1
     )

@@ -1,11 +1,12 @@
 """What `explain` found, in plain words, for the terminal and the page alike."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 from fairpick._analysis.benefits import least_served
-from fairpick._analysis.figure_text import count, score_noun
-from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._analysis.figure_text import count, score_noun, score_title, score_words
+from fairpick._analysis.vocabulary import Vocabulary, capital, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER
 from fairpick._model.tolerances import is_closed
@@ -26,7 +27,7 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
         "lower_bound" if result.score is None else "score_bound",
         result.instance.site_names.plain,
     )
-    words = vocabulary(result)
+    words = score_words(result)
 
     def outcome(entry: dict[str, Any]) -> str:
         if entry["status"] == "impossible":
@@ -35,18 +36,12 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
         beyond = (
             ""
             if bound is None
-            else f", {'at least' if sense > 0 else 'at most'} {words.bound(bound, LOWER * sense)}"
+            else f", {'at least' if sense > 0 else 'at most'} {words.bare_bound(bound, LOWER * sense)}"
         )
         if entry[key] is None:
             return f"none found{beyond}"
         own = getattr(result, key)
-        change = (
-            "the same"
-            if is_closed(own, entry[key])
-            else f"{entry[key] / own - 1:+.2%}"
-            if own
-            else "up"
-        )
+        change = "the same" if is_closed(own, entry[key]) else _change(words, own, entry[key])
         if change == "the same" and (more := _more_at_least(result, entry)):
             change = f"{words.number(abs(more))} {'more' if more > 0 else 'fewer'}"
         return f"{_figure(result, entry)} ({change}{beyond * (entry['status'] != 'optimal')})"
@@ -65,7 +60,7 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
         ]
         for entry in sorted(explained.candidates, key=dearness)
     ]
-    best = _heading(result, f"Best {score_noun(result)}")
+    best = words.heading(f"Best {score_noun(result)}")
     return [capital(words.candidate.one), "If it were", best, "Other changes"], rows
 
 
@@ -83,7 +78,7 @@ def alternative_rows(explained: Any) -> tuple[list[str], list[list[str]]]:
         for at, entry in enumerate(explained.alternatives, 1)
         for kept in [set(entry["selected"])]
     ]
-    return ["Plan", _heading(result, capital(score_noun(result))), "Adds", "Drops"], rows
+    return ["Plan", score_words(result).heading(score_title(result)), "Adds", "Drops"], rows
 
 
 def forced_verdict(explained: Any) -> str:
@@ -111,8 +106,9 @@ def forced_verdict(explained: Any) -> str:
 def alternatives_verdict(explained: Any) -> str:
     (wanted, slack), found = explained.asked, len(explained.alternatives)
     plans = count(found, "other plan") if found else "no other plan"
+    in_energy = " in sound energy" * score_words(explained.answer).is_level
     short = f" For the {wanted:,} asked for, try a larger --slack." * (found < wanted)
-    return f"Found {plans} within {100 * slack:g}% of the result.{short}" * bool(wanted)
+    return f"Found {plans} within {100 * slack:g}% of the result{in_energy}.{short}" * bool(wanted)
 
 
 def free_verdict(explained: Any) -> str:
@@ -137,8 +133,8 @@ def free_verdict(explained: Any) -> str:
 
 def _figure(result: Answer, entry: dict[str, Any]) -> str:
     """A plan's max load or score, and for benefits how many have that least load."""
-    words = vocabulary(result)
-    figure = words.number(entry["max_load" if result.score is None else "score"])
+    words = score_words(result)
+    figure = words.bare_load(entry["max_load" if result.score is None else "score"])
     return f"{figure} for {words.person.count(entry[_PEOPLE])}" if _PEOPLE in entry else figure
 
 
@@ -150,8 +146,13 @@ def _more_at_least(result: Answer, entry: dict[str, Any]) -> float:
     return 0 if is_closed(own, entry[_PEOPLE]) else float(entry[_PEOPLE] - own)
 
 
-def _heading(result: Answer, text: str) -> str:
-    return vocabulary(result).heading(text) if text.endswith("load") else text
+def _change(words: Vocabulary, own: float, other: float) -> str:
+    """As a share of the result's figure, or for sound in decibels."""
+    if not own or (words.is_level and not other):
+        return "up" if other > own else "down"
+    if words.is_level:
+        return f"{10 * math.log10(other / own):+.3g} dB"
+    return f"{(other - own) / abs(own):+.2%}"
 
 
 def _swaps(entry: dict[str, Any], name: Callable[[object], str], named: int) -> str:

@@ -3,22 +3,24 @@
 import math
 from typing import Any
 
-from fairpick._analysis.benefits import who_gets_least
-from fairpick._analysis.conditions import aside, conditions, rivals
+from fairpick._analysis.benefits import least_load, who_gets_least
+from fairpick._analysis.conditions import aside, conditions, rivals, second_goal
 from fairpick._analysis.explanation import explanation_of
 from fairpick._analysis.figure_text import (
     breach,
-    cap_figure,
     count,
-    figure,
+    goal_measure,
     maximises_total,
+    measure_words,
     protected,
     score_figure,
     score_noun,
+    score_words,
 )
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER, UPPER
+from fairpick._model.tolerances import is_closed
 
 ENDINGS = {
     "time": "Stopped at the time limit. A longer one may narrow the gap.",
@@ -38,7 +40,7 @@ def verdict(result: Answer) -> str:
         claim = _fitting(result, "no more") if is_optimal else score_claim(result, bound)
         claim += (
             ". The number of picks was maximised, not their value. For the highest total value, use "
-            f"solve with --max-load {result.question.stated_cap:.12g} and no -k"
+            f"solve with --max-load {vocabulary(result).shown(result.question.stated_cap):.12g} and no -k"
         ) * (result.total_value is not None)
     elif is_optimal:
         claim = (
@@ -53,8 +55,9 @@ def verdict(result: Answer) -> str:
 
 def load_claim(result: Answer, bound: float) -> str:
     """The clause that a bound on the max load stands for."""
-    least = vocabulary(result).load_bound(bound, LOWER)
-    return f"no {rivals(result)} has a max load under {least}{aside(result)}"
+    words = vocabulary(result)
+    least = words.load_bound(bound, LOWER)
+    return f"no {rivals(result)} has a max {words.name} under {least}{aside(result)}"
 
 
 def score_claim(result: Answer, bound: float) -> str:
@@ -62,9 +65,10 @@ def score_claim(result: Answer, bound: float) -> str:
     objective, words = result.objective_type, vocabulary(result)
     if objective.maximises_count:
         return _fitting(result, f"no more than {words.bound(bound, UPPER)}")
-    limit = score_figure(result, words.bound(bound, objective.sense))
+    limit = score_words(result).load_bound(bound, objective.sense)
     beyond = f"{'over' if objective.sense < 0 else 'under'} {limit}"
-    return f"no {_contenders(result)} has a {score_noun(result)} {beyond}{aside(result)}"
+    article = "a " * (goal_measure(result) is None or bool(result.draws))
+    return f"no {_contenders(result)} has {article}{score_noun(result)} {beyond}{aside(result)}"
 
 
 def main_figure(result: Answer) -> float:
@@ -74,7 +78,8 @@ def main_figure(result: Answer) -> float:
 def gap_claim(result: Answer, bound: float) -> str:
     """The clause on how far a bound is from the main figure, which must be above 0."""
     gap = math.ceil(1000 * abs(bound / main_figure(result) - 1) - 1e-6) / 10
-    return f"the best is at most {gap:,.15g}% {_better(result)}"
+    in_energy = " in sound energy" * score_words(result).is_level
+    return f"the best is at most {gap:,.15g}% {_better(result)}{in_energy}"
 
 
 def _better(result: Answer) -> str:
@@ -84,29 +89,47 @@ def _better(result: Answer) -> str:
 def _contenders(result: Answer) -> str:
     """Name the selections among which the result is optimal, with the cap if a score has one."""
     cap = result.question.stated_cap if result.objective_type.sense else None
-    others = rivals(
-        result,
-        None if cap is None else f"with loads of at most {cap_of(result)}{protected(result)}",
-    )
+    capped = f"with {_loads(result)} of at most {cap_of(result)}{protected(result)}"
+    others = rivals(result, None if cap is None else capped)
     return others.replace("selection", "lottery of selections", 1) if result.draws else others
 
 
+def _loads(result: Answer) -> str:
+    name = result.instance.main_burden.name
+    return "loads" if name == "load" else name
+
+
 def cap_of(result: Answer) -> str:
-    return vocabulary(result).in_unit(cap_figure(result.question.stated_cap or 0))
+    return vocabulary(result).cap(result.question.stated_cap or 0)
 
 
 def _fitting(result: Answer, most: str) -> str:
     cap, terms = cap_of(result), conditions(result)
     kept = (
-        f"loads at or under {cap}{protected(result)}"
-        if protected(result)
+        f"{_loads(result)} at or under {cap}{protected(result)}"
+        if protected(result) or _loads(result) != "loads"
         else f"every load at or under {cap}"
     )
     return f"{most}{terms and f',{terms},'} can keep {kept}{aside(result)}"
 
 
+def _second_goal(result: Answer) -> str:
+    assert result.question.then is not None
+    (measure, sense), bound = result.question.then, result.then_bound
+    words, score = measure_words(result, measure), result.then_score or 0
+    found = f"Second goal: {second_goal(result)}. It is {words.load(score)}"
+    if bound is None:
+        return f"{found}, and it is not known whether one of them does better."
+    beyond = f"{'over' if sense < 0 else 'under'} {words.load_bound(bound, sense)}"
+    claim = "the best among them" if is_closed(score, bound) else f"and none of them is {beyond}"
+    return f"{found}, {claim}. That rests on trust: a second goal has no certificate."
+
+
 def ties(result: Answer) -> str:
-    are_benefits = result.objective_type.loads_are_benefits
+    """What decided among the plans that are as good: the usual ties, or a second goal."""
+    are_benefits, words = result.objective_type.loads_are_benefits, vocabulary(result)
+    if result.breaks_ties and result.question.then is not None:
+        return _second_goal(result)
     if not result.breaks_ties:
         unbroken = "Every plan leaves somebody with nothing. Ties were not broken, so another may leave fewer."
         return unbroken * (are_benefits and result.score_bound == 0)
@@ -128,7 +151,8 @@ def ties(result: Answer) -> str:
             ". The first is the best there is",
             ". Both are the best there is",
         ]
-        line = f"Ties went to the fewest people at {load} load, then the {total} total"
+        line = f"Ties went to the fewest people at {load} {words.name}, then the {total} "
+        line += "mean" if words.is_level else "total"
         line += f"{proof[result.levels_proved or 0]}."
     line += " That rests on trust: ties have no certificate." * bool(result.levels_proved)
     return line + " Population only breaks ties." * (
@@ -139,8 +163,9 @@ def ties(result: Answer) -> str:
 def equals(result: Answer) -> str:
     """A caution that an optimal plan need not be the only one, unless its ties are proved."""
     are_proved = result.levels_proved == 2 and not result.objective_type.ranks_every_level
+    are_proved &= result.question.then is None
     applies = result.status == "optimal" and result.objective_type.has_ties and not are_proved
-    return f"Other plans may have the same {result.objective_type.noun}." * applies
+    return f"Other plans may have the same {score_noun(result)}." * applies
 
 
 def headline(result: Answer) -> str:
@@ -152,24 +177,32 @@ def _answer(result: Answer) -> str:
     words = vocabulary(result)
     agent, candidate = words.agent.one, words.candidate
     heaviest = (
-        f"the heaviest load on any {agent} is {words.load(result.max_load)}"
+        f"the {words.heaviest} on any {agent} is {words.load(result.max_load)}"
         if result.max_load
-        else f"no {agent} bears any load"
+        else f"no {agent} bears any {words.name}"
     )
+    if words.is_benefit and result.score is not None and result.question.protection is None:
+        least, what = least_load(result), f" {words.name}" * (words.name != "load")
+        heaviest = f"the least{what} that any {agent} gets is {words.load(least)}"
+        heaviest = heaviest if least else who_gets_least(result)
     if result.question.protection is not None:
-        most = score_figure(result) if result.objective_type.shows_score else cap_of(result)
-        heaviest = f"the load is at most {most}{protected(result)}, and {heaviest}"
+        most = (
+            score_figure(result)
+            if result.question.stated_cap is None or result.objective == "percentile"
+            else cap_of(result)
+        )
+        heaviest = f"the {words.name} is at most {most}{protected(result)}, and {heaviest}"
     these = f"these {candidate.count(result.k)}" if result.k != 1 else f"this {candidate.one}"
     these = these if result.k else "nothing picked"
     if result.draws is not None:
-        return f"Under this lottery, the heaviest load that any {agent} can expect is {score_figure(result)}"
+        what = f"{words.heaviest} that any {agent} can expect"
+        what = what if goal_measure(result) is None else score_noun(result)
+        return f"Under this lottery, the {what} is {score_figure(result)}"
     if result.objective_type.maximises_count:
         fitting = f"{candidate.count(result.k)} can be picked, and {heaviest}"
         return fitting if result.k else f"No {candidate.one} fits"
-    if result.objective_type.loads_are_benefits:
-        if not result.score:
-            return f"With {these}, {who_gets_least(result)}"
-        return f"With {these}, the least that any {agent} gets is {score_figure(result)}"
+    if goal_measure(result) is not None:
+        return f"With {these}, {score_noun(result)} is {score_figure(result)}, and {heaviest}"
     worth = f", worth {words.number(result.total_value or 0)} in all"
     return f"With {these}{worth * maximises_total(result.objective_type)}, {heaviest}"
 
@@ -190,38 +223,42 @@ def guarantee(result: Answer) -> str:
     factor = math.ceil(10 * result.details["guaranteed_factor"]) / 10
     failures = 1 - result.details["probability"]
     chance = f"in all but 1 in {1 / failures:,.0f} runs" if failures else "always"
-    return f"Guarantee: within {factor:,.1f} times the optimum, {chance}."
+    in_energy = " in sound energy" * vocabulary(result).is_level
+    return f"Guarantee: within {factor:,.1f} times the optimum{in_energy}, {chance}."
 
 
 def rounding_steps(result: Answer) -> str:
     """What a rounding method did, or nothing for any other method."""
     if "guaranteed_factor" not in (details := result.details):
         return ""
+    words = vocabulary(result)
     happened = [count(details["draws"], "draw")] if "draws" in details else []
     if "phase" in details:
         resamplings = details["performance_resamplings"] + details["feasibility_resamplings"]
         happened += [f"phase {details['phase']}", count(resamplings, "resampling")]
     happened.append(f"{count(details['size_before_trimming'], 'candidate')} before trimming")
-    return f"Rounding: {', '.join(happened)}; max load {figure(details['rounded_max_load'])}."
+    return f"Rounding: {', '.join(happened)}; max {words.name} {words.load(details['rounded_max_load'])}."
 
 
 def other_plans(result: Answer) -> str:
     """The main figure of each plan in the comparison but the result's own."""
     objective = result.objective_type
     by_value = maximises_total(objective)
-    key, name = (
-        ("score", score_noun(result))
-        if objective.shows_score or by_value
-        else ("max_load", "max load")
+    words, goal = vocabulary(result), goal_measure(result)
+    key, name, own = (
+        ("score", goal.text if goal else score_noun(result), score_words(result))
+        if objective.shows_score or by_value or goal
+        else ("max_load", f"max {words.name}", words)
     )
     others = [
-        f"{plan['plan'].partition(' (')[0]} {figure(plan[key])}"
-        + f" at a max load of {figure(plan['max_load'])}" * by_value
+        f"{plan['plan'].partition(' (')[0]} {own.load(plan[key])}"
+        + f" at a max {words.name} of {words.load(plan['max_load'])}" * by_value
         + _at_the_least(result, plan)
         + breach(plan, result.question)
         for plan in explanation_of(result)["comparison"][1:]
     ]
-    return f"The {name} of other plans: {', '.join(others)}." * bool(others)
+    lead = f"Other plans, by {name}" if goal else f"The {name} of other plans"
+    return f"{lead}: {', '.join(others)}." * bool(others)
 
 
 def _at_the_least(result: Answer, plan: dict[str, Any]) -> str:
