@@ -155,6 +155,60 @@ def test_the_same_answer_as_one_machine_and_each_checks_the_other(
     assert "the page holds only a working set" in (tmp_path / "plan.html").read_text()
 
 
+PRICED = {"candidates": 1, "amount": "stars"}
+VETOED = PRICED | {"agents": 1, "tolerance": "room", "population": "people"}
+CHEAP, FEW = {"minimize": "sum(price)"}, "minimize count(*) filter (where price > 20)"
+GOALS = [
+    (PRICED, CHEAP | {"k": 4}),
+    (PRICED, CHEAP | {"k": 4, "then": FEW, "slack": 0.5}),
+    (VETOED, {"maximize": "sum(price)", "k": 4, "count_empty": True}),
+    (PRICED, CHEAP | {"k": 4, "require": "load <= :most", "parameters": {"most": 15}}),
+    (PRICED, {"maximize": "count(*)", "max_load": 15, "then": "maximize sum(price)"}),
+    (PRICED, {"maximize": "sum(price)", "max_load": 9, "protect": 0.9}),
+    (PRICED, {"minimize": "max(load)", "k": 5, "exempt": ["u4"]}),
+    (PRICED, {"k": 5, "then": "minimize sum(price)", "slack": 0.1}),
+    (PRICED | {"value": "price"}, {"k": 5}),
+    (PRICED | {"value": "price"}, {"max_load": 12, "then": FEW, "slack": 0.2}),
+    (PRICED | {"amount": "stars <= :low", "parameters": {"low": 3}}, {"k": 5}),
+]
+
+
+@pytest.mark.parametrize(("options", "asked"), GOALS)
+def test_goals_on_the_picks_have_the_answers_of_one_machine(options, asked, files, client):
+    options = with_files(options, files)
+    here, there = (fairpick.read(files["parquet"], **options, cluster=c) for c in (None, client))
+    ours, theirs = (fairpick.solve(instance, **asked) for instance in (here, there))
+    same = ["status", "then_score"] + ["score" if ours.score else "max_load"] * (
+        "slack" not in asked
+    )
+    assert [getattr(theirs, name) for name in same] == [getattr(ours, name) for name in same]
+    saved = json.loads(json.dumps(theirs.to_dict()))
+    checked = fairpick.check(here, saved, strict="protect" not in asked)
+    assert checked.faults == fairpick.check(there, ours).faults == []
+    assert theirs.burdens["load"] == pytest.approx(checked.burdens["load"])
+
+
+@pytest.mark.parametrize(
+    ("asked", "named"),
+    [
+        ({"burdens": {"harm": "harm"}, "minimize": "max(harm)"}, "`burdens`"),
+        ({"decibels": ["load"]}, "`decibels`"),
+        ({"minimize": "avg(load)"}, "avg(load)"),
+        ({"maximize": "min(load)"}, "min(load)"),
+        ({"minimize": "people(load > 2)"}, "people(load > 2)"),
+        ({"minimize": "max(load) filter (where people > 2)"}, "filter (where people > 2)"),
+        ({"minimize": "count(*)", "then": "minimize max(load)"}, "max(load)"),
+        ({"then": "minimize count(*)", "protect": 0.9}, "`protect`"),
+        ({"require": "people(load > 2) <= 5"}, "people(load > 2)"),
+        ({"require": "load <= 0.5 * full(load)"}, "full(load)"),
+    ],
+)
+def test_other_measures_are_refused_before_the_log_is_read(asked, named, tmp_path, client):
+    with pytest.raises(fairpick.InputError, match="on a cluster") as refusal:
+        fairpick.solve(tmp_path / "absent.parquet", 3, **asked, cluster=client)
+    assert named in str(refusal.value)
+
+
 def test_a_tolerance_where_nobody_lives_holds_or_is_refused(files, client):
     for cluster, error in [(None, fairpick.ImpossibleError), (client, fairpick.InputError)]:
         instance = fairpick.read(files["parquet"], **with_files(HOMES, files), cluster=cluster)

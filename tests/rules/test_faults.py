@@ -16,7 +16,7 @@ from tests.rules.town import SITES, files, town
     [
         ("", 1, "got nothing more"),
         ("mw >= 5", 1, "like: sum(mw) >= 8000"),
-        ("max(mw) >= 5", 1, "expected sum(...)"),
+        ("max(mw) >= 5", 5, "max(...) takes a burden"),
         ("count(mw) >= 5", 7, "per county for each value, or sum(fuel = 'Gas') >= 10"),
         ("sum(mw) >= 5 AND count(*) <= 1", 14, "its own --require"),
         ("count(*) <= 1 per county and sum(mw) >= 5", 26, "its own --require"),
@@ -67,7 +67,7 @@ def test_a_faulty_text(rule, place, words, cli, tmp_path):
         ({"require": LinearConstraint(np.ones(5))}, "each of the 6 candidates"),
         ({"require": LinearConstraint([np.ones(6), [np.nan] * 6])}, "row 1 of linear constraint 1"),
         ({"require": LinearConstraint(np.ones(6), 2, 1)}, "runs from 2 to 1"),
-        ({"require": "avg(load) <= 1", "exempt": list("uvw")}, "mean over people"),
+        ({"require": "avg(load) <= 1", "exempt": list("uvw")}, "over people, but it has none"),
         ({"apart": 2}, "its unit"),
         ({"conflicts": 7}, "a list of pairs"),
         ({"conflicts": ["ab"]}, "pair 0: expected the ids of two"),
@@ -101,7 +101,7 @@ def test_a_faulty_file_of_conflicts(text, words, write):
 
 
 def test_a_total_of_loads_points_to_the_rules_on_loads():
-    with pytest.raises(fairpick.InputError, match=r"use avg\(load\), `max_load`"):
+    with pytest.raises(fairpick.InputError, match=r"avg\(load\) for their mean, or load <= 2"):
         fairpick.solve(town(candidates=SITES.drop("load")), 2, require="sum(load) <= 5")
     assert fairpick.solve(town(), 2, require="sum(load) <= 2").selected == ["a", "b"]
 

@@ -40,7 +40,7 @@ from fairpick._model.protection import Protection
 from fairpick._model.question import Question
 from fairpick._model.rule import HeadcountLimit, Rule
 
-_NO_CAP = 1e200
+_NO_LIMIT = 1e200
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,8 @@ class Formulation:
 
     def on_max_load(self, piece: Evidence) -> Evidence:
         """Return the solver's evidence on its max load as that on the user's."""
-        instance = self.question.instance
+        if (instance := self.question.instance) is self.asked.instance:
+            return piece
         return replace(piece, ids=(instance.agents, instance.candidates))
 
     def on_score(self, piece: Evidence) -> Evidence:
@@ -233,8 +234,6 @@ def _highest_total(question: Question, weights: Floats, moves_limits: bool) -> Q
     has_limits = moves_limits and any(_limited_rows(rule).size for rule in question.rules)
     if question.protection is not None or (question.cap is not None and not has_limits):
         return replace(question, objective=objective)
-    if instance.global_stats:  # whose vetoes are found only by row generation
-        return replace(question, objective=objective, cap=_NO_CAP)
     if has_limits:
         question = _limits_as_agents(with_caps_as_rules(question))
     else:
@@ -245,7 +244,7 @@ def _highest_total(question: Question, weights: Floats, moves_limits: bool) -> Q
 
 def _limited_rows(rule: Rule) -> Ints:
     """Return the rows that hold an agent's load under a limit above 0."""
-    is_limited = (rule.high > 0) & (rule.high < _NO_CAP) & rule.is_per_agent
+    is_limited = (rule.high > 0) & (rule.high < _NO_LIMIT) & rule.is_per_agent
     return np.flatnonzero(is_limited)
 
 

@@ -1,9 +1,10 @@
 """From a study's goal, and its second goal, to what the solver is to make best."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from fairpick._base.errors import InputError, quote
+from fairpick._model.burdens import MAIN
 from fairpick._model.instance import Instance
 from fairpick._model.measures import Goal, Total
 from fairpick._model.objectives import objective_class
@@ -30,7 +31,7 @@ def objective_of(scope: Scope, study: Study, has_cap: bool) -> Objective:
     """
     instance = scope.instance
     name: str | None = study.objective
-    if (goal := first_goal(study, instance)) is not None:
+    if (goal := first_goal(study, instance.burdens)) is not None:
         text, sense = goal
         if text.kind not in _SENSES or text.where or text.burdens != (instance.main_burden.name,):
             study.refuse(["q"], "it goes with --objective norm")
@@ -48,7 +49,7 @@ def objective_of(scope: Scope, study: Study, has_cap: bool) -> Objective:
 
 def second_goal(scope: Scope, study: Study, objective: Objective, has_cap: bool) -> Goal | None:
     """Return `--then`. Where values would otherwise be ignored, it is by default their total."""
-    if (then := _then(study, scope.instance)) is not None:
+    if (then := _then(study, scope.instance.burdens)) is not None:
         if objective.ranks_every_level or not objective.is_linear:
             raise InputError(
                 f"--then cannot follow the objective {objective.name}, which no rule can hold at its "
@@ -69,7 +70,7 @@ def second_goal(scope: Scope, study: Study, objective: Objective, has_cap: bool)
 def benefits_of(instance: Instance, study: Study, objective: Objective) -> frozenset[str]:
     """Name the burdens that are maximised or have only floors, unless they say otherwise."""
     pushes = dict.fromkeys(instance.burdens, 0) | dict(_pushed_by_rules(instance, study))
-    goals = [_then(study, instance), first_goal(study, instance)]
+    goals = [_then(study, instance.burdens), first_goal(study, instance.burdens)]
     for text, sense in filter(None, goals):
         pushes |= dict.fromkeys(text.burdens, -sense * _rises_with_load(text))
     if not isinstance(objective, OfMeasure) and not objective.needs_cap:
@@ -103,16 +104,24 @@ def _rises_with_load(text: MeasureText) -> int:
     return -1 if text.test[0].startswith("<") else 1
 
 
-def first_goal(study: Study, instance: Instance) -> tuple[MeasureText, int] | None:
+def goal_on_agents(study: Study) -> str | None:
+    """Return the text of a goal that needs every agent, if there is one. The max load needs only some."""
+    first, then = first_goal(study, [MAIN]), _then(study, [MAIN])
+    if first and first[0].burdens and (first[0].kind != "max" or first[0].where):
+        return f"The goal {quote(first[0].text)}"
+    return f"The second goal {quote(then[0].text)}" if then and then[0].burdens else None
+
+
+def first_goal(study: Study, burdens: Collection[str]) -> tuple[MeasureText, int] | None:
     """Return `--minimize` or `--maximize` parsed, with its sense."""
     for name, sense in (("minimize", 1), ("maximize", -1)):
         if (text := getattr(study, name)) is not None:
             text = substituted(text, study.parameters, f"--{name}")
-            return _checked(parse_goal(text, f"--{name}", instance.burdens), sense)
+            return _checked(parse_goal(text, f"--{name}", burdens), sense)
     return None
 
 
-def _then(study: Study, instance: Instance) -> tuple[MeasureText, int] | None:
+def _then(study: Study, burdens: Collection[str]) -> tuple[MeasureText, int] | None:
     if study.then is None:
         return None
     text = substituted(study.then, study.parameters, "--then").strip()
@@ -121,9 +130,7 @@ def _then(study: Study, instance: Instance) -> tuple[MeasureText, int] | None:
             f"--then {quote(text)}, at character 1: expected minimize or maximize. Write something "
             "like: minimize count(*)"
         )
-    return _checked(
-        parse_goal(text, "--then", instance.burdens, verb.end()), _SENSES[verb[1].lower()]
-    )
+    return _checked(parse_goal(text, "--then", burdens, verb.end()), _SENSES[verb[1].lower()])
 
 
 def _checked(text: MeasureText, sense: int) -> tuple[MeasureText, int]:

@@ -245,13 +245,13 @@ class _Cursor:
         name = re.match(rf"{_NAME}\b(?!\s*\()", self.rest)
         return self._burdens.get(name[0].lower()) if name else None
 
-    def burden(self) -> str:
+    def burden(self, advice: str = "") -> str:
         if (name := self.burden_ahead()) is None:
             word = re.match(_NAME, self.rest)
             what = f"there is no burden {quote(word[0])}" if word else "expected a burden's name"
             raise InputError(
                 f"{self.place}: {what}. The burdens are {listing(self._burdens.values())}."
-                f"{suggestion(word and word[0], self._burdens.values())}"
+                f"{suggestion(word and word[0], self._burdens.values()) or advice}"
             )
         self.accept(_NAME)
         return name
@@ -289,7 +289,10 @@ class _Cursor:
             if name and measure.kind == "avg":
                 return measure._replace(kind="mean load", burdens=(name,))
             return measure._replace(expression=inside)
-        burdens = [self.burden()]
+        advice = (
+            f" {measure.kind}(...) takes a burden. For a column of the candidates, use sum or avg."
+        )
+        burdens = [self.burden(advice)]
         if measure.kind == "people":
             test = (
                 self.expect(r"[<>]=?", ">, <, >= or <=", f"people({burdens[0]} > 2)"),

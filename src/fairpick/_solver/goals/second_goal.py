@@ -33,7 +33,7 @@ def with_second_goal(run: Run, work: Work) -> Problem:
     if part.incumbent.is_allowed and not is_interrupted:
         start = part.incumbent.selection
         part = replace(
-            _part(run, _second(question, start), 1, start), progress=run.progress and show
+            _part(run, _second(question, first), 1, start), progress=run.progress and show
         )
         try:
             work(part)
@@ -53,11 +53,13 @@ def _part(run: Run, question: Question, share: float, start: Mask | None) -> Run
     return replace(run, budget=budget, incumbent=incumbent, tie_break=False, start=start)
 
 
-def _second(question: Question, selection: Mask) -> Question:
-    """Return the question of the second goal, among the selections within the slack of this one."""
-    assert question.then is not None
+def _second(question: Question, first: Findings) -> Question:
+    """Return the question of the second goal, among the selections within the slack of the first's."""
+    assert question.then is not None and first.selection is not None
     sense, slack = question.objective.sense or 1, question.study.slack or 0
-    figure = sense * question.cost(selection)
+    figure = sense * question.cost(first.selection)
+    if not question.objective.sense:  # a cluster's question has only some of the agents
+        figure = max(figure, first.primal_bound)
     held = held_to(question, figure + sense * slack * abs(figure), "the first goal")
     return replace(held, objective=objective_for(question.then))
 

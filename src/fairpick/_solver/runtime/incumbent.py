@@ -262,9 +262,10 @@ class Incumbent:
             self._shared.is_closed = True
 
     def adopt(self, findings: Findings) -> None:
-        """Close with findings that other runs made for this question."""
+        """Close with findings that other runs made for this question. Its own notes stay."""
         with self._shared.lock:
-            self._shared.findings, self._shared.is_closed = findings, True
+            notes = tuple(dict.fromkeys(self.findings.notes + findings.notes))
+            self._shared.findings, self._shared.is_closed = replace(findings, notes=notes), True
 
     def amend(self, selection: Mask) -> None:
         """Hold a selection that is no worse than the best, if it is allowed, even once closed."""
