@@ -16,7 +16,7 @@ from fairpick._model.measures import Headcount, Rows
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
 from fairpick._model.rule import Rule
-from fairpick._model.tolerances import RULE_SLACK
+from fairpick._model.tolerances import ROUNDING, RULE_SLACK
 
 MOST_INDICATORS = 500_000
 
@@ -164,7 +164,10 @@ def _rows_of(part: Indicators, start: int, width: int, most: Floats | None) -> l
     ties = Rows(placed(placed(terms, 0, width) - relief, 0, width), room)
     if most is None:
         return [ties]
-    return [ties, Rows(placed(part.weights, start, width), most - part.sure)]
+    # With fractions of people, a difference of sums may fall just short of what it is.
+    has_fractions = (part.weights.data % 1).any() or (part.sure % 1).any()
+    rounding = ROUNDING * (part.weights.sum(axis=1) + part.sure) * has_fractions
+    return [ties, Rows(placed(part.weights, start, width), most - part.sure + rounding)]
 
 
 def _with_ids(instance: Instance, more: int) -> tuple[str, ...]:
