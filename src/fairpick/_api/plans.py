@@ -12,6 +12,7 @@ from fairpick._api.loaded import LoadedResult
 from fairpick._api.results import Result
 from fairpick._base.errors import InputError, listing
 from fairpick._base.files import reading
+from fairpick._input.burdens import descriptions_of
 from fairpick._input.content import Content, opened
 from fairpick._input.fork_safety import with_polars
 from fairpick._input.readers.saved import Saved, saved_in, validated
@@ -40,8 +41,8 @@ def opened_plan(plan: Any) -> tuple[Any, Saved | None]:
 def stored_data(saved: Saved, plan: Any, source: Any) -> Study:
     """Return the study that reads `source` for a saved result, with the result's wording.
 
-    A source that is a study has its own data options, and an `Instance` needs none. Either way, a
-    result in an older format is read as it was then.
+    A source that is a study has its own data options, and an `Instance` needs only what the result
+    declares of its burdens. Either way, a result in an older format is read as it was then.
     """
     folder = Path(plan.name).parent if isinstance(plan, Content) else Path()
     options = located_input(saved["input"] | {"name": None}, folder)
@@ -54,7 +55,10 @@ def stored_data(saved: Saved, plan: Any, source: Any) -> Study:
         older |= {"value_rows": source.value and options.get("value_rows")}
         return source.replace(**wording | (older if saved["format"] < 3 else {}) | source.given())
     if isinstance(source, Instance) or not (source is None or _needs_options(source)):
-        return Study(source=source, **wording)
+        declared = {name: options.get(name) for name in ("burdens", "decibels")}
+        if isinstance(source, Instance):
+            declared = descriptions_of(declared, source)
+        return Study(source=source, saved_format=saved["format"], **declared, **wording)
     for path in (Path(options[side]) for side in ("agents", "candidates") if side in options):
         with reading(str(path)):  # a result may come from anyone
             if path.is_char_device() or path.is_block_device() or path.is_fifo():

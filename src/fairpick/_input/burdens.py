@@ -13,6 +13,8 @@ from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
 from fairpick._study.data import DataOptions
 
+_DESCRIBING = "unit", "decibels", "benefit"
+
 
 class Declared(NamedTuple):
     """A burden without its numbers, and the expressions that give them."""
@@ -47,7 +49,10 @@ def declared_burdens(options: DataOptions) -> list[Declared]:
 
 
 def as_declared(instance: Instance, options: DataOptions) -> Instance:
-    """Give an instance's burdens the units and kinds that the options declare, where those differ."""
+    """Give an instance's burdens the units and kinds that the options declare, where those differ.
+
+    Its origin records them, so that a result can be checked against the instance as it was given.
+    """
     _check_known(options.decibels, instance.burdens, "--decibels")
     _check_known(options.burdens, instance.burdens, "--burden")
     for name, old in instance.burdens.items():
@@ -55,8 +60,27 @@ def as_declared(instance: Instance, options: DataOptions) -> Instance:
         if new.decibels and not old.decibels:
             new = new._replace(load_matrix=_as_energies(old, instance))
         if new[2:5] != old[2:5]:
-            instance = instance.with_burden(new)
+            instance = _recorded(instance.with_burden(new), new)
     return instance
+
+
+def descriptions_of(options: Mapping[str, Any], instance: Instance) -> dict[str, Any]:
+    """Return what saved options say of this instance's burdens, apart from their numbers."""
+    tables = {
+        name: {key: table[key] for key in _DESCRIBING if key in table}
+        for name, table in (options["burdens"] or {}).items()
+        if name in instance.burdens
+    }
+    levels = [name for name in options["decibels"] or () if name in instance.burdens]
+    return {"burdens": tables or None, "decibels": levels or None}
+
+
+def _recorded(instance: Instance, burden: Burden) -> Instance:
+    options = dict(instance.origin.options)
+    tables = options["burdens"] = dict(options.get("burdens", {}))
+    own = {key: getattr(burden, key) for key in _DESCRIBING if getattr(burden, key) is not None}
+    tables[burden.name] = tables.get(burden.name, {}) | own
+    return replace(instance, origin=replace(instance.origin, options=options))
 
 
 def _described(burden: Burden, table: Mapping[str, Any], options: DataOptions) -> Burden:
