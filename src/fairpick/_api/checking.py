@@ -19,7 +19,7 @@ from fairpick._rules.saved_question import without_unknown
 from fairpick._study.option import options_of
 from fairpick._study.question import QuestionOptions
 from fairpick._study.saved_form import asked_in
-from fairpick._study.study import Study
+from fairpick._study.study import Study, check_used
 from fairpick._verify.audit import audited
 from fairpick._verify.evidence import agents_in
 from fairpick._verify.input_match import check_input, differences
@@ -45,6 +45,11 @@ def audit_of(request: Request, rate: bool = False, strict: bool = False) -> Audi
     claims = None if rate else request.saved
     given = request.study.given()
     asked = {name: given[name] for name in request.keywords if name in _QUESTION and name in given}
+    if request.saved is not None and "parameters" in request.keywords:
+        known, stated = request.saved.get("parameters", {}), request.keywords["parameters"]
+        own = Study(parameters=stated).parameters
+        check_used(own, known.keys() | request.study.parameters_used())
+        asked |= {"parameters": own} if own.items() - known.items() else {}
     if claims is not None and asked and request.command == "check":
         raise InputError(
             f"A result is verified under its own options. To use {flag(next(iter(asked)))}, add --rate."
@@ -103,7 +108,7 @@ def _rated(request: Request, asked: dict[str, object]) -> Audit:
         notes += [
             f"{flag(name)} replaces the one that the result was made under."
             for name in asked
-            if name != "require" and name in stored.given()
+            if name not in ("require", "parameters") and name in stored.given()
         ]
     if not (picks := picks_of(saved or request.plan, instance)):
         raise InputError(

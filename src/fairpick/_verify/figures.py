@@ -36,7 +36,11 @@ def check_figures(ledger: Ledger, result: Answer) -> None:
     if ledger.saved["input"]["digest"] is not None and instance.digest is not None:
         ledger.expect("burdens", public_field(result, "burdens"))
         ledger.settle(*(f"burdens.{name}" for name in instance.burdens))
-    ledger.settle("parameters", *(f"parameters.{name}" for name in result.study.parameters))
+    if "parameters" in saved:  # those of the question gave the rules and scores that are checked
+        used = result.study.parameters_used()
+        ledger.settle("parameters", *(f"parameters.{name}" for name in used))
+        for name, number in instance.origin.options.get("parameters", {}).items():
+            ledger.expect(f"parameters.{name}", number, 0)
 
 
 def check_explanation(ledger: Ledger, result: Answer) -> None:

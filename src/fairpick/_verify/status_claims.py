@@ -12,7 +12,7 @@ def check_claims(ledger: Ledger, result: Answer) -> None:
     ledger.settle("lower_bound", "score_bound", "status", "levels_proved")
     if result.stopped_by == "gap":
         ledger.settle("stopped_by", "options.gap")
-    ledger.faults += [*_bounds(result), *_nearness(result), *_ties(result)]
+    ledger.faults += [*_bounds(result), *_second_bound(result), *_nearness(result), *_ties(result)]
 
 
 def _bounds(result: Answer) -> Iterator[str]:
@@ -26,6 +26,17 @@ def _bounds(result: Answer) -> Iterator[str]:
         yield f"score_bound is given, but the objective {result.objective} has no score."
     elif result.objective_type.sense * (bound - score) > AGREEMENT * abs(score):
         yield f"score_bound is {bound}, but the selection itself beats that."
+
+
+def _second_bound(result: Answer) -> Iterator[str]:
+    """It has no certificate, so it stays unchecked even where it is not refuted."""
+    then, score, bound = result.question.then, result.then_score, result.then_bound
+    if bound is None:
+        return
+    if then is None or score is None:
+        yield "then_bound is given, but there is no second goal."
+    elif then.sense * (bound - score) > AGREEMENT * abs(score):
+        yield "then_bound is given, but the selection itself beats it."
 
 
 def _nearness(result: Answer) -> Iterator[str]:
