@@ -12,6 +12,7 @@ from fairpick._model.arrays import Mask
 from fairpick._model.measures import Extreme
 from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.objectives.max_load import MinMax
+from fairpick._model.objectives.percentile import Percentile
 from fairpick._model.question import Question
 from fairpick._model.rating import rate
 from fairpick._rules.asking import check_some_picks, question_of
@@ -52,12 +53,6 @@ def answer_lottery(request: Request, progress: OnProgress = None) -> Result:
             "expected load low. Leave that out, or use solve for one selection.",
             option="objective",
         )
-    if request.study.protect is not None and request.study.max_load is None:
-        raise InputError(
-            "In a lottery, --protect is the share of people for whom a cap holds in every draw. Give "
-            "--max-load too, or leave it out.",
-            option="protect",
-        )
     study = request.study
     has_goal = study.minimize or study.maximize
     return _picked(request, study if has_goal else study.replace(objective=MinMax.name), progress)
@@ -92,8 +87,17 @@ def _picked(request: Request, study: Study, progress: OnProgress) -> Result:
 
 def _check_lottery_goal(question: Question) -> None:
     objective, study = question.objective, question.study
+    if study.protect is not None and question.stated_cap is None:
+        raise InputError(
+            "In a lottery, --protect is the share of people for whom a cap holds in every draw. Give "
+            "--max-load too, or leave it out.",
+            option="protect",
+        )
     measure = objective.measure if isinstance(objective, OfMeasure) else None
-    if not (isinstance(objective, MinMax) or (isinstance(measure, Extreme) and measure.is_max)):
+    if not (
+        isinstance(objective, MinMax | Percentile)
+        or (isinstance(measure, Extreme) and measure.is_max)
+    ):
         name = "minimize" if study.minimize else "maximize"
         raise InputError(
             f"lottery cannot honour --{name} {quote(getattr(study, name))}: it only makes the worst "
