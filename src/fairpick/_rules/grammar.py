@@ -60,6 +60,7 @@ class Statement(NamedTuple):
     high: float
     other: MeasureText | None
     per: Piece | None
+    is_scaled: bool  # whether a multiple of the measure was written, and the limits divided by that
 
 
 class EachAgent(NamedTuple):
@@ -109,7 +110,9 @@ def parse_rule(text: str, burdens: Collection[str]) -> Statement | EachAgent:
             wanted = f"a multiple of {other.text}" if other else "a number"
             cursor.fail(f"{wanted} of at least {low:g}", "count(*) between 10 and 20")
     low, high = -math.inf if relation == "<=" else low, math.inf if relation == ">=" else high
-    return Statement(cursor.text, measure, low / factor, high / factor, other, _per(cursor))
+    return Statement(
+        cursor.text, measure, low / factor, high / factor, other, _per(cursor), factor != 1
+    )
 
 
 def _on_extreme(cursor: "_Cursor", measure: MeasureText, factor: float) -> EachAgent:

@@ -11,7 +11,7 @@ from fairpick._input.fork_safety import with_polars
 from fairpick._model.arrays import Floats, Matrix
 from fairpick._model.rule import HeadcountLimit, Ratio, Rule
 from fairpick._model.tolerances import ROUNDING
-from fairpick._rules.grammar import Statement
+from fairpick._rules.grammar import MeasureText, Statement
 from fairpick._rules.measures import Sums, burdens_of, headcount_of, sums_of
 from fairpick._rules.scope import Scope
 
@@ -20,7 +20,7 @@ _MOST_DENOMINATOR = 10**4
 
 def rule_on_total(statement: Statement, scope: Scope) -> Rule:
     """Return the rule, with its rows in the sorted order of the values of `per`."""
-    text, measure, low, high, other, per = statement
+    text, measure, low, high, other, per, is_scaled = statement
     if other is not None:
         return _against_another(statement, scope)
     if measure.kind == "avg":
@@ -34,6 +34,8 @@ def rule_on_total(statement: Statement, scope: Scope) -> Rule:
         )
     labels, terms, offset, unit = sums_of(measure, per, scope)
     if is_level := any(each.decibels for each in burdens_of(measure, scope)):
+        if is_scaled:
+            raise _no_multiple(measure)
         low, high = (
             10 ** (min(end, 1e3) / 10) if math.isfinite(end) else end for end in (low, high)
         )
@@ -86,10 +88,7 @@ def _against_another(statement: Statement, scope: Scope) -> Rule:
             or not all(b.decibels for s in (first, second) for b in burdens_of(s, scope))
             or not (first.burdens and second.burdens)
         ):
-            raise InputError(
-                f"{side.place}: {side.text} is in decibels, and a multiple of a sound level has no "
-                "meaning. Give it a limit in dB."
-            )
+            raise _no_multiple(side)
     if statement.per and bool(first.burdens) != bool(second.burdens):
         raise InputError(
             f"{statement.per.place}: per cannot group both picks and agents. Use a filter."
@@ -103,6 +102,13 @@ def _against_another(statement: Statement, scope: Scope) -> Rule:
     )
     ratio = Ratio(top, bottom, statement.low, statement.high, top_offset, bottom_offset)
     return _by_ends(statement, list(rows), np.array(offsets), labels, ratio)
+
+
+def _no_multiple(side: MeasureText) -> InputError:
+    return InputError(
+        f"{side.place}: {side.text} is in decibels, and a multiple of a sound level has no "
+        "meaning. Give it a limit in dB."
+    )
 
 
 def _figures(sums: Sums, labels: list[str] | None) -> tuple[Matrix, Floats]:
