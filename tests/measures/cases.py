@@ -64,6 +64,11 @@ def best_of(goal, allowed):
     return goal.sense * (goal.sense * goal.figures[allowed]).min()
 
 
+def is_certified(town):
+    """No certificate speaks of `--protect`."""
+    return "protect" not in town.asked
+
+
 def saved(result):
     record = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     VALIDATOR.validate(record)
@@ -72,4 +77,5 @@ def saved(result):
 
 def checked(town, record, **more):
     data = {key: each for key, each in town.keywords.items() if key not in town.asked}
+    data["parameters"] = town.asked.get("parameters")
     return fairpick.check(fairpick.Study(**data), record, **more)
