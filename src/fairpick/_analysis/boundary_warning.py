@@ -41,7 +41,8 @@ def at_the_edge(result: Answer) -> Iterator[tuple[str, str]]:
 
 def along_the_curve(curve: Curve) -> list[dict[str, str]]:
     """Return the same warning for the picks of all the points together, with its flag."""
-    picked = np.logical_or.reduce([point.selection for point in curve.points])
+    picks = {pick for point in curve.points for pick in point.selected}
+    picked = np.array([each in picks for each in curve.instance.candidates], np.bool_)
     together = replace(curve.points[0], selection=picked)
     return [
         {"text": f"Over all the points, {text}", "flag": flag}

@@ -78,6 +78,10 @@ def _instance(request: Request, study: Study, claims: Saved | None = None) -> In
 
 
 def _verified(request: Request, saved: Saved, strict: bool) -> Audit:
+    read_with = saved["input"]["options"].get("parameters", {})
+    has_others = any(request.study.parameters.get(name, x) != x for name, x in read_with.items())
+    if is_reread := has_others and request.has_study and "parameters" not in request.keywords:
+        request = request.variant(request.study.replace(parameters=read_with), "The result")
     study, ledger = _stored(request, saved), Ledger(saved)
     instance = _instance(request, study, saved)
     is_same = check_input(ledger, request.instance)
@@ -89,7 +93,9 @@ def _verified(request: Request, saved: Saved, strict: bool) -> Audit:
         plain = study.replace(**dict.fromkeys(_QUESTION) | {"k": study.k, "count_empty": True})
         question = _question(request, instance, plain)
     audit = audited(ledger, _rating(request, question, saved["selected"], saved), is_same, strict)
-    if request.has_study and (names := differences(request.study, study)):
+    if request.has_study and (
+        names := differences(request.study, study) + ["parameters"] * is_reread
+    ):
         audit.notes.append(
             f"The study differs from the result's question in {', '.join(map(flag, names))}. The "
             "result is verified under its own. To hold its plan against the study, add --rate."

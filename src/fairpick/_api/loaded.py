@@ -24,7 +24,7 @@ from fairpick._model.burdens import MAIN
 from fairpick._model.instance import Instance
 from fairpick._output.files.outputs import rows_of_points
 from fairpick._output.files.text_files import json_lines
-from fairpick._study.saved_form import keywords_in
+from fairpick._study.saved_form import keywords_in, x_of
 from fairpick._study.study import Study
 from fairpick._study.types import FilePath
 
@@ -122,16 +122,14 @@ class LoadedTradeoff(Tradeoff):
     @cached_property
     def _curve(self) -> Curve:  # type: ignore[override]
         stated: dict[str, Any] = self._stated | {"points": [point._answer for point in self.points]}
-        return Curve(**stated, study=self.study, xs=self._asked(self.over))
+        return Curve(**stated, study=self.study, xs=self._xs())
 
-    def _asked(self, name: str) -> list[Any]:
-        """Return each point's k or cap. Format 1 has its k only among the figures."""
-        claims = (point._claims for point in self._stated["points"])
-        return [each["options"].get(name, each[name]) for each in claims]
+    def _xs(self) -> list[float]:
+        return [x_of(point._claims, self.over) for point in self._stated["points"]]
 
     def _rows(self) -> list[dict[str, Any]]:
-        points = dict(zip(self._asked(self.over), self.points, strict=True))
-        return rows_of_points(self.over, points, self.missing, None in self._asked("k"))
+        points = dict(zip(self._xs(), (point._field for point in self.points), strict=True))
+        return rows_of_points(self.over, points, self.missing, self.study)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON that was loaded."""

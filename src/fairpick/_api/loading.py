@@ -50,13 +50,16 @@ def load(path: FilePath, instance: Study | Source | None = None) -> Result | Tra
     content = opened(Path(path))
     saved = json_in(content)
     results = results_in(saved, content.name)
-    source = _Input(content.name, results[0], Path(path).absolute().parent)
-    given = None if instance is None else source.take(instance)
-    file = File(content.name, saved, given.origin.files if given else source.files)
-    points = [
-        LoadedResult(file._replace(content=entry), claims, given, source.rebuilt)
-        for entry, claims in zip(saved.get("points", [saved]), results, strict=True)
-    ]
+    inputs: dict[str, _Input] = {}  # the points of a curve over a parameter may each have their own
+    points: list[LoadedResult] = []
+    for entry, claims in zip(saved.get("points", [saved]), results, strict=True):
+        if (key := repr(claims["input"])) not in inputs:
+            inputs[key] = _Input(content.name, claims, Path(path).absolute().parent)
+            given = None if instance is None else inputs[key].take(instance)
+        file = File(content.name, saved, given.origin.files if given else inputs[key].files)
+        points.append(
+            LoadedResult(file._replace(content=entry), claims, given, inputs[key].rebuilt)
+        )
     if "points" not in saved:
         return points[0]
     order = by_text(given.candidates if given else ())(saved.get("order", [])) or None
@@ -98,7 +101,10 @@ class _Input:
         record = self._saved["input"]
         sides = {key: str(self._path(key)) for key in self._paths if key != "source"}
         located = Saved(self._saved, input=record | {"options": record["options"] | sides})
-        with Request("load", {"source": source, "plan": located}) as request:
+        given = {"source": source, "plan": located}
+        if not isinstance(source, Instance):
+            given["parameters"] = record["options"].get("parameters")
+        with Request("load", given) as request:
             return request.instance
 
     def _path(self, key: str) -> Path | None:

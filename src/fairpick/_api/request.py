@@ -1,6 +1,7 @@
 """One call of a public function or a command: its study, and the instance that the study reads."""
 
 import contextlib
+import copy
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import Any, Self
 
 from fairpick._api.clustered import Session, check_supported
 from fairpick._api.plans import opened_plan, stored_data
-from fairpick._base.errors import InputError, blaming, in_study
+from fairpick._base.errors import InputError, blaming, in_study, quote, suggestion
 from fairpick._base.messages import flag
 from fairpick._input.burdens import as_declared
 from fairpick._input.readers.saved import Saved
@@ -18,7 +19,8 @@ from fairpick._input.sources import instance_from
 from fairpick._model.instance import Instance
 from fairpick._study.data import DATA, DataOptions
 from fairpick._study.files import holds_study
-from fairpick._study.kinds import is_path
+from fairpick._study.kinds import FrozenDict, is_path
+from fairpick._study.parameters import names_in
 from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
 from fairpick._study.study import OPTIONS, Study, check_used
 
@@ -35,6 +37,7 @@ _SHAPING = (
     "service",
 )
 _DECLARING = ("burdens", "decibels", "parameters")  # which also describe an `Instance`'s numbers
+_TABLES = ("source", "agents", "candidates")
 
 
 class Request:
@@ -79,6 +82,26 @@ class Request:
             known = study.parameters_used() | study.parameters.keys() | self.study.parameters_used()
             check_used(Study(parameters=self.keywords["parameters"]).parameters, known)
 
+    def variant(self, study: Study, cause: str) -> Self:
+        """Return the request for another study, which shares the instance if it reads the same.
+
+        `cause` names what asks for it, in the error for an input that can be read only once.
+        """
+        other = copy.copy(self)
+        other.study = study
+        if _reads_the_same(self.study, study):
+            vars(other)["instance"] = self.instance
+            return other
+        tables = [(getattr(self.study, name), getattr(study, name)) for name in _TABLES]
+        if any(_is_a_stream(new) and new == old for old, new in tables):
+            raise InputError(
+                f"{cause} changes how the input is read, but standard input or a pipe can be read "
+                "only once. Save it as a file, and give that."
+            )
+        for name in ("instance", "session"):
+            vars(other).pop(name, None)
+        return other
+
     def __enter__(self) -> Self:
         return self
 
@@ -92,7 +115,8 @@ class Request:
     @cached_property
     def instance(self) -> Instance:
         """The study's data, read on first use. On a cluster its agents stay with the workers."""
-        study, source = self.study, self.study.source
+        self._check_varied()
+        study, source = _at_first_point(self.study), self.study.source
         is_remote = isinstance(source, Instance) and hasattr(source, "blocks")
         if is_remote or self._cluster is not None:
             check_supported(self.command, study, self.saved)
@@ -133,6 +157,25 @@ class Request:
             study.replace(source=origin.name) if is_named and not is_path(study.source) else study
         )
 
+    def _check_varied(self) -> None:
+        """Refuse a parameter of `vary` that cannot make the points differ."""
+        study, source = self.study, self.study.source
+        for name in study.vary:
+            read_with = source.origin.options if isinstance(source, Instance) else {}
+            is_in_data = name in names_in(study.data_texts())
+            if name in read_with.get("parameters", ()) or (
+                is_in_data and isinstance(source, Instance)
+            ):
+                raise InputError(
+                    f"--vary needs the input read again for each value of {quote(name)}, but an "
+                    "Instance has been read already. Give the file or the frame in its place."
+                )
+            if name not in (used := study.parameters_used()):
+                raise InputError(
+                    f"--vary names {quote(name)}, but no expression, goal or rule has :{name}."
+                    f"{suggestion(name, used)} Write :{name} where its number belongs."
+                )
+
     def _check_fits(self, instance: Any, is_remote: bool) -> None:
         """Refuse what can no longer have its effect, since the instance has been read."""
         if not is_remote and self._cluster is not None:
@@ -165,3 +208,29 @@ class Request:
                     f"{flag(name)} would have no effect, since the Instance was made without it. "
                     "Give the file or the frame in its place, or leave that out."
                 )
+
+
+def _at_first_point(study: Study) -> Study:
+    """Return it with the first value of the parameter that it varies, if any."""
+    first = {name: values[0] for name, values in study.vary.items()}
+    return study.replace(parameters=first) if first else study
+
+
+def _reads_the_same(one: Study, other: Study) -> bool:
+    """Frames and other data in memory count as the same only if they are the same objects."""
+
+    def settings(study: Study) -> list[object]:
+        used, values = names_in(study.data_texts()), _at_first_point(study).parameters
+        given = (getattr(study, name) for name in ("source", *DATA) if name != "parameters")
+        plain = str | int | float | tuple | FrozenDict
+        return [
+            {name: values.get(name) for name in used},
+            *(each if isinstance(each, plain) else (id, id(each)) for each in given),
+        ]
+
+    is_read = isinstance(one.source, Instance) and "parameters" in one.source.origin.options
+    return settings(one) == settings(other) and not (is_read and one.parameters != other.parameters)
+
+
+def _is_a_stream(table: object) -> bool:
+    return isinstance(table, str) and (table == "-" or Path(table).is_fifo())

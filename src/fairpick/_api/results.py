@@ -9,7 +9,7 @@ from fairpick._analysis.explanation import explanation_of
 from fairpick._analysis.user_terms import in_user_terms, public_field
 from fairpick._api.facade import Facade, Field, fresh
 from fairpick._base.errors import InputError, quote, whole_number
-from fairpick._base.literals import Library, ObjectiveName, Over, Status, StoppedBy
+from fairpick._base.literals import Library, ObjectiveName, Status, StoppedBy
 from fairpick._base.messages import Message
 from fairpick._model.answer import Answer, Curve, drawn
 from fairpick._model.columns import SideTables
@@ -228,12 +228,12 @@ class Tradeoff(Facade):
     Attributes
     ----------
     over
-        ``k`` or ``max_load``: what differs from point to point.
+        ``k``, ``max_load`` or the name of a parameter: what differs from point to point.
     points
-        A result for each k or cap, rising. All have the same objective.
+        A result for each value of that, rising. All have the same objective.
     missing
-        For each point with no selection: its ``k`` and ``max_load``, a ``status`` of
-        ``impossible`` or ``not found``, and the ``reason``.
+        For each point with no selection: its ``k``, ``max_load`` and any ``parameters``, a ``status``
+        of ``impossible`` or ``not found``, and the ``reason``.
     order
         For a nested curve: ids, of which each point's selection is the first k.
     study
@@ -242,7 +242,7 @@ class Tradeoff(Facade):
 
     _curve: Curve
 
-    over = Field[Over]()
+    over = Field[str]()
     points = Field[list[Result]]()
     missing = Field[list[dict[str, Any]]]()
     interrupted = Field[bool]()
@@ -301,7 +301,7 @@ class Tradeoff(Facade):
         )
         proved = sum(row["status"] == "optimal" for row in rows)
         lacking = f", {len(self.missing):,} missing" * bool(self.missing)
-        counts = f"{proved:,} of {len(rows):,} points optimal{lacking}"
+        counts = f"{proved:,} of {len(rows) + len(self.missing):,} points optimal{lacking}"
         return f"<Tradeoff{self.points[0]._caveat}: {span}, {counts}>"
 
 

@@ -78,8 +78,9 @@ def answer(
             with terminal.live_progress() as progress:
                 found = function(request, progress)
     parts = getattr(found, "points", [found])
-    notes = (note for part in parts for note in getattr(part, "notes", ())[len(instance.notes) :])
-    terminal.notes(dict.fromkeys(notes))
+    notes = dict.fromkeys(with_flags(note) for part in parts for note in getattr(part, "notes", ()))
+    told = set(map(with_flags, instance.notes))
+    terminal.notes(note for note in notes if note not in told)
     _deliver(found, json_lines(found.to_dict()) if as_json else found.summary(verbose), files)
     if getattr(found, "interrupted", False) or getattr(found, "stopped_by", "") == "interrupt":
         return interrupts.INTERRUPTED

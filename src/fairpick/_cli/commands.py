@@ -129,15 +129,16 @@ tradeoff = _command(
     "[INPUT]",
     "the curve as .json, .csv or .html",
     [_JSON, _VERBOSE],
-    "Trace the objective against k, or against the cap on loads.",
-    """Trace the objective against k, or against the cap on loads.
+    "Trace the goal against k, the cap on loads, or a parameter.",
+    """Trace the goal against k, the cap on loads, or a parameter.
 
-    Give several values to -k or to --max-load. With none, the curve has about ten points.
+    Give several values to -k, --max-load or --vary. With none, the curve has about ten points.
 
     \b
     Examples:
       fairpick tradeoff pairs.csv -k 1:8
       fairpick tradeoff pairs.csv --value worth -k 5 --max-load 1:4
+      fairpick tradeoff pairs.csv --require 'sum(mw) >= :mw' --vary mw=200:800:200 --nested
     """,
 )
 check = _command(

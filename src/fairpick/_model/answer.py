@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from fairpick._base.literals import ObjectiveName, Over, Status, StoppedBy
+from fairpick._base.literals import ObjectiveName, Status, StoppedBy
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.certificate import Evidence
 from fairpick._model.instance import Instance
@@ -15,6 +15,7 @@ from fairpick._model.objectives import objective_class
 from fairpick._model.objectives.base import Objective
 from fairpick._model.question import Question
 from fairpick._model.rating import Rating
+from fairpick._study.saved_form import AXES
 from fairpick._study.study import Study
 
 
@@ -149,11 +150,12 @@ class Curve:
     Attributes
     ----------
     xs
-        The value of `over` at each of the points.
+        The value of `over` at each of the points, as the user gave it. Where `over` is a parameter of the
+        input, each point has its own instance.
     """
 
     study: Study
-    over: Over
+    over: str
     xs: list[float]
     points: list[Answer]
     missing: list[dict[str, Any]]
@@ -163,6 +165,10 @@ class Curve:
     @property
     def instance(self) -> Instance:
         return self.points[0].instance
+
+    @property
+    def is_over_a_parameter(self) -> bool:
+        return self.over not in AXES
 
     def with_points(self, change: Callable[[Answer], Answer]) -> Self:
         return replace(self, points=list(map(change, self.points)))

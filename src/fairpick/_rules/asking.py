@@ -43,7 +43,7 @@ def question_of(
         raise InputError(f"{name} has several values, which is for tradeoff. Give one.")
     if study.saved_format >= 3:
         main.check_unit(study.unit)
-    cap = _cap(instance, study)
+    cap = cap_of(instance, study)
     objective = objective_of(scope, study, cap is not None)
     if objective.maximises_count:
         study.refuse(["k"], "capacity maximises the count")
@@ -89,7 +89,7 @@ def scope_of(instance: Instance, study: Study) -> Scope:
     return Scope(instance, exempt, uninhabited(instance, study.count_empty))
 
 
-def _cap(instance: Instance, study: Study) -> float | None:
+def cap_of(instance: Instance, study: Study) -> float | None:
     """Return the least of `--max-load` and the rules that say the same, as loads are held."""
     main = instance.main_burden
     for name in () if main.decibels else ("max_load", "min_load"):

@@ -257,9 +257,13 @@ def _varied(flag: str, value: Any) -> FrozenDict:
     )
     if len(named) > 1:
         raise InputError(f"{flag} takes one parameter, since a curve runs over one.")
-    return FrozenDict(
-        {name: tuple(_several(several.checked(flag, each))) for name, each in named.items()}
-    )
+    for name in named.keys() & {"k", "max_load"}:
+        raise InputError(
+            f"{flag} cannot take a parameter named {quote(name)}, since a curve over {name} is "
+            "another thing. Rename the parameter, or give several values to -k or --max-load."
+        )
+    values = {name: _several(several.checked(flag, each)) for name, each in named.items()}
+    return FrozenDict({name: tuple(sorted(set(each))) for name, each in values.items()})
 
 
 def _burdens(flag: str, value: Any) -> FrozenDict:

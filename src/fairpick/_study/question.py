@@ -5,7 +5,17 @@ from fairpick._base.literals import AskedObjective
 from fairpick._study import kinds
 from fairpick._study.kinds import IDS, SWITCH, FrozenDict, number, one_or_more, whole
 from fairpick._study.option import ASKING, PICKING, Heading, Section, section
-from fairpick._study.types import Conflicts, Counts, Ids, Numbers, PlanOption, Quotas, Rules, Share
+from fairpick._study.types import (
+    Conflicts,
+    Counts,
+    Ids,
+    Numbers,
+    PlanOption,
+    Quotas,
+    Rules,
+    Share,
+    Varied,
+)
 
 GOALS = ("objective", "minimize", "maximize")  # one slot: to give one takes away the others
 
@@ -68,9 +78,17 @@ class QuestionOptions(Section):
     count_empty: bool = _question(
         SWITCH, "Count the loads of agents with population 0 too.", default=False
     )
+    vary: Varied = _question(
+        kinds.VARIED,
+        "Trace the goal against a parameter, as in hours=10:50:10 or hours=8,30.",
+        default=FrozenDict(),
+        only=["tradeoff"],
+        common=True,
+        saved=False,  # each point has its own value
+    )
     nested: bool = _question(
         SWITCH,
-        "Each selection contains those of the smaller k, which gives an order to build in.",
+        "Each selection contains those with fewer picks, which gives an order to build in.",
         default=False,
         only=["tradeoff"],
     )

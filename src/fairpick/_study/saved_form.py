@@ -27,6 +27,7 @@ def _saved(*sections: type[Section]) -> dict[str, Option]:
 # A result's keys for the parts of its study, each with the options that it holds.
 INPUT_OPTIONS, WORDING = _saved(DataOptions), _saved(Wording)
 ASKED_OPTIONS = _saved(QuestionOptions, RunOptions)
+AXES = ("k", "max_load")  # the options that a curve can run over, beside a parameter
 _WITH_TIES = ("minmax", "maximin")
 
 
@@ -79,8 +80,9 @@ def keywords_in(saved: Any, name: str) -> dict[str, Any]:
         asked = asked_in(first)
         if "points" in saved:
             over = saved["over"]
-            ends = [each["options"].get(over, each[over]) for each in points]
-            asked[over] = sorted(ends + [each[over] for each in saved["missing"]])
+            xs = sorted(x_of(each, over) for each in [*points, *saved["missing"]])
+            others = {name: x for name, x in asked["parameters"].items() if name != over}
+            asked |= {over: xs} if over in AXES else {"vary": {over: xs}, "parameters": others}
             asked |= {"nested": "order" in saved, "tie_break": None}
         return {
             **located_input(first["input"], Path(name).parent),
@@ -91,6 +93,13 @@ def keywords_in(saved: Any, name: str) -> dict[str, Any]:
         raise InputError(
             f"{name} is not a result of fairpick. Give a file saved by -o FILE.json, or a .toml study."
         ) from None
+
+
+def x_of(point: Mapping[str, Any], over: str) -> Any:
+    """Return where a saved or a missing point lies on its curve. Format 1 has k only as a figure."""
+    if over not in AXES:
+        return point["parameters"][over]
+    return point.get("options", {}).get(over, point[over])
 
 
 def asked_in(result: Mapping[str, Any]) -> dict[str, Any]:

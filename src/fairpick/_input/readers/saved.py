@@ -10,6 +10,7 @@ from fairpick._input.readers.schema import definitions, first_fault
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._model.objectives.linear import Capacity
 from fairpick._study.files import parsed_json
+from fairpick._study.saved_form import AXES
 
 _UNSET = {"gap": None, "protect": None, "count_empty": False}  # which a file may leave out
 
@@ -50,6 +51,11 @@ def results_in(saved: Any, name: str) -> list[Saved]:
     points = [validated(one, f"{name}, point {at}") for at, one in enumerate(saved["points"], 1)]
     if fault := first_fault(saved, "curve"):
         raise InputError(f"{name}: {fault}. Give the file as it was saved.")
+    over, every = saved["over"], [*points, *saved["missing"]]
+    if over not in AXES and any(over not in each.get("parameters", ()) for each in every):
+        raise InputError(
+            f"{name}: each point should have the parameter {quote(over)}. Give the file as it was saved."
+        )
     return points
 
 

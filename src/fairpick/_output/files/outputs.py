@@ -1,15 +1,20 @@
 """A result or a curve as JSON and CSV."""
 
-from collections.abc import Iterable, Mapping
+import functools
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from fairpick._analysis.user_terms import public_field
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import InputError
 from fairpick._model.answer import Answer, Curve
 from fairpick._model.arrays import Floats, plain
+from fairpick._model.objectives import objective_class
 from fairpick._output.files.text_files import csv_text
+from fairpick._study.saved_form import x_of
+from fairpick._study.study import Study
 
 # The names that a table or a layer of loads has for other columns.
 _NO_LOADS = ("agent", "label", "population", "exempt", "fid", "geom", "geometry")
@@ -108,43 +113,64 @@ def loads_csv(result: Answer) -> str:
 
 def curve_rows(curve: Curve) -> list[dict[str, Any]]:
     """The table of a curve, with the points that have no selection in their places."""
-    points = dict(zip(curve.xs, curve.points, strict=True))
-    return rows_of_points(curve.over, points, curve.missing, curve.points[0].question.k is None)
+    points = {
+        x: functools.partial(public_field, point)
+        for x, point in zip(curve.xs, curve.points, strict=True)
+    }
+    return rows_of_points(curve.over, points, curve.missing, curve.points[0].study)
 
 
 def rows_of_points(
-    over: str, points: Mapping[float, Any], missing: list[dict[str, Any]], is_count_free: bool
+    over: str,
+    points: Mapping[float, Callable[[str], Any]],
+    missing: list[dict[str, Any]],
+    study: Study,
 ) -> list[dict[str, Any]]:
-    """Each point is anything with a result's figures, under its x.
+    """Each point gives a result's public field by its name, and is under its x.
 
-    The columns are x, the objective's figure and its bound, any other figures, and the status.
+    The columns are x, the goal's figure and its bound, any other figures, and the status. A parameter
+    that has the name of another column keeps its colon.
     """
     first = next(iter(points.values()))
+    objective, others = first("objective"), list(first("burdens"))[1:]
     fields = {"max_load": "max_load", "lower_bound": "lower_bound"}
-    if first.score is not None:
-        name = "value" if first.objective == "value" else "score"
+    if objective_class(objective).sense:
+        name = "value" if objective == "value" else "score"
         fields = {name: "score", f"{name}_bound": "score_bound", "max_load": "max_load"}
-    if is_count_free and first.objective != "capacity":
-        fields["k"] = "k"
-    key = "cap" if over == "max_load" else over
-    rows = [
-        {key: x, **{name: getattr(point, fields[name]) for name in fields}, "status": point.status}
-        for x, point in points.items()
-    ]
-    rows += [
-        {key: plain(each[over]), **dict.fromkeys(fields), "status": each["status"]}
-        for each in missing
-    ]
-    return sorted(rows, key=lambda row: row[key])
+    fields |= {"then_score": "then_score"} if study.then else {}
+    is_count_shown = over != "k" and study.k is None and objective != "capacity"
+
+    def figures(field: Callable[[str], Any]) -> dict[str, Any]:
+        burdens = field("burdens") if others else {}
+        return {
+            **{name: field(each) for name, each in fields.items()},
+            **{f"max_{name}": burdens[name]["max"] for name in others},
+            **({"k": field("k")} if is_count_shown else {}),
+            "status": field("status"),
+        }
+
+    found = {x: figures(point) for x, point in points.items()}
+    blank = dict.fromkeys(next(iter(found.values())))
+    found |= {plain(x_of(each, over)): blank | {"status": each["status"]} for each in missing}
+    is_taken = over in (*blank, "candidate", "rank", "label", "exempt_agents")
+    key = "cap" if over == "max_load" else ":" * is_taken + over
+    return [{key: x, **found[x]} for x in sorted(found)]
+
+
+def is_answered(row: Mapping[str, Any]) -> bool:
+    """Whether a row of a curve has a selection."""
+    return row["status"] in ("optimal", "feasible")
 
 
 def rank_rows(curve: Curve) -> list[dict[str, Any]]:
     """A row for each candidate of a nested curve: its rank, and the first point that picks it, if any does."""
     ranked, instance = list(map(str, curve.order or ())), curve.instance
-    points = [row for row in curve_rows(curve) if row["max_load"] is not None]
-    firsts = np.searchsorted([row["k"] for row in points], np.arange(1, len(ranked) + 1))
+    answered = zip(curve.points, filter(is_answered, curve_rows(curve)), strict=True)
+    phases = [(point.k, row) for point, row in answered]
+    phases = phases[:: -1 if phases[0][0] > phases[-1][0] else 1]
+    firsts = np.searchsorted([k for k, _ in phases], np.arange(1, len(ranked) + 1))
     rows = [
-        {"candidate": ranked[at], "rank": at + 1, **points[first]}
+        {"candidate": ranked[at], "rank": at + 1, **phases[first][1]}
         for at, first in enumerate(firsts)
     ]
     picked, labels = set(ranked), instance.side_data.label

@@ -81,6 +81,7 @@ def _page(template: str, result: Answer, **context: Any) -> str:
     style, script = ((assets / name).read_text("utf-8") for name in ("page.css", "tables.js"))
     if "explorer" in context:
         style, script = style + context["explorer"].style, script + context["explorer"].script
+    context.setdefault("rules", [rule.text for rule in result.question.rules])
     page = environment().get_template(template)
     return page.render(
         style=style,
@@ -93,7 +94,6 @@ def _page(template: str, result: Answer, **context: Any) -> str:
         exempt=list(map(result.instance.agent_names.plain, result.exempt)),
         names_agents=names_agents(result.instance),
         meaning=causes.meaning(result),
-        rules=[rule.text for rule in result.question.rules],
         # On a page, "your plan" is the one that its reader tries.
         notes=[
             with_flags(note).replace(" of your plan, ", " of the compared plan, ")
@@ -163,11 +163,18 @@ def _table(block: Block, rest: str = "") -> display_tables.PageTable:
 
 def _curve(curve: Curve) -> dict[str, Any]:
     first, rows = curve.points[0], curve_text.points(curve)
-    flag, key = ("k", "k") if curve.over == "k" else ("max_load", "cap")
-    values = ",".join(str(row[key]) for row in rows)
-    asked: dict[str, Any] = {flag: values, "nested": bool(curve.order)}
+    values = ",".join(str(next(iter(row.values()))) for row in rows)
+    asked: dict[str, Any] = {curve.over: values}
+    if curve.is_over_a_parameter:
+        fixed = first.study.parameters.items()
+        asked = {
+            "parameters": [f"{name}={x}" for name, x in fixed if name != curve.over],
+            "vary": f"{curve.over}={values}",
+        }
+    asked["nested"] = bool(curve.order)
     is_default = first.objective == "minmax" and curve.over == "k" and first.study.max_load is None
-    asked["objective"] = None if is_default else first.objective
+    has_measure = first.study.minimize or first.study.maximize
+    asked["objective"] = None if is_default or has_measure else first.objective
     return {
         "headline": curve_text.curve_headline(curve),
         "verdict": curve_text.curve_verdict(curve),
@@ -175,6 +182,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
         "image": _image(functools.partial(charts.curve, curve), (5.6, 3.4)),
         "points": curve_text.curve_points(curve),
         "order": curve.order and curve_text.order(curve),
+        "rules": curve_text.rule_texts(curve),
         "interrupted": curve.interrupted,
         "warnings": along_the_curve(curve),
         "command": command_of(first, "tradeoff", asked | {"time_limit": None, "tie_break": True}),

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fairpick._analysis.explanation import explanation_of
-from fairpick._analysis.figure_text import score_noun
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer, Curve
 from fairpick._model.burdens import levels_of
-from fairpick._output.files.outputs import curve_rows
+from fairpick._output.files.outputs import curve_rows, is_answered
+from fairpick._output.text import curve_text
 
 INK, BLUE, RED = "#1c2430", "#1f5f99", "#b3351f"
 _DIGITS_ACROSS = 50  # that fit side by side along an axis
@@ -112,22 +112,10 @@ def progress(result: Answer, axes: Axes) -> Axes:
 
 
 def curve(tradeoff: Curve, axes: Axes) -> Axes:
-    rows = np.array(
-        [
-            list(row.values())[:3]
-            for row in curve_rows(tradeoff)
-            if row["status"] in ("optimal", "feasible")
-        ],
-        float,
-    )
-    first = tradeoff.points[0]
-    words, measure = vocabulary(first), score_noun(first)
-    names = (
-        f"{words.candidate.many} picked"
-        if tradeoff.over == "k"
-        else words.heading("cap on the load"),
-        words.heading(measure) if measure.endswith("load") else measure,
-    )
+    answered = filter(is_answered, curve_rows(tradeoff))
+    rows = np.array([list(row.values())[:3] for row in answered], float)  # silence is NaN
+    measure = curve_text.goal_noun(tradeoff)
+    names = curve_text.axis_title(tradeoff), curve_text.goal_title(tradeoff)
     axes.fill_between(*rows.T, color=RED, alpha=0.12, linewidth=0)
     axes.plot(rows[:, 0], rows[:, 1], "o-", color=BLUE, label=measure)
     axes.plot(rows[:, 0], rows[:, 2], "--", color=RED, label="bound on the best")

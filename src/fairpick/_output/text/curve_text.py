@@ -9,12 +9,14 @@ from fairpick._analysis.figure_text import (
     left_out,
     maximises_total,
     protected,
-    score_figure,
     score_noun,
 )
 from fairpick._analysis.trust import standing
+from fairpick._analysis.user_terms import level, public_field
 from fairpick._analysis.vocabulary import capital, vocabulary
 from fairpick._model.answer import Answer, Curve
+from fairpick._model.measures import Headcount
+from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.shortening import LOWER, shortened
 from fairpick._output.files.outputs import curve_rows, rank_rows
 from fairpick._output.text.display_tables import PageTable, listed, table_of
@@ -30,56 +32,101 @@ def points(curve: Curve) -> list[dict[str, Any]]:
     return [row | {key: row[key] and shortened(row[key], side, first.digits)} for row in rows]
 
 
-def _heading(point: Answer, noun: str) -> str:
-    """A column's name, with the unit if it holds loads."""
-    is_load = noun.lower().endswith(("load", "cap", "lower bound"))
-    return vocabulary(point).heading(noun) if is_load else noun
+def axis_title(curve: Curve) -> str:
+    """What the curve runs over, with any unit."""
+    words = vocabulary(curve.points[0])
+    titles = {"k": f"{words.candidate.many} picked", "max_load": words.heading("cap on the load")}
+    return titles.get(curve.over, curve.over)
+
+
+def goal_noun(curve: Curve) -> str:
+    """What the goal is called. If it differs from point to point, it has the parameter's name."""
+    first = curve.points[0]
+    if len({score_noun(point) for point in curve.points}) > 1:
+        return first.study.minimize or first.study.maximize or "goal"
+    return score_noun(first)
+
+
+def goal_title(curve: Curve) -> str:
+    """The same, with any unit."""
+    unit = _goal_unit(curve.points[0])
+    return f"{goal_noun(curve)} ({unit})" if unit else goal_noun(curve)
+
+
+def rule_texts(curve: Curve) -> list[str]:
+    """The first point's rules. One that is not every point's says so."""
+    every = [{rule.text for rule in point.question.rules} for point in curve.points]
+    where = f" (where {curve.over} is {cap_figure(curve.xs[0])}, and likewise for its other values)"
+    return [
+        rule.text + where * any(rule.text not in each for each in every)
+        for rule in curve.points[0].question.rules
+    ]
+
+
+def _goal_unit(point: Answer) -> str:
+    objective = point.question.objective
+    if not isinstance(objective, OfMeasure):
+        return vocabulary(point).unit if objective.noun.endswith("load") else ""
+    measure = objective.measure
+    is_a_load = measure.burdens and not isinstance(measure, Headcount)
+    return vocabulary(point, measure.burdens[0]).unit if is_a_load else ""
+
+
+def _titles(curve: Curve, columns: list[str]) -> list[str]:
+    """The headings of the rows' columns, in lower case."""
+    first, (x, figure, bound, *_) = curve.points[0], columns
+    words, (main, *others) = vocabulary(first), first.instance.burdens
+    titles = {f"max_{name}": vocabulary(first, name).heading(f"max {name}") for name in others} | {
+        "max_load": words.heading(f"max {main}"),
+        "lower_bound": words.heading("lower bound"),
+        "then_score": f"then {first.question.then.measure.text}" if first.question.then else "",
+        x: words.heading("cap") if curve.over == "max_load" else curve.over,
+    }
+    if figure != "max_load":
+        titles |= {figure: goal_title(curve), bound: "bound"}
+    return [titles.get(name, name) for name in columns]
 
 
 def terminal_rows(curve: Curve) -> list[list[Any]]:
     """The table of the summary, with its header first. Only the last column is text."""
-    first, rows = curve.points[0], points(curve)
-    nouns = {"score": score_noun(first), "score_bound": "bound"}
-    header = [_heading(first, nouns.get(name, name.replace("_", " "))) for name in rows[0]]
-    return [header, *(list(row.values()) for row in rows)]
+    rows = points(curve)
+    return [_titles(curve, list(rows[0])), *(list(row.values()) for row in rows)]
 
 
 def curve_points(curve: Curve) -> PageTable:
     """Each point with its picks, or in a nested curve, those that it adds."""
     first, rows = curve.points[0], points(curve)
     picks, before = {}, set[Any]()
-    for x, point in zip(curve.xs, curve.points, strict=True):
-        picks[x] = [pick for pick in point.selected if pick not in before]
+    step = -1 if first.k > curve.points[-1].k else 1
+    for x, point in list(zip(curve.xs, curve.points, strict=True))[::step]:
+        picks[x] = listed(point, [pick for pick in point.selected if pick not in before])
         before = set(point.selected) if curve.order else before
-    titles = {name: _heading(first, capital(name.replace("_", " "))) for name in rows[0]}
-    _, figure, bound, *_ = rows[0]
-    titles |= {
-        "k": f"{capital(vocabulary(first).candidate.many)} picked",
-        figure: _heading(first, capital(score_noun(first))),
-        bound: f"No plan is {_beyond(first)}",
-    }
+    titles = dict(zip(rows[0], map(capital, _titles(curve, list(rows[0]))), strict=True))
+    key, figure, bound, *_ = rows[0]
+    titles |= {"k": f"{capital(vocabulary(first).candidate.many)} picked"} if "k" in titles else {}
+    titles |= {key: curve.over} if curve.is_over_a_parameter else {}
+    titles |= {figure: capital(goal_title(curve)), bound: f"No plan is {_beyond(first)}"}
 
     def cells(row: dict[str, Any]) -> list[Any]:
         x, *figures, status = row.values()
-        status = _STATUSES.get(status, status)
-        return [cap_figure(x), *figures, status, listed(first, picks.get(x, ()))]
+        return [cap_figure(x), *figures, _STATUSES.get(status, status), picks.get(x, "")]
 
-    header = [*map(titles.__getitem__, rows[0]), "Adds" if curve.order else "Picks"]
+    header = [*titles.values(), "Adds" if curve.order else "Picks"]
     return table_of("points", header, map(cells, rows), len(rows), rest="-o FILE.json saves all.")
 
 
 def order(curve: Curve) -> PageTable:
     """Each candidate of a nested curve, with its rank and the first point that picks it."""
     first, ranks = curve.points[0], rank_rows(curve)
-    figure = list(curve_rows(curve)[0])[1]
+    x, figure, *_ = curve_rows(curve)[0]
     header = [
         capital(vocabulary(first).candidate.one),
         "Rank",
-        "First in the plan of",
-        _heading(first, f"Its {score_noun(first)}"),
+        "First in the plan of" if curve.over == "k" else f"First picked where {curve.over} is",
+        f"Its {goal_title(curve)}",
     ]
     rows = (
-        [listed(first, [row["candidate"]]), row["rank"] or "never", row["k"], row[figure]]
+        [listed(first, [row["candidate"]]), row["rank"] or "never", row[x], row[figure]]
         for row in ranks
     )
     return table_of("order", header, rows, len(ranks), rest="-o FILE.csv saves all.")
@@ -96,30 +143,31 @@ def summary_lines(curve: Curve) -> list[str]:
 
 def curve_verdict(curve: Curve) -> str:
     """How many points are optimal, and which selections each bound speaks of."""
-    first, total = curve.points[0], count(len(curve.points), "point")
+    first, total = curve.points[0], count(len(curve.points) + len(curve.missing), "point")
     proved, k = sum(point.status == "optimal" for point in curve.points), first.question.k
-    if curve.over == "k":
-        size = "a point's k"
-        cap = None if first.question.stated_cap is None else f"with {_loads_up_to(first)}"
-    else:
-        size, cap = "any size" if k is None else f"{k:,}", f"under a cap{protected(first)}"
+    size = "a point's k" if curve.over == "k" else "any size" if k is None else f"{k:,}"
+    cap = None if first.question.stated_cap is None else f"with {_loads_up_to(first)}"
+    if curve.over == "max_load" or _has_several_caps(curve):
+        cap = f"under a cap{protected(first)}"
     better = (
         "more picks than"
         if first.objective_type.maximises_count
-        else f"a {score_noun(first)} {_beyond(first)}"
+        else f"a {goal_noun(curve)} {_beyond(first)}"
     )
+    start = f"At each value of {curve.over}, no" if curve.is_over_a_parameter else "No"
     return (
-        f"Proved optimal: {proved:,} of {total}. No selection of {size}{conditions(first, cap)} has "
-        f"{better} its bound{aside(first)}."
+        f"Proved optimal: {proved:,} of {total}. {start} selection of {size}{conditions(first, cap)} "
+        f"has {better} its bound{aside(first)}."
     )
 
 
 def curve_headline(curve: Curve) -> str:
-    """The first and the last point in one sentence."""
+    """The first and the last point in one sentence, and the best if it is better than both."""
     first, last = curve.points[0], curve.points[-1]
     words, objective = vocabulary(first), first.objective_type
     picks, subject = words.candidate.count(first.k), "it"
-    start, end = (picks, f"{last.k:,}") if curve.over == "k" else map(_loads_up_to, (first, last))
+    places = [_place(curve, x, point) for x, point in zip(curve.xs, curve.points, strict=True)]
+    start, end = places[0], f"{last.k:,}" if curve.over == "k" else places[-1]
     if curve.over == "k" and first.question.stated_cap is not None:
         start += f" and {_loads_up_to(first)}"
     if objective.maximises_count:
@@ -132,27 +180,55 @@ def curve_headline(curve: Curve) -> str:
             "the total",
         )
     else:
-        claim = f"the {score_noun(first)} is {_figure(first)}"
+        claim = f"the {goal_noun(curve)} is {_figure(first)}"
     more = f"; with {end}, {subject} is {_figure(last)}" * (last is not first)
-    return f"With {start}, {claim}{more}{aside(first)}."
+    costs = [point.question.cost(point.selection) for point in curve.points]
+    at = costs.index(min(costs))
+    best = curve.points[at]
+    is_between = _figure(best) not in (_figure(first), _figure(last))
+    peak = f" The best point is {_figure(best)}, with {places[at]}." * is_between
+    return f"With {start}, {claim}{more}{aside(first)}.{peak}"
 
 
 def curve_assurance(curve: Curve) -> str:
     """Whether the bounds in the table have certificates."""
     key = "score_bound" if curve.points[0].objective_type.sense else "lower_bound"
+    total = count(len(curve.points) + len(curve.missing), "point")
     if trusted := sum(key in standing(point).unverified for point in curve.points):
-        return f"Taken on trust: the bound at {trusted:,} of {count(len(curve.points), 'point')}."
-    return "fairpick check can verify the bound at each point: name the first as FILE.json#1."
+        return f"Taken on trust: the bound at {trusted:,} of {total}."
+    which = " that has a plan" * bool(curve.missing)
+    return (
+        f"fairpick check can verify the bound at each point{which}: name the first as FILE.json#1."
+    )
+
+
+def _place(curve: Curve, x: float, point: Answer) -> str:
+    """Where a point lies, as it follows "with"."""
+    if curve.over == "k":
+        return vocabulary(point).candidate.count(point.k)
+    return (
+        _loads_up_to(point, x) if curve.over == "max_load" else f"{curve.over} at {cap_figure(x)}"
+    )
+
+
+def _has_several_caps(curve: Curve) -> bool:
+    return len({point.question.stated_cap for point in curve.points}) > 1
 
 
 def _figure(point: Answer) -> str:
-    return vocabulary(point).load(point.max_load) if point.score is None else score_figure(point)
+    figure = public_field(point, "max_load" if point.score is None else "score")
+    if figure is None:
+        return "silence"
+    return f"{vocabulary(point).number(figure)} {_goal_unit(point)}".rstrip()
 
 
 def _beyond(point: Answer) -> str:
     return "over" if point.objective_type.sense < 0 else "under"
 
 
-def _loads_up_to(point: Answer) -> str:
-    cap = vocabulary(point).in_unit(cap_figure(point.question.stated_cap or 0))
-    return f"loads up to {cap}{protected(point)}"
+def _loads_up_to(point: Answer, cap: float | None = None) -> str:
+    """`cap` is as the user gave it, and by default the point's own."""
+    if cap is None:
+        main, cap = point.instance.main_burden, point.question.stated_cap or 0
+        cap = (level(cap) or 0) if main.decibels else cap
+    return f"loads up to {vocabulary(point).in_unit(cap_figure(cap))}{protected(point)}"

@@ -1,8 +1,9 @@
-"""Curves: a question answered at each value of one key.
+"""Curves: a question answered at each value of k, the cap or a parameter.
 
 Each point starts from its neighbour's selection, in the direction that keeps a selection allowed,
 and bounds are passed along the other way. So, where the best answers are monotone in k or in the
-cap, the curve is too, however little time it had.
+cap, the curve is too, however little time it had. Which way a parameter loosens the question is not
+known, so selections are passed back as well.
 """
 
 from collections.abc import Mapping
@@ -14,12 +15,16 @@ from fairpick._base.messages import with_flags
 from fairpick._model.answer import Answer
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
+from fairpick._model.rating import rate
+from fairpick._model.tolerances import DISTINCT
 from fairpick._solver.final_answer import answer_of
 from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.several.neighbours import best_start, carried, with_bounds_of
+from fairpick._solver.several.neighbours import best_start, carried, with_bounds_of, with_selection
 from fairpick._solver.several.nesting import nested
 from fairpick._solver.several.series import Series
+from fairpick._solver.stages.methods import METHODS
+from fairpick._study.saved_form import AXES
 
 
 class _Point(NamedTuple):
@@ -34,7 +39,7 @@ def curve(
     """Answer the question of each x. Returns the answers by rising x, and `Tradeoff.missing`.
 
     `run` has the options and the time for all, and any start by the places of its own instance. If it
-    `nests`, each selection contains those of the smaller x, and the questions share their candidates.
+    `nests`, each selection contains those with fewer picks, and the questions share their candidates.
 
     Raises
     ------
@@ -46,6 +51,8 @@ def curve(
     # Dropping picks keeps burdens allowed, and adding picks keeps benefits.
     falls = (first.k or 0) < (last.k or 0) and not first.objective.loads_are_benefits
     points, failures = _solved({x: questions[x] for x in xs[:: -1 if falls else 1]}, run, nests)
+    if over not in AXES and METHODS[run.method].is_general:
+        _pass_selections_back(points)
     _pass_bounds_back(points)
     points = dict(sorted(points.items()))
     links: list[Findings | None] = [point.found for point in points.values()]
@@ -96,6 +103,25 @@ def _solved(
     raise max(reversed(failures.values()), key=lambda each: isinstance(each, NotFoundError))
 
 
+def _pass_selections_back(points: dict[float, _Point]) -> None:
+    """Give each point the selection of the one that was solved after it, if that is allowed and better."""
+    after: _Point | None = None
+    for x, point in reversed(list(points.items())):
+        question, own = point.run.question, point.found.selection
+        if after is not None and after.found.selection is not None and own is not None:
+            other = carried(after.found.selection, after.run.question, question)
+            rating, cost = rate(question, other), question.cost(own)
+            is_better = question.cost(other) < cost - DISTINCT * abs(cost)
+            has_slack = bool(question.study.slack)  # which the second goal has spent on purpose
+            if (
+                is_better
+                and question.within_cap(rating.max_load)
+                and not (rating.unmet or has_slack)
+            ):
+                point = point._replace(found=with_selection(point.found, question, other))
+        after = points[x] = point
+
+
 def _pass_bounds_back(points: dict[float, _Point]) -> None:
     """Give each point the bounds of the one that was solved after it."""
     after: _Point | None = None
@@ -106,7 +132,10 @@ def _pass_bounds_back(points: dict[float, _Point]) -> None:
 
 
 def _missing(over: str, x: float, question: Question, error: Exception) -> dict[str, Any]:
-    entry: dict[str, Any] = {"k": question.k, "max_load": question.stated_cap}
-    entry.setdefault(over, x)
+    cap, shown = question.stated_cap, question.instance.main_burden.shown
+    if cap is not None and question.instance.main_burden.decibels:
+        cap = round(float(shown(cap)), 12)
+    entry: dict[str, Any] = {"k": question.k, "max_load": x if over == "max_load" else cap}
+    entry |= {"parameters": dict(values)} if (values := question.study.parameters) else {}
     status = "impossible" if isinstance(error, ImpossibleError) else "not found"
     return entry | {"status": status, "reason": with_flags(error)}

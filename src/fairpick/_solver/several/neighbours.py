@@ -4,6 +4,7 @@ All is decided from the two questions alone, so points may differ in anything, t
 """
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,6 +40,20 @@ def best_start(question: Question, starts: list[Mask]) -> Mask | None:
         if found := [each.selection for each in near if each and question.allows(each.selection)]:
             return min(found, key=rank)
     return starts[0] if starts else None
+
+
+def with_selection(found: Findings, question: Question, selection: Mask) -> Findings:
+    """Return a question's findings with another allowed selection, less what was said of the old one."""
+    loads = question.loads(selection)
+    return replace(
+        found,
+        selection=selection,
+        primal_bound=float(loads.max(initial=0)),
+        score=question.score(selection, loads),
+        history=(),
+        levels_proved=0,
+        then_bound=None,
+    )
 
 
 def with_bounds_of(

@@ -1,4 +1,4 @@
-"""Nests a curve, so that each point's selection contains those of the points before it.
+"""Nests a curve, so that each point's selection contains those of the points with fewer picks.
 
 Two chains are tried: one grows from the first point, and one shrinks from the last. Each link is
 solved with its neighbour's picks included, or all others excluded. The bounds stay those of the
@@ -15,14 +15,18 @@ from fairpick._model.instance import Instance
 from fairpick._model.question import Question
 from fairpick._solver.runtime.incumbent import Findings
 from fairpick._solver.runtime.run import Run
+from fairpick._solver.several.neighbours import with_selection
 from fairpick._solver.several.series import Series
 
 
 def nested(points: list[tuple[Question, Findings]], run: Run) -> list[Findings | None]:
     """Return the findings of the points with nested selections. None where none was found.
 
-    The better chain has more points, or else is relatively nearer to their own answers.
+    The better chain has more points, or else is relatively nearer to their own answers. The
+    picks grow towards the end whose own answer has more.
     """
+    if _selection(points[0][1]).sum() > _selection(points[-1][1]).sum():
+        return nested(points[::-1], run)[::-1]
     series = Series(run, parameters.CURVE_RUNS / len(points) / 2)
     rising = _chain(points, series, 2 * len(points), grows=True)
     falling = _chain(points[::-1], series, len(points), grows=False)[::-1]
@@ -43,7 +47,7 @@ def order_of(instance: Instance, selections: list[Mask]) -> Ints:
     """Return the picks of nested selections as they come in. Those that come together go lightest first."""
     absences = len(selections) - np.sum(selections, axis=0)
     order = np.lexsort((instance.load_matrix.amounts.sum(axis=0), absences))
-    return order[: int(selections[-1].sum())]
+    return order[: int(np.any(selections, axis=0).sum())]
 
 
 def _selection(found: Findings) -> Mask:
@@ -74,8 +78,6 @@ def _chain(
         if link is None:
             chain.append(None)
         else:
-            last, load = link, float(question.loads(link).max(initial=0))
-            chain.append(
-                replace(found, selection=link, primal_bound=load, history=(), levels_proved=0)
-            )
+            chain.append(with_selection(found, question, link))
+            last = link
     return chain
