@@ -11,7 +11,17 @@ from fairpick._input.readers.schema import whole_schema
 from fairpick._study.study import OPTIONS
 
 ROOT = Path(__file__).parent.parent
-_COMMANDS = ("solve", "capacity", "lottery", "tradeoff", "check", "explain", "export", "describe")
+_COMMANDS = (
+    "solve",
+    "capacity",
+    "lottery",
+    "tradeoff",
+    "compare",
+    "check",
+    "explain",
+    "export",
+    "describe",
+)
 _INTRODUCTION = """# Options
 
 Each option is a flag of the command, a keyword in Python and a key of [a study file](studies.md):

@@ -21,6 +21,8 @@ from fairpick._base.version import __version__
 if TYPE_CHECKING:
     from fairpick._api.check_result import Check, Explanation
     from fairpick._api.checking import check
+    from fairpick._api.comparing import compare
+    from fairpick._api.comparison import Comparison
     from fairpick._api.compiling import compile
     from fairpick._api.curves import tradeoff
     from fairpick._api.describing import Description, describe
@@ -38,6 +40,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Check",
+    "Comparison",
     "Description",
     "Explanation",
     "FairpickError",
@@ -53,6 +56,7 @@ __all__ = [
     "__version__",
     "capacity",
     "check",
+    "compare",
     "compile",
     "describe",
     "example",
@@ -70,6 +74,7 @@ __all__ = [
 _HOMES = {
     "Description": "_api.describing",
     "Check": "_api.check_result",
+    "Comparison": "_api.comparison",
     "Explanation": "_api.check_result",
     "Instance": "_model.instance",
     "Progress": "_solver.runtime.run",
@@ -78,6 +83,7 @@ _HOMES = {
     "Tradeoff": "_api.results",
     "capacity": "_api.solving",
     "check": "_api.checking",
+    "compare": "_api.comparing",
     "compile": "_api.compiling",
     "describe": "_api.describing",
     "example": "_api.examples",

@@ -1,20 +1,22 @@
-"""A result against the user's own plan: which picks differ, and who gains and who loses."""
+"""One plan against another: which picks differ, and who gains and who loses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from fairpick._analysis.rule_slack import usage
-from fairpick._analysis.vocabulary import vocabulary
-from fairpick._base.errors import listing
+from fairpick._analysis.vocabulary import number, vocabulary
+from fairpick._base.errors import listing, quote
 from fairpick._model.answer import Answer
-from fairpick._model.arrays import Floats, Mask, mask_of, plain
+from fairpick._model.arrays import Floats, Ints, Mask, mask_of, plain
+from fairpick._model.instance import Instance
 from fairpick._model.tolerances import AGREEMENT
 
 FLAG = "--compare"
-_GREATEST = 10
+PARTS = {"better_off": "better off", "worse_off": "worse off", "same": "the same"}
+_GREATEST, _GROUPS = 10, 10
 
 
 def versus(result: Answer) -> dict[str, Any]:
@@ -36,20 +38,15 @@ def versus(result: Answer) -> dict[str, Any]:
     }
     if instance.global_stats:  # only some of the agents are here
         return sites
-    here, there = result.agent_loads, instance.load_matrix.loads(theirs)
-    people = instance.side_data.population
-    people = np.ones(instance.num_agents) if people is None else people
-    present = ~mask_of(question.exempt, instance.num_agents)
-    same = np.isclose(here, there, AGREEMENT, 0)
-    better = ~same & ((here > there) == result.objective_type.loads_are_benefits)
-
-    def part(among: Mask) -> dict[str, float]:
-        some, total = people[among & present].sum(), people[present].sum()
-        return {"people": plain(some), "share": plain(total and some / total)}
+    theirs_too = replace(result, selection=theirs)
+    main, *others = gains_and_losses(theirs_too, result)
+    change = _Change.of(theirs_too, result, main.pop("burden"))
+    here, there, people = change.after, change.before, change.people
 
     def greatest(among: Mask) -> list[dict[str, Any]]:
         agents = np.flatnonzero(among & question.counted)  # a broken veto has no finite load
-        change: Floats = abs(here[agents] - there[agents])
+        shown = instance.main_burden.shown
+        size: Floats = abs(shown(here[agents]) - shown(there[agents]))
         return [
             {
                 "agent": str(instance.agents[at]),
@@ -57,16 +54,96 @@ def versus(result: Answer) -> dict[str, Any]:
                 "this_plan": plain(here[at]),
                 "your_plan": plain(there[at]),
             }
-            for at in agents[np.lexsort((-people[agents], -change))[:_GREATEST]].tolist()
+            for at in agents[np.lexsort((-people[agents], -size))[:_GREATEST]].tolist()
         ]
 
-    return sites | {
-        "better_off": part(better),
-        "worse_off": part(~same & ~better),
-        "same": part(same),
-        "greatest_gains": greatest(better),
-        "greatest_losses": greatest(~same & ~better),
+    return {
+        **sites,
+        **main,
+        "greatest_gains": greatest(change.parts["better_off"]),
+        "greatest_losses": greatest(change.parts["worse_off"]),
+        **({"other_burdens": others} if others else {}),
     }
+
+
+def gains_and_losses(before: Answer, after: Answer) -> list[dict[str, Any]]:
+    """Return, for each burden that both have, how many people `after` leaves in each of the `PARTS`.
+
+    That is given for everyone, and under `groups` for each group. Agents are matched by id, and one
+    who is exempt or absent in either is left out. People and groups are those of `after`, and
+    benefits those of `before`.
+    """
+    groups = after.instance.side_data.agent_groups or before.instance.side_data.agent_groups or {}
+    if groups and not after.instance.side_data.agent_groups:
+        places = _places(after.instance, before.instance)
+        groups = {name: places[each][places[each] >= 0] for name, each in groups.items()}
+    found = []
+    for name, burden in after.instance.burdens.items():
+        if (
+            name in before.instance.burdens
+            and before.instance.burdens[name].decibels == burden.decibels
+        ):
+            change = _Change.of(before, after, name)
+            named = [
+                {"group": group, **change.among(agents)}
+                for group, agents in groups.items()
+                if change.is_present[agents].any()
+            ]
+            found.append({"burden": name, **change.among(slice(None)), "groups": named})
+    return found
+
+
+class _Change(NamedTuple):
+    """One burden under two plans, with an entry for each agent of the later one."""
+
+    before: Floats
+    after: Floats
+    people: Floats
+    is_present: Mask
+    parts: dict[str, Mask]
+
+    @classmethod
+    def of(cls, before: Answer, after: Answer, burden: str) -> Self:
+        def loads(plan: Answer) -> Floats:
+            return plan.instance.burdens[burden].load_matrix.loads(plan.selection)
+
+        def counts(plan: Answer) -> Mask:
+            return ~mask_of(plan.question.exempt, plan.instance.num_agents)
+
+        places, people = (
+            _places(before.instance, after.instance),
+            after.instance.side_data.population,
+        )
+        there, here = loads(before)[places], loads(after)
+        is_present = (places >= 0) & counts(before)[places] & counts(after)
+        same = np.isclose(here, there, AGREEMENT, 0)
+        better = ~same & ((here > there) == (burden in before.question.benefits))
+        parts = dict(zip(PARTS, (better, ~same & ~better, same), strict=True))
+        return cls(there, here, np.ones(len(here)) if people is None else people, is_present, parts)
+
+    def among(self, agents: Ints | slice) -> dict[str, dict[str, float]]:
+        people = self.people[agents] * self.is_present[agents]
+        total, found = (
+            people.sum(),
+            {key: people[each[agents]].sum() for key, each in self.parts.items()},
+        )
+        return {
+            key: {"people": plain(some), "share": plain(total and some / total)}
+            for key, some in found.items()
+        }
+
+
+def _places(source: Instance, target: Instance) -> Ints:
+    """Return where each of the target's agents is in the source, or -1."""
+    if source.agents is target.agents:
+        return np.arange(target.num_agents)
+    place = {str(agent): at for at, agent in enumerate(source.agents)}
+    return np.array([place.get(str(agent), -1) for agent in target.agents], np.int64)
+
+
+def counts(found: Mapping[str, Any]) -> list[str]:
+    """Return the people in each of the `PARTS`, with their share."""
+    return [f"{number(found[key]['people'], 7)} ({share(found[key])})" for key in PARTS]
 
 
 def unknown_warning(result: Answer, plan: str = "Your plan") -> Iterator[tuple[str, str]]:
@@ -101,7 +178,7 @@ def share(part: dict[str, float]) -> str:
 def summary_lines(result: Answer, found: dict[str, Any] | None) -> list[str]:
     if found is None:
         return []
-    words, names = vocabulary(result), result.instance.site_names
+    names = result.instance.site_names
     lines = [
         f"Only in {whose} plan: {names.listing(found[f'only_{whose}_plan']) or 'nothing'}."
         for whose in ("this", "your")
@@ -111,13 +188,7 @@ def summary_lines(result: Answer, found: dict[str, Any] | None) -> list[str]:
             0, "Your plan is compared with the drawn selection, not with the expected loads."
         )
     if "same" in found:
-        better, worse, same = (
-            f"{words.person.count(found[key]['people'])} ({share(found[key])})"
-            for key in ("better_off", "worse_off", "same")
-        )
-        lines.append(
-            f"Against your plan, this one leaves {better} better off, {worse} worse off and {same} the same."
-        )
+        lines += _gain_lines(result, result.instance.main_burden.name, found)
         lines += [
             f"Greatest {name}: {_change(entries[0], result)}."
             for name, entries in (
@@ -126,6 +197,8 @@ def summary_lines(result: Answer, found: dict[str, Any] | None) -> list[str]:
             )
             if entries
         ]
+        for each in found.get("other_burdens", ()):
+            lines += _gain_lines(result, each["burden"], each)
     if broken := [each["rule"] for each in broken_rules(result)]:
         lines.append(f"Your plan breaks {listing(broken)}.")
     return lines + [
@@ -133,7 +206,25 @@ def summary_lines(result: Answer, found: dict[str, Any] | None) -> list[str]:
     ] * bool(found["unknown"])
 
 
+def _gain_lines(result: Answer, burden: str, found: Mapping[str, Any]) -> list[str]:
+    """A sentence on everyone, and one on each of the first groups."""
+    person, groups = vocabulary(result).person, found["groups"]
+
+    def parts(who: Mapping[str, Any]) -> str:
+        said = (
+            f"{person.count(who[key]['people'])} ({share(who[key])}) {PARTS[key]}" for key in PARTS
+        )
+        return "{}, {} and {}".format(*said)
+
+    start = f"In {burden}, against" if len(result.instance.burdens) > 1 else "Against"
+    return [
+        f"{start} your plan, this one leaves {parts(found)}.",
+        *(f"In the group {quote(each['group'])}: {parts(each)}." for each in groups[:_GROUPS]),
+        *[f"--json has all {len(groups):,} groups."] * (len(groups) > _GROUPS),
+    ]
+
+
 def _change(entry: dict[str, Any], result: Answer) -> str:
     words, name = vocabulary(result), result.instance.agent_names.quoted
-    before, after = words.number(entry["your_plan"]), words.load(entry["this_plan"])
+    before, after = words.bare_load(entry["your_plan"]), words.load(entry["this_plan"])
     return f"{name(entry['agent'])}, from {before} to {after}"

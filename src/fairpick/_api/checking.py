@@ -1,6 +1,7 @@
 """`fairpick.check`."""
 
 from dataclasses import replace
+from typing import Any
 
 from fairpick._analysis.conditions import question_lines
 from fairpick._api.calls import CheckCall, public
@@ -43,13 +44,7 @@ def answer(request: Request, rate: bool = False, strict: bool = False) -> Check:
 
 def audit_of(request: Request, rate: bool = False, strict: bool = False) -> Audit:
     claims = None if rate else request.saved
-    given = request.study.given()
-    asked = {name: given[name] for name in request.keywords if name in _QUESTION and name in given}
-    if request.saved is not None and "parameters" in request.keywords:
-        known, stated = request.saved.get("parameters", {}), request.keywords["parameters"]
-        own = Study(parameters=stated).parameters
-        check_used(own, known.keys() | request.study.parameters_used())
-        asked |= {"parameters": own} if own.items() - known.items() else {}
+    asked = _asked(request)
     if claims is not None and asked and request.command == "check":
         raise InputError(
             f"A result is verified under its own options. To use {flag(next(iter(asked)))}, add --rate."
@@ -59,10 +54,23 @@ def audit_of(request: Request, rate: bool = False, strict: bool = False) -> Audi
             "--strict would have no effect, since a plan that is only rated makes no claims. Give a "
             "saved result, without --rate."
         )
-    audit = _rated(request, asked) if claims is None else _verified(request, claims, strict)
+    plan = request.saved or request.plan
+    audit = rated(request, plan) if claims is None else _verified(request, claims, strict)
     if request.session is not None:
         request.session.compare(audit.answer)
     return audit
+
+
+def _asked(request: Request) -> dict[str, Any]:
+    """Return the keywords of the question that the caller gave."""
+    given = request.study.given()
+    asked = {name: given[name] for name in request.keywords if name in _QUESTION and name in given}
+    if request.saved is not None and "parameters" in request.keywords:
+        known, stated = request.saved.get("parameters", {}), request.keywords["parameters"]
+        own = Study(parameters=stated).parameters
+        check_used(own, known.keys() | request.study.parameters_used())
+        asked |= {"parameters": own} if own.items() - known.items() else {}
+    return asked
 
 
 def _stored(request: Request, saved: Saved) -> Study:
@@ -103,7 +111,9 @@ def _verified(request: Request, saved: Saved, strict: bool) -> Audit:
     return audit
 
 
-def _rated(request: Request, asked: dict[str, object]) -> Audit:
+def rated(request: Request, plan: Any) -> Audit:
+    """Rate any plan under the request's study, or else under the question of its saved result."""
+    asked = _asked(request)
     saved, study, notes = request.saved, request.answered(), list[str]()
     if saved is None or request.has_study:
         instance = _instance(request, study)
@@ -116,7 +126,7 @@ def _rated(request: Request, asked: dict[str, object]) -> Audit:
             for name in asked
             if name not in ("require", "parameters") and name in stored.given()
         ]
-    if not (picks := picks_of(saved or request.plan, instance)):
+    if not (picks := picks_of(plan, instance)):
         raise InputError(
             "The plan is empty, so there is nothing to rate. List its candidates' ids."
         )

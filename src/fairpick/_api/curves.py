@@ -224,8 +224,10 @@ def _caps(question: Question, objective: Objective, run: Run) -> list[float]:
     best = problem.domain.cheapest(-objective.coefficients(question.instance)[problem.candidates])
     highest = question.cost(problem.lift(best))
     if question.instance.main_burden.decibels:  # in tenths of a decibel, and silence is no level
-        ends = np.maximum(levels_of([min(lowest, highest), highest]), 0 if not lowest else -np.inf)
-        return sorted({math.ceil(10 * cap) / 10 for cap in np.linspace(*ends, _POINTS)})
+        low, high = (float(levels_of(end or min(highest, 1) or 1)) for end in (lowest, highest))
+        return sorted(
+            {math.ceil(10 * cap) / 10 for cap in np.linspace(min(low, high), high, _POINTS)}
+        )
     caps = np.linspace(min(lowest, highest), highest, _POINTS)
     return sorted(
         {

@@ -14,7 +14,7 @@ from fairpick._base.errors import InputError, quote
 from fairpick._base.files import file_of
 from fairpick._base.messages import with_flags
 from fairpick._input.content import opened
-from fairpick._input.readers.saved import Saved, json_in, results_in
+from fairpick._input.readers.saved import Saved, json_in, results_in, saved_in
 from fairpick._model.answer import Answer
 from fairpick._model.instance import Instance
 from fairpick._study.kinds import is_path
@@ -33,7 +33,7 @@ def load(path: FilePath, instance: Study | Source | None = None) -> Result | Tra
     Parameters
     ----------
     path
-        A ``.json`` file that `save` or the command wrote.
+        A ``.json`` file that `save` or the command wrote. ``curve.json#3`` is the third point of a curve.
     instance
         As for `check`. Ids are then the instance's own, and otherwise text. Default: the input that
         the file names, which is read when loads are first needed. It is looked for from the
@@ -47,8 +47,10 @@ def load(path: FilePath, instance: Study | Source | None = None) -> Result | Tra
     """
     if not is_path(path):
         raise InputError(f"load takes the path of a .json file, not a {type(path).__name__}.")
-    content = opened(Path(path))
+    content = opened(Path(path), is_plan=True)
     saved = json_in(content)
+    if content.sheet is not None and saved_in(content):
+        saved = saved.get("points", [saved])[int(content.sheet) - 1]
     results = results_in(saved, content.name)
     inputs: dict[str, _Input] = {}  # the points of a curve over a parameter may each have their own
     points: list[LoadedResult] = []

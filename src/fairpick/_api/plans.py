@@ -53,12 +53,10 @@ def stored_data(saved: Saved, plan: Any, source: Any) -> Study:
     wording = {name: saved.get("wording", {}).get(name) for name in ("title", "names", "unit")}
     if isinstance(source, Study):
         older |= {"value_rows": source.value and options.get("value_rows")}
-        values = {
-            **options.get("parameters", {}),
-            **source.parameters,
-        }  # a curve's study may lack one
-        source = source.replace(parameters=values)
-        return source.replace(**wording | (older if saved["format"] < 3 else {}) | source.given())
+        # The study of a curve may have no value for its parameter.
+        values = {**options.get("parameters", {}), **source.parameters}
+        study = source.replace(parameters=values)
+        return study.replace(**wording | (older if saved["format"] < 3 else {}) | study.given())
     if isinstance(source, Instance) or not (source is None or _needs_options(source)):
         declared = {name: options.get(name) for name in ("burdens", "decibels")}
         if isinstance(source, Instance):

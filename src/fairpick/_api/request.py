@@ -82,6 +82,10 @@ class Request:
             known = study.parameters_used() | study.parameters.keys() | self.study.parameters_used()
             check_used(Study(parameters=self.keywords["parameters"]).parameters, known)
 
+    def reads_as(self, study: Study) -> bool:
+        """Whether another study has the same instance."""
+        return _reads_the_same(self.study, study)
+
     def variant(self, study: Study, cause: str) -> Self:
         """Return the request for another study, which shares the instance if it reads the same.
 
@@ -89,7 +93,7 @@ class Request:
         """
         other = copy.copy(self)
         other.study = study
-        if _reads_the_same(self.study, study):
+        if self.reads_as(study):
             vars(other)["instance"] = self.instance
             return other
         tables = [(getattr(self.study, name), getattr(study, name)) for name in _TABLES]
@@ -222,7 +226,7 @@ def _reads_the_same(one: Study, other: Study) -> bool:
     def settings(study: Study) -> list[object]:
         used, values = names_in(study.data_texts()), _at_first_point(study).parameters
         given = (getattr(study, name) for name in ("source", *DATA) if name != "parameters")
-        plain = str | int | float | tuple | FrozenDict
+        plain = (str, int, float, tuple, FrozenDict)
         return [
             {name: values.get(name) for name in used},
             *(each if isinstance(each, plain) else (id, id(each)) for each in given),

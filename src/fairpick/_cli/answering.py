@@ -1,7 +1,7 @@
-"""The one path of every command that takes a study: check the outputs, read, answer, print and save."""
+"""The path of the commands that take a study: check the outputs, read, answer, print and save."""
 
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -87,6 +87,32 @@ def answer(
     return 0 if getattr(found, "ok", True) else 1
 
 
+def compare(
+    command: str,
+    paths: tuple[str, ...],
+    options: dict[str, Any],
+    *,
+    outputs: tuple[Path, ...],
+    as_json: bool,
+    verbose: bool,
+    **more: str | None,
+) -> int:
+    """As `answer`, for the command that may have several inputs. `more` has any scenario and cluster."""
+    from fairpick._api import comparing
+
+    if not paths:
+        raise click.UsageError(f"{command} takes a study with scenarios, or at least two plans.")
+    _check_distinct(outputs)
+    for path in outputs:
+        check_output(path, by_suffix.COMPARISON, [file_of(Path(each))[0] for each in paths])
+    with terminal.live_progress() as progress:
+        found = comparing.answer(paths[0], paths[1:], options | more, progress)
+    terminal.notes(found.notes)
+    text = json_lines(found.to_dict()) if as_json else found.summary(verbose)
+    _deliver(found, text, [(path, by_suffix.COMPARISON) for path in outputs])
+    return interrupts.INTERRUPTED if found.interrupted else 0
+
+
 def _inputs(command: str, paths: tuple[str, ...]) -> dict[str, str | None]:
     """Return the `source`, and the `plan` of a command that takes one."""
     if command in _TAKE_A_PLAN:
@@ -123,10 +149,14 @@ def _check_outputs(
     every = files + [(path, [".toml"]) for path in studies]
     if request.command == "export":
         every += [(models.names_path(path), [".csv"]) for path, _ in files]
-    if len({path.resolve() for path, _ in every}) < len(every):
-        raise InputError("Two outputs have the same name, so one would be lost. Give each its own.")
+    _check_distinct([path for path, _ in every])
     for path, suffixes in every:
         check_output(path, suffixes or [".toml"], inputs)
+
+
+def _check_distinct(outputs: Sequence[Path]) -> None:
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("Two outputs have the same name, so one would be lost. Give each its own.")
 
 
 def _prepare(request: Request, files: list[tuple[Path, Any]], as_json: bool) -> None:

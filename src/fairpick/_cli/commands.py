@@ -1,6 +1,6 @@
 """The commands that take a study: what each is for, and the few flags that are not a study's options."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -32,8 +32,9 @@ _VERBOSE = Flag(
 
 
 def _run(command: str, paths: tuple[str, ...], **given: Any) -> int:
-    from fairpick._cli.answering import answer  # loads NumPy, which --help must not
+    from fairpick._cli import answering  # loads NumPy, which --help must not
 
+    answer: Callable[..., int] = answering.compare if command == "compare" else answering.answer
     options = typed(click.get_current_context())
     own = {flag.name for flag in flags_of(command)}
     return answer(command, paths, options, **{key: given[key] for key in given if key not in own})
@@ -43,6 +44,7 @@ def _command(
     name: str, paths: str, saves: str, flags: Sequence[Flag], short_help: str, help: str
 ) -> Command:
     """`paths` is the usage of its arguments, and `saves` says what `-o` writes beside a study."""
+    kinds = [saves, "the study as .toml" * (name != "compare")]
     parameters = [
         click.Argument(
             ["paths"], metavar=paths, nargs=-1, type=click.Path(readable=False, allow_dash=True)
@@ -65,7 +67,7 @@ def _command(
             type=click.Path(path_type=Path),
             multiple=True,
             required=name == "export",
-            help=f"Save {saves}{', or ' * bool(saves)}the study as .toml. May be repeated.",
+            help=f"Save {', or '.join(filter(None, kinds))}. May be repeated.",
         ),
         *flags,
     ]
@@ -172,6 +174,25 @@ check = _command(
       fairpick check study.toml plan.json --strict
       fairpick check next-month.csv plan.json --rate
       fairpick check pairs.csv our-plan.txt --max-load 2
+    """,
+)
+compare = _command(
+    "compare",
+    "STUDY | [INPUT] PLAN PLAN...",
+    "the comparison as .json, .csv or .html",
+    [_JSON, _VERBOSE],
+    "Put scenarios or plans side by side, with who gains and loses.",
+    """Put plans side by side: their measures, their shared picks, and who gains and loses against the first.
+
+    A STUDY alone is answered, as base, and so is each of its scenarios. They share --time-limit. Saved
+    results are each read with their own input. After a study or an input, results and lists of ids
+    are all rated under it.
+
+    \b
+    Examples:
+      fairpick compare study.toml -o scenarios.html
+      fairpick compare before.json after.json
+      fairpick compare study.toml plan.json our-plan.txt
     """,
 )
 explain = _command(

@@ -13,6 +13,7 @@ from fairpick._cli import terminal
 from fairpick._cli.commands import (
     capacity,
     check,
+    compare,
     describe,
     explain,
     export,
@@ -29,7 +30,7 @@ FAILED = 70
 _STATUSES = {InputError: 2, ImpossibleError: 3, NotFoundError: 4}
 _SECTIONS: dict[str, list[click.Command]] = {
     "Picking": [solve, capacity, tradeoff, lottery],
-    "Checking": [check, explain, describe],
+    "Checking": [check, compare, explain, describe],
     "Writing files": [export, generate],
     "Setting up": [example, compile_kernels],
 }

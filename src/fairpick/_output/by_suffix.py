@@ -9,13 +9,14 @@ from fairpick._base.errors import InputError
 from fairpick._base.files import check_output, write
 from fairpick._model.answer import Answer, Curve
 from fairpick._model.instance import Instance
-from fairpick._output.files import gis, json_form, layers, outputs
+from fairpick._model.lineup import Lineup
+from fairpick._output.files import comparisons, gis, json_form, layers, outputs
 from fairpick._output.files.text_files import json_lines
 
 Writers: TypeAlias = dict[str, Callable[..., str | bytes]]
 
 
-def _page(answer: Answer | Curve, **beside: Any) -> str:
+def _page(answer: Answer | Curve | Lineup, **beside: Any) -> str:
     from fairpick._output.html.page import render  # loads Matplotlib
 
     return render(answer, **beside)
@@ -47,6 +48,11 @@ LOADS: Writers = {
 CURVE: Writers = {
     ".json": lambda curve: json_lines(json_form.of_curve(curve)),
     ".csv": outputs.curve_csv,
+    ".html": _page,
+}
+COMPARISON: Writers = {
+    ".json": lambda lineup: json_lines(comparisons.as_json(lineup)),
+    ".csv": comparisons.as_csv,
     ".html": _page,
 }
 CHECK: Writers = {

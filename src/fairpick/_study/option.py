@@ -13,7 +13,7 @@ T = TypeVar("T")
 _DECLARED: dict[type, Mapping[str, "Option"]] = {}
 
 # The commands, by what they do with a study.
-PICKING = frozenset({"solve", "capacity", "lottery", "tradeoff"})
+PICKING = frozenset({"solve", "capacity", "lottery", "tradeoff", "compare"})
 ASKING = PICKING | {"check", "export"}
 REPORTING = PICKING | {"check", "explain"}
 READING = ASKING | REPORTING | {"describe", "read", "load"}

@@ -64,7 +64,7 @@ class QuestionOptions(Section):
     slack: Share = _question(
         kinds.SHARE,
         "How much worse a plan may be for --then (default: 0), or for --alternatives (default: 5%).",
-        only=["solve", "capacity", "tradeoff", "explain"],
+        only=["solve", "capacity", "tradeoff", "compare", "explain"],
     )
     q: float | None = _question(
         number("Q", 1, 64), "The power of norm. Default: 2.", but=["capacity", "lottery", "export"]
@@ -95,7 +95,7 @@ class QuestionOptions(Section):
     compare: PlanOption = _question(
         kinds.PLAN,
         "A plan of your own, to show beside the answer.",
-        only=PICKING - {"tradeoff"},
+        only=PICKING - {"tradeoff", "compare"},
         saved=False,
     )
     allow_unknown: bool = _question(

@@ -34,16 +34,16 @@ class RunOptions(Section):
         SWITCH,
         "Stop at the max load, or for maximin the least, and leave the ties as they fall.",
         default=True,
-        only=["solve"],
+        only=["solve", "compare"],
     )
     polish: bool = _run(
         SWITCH,
         "After a rounding method, run the search.",
         default=False,
-        only=["solve", "tradeoff"],
+        only=["solve", "tradeoff", "compare"],
     )
     lll_factor: float | None = _run(
         number("F", 0, above=True),
         "For lll: scale probabilities by this, in place of the paper's constant.",
-        only=["solve", "tradeoff"],
+        only=["solve", "tradeoff", "compare"],
     )

@@ -69,6 +69,10 @@ def validated(saved: Any, name: str) -> Saved:
         raise InputError(
             f"{name} has format {saved['format']}, and this fairpick reads up to {FORMAT}. Upgrade it."
         )
+    if "plans" in saved:
+        raise InputError(
+            f'{name} is a comparison. Give one of its plans\' "result" in a file of its own.'
+        )
     if "points" in saved:
         raise InputError(
             f'{name} is a curve. Each of its "points" is a result: name the first of a file\'s as FILE#1.'

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from fairpick._analysis.side_by_side import against_the_first
 from fairpick._analysis.vocabulary import for_page
 from fairpick._base.messages import with_keywords
 from fairpick._model.answer import Answer, Audit, Curve
+from fairpick._model.lineup import Lineup
 from fairpick._output.html.page import environment
-from fairpick._output.text import blocks, curve_text, display_tables
+from fairpick._output.text import blocks, comparison_text, curve_text, display_tables
 from fairpick._output.text.blocks import Block
 
 _MOST_PICKS = 20
@@ -34,6 +36,15 @@ def of_curve(curve: Curve) -> str:
         Block(
             "stopped", text="It was interrupted, so these are the best so far." * curve.interrupted
         ),
+    )
+
+
+def of_lineup(lineup: Lineup) -> str:
+    entries = [
+        replace(each, answer=each.answer and for_page(each.answer)) for each in lineup.entries
+    ]
+    return _view(
+        *comparison_text.of_lineup(replace(lineup, entries=entries), against_the_first(lineup))
     )
 
 

@@ -24,20 +24,26 @@ from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
 from fairpick._model.answer import Answer, Audit, Curve, Sensitivity
+from fairpick._model.lineup import Lineup
 from fairpick._model.objectives import OBJECTIVES
 from fairpick._output.html import explorer
 from fairpick._output.html.page_header import opening
 from fairpick._output.html.privacy import Publisher, names_agents
+from fairpick._output.html.privacy.comparisons import published
 from fairpick._output.plots import charts
-from fairpick._output.text import blocks, curve_text, display_tables
+from fairpick._output.text import blocks, comparison_text, curve_text, display_tables
 from fairpick._output.text.blocks import Block
 from fairpick._output.text.check_findings import caveat
 
 
 def render(
-    answer: Answer | Curve, check: Audit | None = None, explained: Sensitivity | None = None
+    answer: Answer | Curve | Lineup,
+    check: Audit | None = None,
+    explained: Sensitivity | None = None,
 ) -> str:
     """Return the page. Give `check` or `explained` if it is the page of that command."""
+    if isinstance(answer, Lineup):
+        return _comparison(answer)
     publisher = Publisher()
     if isinstance(answer, Curve):
         curve = publisher.curve(answer)
@@ -187,6 +193,17 @@ def _curve(curve: Curve) -> dict[str, Any]:
         "warnings": along_the_curve(curve),
         "command": command_of(first, "tradeoff", asked | {"time_limit": None, "tie_break": True}),
     }
+
+
+def _comparison(lineup: Lineup) -> str:
+    lineup, versus = published(lineup)
+    said = _by_key(comparison_text.of_lineup(lineup, versus))
+    command = (
+        "fairpick compare FILES"  # the plans may come from many, and each from its own question
+    )
+    return _page(
+        "comparison.html", lineup.first, said=said, headline=said["headline"].text, command=command
+    )
 
 
 def _image(draw: Callable[[Any], Any], inches: tuple[float, float] = (4.8, 3)) -> str:

@@ -6,8 +6,10 @@ from typing import Any
 
 from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.figure_text import count, figure
+from fairpick._analysis.side_by_side import against_the_first
 from fairpick._model.answer import Answer, Audit, Curve, Sensitivity
-from fairpick._output.text import blocks, curve_text
+from fairpick._model.lineup import Lineup
+from fairpick._output.text import blocks, comparison_text, curve_text
 from fairpick._output.text.blocks import Block
 from fairpick._output.text.explain_text import NO_CHANGES, forced_rows
 from fairpick._output.text.terminal_text import printable, wrapped
@@ -44,6 +46,21 @@ def of_curve(curve: Curve, verbose: bool) -> str:
         Block("stopped", text=ENDINGS["interrupt"] * curve.interrupted),
     ]
     return _text(said, verbose, points=lambda _: _aligned([header, *rows], len(header) - 1))
+
+
+def of_lineup(lineup: Lineup, verbose: bool) -> str:
+    def gains(block: Block) -> list[str]:
+        rows = [list(block.header), *map(list, block.rows[: None if verbose else 3 * _SHOWN])]
+        more = len(block.rows) + 1 - len(rows)
+        rest = [f"And {count(more, 'more row')}, which -v shows."] * (more > 0)
+        return ["", wrapped(f"{block.label}:"), *_left_aligned(rows), *rest]
+
+    return _text(
+        comparison_text.of_lineup(lineup, against_the_first(lineup)),
+        verbose,
+        measures=lambda block: [*_aligned([list(block.header), *map(list, block.rows)], 0), ""],
+        gains=gains,
+    )
 
 
 def _text(

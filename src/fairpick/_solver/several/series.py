@@ -60,10 +60,18 @@ class Series:
             self._interrupt()
 
     def solve(
-        self, question: Question, shares: float, start: Mask | None, known: Iterable[Finding] = ()
+        self,
+        question: Question,
+        shares: float,
+        start: Mask | None,
+        known: Iterable[Finding] = (),
+        like: Run | None = None,
     ) -> Attempt:
-        """Solve with one of that many shares of the time left. `known` must hold for this question."""
-        run = self._run_for(question, shares, start)
+        """Solve with one of that many shares of the time left. `known` must hold for this question.
+
+        With `like`, it has that run's options in place of the series' own.
+        """
+        run = self._run_for(question, shares, start, like)
         attempt = Attempt(run, None)
         with self.interruptible():
             for finding in known:
@@ -87,12 +95,15 @@ class Series:
     def _interrupt(self) -> None:
         self._run.budget.stopped_by = "interrupt"  # even if the time was up before
 
-    def _run_for(self, question: Question, shares: float, start: Mask | None) -> Run:
+    def _run_for(
+        self, question: Question, shares: float, start: Mask | None, like: Run | None = None
+    ) -> Run:
+        like = like or self._run
         limit = self._budget.time_limit
         seconds = None if limit is None else max(limit - self._budget.elapsed(), 1e-9) / shares
         budget = Budget(seconds, effort=self._effort)
-        incumbent = Incumbent(question, budget, self._run.incumbent.gap)
-        return replace(self._run, budget=budget, incumbent=incumbent, start=start)
+        incumbent = Incumbent(question, budget, like.incumbent.gap)
+        return replace(like, budget=budget, incumbent=incumbent, start=start)
 
 
 def _greedily(run: Run) -> Problem:

@@ -1,0 +1,116 @@
+"""What a comparison finds: every measure of each plan, the shared picks, and who gains and loses."""
+
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fairpick._analysis.figure_text import score_noun
+from fairpick._analysis.plan_diff import gains_and_losses
+from fairpick._analysis.user_terms import public_field
+from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._model.answer import Answer
+from fairpick._model.arrays import plain
+from fairpick._model.lineup import Lineup
+from fairpick._model.rule import Rule
+from fairpick._model.shortening import LOWER
+
+
+class Row(NamedTuple):
+    """One row of the table of measures.
+
+    Attributes
+    ----------
+    section
+        Rows are listed by it: the goals, the count and the value, the burdens, and the rules.
+    side
+        Of a bound, the side that it may be rounded to.
+    """
+
+    section: int
+    title: str
+    side: int = 0
+
+
+def measures(lineup: Lineup) -> dict[Row, list[Any]]:
+    """Return for each measure a figure for each entry, in the user's terms.
+
+    It is None for silence, and where the entry has no plan or was not asked for that measure.
+    """
+    own = [dict(_figures(each.answer)) if each.answer else {} for each in lineup.entries]
+    rows = sorted(dict.fromkeys(row for each in own for row in each), key=lambda row: row.section)
+    return {row: [each.get(row) for each in own] for row in rows}
+
+
+def shared(lineup: Lineup) -> list[Hashable]:
+    """Return the picks that every plan has, by the first one's ids."""
+    common = set.intersection(*(set(map(str, each.selected)) for each in lineup.answers.values()))
+    return [pick for pick in lineup.first.selected if str(pick) in common]
+
+
+def against_the_first(lineup: Lineup) -> dict[str, dict[str, Any]]:
+    """Return, by the name of each later plan, how it differs from the first. Ids are text."""
+    (_, first), *others = lineup.answers.items()
+
+    def only_in(one: Answer, other: Answer) -> list[str]:
+        picks = set(map(str, other.selected))
+        return [pick for pick in map(str, one.selected) if pick not in picks]
+
+    return {
+        name: {
+            "adds": only_in(answer, first),
+            "drops": only_in(first, answer),
+            "unmatched_agents": _unmatched(first, answer),
+            "burdens": gains_and_losses(first, answer),
+        }
+        for name, answer in others
+    }
+
+
+def _unmatched(one: Answer, other: Answer) -> int:
+    if one.instance.agents is other.instance.agents:
+        return 0
+    return len(set(map(str, one.instance.agents)) ^ set(map(str, other.instance.agents)))
+
+
+def _figures(answer: Answer) -> Iterator[tuple[Row, Any]]:
+    sense, then = answer.objective_type.sense, answer.question.then
+    goal = score_noun(answer)
+    figure, bound = ("score", "score_bound") if sense else ("max_load", "lower_bound")
+    yield Row(0, f"Goal: {_best(sense)} {goal}"), public_field(answer, figure)
+    if not answer.is_given:
+        yield (
+            Row(0, f"Bound on the {_best(sense)} {goal}", sense or LOWER),
+            public_field(answer, bound),
+        )
+    if then is not None and answer.then_score is not None:
+        title = f"Then: {_best(then.sense)} {then.measure.text}"
+        yield Row(1, title), public_field(answer, "then_score")
+    yield Row(2, "Picks"), answer.k
+    if answer.total_value is not None:
+        yield Row(2, "Total value"), answer.total_value
+    if answer.people_over_cap is not None:
+        yield Row(2, "People over the cap"), answer.people_over_cap
+    for name, figures in public_field(answer, "burdens").items():
+        for key in ("max", "mean", "p99"):
+            yield Row(3, vocabulary(answer, name).heading(f"{capital(key)} {name}")), figures[key]
+    broken = answer.question.broken_rows(answer.selection)
+    for rule, rows in zip(answer.question.rules, broken, strict=True):
+        if rule.is_pairwise:
+            yield Row(4, f"Rule {rule.text}"), "broken" if rows.any() else "met"
+        else:
+            yield from _of_rule(rule, answer)
+
+
+def _of_rule(rule: Rule, answer: Answer) -> Iterator[tuple[Row, Any]]:
+    """A rule with several cases gives the least if it has a floor, and the most if it has a ceiling."""
+    figures, (low, high) = rule.measures(answer.selection), rule.ends()
+    known = figures[np.isfinite(figures)]
+    ends = {", least": np.min} if np.isfinite(low).any() else {}
+    ends |= {", most": np.max} if np.isfinite(high).any() else {}
+    for which, end in (ends if rule.labels is not None else {"": np.max}).items():
+        yield Row(4, f"Rule {rule.text}{which}"), plain(end(known)) if known.size else None
+
+
+def _best(sense: int) -> str:
+    return "highest" if sense < 0 else "lowest"
