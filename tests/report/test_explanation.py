@@ -20,7 +20,9 @@ def town():
 
 
 def test_the_worst_off_the_distribution_and_the_obvious_plans(town):
-    explanation = fairpick.solve(town, 3, objective="minmax", compare=["mill", "yard"]).explanation
+    explanation = fairpick.solve(
+        town, 3, objective="minmax", max_load=4, compare=["mill", "yard"]
+    ).explanation
     worst = explanation["worst_off"][0]
     assert (worst["agent"], worst["load"], worst["heaviest_picks"]) == (
         "cy",

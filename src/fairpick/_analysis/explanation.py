@@ -58,7 +58,7 @@ def _explain(result: Answer) -> dict[str, Any]:
         *cut_off(result),
         *thin_evidence(result),
         *at_the_edge(result),
-        *uneven(result, facts, alike),
+        *uneven(result, facts, [alike] if problem is alike else [alike, problem]),
     ]
     return {
         **facts,

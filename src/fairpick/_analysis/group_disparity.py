@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -28,11 +29,11 @@ _LOYALTIES = (0, 0.25, 0.5, 1, 2, 4)  # how strongly a search prefers the result
 
 
 def uneven(
-    result: Answer, facts: dict[str, Any], problem: Problem | None
+    result: Answer, facts: dict[str, Any], problems: list[Problem | None]
 ) -> Iterator[tuple[str, str]]:
     """Yield a warning and its rule, if the worst-off group fares clearly worse than all others.
 
-    A known selection meets the rule, unless the warning says that none was found.
+    A known selection meets the rule, unless the warning says that none was found in `problems`.
     """
     whole, words = facts["everyone"], vocabulary(result)._replace(digits=PAGE_DIGITS)
     sign = -1 if words.is_benefit else 1
@@ -61,7 +62,8 @@ def uneven(
         )
         return
     factors = (1,) if words.is_level else _FACTORS[words.is_benefit]
-    met = next((f for f in factors if problem and _is_met(result, problem, shares, f, sign)), None)
+    tries = product(factors, filter(None, problems))
+    met = next((f for f, problem in tries if _is_met(result, problem, shares, f, sign)), None)
     factor = met or factors[0]
     near = (
         f"at most {100 * abs(factor - 1):.0f}% worse off than" if factor != 1 else "as well off as"
@@ -142,7 +144,9 @@ def _is_met(result: Answer, problem: Problem, shares: Floats, factor: float, sig
     for loyalty in _LOYALTIES:
         if (chosen := construct(problem, cost - loyalty * own)) is None:
             continue
-        rating = rate(question, problem.lift(chosen))
+        if not (selection := problem.lift(chosen)).any():
+            continue
+        rating = rate(question, selection)
         is_even = excess @ np.where(question.counted, rating.loads, 0) <= 0
         if is_even and not rating.unmet and question.within_cap(rating.max_load):
             return True

@@ -15,8 +15,10 @@ from fairpick._model.instance import Instance
 from fairpick._model.problem import Problem
 from fairpick._output.text import description_text
 from fairpick._solver.exact.laminar_tree import forest_of
+from fairpick._study.study import Study
 
 _SURVEY_CODES = (99, 999, 9999, 99999)
+_SPARING = (None, "minmax", "leximax")  # the objectives that prefer a candidate with no pairs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +96,7 @@ def answer(request: Request) -> Description:
         columns=spreads,
         structure=_structure(data),
         components=int(load_matrix.components()[0].max()) + 1,
-        warnings=list(map(Message, _warnings(data))),
+        warnings=list(map(Message, _warnings(data, request.study))),
         notes=list(data.notes),
     )
 
@@ -120,14 +122,16 @@ def _structure(instance: Instance) -> list[str]:
     return [name for name, holds in found.items() if holds]
 
 
-def _warnings(instance: Instance) -> Iterator[str]:
+def _warnings(instance: Instance, study: Study) -> Iterator[str]:
     load_matrix, columns = instance.load_matrix, instance.side_data
     matrices = [each.load_matrix for each in instance.burdens.values()]
     if (free := np.all([each.candidate_degrees == 0 for each in matrices], axis=0)).any():
         examples = instance.site_names.listing(
             (instance.candidates[at] for at in np.flatnonzero(free).tolist()), 3
         )
-        yield f"{free.sum():,} of the candidates burden nobody, and will be picked first: {examples}."
+        is_fairest = not (study.minimize or study.maximize) and study.objective in _SPARING
+        what = "burden nobody, and will be picked first" if is_fairest else "reach nobody"
+        yield f"{free.sum():,} of the candidates {what}: {examples}."
     if (
         columns.row_counts is not None
         and (thin := (free & (columns.row_counts < 3)).sum())

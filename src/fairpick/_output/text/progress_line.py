@@ -1,6 +1,7 @@
 """A run's progress as one line that is kept up to date, on a terminal or in a notebook."""
 
 import contextlib
+import math
 import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
@@ -66,7 +67,10 @@ def _figures(progress: "Progress") -> str:
     )
     side = UPPER if bound > best else LOWER
     doing = "compiling" if progress.compiling else f"{progress.seconds:.1f} s"
-    return f"{doing}: {name} {figure(best)}, bound {bound_figure(bound, side)}"
+    shown = "silence" if best == -math.inf else figure(best)
+    return f"{doing}: {name} {shown}" + f", bound {bound_figure(bound, side)}" * math.isfinite(
+        bound
+    )
 
 
 def _compiling() -> str:
