@@ -13,7 +13,7 @@ from fairpick._output.html.page_header import opening
 from fairpick._output.text import display_tables
 
 PAIRS = "agent,candidate,amount,ward\nann,x,2,n\nann,y,1,n\nbo,y,2,s\nbo,z,3,s\n"
-WORDS = "--title", "The hearing", "--names", "counties,wind farms", "--unit", "dB"
+WORDS = "--title", "The hearing", "--names", "counties,wind farms", "--unit", "ppm"
 TRIANGLE = {"a": ["ann", "bo"], "b": ["bo", "cy"], "c": ["cy", "ann"]}
 
 
@@ -35,11 +35,11 @@ def test_a_saved_result_keeps_the_words_and_a_flag_overrules_one(cli, write):
     write(PAIRS)
     out = cli("solve", "pairs.csv", "-k", 1, *WORDS, "-o", "plan.json").out
     assert out.startswith("Title: The hearing\nPicked 1 of 3 wind farms: ")
-    assert "Max load: 2 dB, borne by 1 county." in out
+    assert "Max load: 2 ppm, borne by 1 county." in out
     for command in ("check", "explain"):
         out = cli(command, "pairs.csv", "plan.json").out
         assert "Title: The hearing" in out.splitlines()
-        assert "Max load: 2 dB, borne by 1 county." in out
+        assert "Max load: 2 ppm, borne by 1 county." in out
         out = cli(command, "pairs.csv", "plan.json", "--unit", "sones", "--title", "").out
         assert "The hearing" not in out
         assert "Max load: 2 sones, borne by 1 county." in out
@@ -49,7 +49,7 @@ def test_a_saved_result_keeps_the_words_and_a_flag_overrules_one(cli, write):
 def test_each_command_takes_the_words(command, cli, write):
     out = cli(*command.split(), write(PAIRS), *WORDS).out
     assert out.startswith("Title: The hearing\n")
-    assert "dB" in out
+    assert "ppm" in out
 
 
 @pytest.mark.parametrize(
