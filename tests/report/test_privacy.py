@@ -155,3 +155,70 @@ def test_places_and_agents_with_labels_are_named_but_not_their_folder(options, t
     fairpick.solve(fairpick.read(pairs, **files, **options), 1).save(tmp_path / "page.html")
     assert field(tmp_path / "page.html", "agentIds") == ["Qagent"]
     assert FOLDER not in everything_in(tmp_path / "page.html")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["solve", "--minimize", "max(load, dust) filter (where user <> 'Qagent01')"],
+        [
+            "solve",
+            "--minimize",
+            "avg(noise)",
+            "--then",
+            "maximize min(dust)",
+            "--compare",
+            "ours.txt",
+        ],
+        ["lottery", "--minimize", "max(dust)"],
+        ["check", "ours.txt", "--maximize", "people(dust < 3) filter (where user <> 'Qagent01')"],
+        ["explain", "plan.json"],
+    ],
+    ids=lambda command: " ".join(command[:3]),
+)
+def test_no_measure_gives_an_id_away(command, cli, source, tmp_path):
+    folder, flags = source
+    flags += ["--burden", "dust=case when user = 'Qagent02' then 2 else 1 end"]
+    flags += ["--burden", "noise=40 + amount", "--decibels", "noise"]
+    for rule in (
+        "noise <= case when user = 'Qagent06' then 60 else 70 end",
+        "max(load, dust) <= 9",
+        "people(dust > 9) <= 0 per user",
+        "avg(dust) filter (where people > 5) <= 9 per user",
+        "avg(load) <= 9 * avg(dust) per user",
+    ):
+        flags += ["--require", rule]
+    name, *words = (folder / word if "." in word else word for word in command)
+    if name == "explain":
+        cli("solve", *flags, "-k", 3, "--minimize", "max(dust)", "-o", folder / "plan.json")
+    rest = [] if name == "explain" else [*flags[1:], "-k", 3]
+    ran = cli(name, flags[0], *words, *rest, "-o", "page.html")
+    assert (tmp_path / "page.html").exists(), ran.err
+    text = everything_in(tmp_path / "page.html")
+    assert not re.findall(r"(?i).{0,60}Q(?:agent|gone|left|folder|inner).{0,20}", text)
+
+
+def test_every_burden_and_measure_is_out_of_the_inputs_order(tmp_path):
+    amounts, path = np.arange(1, 61), tmp_path / "page.html"
+    instance = fairpick.Instance.from_matrix(amounts[:, None]).with_burdens(
+        dust=2 * amounts[:, None]
+    )
+    asked = {"minimize": "max(dust)", "then": "minimize people(load > 9)"}
+    fairpick.solve(instance, 1, require=["dust <= 200", "people(load > 9) <= 60"], **asked).save(
+        path
+    )
+    loads = field(path, "loads0")
+    for name in ("loads1", "pair1Values", "goalValues", "over1Values"):
+        assert field(path, name) == [2 * load for load in loads]
+    for name in ("loads0", "thenValues", "headcount2Values"):
+        assert field(path, name) != sorted(field(path, name)) == list(amounts)
+
+
+def test_a_parameter_that_may_be_an_id_is_hidden(tmp_path):
+    pairs = pl.DataFrame({"user": [1, 2, 770077], "candidate": list("abb")})
+    asked = {"minimize": "avg(load) filter (where user = :who)", "require": "load <= :most"}
+    instance = fairpick.read(pairs, agent_col="user")
+    result = fairpick.solve(instance, 1, parameters={"who": 770077, "most": 5}, **asked)
+    result.save(tmp_path / "page.html")
+    text = everything_in(tmp_path / "page.html")
+    assert "770077" not in text and "--set most=5" in text

@@ -15,11 +15,11 @@ import jinja2
 from matplotlib.figure import Figure
 
 from fairpick._analysis import causes, plan_diff
-from fairpick._analysis.benefits import who_gets_least
+from fairpick._analysis.benefits import least_load, who_gets_least
 from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.command_line import command_of
 from fairpick._analysis.explanation import explanation_of
-from fairpick._analysis.figure_text import breach
+from fairpick._analysis.figure_text import breach, goal_measure, score_noun, score_words
 from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
@@ -115,14 +115,16 @@ def _result(result: Answer) -> dict[str, Any]:
     are_benefits = result.objective_type.loads_are_benefits
     said = blocks.of_answer(result, your_plan="The compared plan")
     return {
-        "least": are_benefits and who_gets_least(result),
+        "least": vocabulary(result).is_benefit and who_gets_least(result),
+        "least_load": least_load(result),
+        "goal": goal_measure(result),
         **opening(result),
         "said": (by_key := _by_key(said)),
         "headline": by_key["headline"].text,
         "warnings": [block for block in said if block.key == "warning"],
         "histogram": _image(functools.partial(charts.loads, result)),
         "progress": has_run
-        and not are_benefits
+        and not (are_benefits or goal_measure(result))
         and _image(functools.partial(charts.progress, result)),
         "explorer": explorer.section(result),
         "comparison": display_tables.comparison(result),
@@ -137,13 +139,17 @@ def _result(result: Answer) -> dict[str, Any]:
 
 
 def _versus(result: Answer) -> dict[str, Any] | None:
-    key = "score" if result.objective_type.loads_are_benefits else "max_load"
+    is_score = result.objective_type.loads_are_benefits or (
+        goal_measure(result) and not result.draws
+    )
+    key, words = ("score", score_words(result)) if is_score else ("max_load", vocabulary(result))
     if (found := explanation_of(result).get("versus")) is None:
         return None
     plans = [plan for plan in explanation_of(result)["comparison"] if plan["plan"] == "your plan"]
     shown = {
-        "rating": plans
-        and vocabulary(result).load(plans[0][key]) + breach(plans[0], result.question),
+        "rating": plans and words.load(plans[0][key]) + breach(plans[0], result.question),
+        "figure": score_noun(result) if is_score else f"max {words.name}",
+        "own": words.load(getattr(result, key)),
         "broken": plan_diff.broken_rules(result),
         "ours": display_tables.listed(result, found["only_this_plan"]),
         "theirs": display_tables.listed(result, found["only_your_plan"]),

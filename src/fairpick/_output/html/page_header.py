@@ -1,15 +1,24 @@
-"""The first screen of a result's page: the picks, the worst off, and the main figures."""
+"""The first screen of a result's page: the picks, the goal, the worst off, and the main figures."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from fairpick._analysis import lottery_stats
-from fairpick._analysis.benefits import least_served
+from fairpick._analysis.benefits import least_load, least_served
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.conditions import aside, conditions, is_count_free
 from fairpick._analysis.explanation import explanation_of, named_picks, worst_first
-from fairpick._analysis.figure_text import cap_figure, protected, score_noun
+from fairpick._analysis.figure_text import (
+    cap_figure,
+    goal_measure,
+    measure_words,
+    protected,
+    score_noun,
+    score_words,
+)
+from fairpick._analysis.groups import burden_statistics
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER
@@ -26,14 +35,43 @@ def opening(result: Answer) -> dict[str, Any]:
         "named_picks": [(short(names.label(pick) or ""), short(pick)) for pick in named],
         "drawn": result.draws and lottery_stats.drawn_number(result),
         "worst": _worst(result),
+        "goals": list(_goals(result)),
         "tiles": _tiles(result),
+        "other_burdens": _other_burdens(result),
     }
+
+
+def _goals(result: Answer) -> Iterator[tuple[str, str]]:
+    """The goal and the second goal as verbs and measures, where the user wrote them so."""
+    question, verbs = result.question, {1: "minimise", -1: "maximise"}
+    goal = goal_measure(result)
+    if goal is not None and not result.draws:
+        yield f"The goal is to {verbs[question.objective.sense]}", goal.text
+    if question.then is not None and result.study.then is not None:
+        yield f"The second goal is to {verbs[question.then.sense]}", question.then.measure.text
+
+
+def _other_burdens(result: Answer) -> list[dict[str, Any]]:
+    """What each burden but the main one is, and its figures."""
+    tables, entries = result.instance.origin.options.get("burdens", {}), []
+    for burden in list(result.instance.burdens.values())[1:]:
+        words, given = vocabulary(result, burden.name), tables.get(burden.name)
+        found = burden_statistics(result, burden)
+        entries.append(
+            {
+                "words": words,
+                "amount": given.get("amount") if isinstance(given, Mapping) else given,
+                "mean": words.load(found["mean"]),
+                "p99": words.load(found["p99"]),
+            }
+        )
+    return entries
 
 
 def _worst(result: Answer) -> dict[str, str] | None:
     words, ranked, instance = vocabulary(result), expecting(result), result.instance
     worst = worst_first(ranked, 1).tolist()
-    if not worst or not (ranked.agent_loads[worst[0]] or result.objective_type.loads_are_benefits):
+    if not worst or not (ranked.agent_loads[worst[0]] or words.is_benefit):
         return None
     agent, people = worst[0], instance.side_data.population
     equals = (
@@ -55,39 +93,58 @@ def _worst(result: Answer) -> dict[str, str] | None:
 
 def _tiles(result: Answer) -> list[tuple[str, str]]:
     """Each is a caption and a figure. The headline's figure is always among them."""
-    words, objective = vocabulary(result), result.objective_type
-    heaviest = words.heading("heaviest load"), words.number(result.max_load)
+    words, scored = vocabulary(result), score_words(result)
     if result.draws:
+        caption = score_noun(result) if goal_measure(result) else f"heaviest expected {words.name}"
         return [
             ("selections in the lottery", words.number(len(result.draws))),
-            (words.heading("heaviest expected load"), words.number(result.score or 0)),
+            (scored.heading(caption), scored.bare_load(result.score or 0)),
             (f"{words.candidate.many} in the drawn selection", words.number(result.k)),
         ]
     tiles = [(f"{words.candidate.many} picked", words.number(result.k))]
-    if objective.shows_score:
-        caption = (
-            words.heading(score_noun(result))
-            if objective.loads_are_benefits
-            else score_noun(result)
-        )
-        tiles.append((caption, words.number(result.score or 0)))
+    if result.objective_type.shows_score:
+        tiles.append((scored.heading(score_noun(result)), scored.bare_load(result.score or 0)))
+    if (then := result.question.then) is not None and result.study.then is not None:
+        second, value = measure_words(result, then.measure), then.measure.value(result.selection)
+        tiles.append((second.heading(then.measure.text), second.bare_load(value)))
     if result.total_value is not None:
         tiles.append(("total value", words.number(result.total_value)))
-    if objective.loads_are_benefits:
-        people = least_served(result.question, result.agent_loads)
-        what = "that load" if result.score else "nothing"
-        tiles.append((f"{words.person.many} with {what}", words.number(people)))
-    else:
-        at_it = f"{words.person.many} at that load", words.number(result.people_at_max_load)
-        tiles += [heaviest, at_it]
-    if (cap := result.question.stated_cap) is not None:
-        tiles.append((words.heading(f"cap on the load{protected(result)}"), cap_figure(cap)))
-    if result.people_over_cap is not None:
-        tiles.append((f"{words.person.many} over the cap", words.number(result.people_over_cap)))
+    tiles += _main_tiles(result)
+    tiles += [_worst_tile(result, name) for name in list(result.instance.burdens)[1:]]
     if result.score is None and result.status != "optimal" and not result.is_given:
         rivals = "no allowed plan" if conditions(result) or aside(result) else "no plan"
         size = f" of {result.k:,}" * (not is_count_free(result))
-        tiles.append((f"{rivals}{size} is under", words.bound(result.lower_bound, LOWER)))
+        tiles.append((f"{rivals}{size} is under", words.bare_bound(result.lower_bound, LOWER)))
     elif (mean := explanation_of(result)["everyone"]["mean"]) is not None and len(tiles) < 4:
-        tiles.append((words.heading("mean load"), words.number(mean)))
+        tiles.append((words.heading(f"mean {words.name}"), words.bare_load(mean)))
     return tiles
+
+
+def _main_tiles(result: Answer) -> Iterator[tuple[str, str]]:
+    """The main burden's worst load, who has it, and its cap."""
+    words = vocabulary(result)
+    people, name = words.person.many, words.name
+    if words.is_benefit:
+        if not result.objective_type.loads_are_benefits:  # else that is the score
+            yield _worst_tile(result, name)
+        what = f"that {name}" if least_load(result) else "nothing"
+        yield (
+            f"{people} with {what}",
+            words.number(least_served(result.question, result.agent_loads)),
+        )
+    if not words.is_benefit or result.score is None:
+        yield words.heading(words.heaviest), words.bare_load(result.max_load)
+        yield f"{people} at that {name}", words.number(result.people_at_max_load)
+    if (cap := result.question.stated_cap) is not None:
+        caption = words.heading(f"cap on the {name}{protected(result)}")
+        yield caption, cap_figure(words.shown(cap) or 0)
+    if result.people_over_cap is not None:
+        yield f"{people} over the cap", words.number(result.people_over_cap)
+
+
+def _worst_tile(result: Answer, name: str) -> tuple[str, str]:
+    words = vocabulary(result, name)
+    if words.is_benefit:
+        return words.heading(f"least {name}"), words.bare_load(least_load(result, name))
+    most = burden_statistics(result, result.instance.burdens[name])["max"]
+    return words.heading(words.heaviest), words.bare_load(most)

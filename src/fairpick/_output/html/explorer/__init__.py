@@ -5,6 +5,7 @@ import importlib.resources
 import io
 import shlex
 import warnings
+from itertools import islice
 from typing import NamedTuple
 
 import jinja2
@@ -71,9 +72,12 @@ def _check_command(result: Answer) -> str:
     is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
     is_written = options.get("minimize") or options.get("maximize")
     instead["objective"] = objective if is_named and not is_written else None
-    words = shlex.split(command_of(result, "check", instead))
-    at = 2 + ("within" not in result.instance.origin.options)  # point files are given by flags
-    return shlex.join([*words[:at], "mine.json", *words[at + result.is_given :]])
+    command = io.StringIO(command_of(result, "check", instead))
+    words = shlex.shlex(command, posix=True)  # reads no further than it is asked to
+    words.whitespace_split = True
+    size = 2 + ("within" not in result.instance.origin.options)  # point files are given by flags
+    start = list(islice(words, size + result.is_given))[:size]
+    return f"{shlex.join([*start, 'mine.json'])} {command.read()}".rstrip()
 
 
 def _unplaced(result: Answer, places: Geography) -> list[str]:

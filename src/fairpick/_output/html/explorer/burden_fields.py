@@ -38,12 +38,13 @@ def descriptions(result: Answer) -> list[dict[str, Any]]:
     for burden in result.instance.burdens.values():
         loads, is_main = counted_loads(result, burden), burden is result.instance.main_burden
         top = result.max_load if is_main else float(loads.max(initial=0))
+        words = vocabulary(result, burden.name)
         described.append(
             {
                 "name": burden.name,
-                "unit": vocabulary(result, burden.name).unit,
+                "unit": words.unit,
                 "isLevel": burden.decibels,
-                "isBenefit": burden.name in result.question.benefits,
+                "isBenefit": words.is_benefit,
                 "shades": shades(result, burden.name),
                 "maxLoad": top,
                 "faintest": float(loads[loads > 0].min(initial=top)),

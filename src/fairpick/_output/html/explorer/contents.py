@@ -48,7 +48,7 @@ def contents_of(result: Answer, places: Geography) -> Contents:
     standing = np.r_[result.selection, np.ones(len(places.sites) - instance.num_candidates, bool)]
     by_standing = np.argsort(~standing, kind="stable")
     sites = held(lambda at: _sites(result, places, at), by_standing, MOST_SITES, _SITES_SHARE)
-    sign = 1 if instance.main_burden.name in result.question.benefits else -1
+    sign = 1 if words.is_benefit else -1
     by_load = np.argsort(sign * result.agent_loads, kind="stable")
     arrays = burden_fields.on_agents(result)
     agents = held(
