@@ -4,6 +4,7 @@ const INK = "#1c2430";
 const MOST_DRAWN = 3000; // more marks than this are stamped
 const ROOM_TO_NAME = { site: 1500, agent: 8000 }; // square pixels for each in view; with less, none is named
 const LEADING_NAMES = 5; // these are written even where they cover marks
+const FEW_PICKS = 200;
 const MOST_TIES = 400;
 
 class LoadMap {
@@ -111,7 +112,10 @@ class LoadMap {
     const spacing = (kind) => Math.sqrt((view.width * view.height) / (counts[kind] + 1));
     const radii = { agent: clamp(0.23 * spacing("agent"), 0.8, 6.5), site: clamp(0.11 * spacing("site"), 1.3, 9) };
     if (counts.site > MOST_DRAWN) groups.sort((one, other) => (one.kind === "agent") - (other.kind === "agent")); // or they would hide the loads
-    return { groups: groups.map((group) => ({ ...group, radius: radii[group.kind] })), counts, radii };
+    // A few picks stand out, however many candidates are around them.
+    const radiusOf = ({ kind, name, shown }) =>
+      Math.max(radii[kind], kind === "site" && name === "picked" && shown.length <= FEW_PICKS ? 5.5 : 0);
+    return { groups: groups.map((group) => ({ ...group, radius: radiusOf(group) })), counts, radii };
   }
 
   paint() {
