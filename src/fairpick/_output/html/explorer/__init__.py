@@ -68,7 +68,9 @@ def _check_command(result: Answer) -> str:
     """The command that rates a saved plan, on the same input and under the same conditions."""
     options, objective = saved_options(result), result.objective
     kept = _CONDITIONS.split() + ["start"] * (options.get("max_changes") is not None)
-    instead: dict[str, str | None] = dict.fromkeys({*options, "seed", "threads"} - {*kept})
+    instead: dict[str, str | None] = dict.fromkeys(
+        {*options, "compare", "seed", "threads"} - {*kept}
+    )
     is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
     is_written = options.get("minimize") or options.get("maximize")
     instead["objective"] = objective if is_named and not is_written else None

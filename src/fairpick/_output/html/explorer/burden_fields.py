@@ -56,7 +56,7 @@ def descriptions(result: Answer) -> list[dict[str, Any]]:
 
 def on_agents(result: Answer) -> dict[str, Floats]:
     """Each burden's arrays that have an item for every agent."""
-    fields = {}
+    fields: dict[str, Floats] = {}
     for place, burden in enumerate(result.instance.burdens.values()):
         matrix = burden.load_matrix
         own = {"loads": loads_of(result, burden), "base": matrix.base}

@@ -130,11 +130,13 @@ def _setting(result: Answer, places: Geography) -> dict[str, Any]:
     bound = result.score_bound if objective.sense else result.lower_bound
     lines = np.concatenate([np.zeros((0, 2)), *places.outline])
     goal, then = map(_goals(result).get, ("goal", "then"))
+    of_one = goal.text if goal else f"max {words.name}"
+    noun = of_one if result.draws else score_noun(result)
     return {
         "words": {name: vars(getattr(words, name)) for name in ("agent", "candidate", "person")}
         | {"digits": words.digits},
         "objective": objective.saved()
-        | {"name": objective.name, "noun": score_noun(result), "sense": objective.sense}
+        | {"name": objective.name, "noun": noun, "sense": objective.sense}
         | {"scale": _scale(result, goal)},
         "secondGoal": then and {"noun": then.text, "scale": _scale(result, then)},
         "burdens": burden_fields.descriptions(result),

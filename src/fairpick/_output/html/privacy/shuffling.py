@@ -83,7 +83,7 @@ class Shuffle:
             return False
         population = question.instance.side_data.population
         people = np.ones(len(self._order)) if population is None else population
-        peopled = np.count_nonzero(np.delete(people, question.exempt))
+        peopled = int(np.count_nonzero(np.delete(people, question.exempt)))
         # With no filter, fewer sets than that are groups, whose names only happen to be ids too.
         return "filter" in rule.text.lower() or len(set(rule.labels)) >= peopled
 
