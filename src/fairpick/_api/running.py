@@ -25,7 +25,7 @@ def run_of(question: Question, study: Study, progress: Any, may_break_ties: bool
     _check_method(question, study)
     objective = question.objective
     has_ties = objective.has_ties or isinstance(getattr(objective, "measure", None), Extreme)
-    if not study.tie_break and (not objective.has_ties or objective.ranks_every_level):
+    if not study.tie_break and (not has_ties or objective.ranks_every_level):
         raise InputError(
             f"--no-tie-break would have no effect on the objective {objective.name}. Leave it out.",
             option="tie_break",
