@@ -80,6 +80,8 @@ def test_a_cap_as_a_rule_serves_every_command(pairs):
         (["--require", "load <= :most"], 'at character 9: the parameter "most" has no value'),
         (["--require", "load <= :most %", "--set", "most=2"], "at character"),
         (["--require", "people(load = 1) <= 1"], "at character 13"),
+        (["--require", "load between 3 and 1"], "at character 20: expected a number of at least 3"),
+        (["--burden", "Noise=harm"], '"Noise"'),
         (["--require", "load < 2"], "at character 6"),
         (["--maximize", "max(load)"], "can only be minimised"),
         (["--minimize", "min(noise)"], "can only be maximised"),
@@ -166,6 +168,17 @@ def test_a_parameter_serves_the_data_the_goal_and_the_rules(pairs):
     )
     assert (result.selected, result.score, result.max_load) == (["a", "b"], 11, 20)
     assert result.parameters == {"scale": 10, "cost": -1}
+
+
+def test_a_negative_parameter_may_follow_a_sign(pairs):
+    asked = {"require": ["count(*) >= -:n", "load <= -:n"], "parameters": {"n": -2}}
+    assert fairpick.solve(pairs, amount="harm", **asked).selected == ["a", "b"]
+
+
+def test_ties_may_be_left_under_the_max_of_any_burden(pairs):
+    asked = {"amount": "harm", "burdens": {"smoke": "harm"}, "minimize": "max(smoke)"}
+    result = fairpick.solve(pairs, 1, **asked, tie_break=False)
+    assert (result.score, fairpick.check(pairs, result, strict=True).faults) == (1, [])
 
 
 def test_a_limit_on_fractions_of_people_may_be_met_exactly():

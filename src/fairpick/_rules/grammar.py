@@ -19,7 +19,8 @@ from fairpick._rules.limits import MOST_END
 
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`""")
 _QUOTED_OR_BRACKET = re.compile(_QUOTED.pattern + r"""|[()'"`]""")
-_NUMBER = r"[+-]?\s*(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?(?![^\s*/)])"
+# A second sign comes of a negative parameter, as in -:name.
+_NUMBER = r"[+-]?\s*-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?(?![^\s*/)])"
 _NAME = r"[A-Za-z_]\w*"
 _FUNCTION = r"(?:sum|count|avg|max|min|people)(?=\s*\()"
 _HINTS = {  # by how the text goes on from the fault
@@ -132,7 +133,10 @@ def _each_agent(cursor: "_Cursor", measure: MeasureText) -> EachAgent:
     low = high = cursor.limit(ends_at_and=relation == "between")
     if relation == "between":
         cursor.expect(r"and\b", "and", f"{measure.burdens[0]} between 1 and 3")
-        high = cursor.limit(ends_at_and=False)
+        start, high = cursor.at, cursor.limit(ends_at_and=False)
+        if isinstance(low, float) and isinstance(high, float) and high < low:
+            cursor.at = start
+            cursor.fail(f"a number of at least {low:g}", f"{measure.burdens[0]} between 1 and 3")
     return EachAgent(
         cursor.text, measure, None if relation == "<=" else low, None if relation == ">=" else high
     )
@@ -196,9 +200,8 @@ class _Cursor:
 
     def number(self) -> float:
         start = self.at
-        number = float(
-            "".join(self.expect(_NUMBER, "a plain number", "sum(cost) <= 2500.5").split())
-        )
+        text = "".join(self.expect(_NUMBER, "a plain number", "sum(cost) <= 2500.5").split())
+        number = float(text.removeprefix("+").removeprefix("--"))
         if abs(number) > MOST_END:
             self.at = start
             self.fail(f"a number of a size up to {MOST_END:g}", "count(*) between 10 and 20")
@@ -267,11 +270,11 @@ class _Cursor:
             )
             if word and suggestion(word[1], self._burdens.values()):
                 self.burden()
-            self.fail(
-                f"sum(...), count(*), avg(...), max(...), min(...), people(...) or a burden "
-                f"({listing(self._burdens.values())})",
-                "sum(mw) >= 8000" if self._flag == "--require" else "sum(cost)",
-            )
+            functions = "sum(...), count(*), avg(...), max(...), min(...)"
+            if self._flag != "--require":
+                self.fail(f"{functions} or people(...)", "sum(cost)")
+            burdens = listing(self._burdens.values())
+            self.fail(f"{functions}, people(...) or a burden ({burdens})", "sum(mw) >= 8000")
         self.accept(r"\(")
         measure = self._arguments(MeasureText("", place, cast(Kind, function.lower())))
         where = self.filter()
