@@ -19,9 +19,9 @@ def seeds(quick, many):
     return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(many)]
 
 
-def study_of(seed, kinds=KINDS):
+def study_of(seed, kinds=KINDS, quietest=30):
     """Return a town and its goal. Consecutive seeds go through every pair of a goal and a rule."""
-    town = Town(seed)
+    town = Town(seed, quietest)
     kind, rules = kinds[seed % len(kinds)], [RULES[seed % len(RULES)]]
     rules += [town.one_of(RULES) for _ in range(town.one_of([0, 0, 1, 2]))]
     rules = sorted(set(rules), key=lambda rule: (rule != "protect", rule))

@@ -27,7 +27,7 @@ def either_way(request, monkeypatch):
 
 @pytest.mark.parametrize("seed", seeds(24, 312))
 def test_the_answer_is_the_optimum_and_is_verified(seed, either_way):
-    town, goal = study_of(seed)
+    town, goal = study_of(seed, quietest=(30, 30, -70, 130, 30)[seed % 5])
     if (result := solved(town)) is None:
         return
     place, (score, bound) = town.place_of(result.selected), reported(result)

@@ -72,7 +72,7 @@ def in_files(town, folder):
     for name in ("source", "agents", "candidates"):
         keywords[name].write_csv(folder / f"{name}.csv")
         keywords[name] = str(folder / f"{name}.csv")
-    return fairpick.Study(**keywords)
+    return fairpick.Study(**keywords, threads=1)
 
 
 @pytest.mark.parametrize("seed", seeds(7, 42))
@@ -85,7 +85,7 @@ def test_a_result_is_loaded_pickled_and_asked_again(seed, cli, tmp_path):
     assert cli("check", "study.toml", "plan.json", "--strict").status == 0
     keys = "score", "then_score", "burdens", "parameters", "selected"
     for source in ("plan.json", "again.toml"):
-        again = cli("solve", source, "--json").json
+        again = cli("solve", source, "--threads", 1, "--json").json
         assert [again[key] for key in keys] == [record[key] for key in keys]
     loaded, fresh = fairpick.load("plan.json"), fairpick.solve("study.toml")
     assert loaded.to_dict() == record

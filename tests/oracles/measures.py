@@ -53,7 +53,7 @@ def level(energy):
 class Town:
     """A study in the making. `keywords` asks it, and `allowed` marks the selections that it allows."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, quietest=30):
         self.random = random = np.random.default_rng(seed)
         self.names = [["load", "smoke", "noise"], ["noise", "smoke"]][self.chance(0.25)]
         self.main, is_whole = self.names[0], self.chance(0.6)
@@ -67,7 +67,7 @@ class Town:
         self.amounts = {
             name: numbers(5, shape) * (random.random(shape) < 0.6) for name in self.plain
         }
-        levels = np.where(random.random(shape) < 0.6, 30 + numbers(15, shape), np.nan)
+        levels = np.where(random.random(shape) < 0.6, quietest + numbers(15, shape), np.nan)
         self.amounts["noise"] = np.nan_to_num(10 ** (levels / 10))
         self.agents = {
             "id": [f"u{at}" for at in range(AGENTS)],
@@ -95,14 +95,14 @@ class Town:
         self.data = {"burdens": tables, "decibels": ["noise"]}
         self.data |= {"amount": "load_of"} if self.main == "load" else {}
         self.asked, self.allowed = {"require": []}, np.ones(len(SELECTIONS), bool)
-        self._describe_people(numbers)
+        self._describe_people(numbers, quietest)
         if self.chance(0.6):
             self.asked["k"] = k = int(random.integers(2, 5))
             self.allowed &= k == COUNTS
         else:
             self.require("count(*) >= 2", COUNTS >= 2)
 
-    def _describe_people(self, numbers):
+    def _describe_people(self, numbers, quietest):
         self.people, self.tolerance = np.ones(AGENTS), np.ones(AGENTS)
         self.is_exempt = np.zeros(AGENTS, bool)
         self.base = {name: np.zeros(AGENTS) for name in self.names}
@@ -123,7 +123,7 @@ class Town:
                 self.amounts["load"][1, :6] = 0
                 self.allowed &= SELECTIONS @ self.amounts["load"][1] == 0
         for name in (name for name in self.names if self.chance(0.35)):
-            base = numbers(3, AGENTS) * (self.tolerance > 0) + 30 * (name == "noise")
+            base = numbers(3, AGENTS) * (self.tolerance > 0) + quietest * (name == "noise")
             self.base[name] = 10 ** (base / 10) if name == "noise" else base
             self.agents[f"{name}_base"] = base
             (self.data if name == self.main else self.data["burdens"][name])["base"] = (
