@@ -209,6 +209,16 @@ def test_other_measures_are_refused_before_the_log_is_read(asked, named, tmp_pat
     assert named in str(refusal.value)
 
 
+def test_goals_on_a_cluster_end_rightly_without_an_optimum(files, client):
+    options = with_files(PRICED, files)
+    here, there = (fairpick.read(files["parquet"], **options, cluster=c) for c in (None, client))
+    for asked in ({"require": "load <= 3"}, {"require": "sum(price) <= 1"}):
+        with pytest.raises(fairpick.ImpossibleError):
+            fairpick.solve(there, 4, **CHEAP, **asked)
+    hurried = fairpick.solve(there, 5, then="minimize sum(price)", time_limit=0.05)
+    assert fairpick.check(here, hurried.to_dict()).faults == []
+
+
 def test_a_tolerance_where_nobody_lives_holds_or_is_refused(files, client):
     for cluster, error in [(None, fairpick.ImpossibleError), (client, fairpick.InputError)]:
         instance = fairpick.read(files["parquet"], **with_files(HOMES, files), cluster=cluster)
