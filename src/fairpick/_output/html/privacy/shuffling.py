@@ -147,6 +147,10 @@ class Shuffle:
 
     def _evidence(self, evidence: Evidence) -> Evidence:
         """Its agents are sorted again, or a list of equals would be in the input's order."""
+        if evidence.ids is not None:  # its rows are a formulation's, which no page names
+            tree = evidence.tree and evidence.tree._replace(rows=[])
+            empty = Evidence(evidence.kind, evidence.bound, evidence.method, tree=tree)
+            return replace(empty, ids=((), ()), formulated_bound=evidence.formulated_bound)
         moved = evidence.lifted(self._places)
         order, tree = np.argsort(moved.agents), moved.tree
         tree = tree and tree._replace(rows=sorted(row for row in tree.rows if row[0] == "agent"))
