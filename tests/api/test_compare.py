@@ -172,3 +172,9 @@ def test_what_cannot_be_compared_is_refused(study):
     ]:
         with pytest.raises(InputError):
             fairpick.compare(*arguments, **keywords)
+
+
+def test_a_page_with_limits_on_two_burdens_names_no_agent(study, tmp_path):
+    asked = Study.load(study).overruled(require="jobs <= 3")
+    fairpick.compare(asked, scenario="quiet").save(page := tmp_path / "page.html")
+    assert "id-zoe" not in page.read_text()

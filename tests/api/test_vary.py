@@ -1,8 +1,13 @@
 """Curves over a parameter, and curves with measures, second goals and decibels."""
 
+import html
+import io
 import itertools
 import json
 import math
+import re
+import shlex
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -146,3 +151,20 @@ def test_a_cap_as_a_rule_gives_the_same_curve(study):
         as_flag = fairpick.tradeoff(study, k=k, value="mw", max_load=4)
         as_rule = fairpick.tradeoff(study, k=k, value="mw", require="load <= 4")
         assert as_rule.points_frame().equals(as_flag.points_frame())
+
+
+def test_the_command_on_the_page_gives_that_curve(study, cli, tmp_path):
+    study = study.replace(amount="hours * :w", parameters={"w": 1})
+    study.replace(maximize="sum(mw)", require="load <= :most").save(path := tmp_path / "study.toml")
+    asked = cli("tradeoff", path, "--vary", "most=2:6:2", "--json", "-o", "curve.html")
+    command = re.search("<code>fairpick (tradeoff .*?)</code>", Path("curve.html").read_text())
+    again = cli(*shlex.split(html.unescape(command[1])), "--json")
+    scores = [[each["score"] for each in json.loads(ran.out)["points"]] for ran in (asked, again)]
+    assert scores == [[max(total for total, load in plans() if load <= x) for x in (2, 4, 6)]] * 2
+
+
+def test_standard_input_cannot_be_read_again(study, cli, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(Path(study.source).read_bytes())))
+    ran = cli("tradeoff", "-", "-k", 2, "--amount", "hours * :w", "--vary", "w=1,2")
+    assert ran.status == 2
+    assert "--vary" in ran.err

@@ -169,4 +169,4 @@ def test_no_bound_passes_between_points_of_different_instances():
     questions[3] = replace(questions[2], k=5, exclude=np.array([0]))
     points, missing = answer_each("size", questions, run_of(questions[1], study, None))
     assert [(each.max_load, each.lower_bound) for each in points.values()] == [(200, 200), (3, 3)]
-    assert [(each["size"], each["status"]) for each in missing] == [(3, "impossible")]
+    assert [(each["parameters"]["size"], each["status"]) for each in missing] == [(3, "impossible")]

@@ -180,7 +180,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
     if curve.is_over_a_parameter:
         fixed = first.study.parameters.items()
         asked = {
-            "parameters": [f"{name}={x}" for name, x in fixed if name != curve.over],
+            "parameters": {name: x for name, x in fixed if name != curve.over},
             "vary": f"{curve.over}={values}",
         }
     asked["nested"] = bool(curve.order)

@@ -136,6 +136,7 @@ def _missing(over: str, x: float, question: Question, error: Exception) -> dict[
     if cap is not None and question.instance.main_burden.decibels:
         cap = round(float(shown(cap)), 12)
     entry: dict[str, Any] = {"k": question.k, "max_load": x if over == "max_load" else cap}
-    entry |= {"parameters": dict(values)} if (values := question.study.parameters) else {}
+    if values := {**question.study.parameters, **({} if over in AXES else {over: x})}:
+        entry["parameters"] = values
     status = "impossible" if isinstance(error, ImpossibleError) else "not found"
     return entry | {"status": status, "reason": with_flags(error)}
