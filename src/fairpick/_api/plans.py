@@ -58,7 +58,7 @@ def stored_data(saved: Saved, plan: Any, source: Any) -> Study:
         study = source.replace(parameters=values)
         return study.replace(**wording | (older if saved["format"] < 3 else {}) | study.given())
     if isinstance(source, Instance) or not (source is None or _needs_options(source)):
-        declared = {name: options.get(name) for name in ("burdens", "decibels")}
+        declared: dict[str, Any] = {name: options.get(name) for name in ("burdens", "decibels")}
         if isinstance(source, Instance):
             declared = descriptions_of(declared, source)
         return Study(source=source, saved_format=saved["format"], **declared, **wording)
