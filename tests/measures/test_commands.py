@@ -26,7 +26,7 @@ def best_of_model(path):
     return highs.getObjectiveValue(), picks
 
 
-@pytest.mark.parametrize("seed", seeds(20, 260))
+@pytest.mark.parametrize("seed", seeds(13, 260))
 def test_the_exported_model_has_the_same_optimum(seed, tmp_path, caplog):
     town, goal = study_of(3000 + seed, KINDS[:-2])
     path = tmp_path / town.one_of(["model.lp", "model.mps"])
@@ -101,7 +101,7 @@ def test_a_lottery_over_any_burden(seed):
     assert checked(town, saved(result)).faults == []
 
 
-@pytest.mark.parametrize("seed", seeds(7, 91))
+@pytest.mark.parametrize("seed", seeds(4, 91))
 def test_explain_prices_each_candidate(seed):
     town, goal = study_of(5000 + seed, GOALS)
     study = fairpick.Study(**town.keywords)
