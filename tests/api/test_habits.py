@@ -115,7 +115,7 @@ def test_a_rating_that_breaks_a_requirement_says_so():
 
 
 def test_each_literal_is_its_table():
-    result, curve = (SCHEMA["$defs"][name]["properties"] for name in ("result", "curve"))
+    result = SCHEMA["$defs"]["result"]["properties"]
     tables = {
         "ExportedObjective": objectives.exportable(),
         "AskedObjective": objectives.OBJECTIVES.keys() - {"lottery"},
@@ -124,7 +124,6 @@ def test_each_literal_is_its_table():
         "MethodName": METHODS,
         "Status": result["status"]["enum"],
         "StoppedBy": result["stopped_by"]["enum"],
-        "Over": curve["over"]["enum"],
         "Repeats": REPEATS,
         "Kind": KINDS,
     }

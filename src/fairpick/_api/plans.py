@@ -50,7 +50,9 @@ def stored_data(saved: Saved, plan: Any, source: Any) -> Study:
         if guess := re.search(r"not UTF-8, and was read as (\S+)\. Check its accents", note):
             options.setdefault("encoding", guess[1])
     older = {"saved_format": saved["format"], "as_points": options.get("as_points")}
-    wording = {name: saved.get("wording", {}).get(name) for name in ("title", "names", "unit")}
+    wording: dict[str, Any] = {
+        name: saved.get("wording", {}).get(name) for name in ("title", "names", "unit")
+    }
     if isinstance(source, Study):
         older |= {"value_rows": source.value and options.get("value_rows")}
         # The study of a curve may have no value for its parameter.
