@@ -118,7 +118,7 @@ def test_each_literal_is_its_table():
     result = SCHEMA["$defs"]["result"]["properties"]
     tables = {
         "ExportedObjective": objectives.exportable(),
-        "AskedObjective": objectives.OBJECTIVES.keys() - {"lottery"},
+        "AskedObjective": objectives.OBJECTIVES.keys() - {"lottery", "minimize", "maximize"},
         "ObjectiveName": objectives.OBJECTIVES,
         "GeneralMethod": [name for name, method in METHODS.items() if method.is_general],
         "MethodName": METHODS,

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Any
 
 from fairpick._analysis import vocabulary
-from fairpick._model.objectives.goal import OfMeasure
 from fairpick._model.shortening import shortened
 
 if TYPE_CHECKING:
@@ -41,6 +40,8 @@ def joined(parts: list[str]) -> str:
 
 def goal_measure(result: "Answer") -> "Measure | None":
     """The measure that is the goal, unless that is a named objective."""
+    from fairpick._model.objectives.goal import OfMeasure  # loads NumPy, which --help must not
+
     objective = result.question.objective
     return objective.measure if isinstance(objective, OfMeasure) else None
 
