@@ -237,11 +237,11 @@ class Relaxation:
         limits = self._limits()
         # The side rows are scaled to weigh, together, about as much in each column as the burdens.
         sums = abs(matrix) @ np.ones(len(self._x))
-        load_matrix = np.sum(sums[:burden_rows] / limits[:burden_rows]) / len(self._x)
+        weight = np.sum(sums[:burden_rows] / limits[:burden_rows]) / len(self._x) or 4
         lengths = np.diff(matrix.indptr)[burden_rows:]
         typical = np.where(lengths > 0, sums[burden_rows:] / np.maximum(lengths, 1), 1)
         depth = max(lengths.sum() / len(self._x), 1) ** 0.5
-        self._scale = np.r_[limits[:burden_rows], typical * depth * 4 / max(load_matrix, 1e-3)]
+        self._scale = np.r_[limits[:burden_rows], typical * depth * 4 / max(weight, 1e-3)]
         if (
             not self.needed
         ):  # a row that nearly everything fits in is really one on the few left out
