@@ -11,7 +11,7 @@ from fairpick._base import parameters
 from fairpick._model.caps import target_of
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import lift_total
-from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
+from fairpick._model.problem import LINEAR_FEATURES, Feature, Problem, accepting
 from fairpick._solver.bounds.convex_bound import bound_convex
 from fairpick._solver.bounds.linear_bound import bound_linear
 from fairpick._solver.exact import highs
@@ -46,6 +46,11 @@ def highest_total(problem: Problem, outer: Run) -> None:
         threading.Event(),
     )
 
+    # Our cuts and searches are made for packing, so HiGHS does not wait on a large cover.
+    is_covering = (
+        Feature.COVERING_ROWS in problem.features and problem.size > parameters.PROOF_CANDIDATES
+    )
+
     def bound(cost: float) -> ScoreBound:
         return ScoreBound(lift_total(question, problem, -cost))
 
@@ -53,7 +58,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
         if run.method != "mip":
             yield from bound_linear(problem, target, run)
             relaxed.set()
-            while not prover.is_stuck:
+            while not (prover.is_stuck or is_covering):
                 yield Pause(parameters.PAUSE_WORK)
         if may_prove(problem, run, Purpose.SCORE):
             cost = -question.coefficients[problem.candidates]
@@ -63,6 +68,8 @@ def highest_total(problem: Problem, outer: Run) -> None:
 
     def share() -> float:
         is_idle = relaxed.is_set() and problem.size > parameters.FEW_CANDIDATES
+        if is_covering and relaxed.is_set():
+            return parameters.FEW_BRANCHING_SHARE
         return parameters.BRANCHING_SHARE if is_idle else 1
 
     if not problem.size:
