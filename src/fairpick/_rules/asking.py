@@ -20,7 +20,7 @@ from fairpick._model.domain import Quotas
 from fairpick._model.instance import Instance
 from fairpick._model.measures import Headcount, Total
 from fairpick._model.objectives.base import Objective
-from fairpick._model.objectives.goal import OfMeasure
+from fairpick._model.objectives.goal import OfMeasure, objective_for
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question, uninhabited
 from fairpick._rules.compiled import CompiledRules, cap_in, rules_of, statements_of
@@ -122,7 +122,11 @@ def check_empty(question: Question) -> None:
 def check_some_picks(question: Question) -> None:
     """Refuse a free count where picking nothing is allowed, and best by the objective's nature."""
     objective, quotas = question.objective, question.quotas
-    if question.k is not None or not _wants_nothing(objective):
+    goals = [
+        objective,
+        *([objective_for(question.then)] if question.study.then and question.then else []),
+    ]
+    if question.k is not None or not all(map(_wants_nothing, goals)):
         return
     is_forced = question.include.size or (quotas is not None and quotas.low.any())
     nothing = np.zeros(question.instance.num_candidates, np.bool_)

@@ -102,7 +102,8 @@ class Objective:
         """Raise `InputError` if the question lacks what this objective needs."""
         if self.needs_cap and context.stated_cap is None:
             raise InputError(
-                f"The objective {self.name} needs a cap on the loads. Give --max-load."
+                f"The objective {self.name} needs a cap on the loads. Give --max-load, or under "
+                "other limits take --maximize 'count(*)' or --maximize 'sum(value)'."
             )
 
     def coefficients(self, instance: Instance) -> Floats:
