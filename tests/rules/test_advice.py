@@ -44,7 +44,7 @@ def test_a_start_says_which_rules_it_leaves_behind(tmp_path):
         ("sum(mw) = 7", {}, 2, "to 5."),
         ("avg(mw) >= 48", {"k": 2}, 3, "to 45."),
         ("people(load > 0) <= 1", {"k": 2}, 2, "to 3."),
-        ("load <= poor", {"k": 4}, 4, "by 4."),
+        ("load <= poor", {"k": 4}, 4, 'by 4 (for "w", "u", "v").'),
         ("sum(mw) >= 200 * sum(load)", {"k": 1}, 180, "to 20."),
     ],
 )

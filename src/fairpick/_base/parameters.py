@@ -194,7 +194,8 @@ HIGHS_START_WORK = 7e7  # that each of their proofs counts for at least
 
 # Naming the requirements that clash.
 CLASH_TRIES = 40  # subsets that may be searched; those that are plain cost a small part of one
-CLASH_EFFORT = 0.05  # of the default work, for each
+CLASH_EFFORT = 0.02  # of the default work, for each
+CLASH_WORK = 1.5e9  # for all of them, and again for each limit that may be changed
 CLASH_SECONDS = 0.3  # that it may take, even past a time limit
 
 # Lotteries.

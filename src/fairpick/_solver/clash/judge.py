@@ -27,30 +27,33 @@ class Verdict(NamedTuple):
 
 
 class Judge:
-    """Decides questions that have only rules and no cap, until its time or its tries run out."""
+    """Decides questions that have only rules and no cap, until its time, work or tries run out."""
 
     def __init__(self, run: Run) -> None:
         limit, left = run.budget.time_limit, None
         if limit is not None:
             left = max(limit - run.budget.elapsed(), parameters.CLASH_SECONDS)
-        self._run = replace(run, budget=Budget(left, effort=parameters.CLASH_EFFORT), method="auto")
+        self._run = replace(run, budget=Budget(left, effort=parameters.CLASH_EFFORT))
         self._tries = float(parameters.CLASH_TRIES)
 
     @property
     def has_tries(self) -> bool:
-        return self._tries > 0 and not self._run.budget.over()
+        budget = self._run.budget
+        return self._tries > 0 and budget.work < parameters.CLASH_WORK and not budget.over()
 
     def is_impossible(self, question: Question) -> bool:
         """Return true only on proof."""
         return self.decide(question).is_impossible
 
-    def decide(self, question: Question, near: Mask | None = None) -> Verdict:
-        """A selection is sought from `near`, if that is given."""
+    def decide(self, question: Question, near: Mask | None = None, method: str = "auto") -> Verdict:
+        """A selection is sought from `near`, if that is given. The method `search` soon gives up."""
         formulation = formulate(question)
         try:
             problem = compile_problem(formulation.question)
             self._tries -= 0.02 + problem.constraints.matrix.nnz / 1e7
-            verdict = self._decide(problem, None if near is None else formulation.extended(near))
+            verdict = self._decide(
+                problem, None if near is None else formulation.extended(near), method
+            )
         except ImpossibleError:
             return Verdict(is_impossible=True)
         except Stopped:
@@ -59,7 +62,7 @@ class Judge:
             return verdict
         return Verdict(formulation.picks(problem.lift(verdict.selection)))
 
-    def _decide(self, problem: Problem, near: Mask | None) -> Verdict:
+    def _decide(self, problem: Problem, near: Mask | None, method: str) -> Verdict:
         if problem.is_plainly_empty or not self.has_tries:
             return Verdict(is_impossible=problem.is_plainly_empty)
         if (chosen := construct(problem, problem.distances(near))) is not None:
@@ -70,5 +73,5 @@ class Judge:
         from fairpick._solver.stages.first_selection import satisfy  # loads Numba
 
         self._tries -= 1
-        found = satisfy(problem, self._run, problem.nearest(near))
+        found = satisfy(problem, replace(self._run, method=method), problem.nearest(near))
         return Verdict(found.selection, found.dual_bound == math.inf)

@@ -20,7 +20,7 @@ from fairpick._solver.clash.judge import Judge
 from fairpick._solver.runtime.run import Run
 
 _PRECISION = 1e-4  # of the change
-_MOST_RULES, _MOST_UNDECIDED, _DIGITS = 4, 2, 6
+_MOST_RULES, _NAMED, _DIGITS = 4, 3, 6
 _WIDEST = 1e3  # a change for a figure that is silence, or a ratio to nothing
 
 
@@ -48,7 +48,11 @@ class Remedy(NamedTuple):
             else:
                 change = shortened(float(excess.max()), UPPER, _DIGITS)
                 parts.append(f"{verb} each limit of {rule.text} by {change:,.15g}{unit}")
-        return " and ".join(parts)
+        rows = np.argsort(-(excess := np.maximum(*excesses)))[: np.count_nonzero(excess)]
+        is_named = rule.is_per_agent and rule.labels is not None
+        return " and ".join(parts) + (
+            f" (for {rule.cases(rows.tolist(), _NAMED)})" if is_named else ""
+        )
 
 
 def remedies(question: Question, clashing: Sequence[Rule], run: Run) -> list[list[Remedy]]:
@@ -89,15 +93,20 @@ def _least(
         best = judge.decide(changed(_WIDEST), best).selection
     if best is None or (high := _change(rule, best)) == math.inf:
         return None
-    low, undecided, target = 0.0, 0, 0.0 if others else high / 2
-    while high - low > _PRECISION * high and undecided < _MOST_UNDECIDED:
-        found, is_impossible = judge.decide(changed(target), best)
+    low, target = 0.0, 0.0 if others else high / 2
+    while high > 0:
+        is_last = high - low <= _PRECISION * high  # only then is a proof worth its cost
+        target = high * (1 - _PRECISION) if is_last else target
+        found, is_impossible = judge.decide(changed(target), best, "auto" if is_last else "search")
         if found is not None and _change(rule, found) < high:
-            best, high = found, _change(rule, found)
+            best, high, low = found, _change(rule, found), low * (not is_last)
+        elif is_last:
+            return Remedy(rule, best, is_impossible)
         else:
-            low, undecided = target, undecided + (not is_impossible)
+            low = target
+        low = min(low, high)
         target = (low + high) / 2
-    return Remedy(rule, best, not undecided)
+    return Remedy(rule, best, True)
 
 
 def _excesses(rule: Rule, selection: Mask) -> tuple[Floats, Floats]:

@@ -25,6 +25,7 @@ class Budget:
     ) -> None:
         self.time_limit, self._parent = time_limit, parent
         self.effort = effort  # a factor on the work that methods allow themselves
+        self.work = 0.0  # that each thread has done in it and its stages, if it has no time limit
         self.stopped_by: StoppedBy | None = None
         self.stage_stopped_by: StoppedBy | None = None  # what first cut one of its stages short
         self._lock = threading.Lock()
@@ -37,6 +38,11 @@ class Budget:
         """Return a budget for one stage, with that share of the time left. It ends with this one."""
         left = None if self.time_limit is None else (self.time_limit - self.elapsed()) * share
         return Budget(left, self, self.effort)
+
+    def spend(self, work: float) -> None:
+        self.work += work
+        if self._parent is not None:
+            self._parent.spend(work)
 
     def stop(self, reason: StoppedBy) -> None:
         """Ask everything to stop. The first reason stands."""

@@ -63,6 +63,7 @@ def run_workers(
     # Held by the crew, it would close a cycle and keep the problem until the collector next runs.
     barrier = threading.Barrier(len(lanes), crew.end_epoch)
     side_by_side(lambda lane: crew.work(lane, barrier), len(lanes))
+    run.budget.spend(crew.epoch_end)
     if crew.errors:
         raise crew.errors[0]
 
@@ -78,7 +79,7 @@ class _Crew:
         self.errors: list[Exception] = []
         self._lanes, self._run, self._most_work = lanes, run, most_work
         self._findings: list[list[Finding]] = [[] for _ in lanes]
-        self._epoch_end = parameters.FIRST_EPOCH_WORK
+        self.epoch_end = parameters.FIRST_EPOCH_WORK
         self._patience, self._gained_at, self._figures = patience, 0.0, _figures(run)
         self._timed = run.budget.time_limit is not None
 
@@ -86,7 +87,7 @@ class _Crew:
         budget, workers, done = self._run.budget, self._lanes[lane], 0.0
         try:
             while not budget.over() and (not self._timed or (workers and done < self._most_work)):
-                if self._timed or (workers and done < self._epoch_end):
+                if self._timed or (workers and done < self.epoch_end):
                     done += self._advance(lane)
                 else:
                     barrier.wait()
@@ -136,15 +137,15 @@ class _Crew:
             self._run.budget.stop("finished")
         figures = _figures(self._run)
         if not np.allclose(figures, self._figures, parameters.LEAST_GAIN, 0, equal_nan=True):
-            self._gained_at, self._figures = self._epoch_end, figures
+            self._gained_at, self._figures = self.epoch_end, figures
         stalls_at = self._gained_at + max(
             self._patience() * self._run.budget.effort, self._gained_at
         )
-        if self._epoch_end >= min(self._most_work, stalls_at):
+        if self.epoch_end >= min(self._most_work, stalls_at):
             self._run.budget.stop("work")
         # Longer epochs waste less at the barrier; short ones pass on early news sooner.
-        self._epoch_end += min(
-            max(parameters.FIRST_EPOCH_WORK, self._epoch_end / 8), parameters.LONGEST_EPOCH_WORK
+        self.epoch_end += min(
+            max(parameters.FIRST_EPOCH_WORK, self.epoch_end / 8), parameters.LONGEST_EPOCH_WORK
         )
 
 
