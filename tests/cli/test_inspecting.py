@@ -28,7 +28,7 @@ def test_a_model_holds_no_text_of_the_users_and_its_names_lead_back_to_ids(cli, 
     assert {ids[name] for name in ids if values[name] > 0.5} == {"<= 3 x", "e1"}
     refused = cli("export", pairs, "-k", 2, "--objective", "nash", "-o", "m.lp")
     assert refused.status == 2
-    assert "minmax, value, capacity, maximin" in refused.err
+    assert "minmax, percentile, value, capacity, maximin" in refused.err
 
 
 def test_describe_gives_degrees_structure_and_what_looks_wrong(cli, write):

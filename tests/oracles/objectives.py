@@ -153,6 +153,10 @@ def loads_of(case, picks):
     return None if any(row[0] < asked.get("min_load", 0) for row in rows) else rows
 
 
+def value_decides_ties(case):
+    return "value" in case.columns and "max_load" not in case.asked
+
+
 def key_of(case, objective, picks):
     """Lower is better. None if the selection is not allowed or is over the cap."""
     rows = loads_of(case, picks)
@@ -161,6 +165,8 @@ def key_of(case, objective, picks):
         return None
     least = min((load for load, _, _ in rows), default=0)
     people, q = sum(count for _, count, _ in rows), case.asked.get("q", 2)
+    if objective == "minmax" and value_decides_ties(case):
+        return top, -sum(case.columns["value"][list(picks)])
     return {
         "minmax": lambda: (
             top,
@@ -217,6 +223,8 @@ def judge(seed, objective, method, exact, rules=False):
     """Whatever the method, bounds are valid and claims are true. An exact one finds the best."""
     case = random_case(seed, objective)
     case = with_rules(case, seed, objective) if rules else case
+    if objective == "minmax" and seed % 5 < 3:  # without values, the usual ties decide
+        del case.columns["value"]
     keys = [
         key
         for picks in selections(case, objective)
@@ -251,7 +259,10 @@ def judge(seed, objective, method, exact, rules=False):
     assert float(key[0]) == pytest.approx(float(best[0]), rel=1e-6)
     if exact:
         assert result.status == "optimal"
-    if result.levels_proved or (exact and result.levels_proved is not None):
+    if objective == "minmax" and value_decides_ties(case):
+        assert result.then_score == pytest.approx(-key[1])
+        assert not exact or key[1] == pytest.approx(best[1])
+    elif result.levels_proved or (exact and result.levels_proved is not None):
         depth = len(key) if exact else 1 + result.levels_proved
         assert list(map(float, key[:depth])) == pytest.approx(
             list(map(float, best[:depth])), rel=1e-6

@@ -16,6 +16,7 @@ def test_who_gains_and_who_loses():
         "only_this_plan": ["dock"],
         "only_your_plan": ["mill"],
         "unknown": [],
+        "groups": [],
         "better_off": {"people": 10, "share": 0.1},
         "worse_off": {"people": 50, "share": 0.5},
         "same": {"people": 40, "share": 0.4},
