@@ -70,7 +70,7 @@ def _picked(request: Request, study: Study, progress: OnProgress) -> Result:
         study = study if isinstance(study.compare, str) else study.replace(compare=picks)
     question = question_of(instance, study, is_sample=session is not None)
     question = question if session is None else session.for_everyone(question)
-    if is_lottery and (study.minimize or study.maximize):
+    if is_lottery:
         _check_lottery_goal(question)
     check_some_picks(question)
     run = run_of(question, study, progress, may_break_ties=not is_lottery)
