@@ -99,6 +99,8 @@ def test_taking_the_advice_ends_the_warning(asked, wards):
         homes = {"the ward": [wards[at] for at in random.integers(0, 3, 9)]}
         homes = pl.DataFrame(homes | {"n": random.integers(1, 9, 9)})
         amounts = random.random((9, 7)) * (random.random((9, 7)) < 0.6)
+        if "decibels" in asked:
+            amounts[amounts == 0] = np.nan  # silence
         study = fairpick.Study(
             source=amounts, agents=homes, population="n", agent_group=groups, k=2, **asked
         )

@@ -48,6 +48,14 @@ def declared_burdens(options: DataOptions) -> list[Declared]:
     ]
 
 
+def has_levels(options: DataOptions) -> bool:
+    """Whether the numbers of a mapping or a matrix are themselves sound levels."""
+    return any(
+        each.burden.decibels and each.amount in (None, "amount")
+        for each in declared_burdens(options)
+    )
+
+
 def as_declared(instance: Instance, options: DataOptions) -> Instance:
     """Give an instance's burdens the units and kinds that the options declare, where those differ.
 

@@ -8,6 +8,7 @@ from typing import Any
 
 from fairpick._base.errors import InputError, blaming
 from fairpick._base.files import file_of
+from fairpick._input.burdens import has_levels
 from fairpick._input.content import LOG, opened
 from fairpick._input.fork_safety import with_polars
 from fairpick._input.multifile import files_of, is_log
@@ -113,9 +114,8 @@ def _read(source: Any, options: DataOptions) -> tuple[str | None, Any]:
         options.refuse(_TABLE_OPTIONS, "the input is not a table")
         if hasattr(source, "adj"):
             return None, _reader("networks:read_network")(source)
-        return None, building.from_mapping(source) if isinstance(
-            source, Mapping
-        ) else building.from_matrix(source)
+        build: Any = building.from_mapping if isinstance(source, Mapping) else building.from_matrix
+        return None, build(source, levels=has_levels(options))
     content = opened(Path(source))
     if isinstance(content.source, bytes) and content.suffix not in _NOT_LINES:
         content = content._replace(suffix=_reader("foreign:format_of")(content, options))

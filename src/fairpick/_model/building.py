@@ -22,9 +22,10 @@ class Parts(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def from_mapping(mapping: Mapping[Any, Any]) -> Parts:
+def from_mapping(mapping: Mapping[Any, Any], levels: bool = False) -> Parts:
+    """With `levels` of sound, every number is kept as it is, 0 too, and None or NaN makes no pair."""
     if sparse.issparse(mapping):  # SciPy's dok is a dict of cells
-        return from_matrix(mapping)
+        return from_matrix(mapping, levels=levels)
     if not isinstance(mapping, Mapping):
         raise InputError(f"Expected a mapping of candidates, got a {type(mapping).__name__}.")
     rows: list[tuple[Any, Any, Any]] = []
@@ -40,10 +41,12 @@ def from_mapping(mapping: Mapping[Any, Any]) -> Parts:
                 f"Candidate {quote(candidate)}: expected a list of agents or a mapping of agents "
                 f"to amounts, got {agents!r}. Put a single agent in a list."
             )
-    return from_pairs(rows, mapping)
+    return from_pairs(rows, mapping, levels)
 
 
-def from_pairs(pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = ()) -> Parts:
+def from_pairs(
+    pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = (), levels: bool = False
+) -> Parts:
     agent_at: dict[Hashable, int] = {}
     candidate_at = {candidate: at for at, candidate in enumerate(candidates)}
     places, amounts = [], []
@@ -60,15 +63,25 @@ def from_pairs(pairs: Iterable[Sequence[Any]], candidates: Iterable[Hashable] = 
                 f"Pair {number}: expected an agent's id, a candidate's id and perhaps an amount, "
                 f"got {pair!r}."
             ) from None
-        amounts.append(amount)
+        amounts.append(np.nan if levels and amount is None else amount)
     agents, ids = distinct(agent_at, "agent"), distinct(candidate_at, "candidate")
 
     def where(row: int) -> str:
         return f"Agent {quote(agents[places[row][0]])}, candidate {quote(ids[places[row][1]])}"
 
     rows, columns = np.fromiter(chain.from_iterable(places), np.int32).reshape(-1, 2).T
-    table = Pairs(rows, columns, numbers_of(amounts, where), (len(agents), len(ids)), where)
-    return Parts(agents, ids, *matrix_of(table))
+    numbers, shape = numbers_of(amounts, where), (len(agents), len(ids))
+    if levels:
+        _, once = np.unique(np.c_[rows, columns], axis=0, return_index=True)
+        return Parts(agents, ids, _levels(rows[once], columns[once], numbers[once], shape))
+    return Parts(agents, ids, *matrix_of(Pairs(rows, columns, numbers, shape, where)))
+
+
+def _levels(rows: Any, columns: Any, numbers: Floats, shape: tuple[int, int]) -> Matrix:
+    """Return a matrix that stores each of these cells but NaN, which is silence."""
+    heard = ~np.isnan(numbers)
+    at = rows[heard].astype(np.int32), columns[heard].astype(np.int32)
+    return sparse.csr_array((numbers[heard], at), shape)
 
 
 def from_matrix(
@@ -77,7 +90,9 @@ def from_matrix(
     candidates: Iterable[Hashable] | None = None,
     *,
     copy: bool = True,
+    levels: bool = False,
 ) -> Parts:
+    """With `levels` of sound, every cell of a dense matrix and every stored one is kept, but for NaN."""
     amounts = _canonical(matrix, copy)
     if hasattr(matrix, "columns"):
         names = getattr(matrix, "column_names", None) or matrix.columns  # Arrow's are its cells
@@ -88,9 +103,16 @@ def from_matrix(
         row = np.searchsorted(amounts.indptr, entry, side="right") - 1
         return f"Matrix row {row}, column {amounts.indices[entry]} (counted from 0)"
 
-    if amounts.nnz and not amounts.data.min() > 0:
-        amounts.eliminate_zeros()
-    check_amounts(amounts.data, where)
+    if levels and sparse.issparse(matrix):
+        cells = amounts.tocoo()
+        amounts = _levels(cells.row, cells.col, cells.data, amounts.shape)
+    elif levels:
+        down, across = np.indices(amounts.shape, np.int32).reshape(2, -1)
+        amounts = _levels(down, across, np.asarray(matrix, float).ravel(), amounts.shape)
+    else:
+        if amounts.nnz and not amounts.data.min() > 0:
+            amounts.eliminate_zeros()
+        check_amounts(amounts.data, where)
     rows, columns = amounts.shape
     return Parts(_ids(agents, rows, "agent"), _ids(candidates, columns, "candidate"), amounts)
 

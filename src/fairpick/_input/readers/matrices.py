@@ -12,6 +12,7 @@ from scipy import sparse
 
 from fairpick._base.errors import InputError, quote
 from fairpick._base.messages import with_flags
+from fairpick._input.burdens import has_levels
 from fairpick._input.content import Content
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._model import building
@@ -49,7 +50,7 @@ def read_npz(content: Content, options: DataOptions) -> building.Parts:
             f"{content.name} does not hold a sound SciPy sparse matrix. Write it with "
             "scipy.sparse.save_npz, with a row per agent."
         ) from None
-    return _named(content, building.from_matrix, matrix, copy=False)
+    return _named(content, building.from_matrix, matrix, copy=False, levels=has_levels(options))
 
 
 def read_matrix_market(content: Content, options: DataOptions) -> building.Parts:
@@ -75,7 +76,7 @@ def read_matrix_market(content: Content, options: DataOptions) -> building.Parts
             f"{content.name} is not a sound Matrix Market file: {str(error).rstrip('.')}. Correct "
             "it."
         ) from None
-    return _named(content, building.from_matrix, matrix, copy=False)
+    return _named(content, building.from_matrix, matrix, copy=False, levels=has_levels(options))
 
 
 def _checked_numbers(data: bytes, name: str, layout: str, field: str) -> tuple[bytes, int]:
