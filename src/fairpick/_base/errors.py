@@ -115,7 +115,9 @@ def listing(values: Iterable[object], most: int = 12) -> str:
 
 def suggestion(name: object, names: Iterable[object]) -> str:
     """Return a sentence that offers the nearest name, or nothing if none is near."""
-    nearest = difflib.get_close_matches(str(name), [str(n) for n in islice(names, 5_000)], n=1)
+    known = [str(each) for each in islice(names, 5_000)]
+    nearest = [each for each in known if each.casefold() == str(name).casefold()]
+    nearest = nearest or difflib.get_close_matches(str(name), known, n=1)
     return f" Did you mean {quote(nearest[0])}?" if nearest else ""
 
 

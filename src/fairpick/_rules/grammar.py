@@ -23,10 +23,12 @@ _QUOTED_OR_BRACKET = re.compile(_QUOTED.pattern + r"""|[()'"`]""")
 _NUMBER = r"[+-]?\s*-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?(?![^\s*/)])"
 _NAME = r"[A-Za-z_]\w*"
 _FUNCTION = r"(?:sum|count|avg|max|min|people)(?=\s*\()"
+_NO_UNIT = "Write the number alone, without its unit."
 _HINTS = {  # by how the text goes on from the fault
     rf"(and\b|[,;&])\W*({_FUNCTION}|{_NAME}\s*[<>=])": "Give each rule its own --require.",
     r"and\s*[<>]": "For two limits, write between, as in: count(*) between 10 and 20",
     r"[-+.0-9]+\s*%|%": "Write a share as a fraction, such as 0.4 for 40%.",
+    r"([-+.0-9]+\s*)?dB[AC]?\b": _NO_UNIT,
     r"==": "Write = for an exact figure.",
 }
 
@@ -185,12 +187,16 @@ class _Cursor:
     def expect(self, pattern: str, what: str, example: str) -> str:
         return self.accept(pattern) or self.fail(what, example)
 
-    def fail(self, what: str, example: str) -> NoReturn:
+    def fail(self, what: str, example: str, advice: str = "") -> NoReturn:
         found = quote(self.rest) if self.rest else "nothing more"
         hints = (
             hint for start, hint in _HINTS.items() if re.match(start, self.rest, re.IGNORECASE)
         )
-        advice = next(hints, f"Write something like: {example}")
+        if re.match(r"[-+.0-9]*\s*%", self.rest) and re.match(
+            r"(?i)people\s*\(.*\)\s*([<>=]|between)", self.text[: self.at]
+        ):
+            advice = "people(...) is a count of people, so give their number."
+        advice = advice or next(hints, f"Write something like: {example}")
         raise InputError(f"{self.place}: expected {what}, got {found}. {advice}")
 
     def relation(self) -> str:
@@ -237,6 +243,8 @@ class _Cursor:
         text = self.text[start:end].strip() or self.fail("a number or an expression", "load <= 2")
         if re.fullmatch(_NUMBER, text, re.IGNORECASE):
             return self.number()
+        if re.fullmatch(r"[-+]?[0-9.]+\s*(?![eE][-+]?[0-9])[^\W\d_][\w/()]*", text):
+            self.fail("a number or an expression", "load <= 2", _NO_UNIT)
         if joined := re.search(
             rf"(?i)(\band\b|[,;&])\s*(?:{_FUNCTION}|(?:{'|'.join(self._burdens)})\s*[<>=])|\bper\b",
             rest[: end - start],

@@ -48,10 +48,16 @@ def sums_of(text: MeasureText, per: Piece | None, scope: Scope) -> Sums:
     """Return a `sum`, a `count` or a mean load. A set with nobody in it has no mean load, and is left out."""
     if text.kind == "mean load":
         return _total_loads(text, per, scope)
-    values, sets = (
-        scope.terms(text.expression, scope.matching("candidate", text.where)),
-        scope.sets("candidate", per),
-    )
+    among, sets = scope.matching("candidate", text.where), scope.sets("candidate", per)
+    try:
+        values = scope.terms(text.expression, among)
+    except InputError:
+        if text.expression is None or (name := text.expression.text) not in scope.instance.burdens:
+            raise
+        raise InputError(
+            f"{text.place}: sum(...) takes a column of the candidates, but {name} is a burden on the "
+            f"agents. Write avg({name}) for its mean over people, or max({name})."
+        ) from None
     scope.allowance.take(text.text, sets.size, np.count_nonzero(values[sets.members]))
     return Sums(sets.labels, sets.matrix(values), np.zeros(sets.size), np.ones(sets.size))
 
