@@ -1,6 +1,7 @@
 """One bank of small problems, for every method."""
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -139,3 +140,8 @@ def starve(patch):
     patch.setattr(blocks, "WORST", 1)
     for name in ("FIRST_PAIRS", "FULL_PAIRS", "PAIRS_A_PASS"):
         patch.setattr(parameters, name, 1)
+
+
+def slow_but(quick, values):
+    """Parameters of which only the `quick` ones are in the fast suite."""
+    return [pytest.param(each, marks=[pytest.mark.slow] * (each not in quick)) for each in values]

@@ -33,14 +33,8 @@ def run_commands(texts, cli, files=None):
             assert re.fullmatch(pattern, " ".join(ran.out.split())), ran.out
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param("ads.md", marks=pytest.mark.slow),
-        "siting.md",
-        pytest.param("votes.md", marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["ads.md", "siting.md", "votes.md"])
 def test_a_tutorials_public_example(name, cli, public_data):
     run_commands(
         blocks(ROOT / "docs" / "tutorials" / name, "shell-session"),

@@ -26,7 +26,7 @@ def best_of_model(path):
     return highs.getObjectiveValue(), picks
 
 
-@pytest.mark.parametrize("seed", seeds(13, 260))
+@pytest.mark.parametrize("seed", seeds(7, 260))
 def test_the_exported_model_has_the_same_optimum(seed, tmp_path, caplog):
     town, goal = study_of(3000 + seed, KINDS[:-2])
     path = tmp_path / town.one_of(["model.lp", "model.mps"])

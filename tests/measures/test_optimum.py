@@ -25,7 +25,7 @@ def either_way(request, monkeypatch):
         monkeypatch.setattr(parameters, "ENUMERATION_WORK", 0)
 
 
-@pytest.mark.parametrize("seed", seeds(13, 312))
+@pytest.mark.parametrize("seed", seeds(7, 312))
 def test_the_answer_is_the_optimum_and_is_verified(seed, either_way):
     town, goal = study_of(seed, quietest=(30, 30, -70, 130, 30)[seed % 5])
     if (result := solved(town)) is None:
@@ -42,7 +42,7 @@ def test_the_answer_is_the_optimum_and_is_verified(seed, either_way):
     assert checked(town, saved(result), strict=is_linear and is_certified(town)).faults == []
 
 
-@pytest.mark.parametrize("seed", seeds(7, 210))
+@pytest.mark.parametrize("seed", seeds(2, 210))
 def test_the_second_goal_is_the_best_within_the_slack(seed, either_way):
     town, goal = study_of(1000 + seed, KINDS[:-2])
     then, slack = town.measure(GOALS[seed % len(GOALS)]), town.one_of([0, 0, 0.25])

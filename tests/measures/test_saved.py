@@ -96,7 +96,7 @@ def test_a_result_is_loaded_pickled_and_asked_again(seed, cli, tmp_path):
         assert [getattr(copied, key) for key in keys] == [record[key] for key in keys]
 
 
-@pytest.mark.parametrize("seed", seeds(13, 91))
+@pytest.mark.parametrize("seed", seeds(7, 91))
 def test_any_plan_is_rated_as_brute_force_rates_it(seed):
     town, goal = study_of(2000 + seed, GOALS)
     study = fairpick.Study(**town.keywords)

@@ -26,6 +26,7 @@ def test_los_angeles(asked, max_load, public_data):
     assert fairpick.check(instance, result, strict=True).ok
 
 
+@pytest.mark.slow
 def test_movielens_with_three_of_each_genre(public_data):
     folder = public_data / "ratings" / "ml-latest-small"
     instance = fairpick.read(

@@ -56,7 +56,12 @@ def test_a_curve_equals_brute_force(objective, shape):
 
 
 @pytest.mark.parametrize(
-    ("objective", "shape"), [each for each in CURVES if each[0] in ("minmax", "value", "capacity")]
+    ("objective", "shape"),
+    [
+        pytest.param(*each, marks=[pytest.mark.slow] * (each[0] != "minmax"))
+        for each in CURVES
+        if each[0] in ("minmax", "value", "capacity")
+    ],
 )
 def test_a_curve_for_a_share_equals_brute_force(objective, shape):
     for seed in range(8):
@@ -72,7 +77,7 @@ def test_a_curve_without_enumeration(objective, shape, monkeypatch):
         judge(seed, objective, shape, protects, exact=False)
 
 
-@pytest.mark.parametrize("protects", [False, True])
+@pytest.mark.parametrize("protects", [False, pytest.param(True, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("enumerated", [True, pytest.param(False, marks=pytest.mark.slow)])
 def test_every_draw_meets_the_requirements(protects, enumerated, monkeypatch):
     monkeypatch.setattr(parameters, "ENUMERATION_WORK", 1e9 * enumerated)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import fairpick
 from fairpick._base import parameters
-from tests.bank import instance_of, random_matrix
+from tests.bank import instance_of, random_matrix, slow_but
 from tests.oracles.curves import judge_curve
 from tests.oracles.objectives import (
     CERTIFIED,
@@ -21,13 +21,13 @@ from tests.oracles.objectives import (
 )
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", slow_but(["minmax", "value", "norm", "leximin"], OBJECTIVES))
 @given(seed=st.integers(0, 10**6))
 def test_auto_equals_brute_force(objective, seed):
     judge(seed, objective, "auto", exact=True)
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", slow_but(["minmax", "nash"], OBJECTIVES))
 @settings(max_examples=settings().max_examples // 4)
 @given(seed=st.integers(0, 10**6))
 def test_search_finds_the_best_and_bounds_it(objective, seed):

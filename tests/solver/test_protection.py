@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 
 import fairpick
 from fairpick._base import parameters
-from tests.bank import instance_of, random_matrix
+from tests.bank import instance_of, random_matrix, slow_but
 from tests.oracles.protection import QUESTIONS, judge
 
 
-@pytest.mark.parametrize("objective", QUESTIONS)
+@pytest.mark.parametrize("objective", slow_but(["percentile", "value"], QUESTIONS))
 @given(seed=st.integers(0, 10**6))
 def test_auto_equals_brute_force(objective, seed):
     judge(seed, objective, "auto")
@@ -84,6 +84,7 @@ def test_a_rating_says_how_many_are_over():
     assert rating.unmet == ["It has 3 people over the cap of 7, where 2 may be."]
 
 
+@pytest.mark.slow
 def test_movielens_with_a_cap_for_most_users(public_data):
     ratings = public_data / "ratings" / "ml-latest-small" / "ratings.csv"
     columns = {"agent_col": "userId", "candidate_col": "movieId"}

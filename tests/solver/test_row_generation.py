@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import fairpick
 from fairpick._base import parameters
 from fairpick._model.summaries import LoadSummary, distribution, in_ranges
-from tests.bank import random_matrix, starve
+from tests.bank import random_matrix, slow_but, starve
 from tests.oracles.objectives import judge
 
 
-@pytest.mark.parametrize("objective", ["minmax", "value", "capacity"])
+@pytest.mark.parametrize("objective", slow_but(["capacity"], ["minmax", "value", "capacity"]))
 @given(seed=st.integers(0, 10**6))
 def test_rounds_equal_brute_force(objective, seed):
     with pytest.MonkeyPatch.context() as patch:
@@ -20,7 +20,7 @@ def test_rounds_equal_brute_force(objective, seed):
         judge(seed, objective, "auto", exact=True)
 
 
-@pytest.mark.parametrize("objective", ["minmax", "value", "capacity"])
+@pytest.mark.parametrize("objective", slow_but(["minmax"], ["minmax", "value", "capacity"]))
 @settings(max_examples=settings().max_examples // 10)
 @given(seed=st.integers(0, 10**6))
 def test_rounds_of_search_find_the_best_and_bound_it(objective, seed):

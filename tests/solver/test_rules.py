@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint
 import fairpick
 from fairpick import ImpossibleError
 from fairpick._base import parameters
-from tests.bank import instance_of, random_matrix, starve
+from tests.bank import instance_of, random_matrix, slow_but, starve
 from tests.oracles.curves import judge_curve
 from tests.oracles.highs import optimum_under_rules
 from tests.oracles.objectives import (
@@ -24,7 +24,7 @@ SEEDS = st.integers(0, 10**6)
 LINEAR = ["minmax", "leximax", "value", "capacity", "maximin", "leximin"]
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", slow_but(["minmax", "capacity", "maximin"], OBJECTIVES))
 @given(seed=SEEDS)
 def test_auto_equals_brute_force(objective, seed):
     judge(seed, objective, "auto", exact=True, rules=True)
@@ -49,7 +49,7 @@ def test_proofs_without_enumeration(objective, method, seed):
         judge(seed, objective, method, exact=True, rules=True)
 
 
-@pytest.mark.parametrize("objective", ["minmax", "value", "capacity"])
+@pytest.mark.parametrize("objective", slow_but(["value"], ["minmax", "value", "capacity"]))
 @settings(max_examples=settings().max_examples // 3)
 @given(seed=SEEDS)
 def test_row_generation_equals_brute_force(objective, seed):
@@ -58,7 +58,7 @@ def test_row_generation_equals_brute_force(objective, seed):
         judge(seed, objective, "auto", exact=True, rules=True)
 
 
-@pytest.mark.parametrize("enumerated", [True, False])
+@pytest.mark.parametrize("enumerated", slow_but([True], [True, False]))
 @settings(max_examples=settings().max_examples // 10)
 @given(seed=SEEDS)
 def test_a_lottery_equals_the_best_over_all_selections(enumerated, seed):
@@ -68,6 +68,7 @@ def test_a_lottery_equals_the_best_over_all_selections(enumerated, seed):
         judge_lottery(case, exact=enumerated)
 
 
+@pytest.mark.slow
 @settings(max_examples=settings().max_examples // 4)
 @given(seed=SEEDS, over_caps=st.booleans())
 def test_each_point_of_a_curve_equals_brute_force(seed, over_caps):
