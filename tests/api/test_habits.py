@@ -1,5 +1,6 @@
 """What suits the API to Python: keywords in messages, progress, views and types."""
 
+import html
 import io
 import pickle
 import re
@@ -110,7 +111,7 @@ def test_a_rating_that_breaks_a_requirement_says_so():
     assert not rating.ok
     for view in (repr(rating), rating._repr_html_()):
         assert "This plan breaks the requirements." in view
-        assert rating.unmet[0] in view
+        assert rating.unmet[0] in html.unescape(view)
     assert "only rated" in repr(fairpick.check(BURDENS, ["east"]))
 
 

@@ -71,7 +71,7 @@ def test_changed_data_behind_a_rule_is_noticed(name, old, new, rule, cli, write,
     ("options", "status", "words"),
     [
         ({"require": []}, 1, "made under 7 rules, but its options give 5"),
-        ({"min_load": 99}, 1, 'It breaks --min-load 99, for "u"'),
+        ({"min_load": 99}, 1, 'It breaks --min-load 99 in 3 cases, worst for "v"'),
         ({"k": 6}, 1, "not 6"),
         ({"conflicts": "conflicts.csv"}, 2, '"conflicts" in "options" should be'),
         ({"require": [{"rows": [{"candidates": ["a"], "terms": []}]}]}, 2, '"require" in'),
@@ -104,7 +104,7 @@ def test_a_plan_is_rated_under_rules_in_the_users_terms():
     )
     assert outcome.unmet == [
         "It breaks avg(mw) >= 20, with 15.",
-        'It breaks avg(load) <= 1 per poor, for "0", with 2.',
+        'It breaks avg(load) <= 1 per poor in 2 cases, worst for "0", with 2.',
         'It breaks count(*) <= 1 per county, for "x", with 2.',
         'It breaks --apart 2km, for "a" and "b".',
         "It breaks --max-changes 0, with 1.",

@@ -8,16 +8,22 @@ from typing import Any
 
 from fairpick._base.messages import flag
 from fairpick._model.answer import Answer
+from fairpick._model.instance import StudyFile
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._rules.saved_question import saved_options
 from fairpick._study.parameters import names_in
 from fairpick._study.saved_form import WORDING, saved_given
+from fairpick._study.study import Study, parameters_used
 
 
-def command_of(result: Answer, name: str, instead: dict[str, Any] | None = None) -> str:
+def command_of(
+    result: Answer, name: str, instead: dict[str, Any] | None = None, plan: str | None = None
+) -> str:
     """Return the command that asks the same again, from the options that the result holds.
 
+    It names the study file that asked, if there is one, or the saved result if flags cannot say all.
     A word in capitals stands for what has no name, such as a frame or a `LinearConstraint`.
+    `plan` is the file for `check` to rate.
     """
     origin, given = result.instance.origin, result.is_given
     is_implied = result.objective_type is MinMax or result.study.minimize or result.study.maximize
@@ -49,12 +55,47 @@ def command_of(result: Answer, name: str, instead: dict[str, Any] | None = None)
         "names": ",".join(result.study.names or ()) or None
     }
     source = [] if "within" in origin.options else [origin.name or "INPUT"]
-    start = ["fairpick", "check" if given else name, *source, *["PLAN"] * given]
-    flags = flags_of({**origin.options, "parameters": parameters_of(result)} | asked)
-    command = f"{' '.join(map(_quoted, start))} {flags}".rstrip()
-    if keys := keys_without_flags(origin.options):
-        return f"{command}  # and, which only a study file can say: {', '.join(keys)}"
-    return command
+    every, remark = {**origin.options, "parameters": parameters_of(result)} | asked, ""
+    keys = keys_without_flags(origin.options)
+    if (own := origin.study_file) and (over := _overruling(own, every, instead or {})) is not None:
+        source, every = [own.name], {"scenario": own.scenario} | over
+    elif keys and all(".unit = " in key for key in keys):  # which changes no figure
+        remark = f"  # and, which only a study file can say: {', '.join(keys)}"
+    elif keys:
+        source, every = ["STUDY.toml" if given else "RESULT.json"], {}
+        what = "the study" if given else "this answer, saved as JSON"
+        remark = f"  # {what}, since no flag can say: {', '.join(keys)}"
+    start = ["fairpick", "check" if given else name, *source]
+    start += [plan or "PLAN"] * (given or plan is not None)
+    return f"{' '.join(map(_quoted, start))} {flags_of(every)}".rstrip() + remark
+
+
+def _overruling(
+    file: StudyFile, every: Mapping[str, Any], instead: Mapping[str, Any]
+) -> dict[str, Any] | None:
+    """Return the keywords that overruled a study file, or None if flags cannot say them.
+
+    Their values are those of `every`, from which a page has taken what it may not show.
+    """
+    over = {"cluster": every["cluster"]}
+    for name, given in file.keywords.items():
+        value = every.get(name)
+        if name == "objective":
+            over[name] = given
+        elif name in instead and instead[name] is None:
+            continue
+        elif name == "tie_break" and not given:
+            over["no_tie_break"] = every["no_tie_break"]
+        elif name == "require":
+            over[name] = every[name][len(every[name]) - len(Study(require=given).require) :]
+        elif name == "parameters":
+            changed = Study(parameters=given).parameters
+            over[name] = {key: x for key, x in every[name].items() if key in changed}
+        elif name == "burdens" or value is None or value is False or value == []:
+            return None
+        else:
+            over[name] = value
+    return over
 
 
 def parameters_of(result: Answer) -> dict[str, float]:
@@ -62,7 +103,7 @@ def parameters_of(result: Answer) -> dict[str, float]:
     options = result.instance.origin.options
     tables = _burden_tables(options).values()
     texts = [*options.values(), *(each for table in tables for each in table.values())]
-    used = result.study.parameters_used() | names_in(texts)
+    used = parameters_used(result.study) | names_in(texts)
     values = {**options.get("parameters", {}), **result.study.parameters}
     return {name: value for name, value in values.items() if name in used}
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from fairpick._analysis.command_line import flags_of, keys_without_flags, parameters_of
 from fairpick._analysis.figure_text import joined, protected, score_noun, score_subject, score_words
+from fairpick._analysis.rule_slack import cap_usage
 from fairpick._analysis.vocabulary import Noun, vocabulary
 from fairpick._base.errors import quote
 from fairpick._model.answer import Answer
@@ -82,6 +83,7 @@ def question_lines(result: Answer) -> list[str]:
         lines.append(f"Quota for {whose}: {joined(ends) or 'any number'}")
     if vetoes := _vetoes(result):
         lines.append(f"Vetoes: {vocabulary(result).agent.count(vetoes)} with a tolerance of 0")
+    lines += [f"Rule: {entry['rule']}" for entry in cap_usage(result)]
     for rule in question.rules:
         lines.append(f"Rule: {rule.text}")
         if rule.text == "--conflicts":

@@ -8,7 +8,9 @@ from fairpick._analysis.figure_text import count
 from fairpick._analysis.vocabulary import Vocabulary, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, plain, reduce_rows
+from fairpick._model.caps import highest_load
 from fairpick._model.rule import Rule
+from fairpick._rules.compiled import rules_as_caps
 
 _NEAR = 0.01  # the share of its limit within which a row is tight
 _LISTED, _NAMED = 10, 3
@@ -24,6 +26,30 @@ def usage(result: Answer) -> list[dict[str, Any]]:
     ]
 
 
+def cap_usage(result: Answer) -> list[dict[str, Any]]:
+    """Return the `rule`, `most` and `text` of each rule that the question holds as its cap.
+
+    A cap for a share of people is no limit on each agent, and has no entry.
+    """
+    main, words, entries = result.instance.main_burden, vocabulary(result), []
+    if result.question.cap is None:
+        return []
+    for text, limit in rules_as_caps(result.study, result.instance):
+        cap, top = float(main.held(min(limit, 1e3) if main.decibels else limit)), result.max_load
+        state = "tight" if np.isclose(top, cap, _NEAR, 0) else "not tight"
+        state = "broken" if top > highest_load(cap) else state
+        most = float(main.shown(top))
+        used = _span(np.array([most]), words)
+        entries.append({"rule": text, "most": _figure(most), "text": f"at most {used}; {state}"})
+    return entries
+
+
+def rule_texts(result: Answer) -> list[str]:
+    """Return every rule as it was stated, those that are held as the cap first."""
+    caps = [entry["rule"] for entry in cap_usage(result)]
+    return caps + [rule.text for rule in result.question.rules]
+
+
 def _unit(result: Answer, rule: Rule) -> str:
     """It is the burdens' own and not the study's wording, which `check` need not share."""
     units = {result.instance.burdens[name].unit or "" for name in rule.burdens}
@@ -37,7 +63,7 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
     if rule.is_pairwise:
         used = count(len(tight), "pair") if rule.spacing is None else rule.spacing(selection)
     else:
-        used = _span(known, words)
+        used = rule.phrase(_span(known, words)) if known.size else _span(known, words)
     rows = 1 if rule.ratio is None else len(measures) // rule.ratio.over.shape[0]  # for each label
     broken, tight = (each.reshape(-1, rows).max(axis=1) for each in (broken, tight))
     tight &= ~broken
@@ -80,7 +106,7 @@ def _is_tight(rule: Rule, selection: Mask, measures: Floats) -> Mask:
     is_full = room < reduce_rows(np.minimum, abs(rule.terms))
     held = (
         10 ** (np.array([measures, *rule.ends()]) / 10)
-        if rule.is_level
+        if rule.is_level or rule.is_difference
         else [measures, *rule.ends()]
     )
     is_near = np.any([np.isclose(held[0], end, _NEAR, 0) for end in held[1:]], axis=0)

@@ -7,11 +7,13 @@ import numpy as np
 
 from fairpick._analysis.figure_text import score_noun
 from fairpick._analysis.plan_diff import gains_and_losses
+from fairpick._analysis.rule_slack import cap_usage
 from fairpick._analysis.user_terms import public_field
 from fairpick._analysis.vocabulary import capital, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import plain
 from fairpick._model.lineup import Lineup
+from fairpick._model.rating import rate
 from fairpick._model.rule import Rule
 from fairpick._model.shortening import LOWER
 
@@ -35,11 +37,27 @@ class Row(NamedTuple):
 def measures(lineup: Lineup) -> dict[Row, list[Any]]:
     """Return for each measure a figure for each entry, in the user's terms.
 
-    It is None for silence, and where the entry has no plan or was not asked for that measure.
+    It is None for silence, and where the entry has no plan. A goal or a rule of another entry is
+    measured too, if that has the same input. A bound is only for the entry that was asked for it.
     """
     own = [dict(_figures(each.answer)) if each.answer else {} for each in lineup.entries]
     rows = sorted(dict.fromkeys(row for each in own for row in each), key=lambda row: row.section)
+    for entry, figures in zip(lineup.entries, own, strict=True):
+        for other in lineup.answers.values():
+            if entry.answer and (rated := _rated_under(other, entry.answer)):
+                figures.update({row: x for row, x in _figures(rated) if row not in figures})
     return {row: [each.get(row) for each in own] for row in rows}
+
+
+def _rated_under(other: Answer, plan: Answer) -> Answer | None:
+    """Return a plan under another's question, if that can measure it."""
+    instance = other.instance
+    if other is plan or other.draws or instance.global_stats or plan.instance.global_stats:
+        return None
+    if instance is not plan.instance and instance.checksum != plan.instance.checksum:
+        return None
+    rating = rate(other.question, plan.selection)
+    return Answer(question=other.question, selection=plan.selection, rating=rating)
 
 
 def shared(lineup: Lineup) -> list[Hashable]:
@@ -94,6 +112,8 @@ def _figures(answer: Answer) -> Iterator[tuple[Row, Any]]:
     for name, figures in public_field(answer, "burdens").items():
         for key in ("max", "mean", "p99"):
             yield Row(3, vocabulary(answer, name).heading(f"{capital(key)} {name}")), figures[key]
+    for entry in cap_usage(answer):
+        yield Row(4, f"Rule {entry['rule']}, most"), entry["most"]
     broken = answer.question.broken_rows(answer.selection)
     for rule, rows in zip(answer.question.rules, broken, strict=True):
         if rule.is_pairwise:
@@ -108,8 +128,12 @@ def _of_rule(rule: Rule, answer: Answer) -> Iterator[tuple[Row, Any]]:
     known = figures[np.isfinite(figures)]
     ends = {", least": np.min} if np.isfinite(low).any() else {}
     ends |= {", most": np.max} if np.isfinite(high).any() else {}
+    unit = " (difference in dB)" * rule.is_difference
     for which, end in (ends if rule.labels is not None else {"": np.max}).items():
-        yield Row(4, f"Rule {rule.text}{which}"), plain(end(known)) if known.size else None
+        yield (
+            Row(4, f"Rule {rule.text}{which}{unit}"),
+            plain(end(known)) if known.size else None,
+        )
 
 
 def _best(sense: int) -> str:

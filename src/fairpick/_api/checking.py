@@ -14,13 +14,14 @@ from fairpick._input.readers.saved import Saved
 from fairpick._model.answer import Answer, Audit
 from fairpick._model.instance import Instance
 from fairpick._model.question import Question
+from fairpick._model.rating import broken_cap
 from fairpick._model.rating import rate as rating_of
 from fairpick._rules.asking import question_of
 from fairpick._rules.saved_question import without_unknown
 from fairpick._study.option import options_of
 from fairpick._study.question import QuestionOptions
 from fairpick._study.saved_form import asked_in
-from fairpick._study.study import Study, check_used
+from fairpick._study.study import Study, check_used, parameters_used
 from fairpick._verify.audit import audited
 from fairpick._verify.evidence import agents_in
 from fairpick._verify.input_match import check_input, differences
@@ -68,7 +69,7 @@ def _asked(request: Request) -> dict[str, Any]:
     if request.saved is not None and "parameters" in request.keywords:
         known, stated = request.saved.get("parameters", {}), request.keywords["parameters"]
         own = Study(parameters=stated).parameters
-        check_used(own, known.keys() | request.study.parameters_used())
+        check_used(own, known.keys() | parameters_used(request.study))
         asked |= {"parameters": own} if own.items() - known.items() else {}
     return asked
 
@@ -101,8 +102,10 @@ def _verified(request: Request, saved: Saved, strict: bool) -> Audit:
         plain = study.replace(**dict.fromkeys(_QUESTION) | {"k": study.k, "count_empty": True})
         question = _question(request, instance, plain)
     audit = audited(ledger, _rating(request, question, saved["selected"], saved), is_same, strict)
+    values = saved.get("parameters", {}).items()
+    are_other = is_reread or any(request.study.parameters.get(name, x) != x for name, x in values)
     if request.has_study and (
-        names := differences(request.study, study) + ["parameters"] * is_reread
+        names := differences(request.study, study) + ["parameters"] * are_other
     ):
         audit.notes.append(
             f"The study differs from the result's question in {', '.join(map(flag, names))}. The "
@@ -156,11 +159,7 @@ def _rating(request: Request, question: Question, picks: list[str], claims: Save
     if session is not None:
         question = session.rated(session.for_everyone(question), selection, claims)
     rating, instance = rating_of(question, selection), question.instance
-    unmet, shown = list(rating.unmet), instance.main_burden.shown
-    if not question.within_cap(rating.max_load):
-        unmet.append(
-            f"Its max load of {shown(rating.max_load):.7g} is over the cap of {shown(question.cap):.12g}."
-        )
+    unmet = [*rating.unmet, *broken_cap(question, rating)]
     rated = Answer(question=question, selection=selection, rating=rating, notes=instance.notes)
     return Audit(
         answer=rated,

@@ -35,7 +35,7 @@ BASE = "base"  # the name of the study itself, among its scenarios
 
 
 def compare(
-    first: Study | Source | Plan,
+    first: Study | Source | Plan | Sequence[Plan],
     /,
     *plans: Plan,
     scenario: str | None = None,
@@ -47,12 +47,14 @@ def compare(
     - ``compare(study)`` answers the study, named ``base``, and each of its scenarios, or only the one
       in `scenario`. They share `time_limit`. One that has no plan is reported as such.
     - ``compare(a, b, ...)`` takes results, or the paths of saved ones, each with its own input and
-      question. A plain plan among them is rated under the first one's.
+      question. A plain plan among them is rated under the first one's. They may come as one list.
     - ``compare(study, a, b, ...)`` rates results and plain plans under the study. Data may stand in
       its place, and is then read and asked as the first of the results was, if there is one.
 
     The keywords are those of `solve`, and overrule the study and every scenario.
     """
+    if not plans and isinstance(first, list | tuple) and first and _is_result(first[0]):
+        first, plans = first[0], tuple(first[1:])
     for name in keywords:
         if name not in OPTIONS or "compare" not in OPTIONS[name].commands:
             raise TypeError(f"compare() got an unexpected keyword argument {name!r}")
@@ -71,6 +73,12 @@ def answer(
     inputs = tuple(file_of(Path(each))[0].absolute() for each in (first, *plans) if is_path(each))
     if "cluster" in given:
         raise InputError("compare cannot run on a cluster; solve, capacity and check can.")
+    for at, each in enumerate(plans, 2):
+        if isinstance(each, Study) or (is_path(each) and Path(each).suffix.lower() == ".toml"):
+            raise InputError(
+                f"Argument {at} is a study, but only the first may be one. Solve each study and "
+                "compare the results, or make one a scenario of the other."
+            )
     is_result = _is_result(first)
     if not (plans or is_result):
         return Comparison(_of_scenarios(first, given, progress), inputs)

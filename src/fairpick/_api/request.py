@@ -16,13 +16,13 @@ from fairpick._base.messages import flag
 from fairpick._input.burdens import as_declared
 from fairpick._input.readers.saved import Saved
 from fairpick._input.sources import instance_from
-from fairpick._model.instance import Instance
+from fairpick._model.instance import Instance, StudyFile
 from fairpick._study.data import DATA, DataOptions
 from fairpick._study.files import holds_study
 from fairpick._study.kinds import FrozenDict, is_path
 from fairpick._study.parameters import names_in
 from fairpick._study.saved_form import INPUT_OPTIONS, saved_given
-from fairpick._study.study import OPTIONS, Study, check_used
+from fairpick._study.study import OPTIONS, Study, check_used, parameters_used
 
 log = logging.getLogger("fairpick")
 
@@ -76,10 +76,13 @@ class Request:
             study = Study(source=source)
         if (scenario := given.get("scenario")) is not None:
             study = study.scenario(scenario)
+        self._study_file = None
+        if is_file and self.saved is None and command not in ("read", "compare"):
+            self._study_file = StudyFile(Path(str(source)).name, scenario, self.keywords)
         idle = {name: None for name in study.given() if command not in OPTIONS[name].commands}
         self.study: Study = study.replace(**idle).overruled(**self.keywords)
         if "parameters" in self.keywords and self.saved is None and command != "read":
-            known = study.parameters_used() | study.parameters.keys() | self.study.parameters_used()
+            known = parameters_used(study) | study.parameters.keys() | parameters_used(self.study)
             check_used(Study(parameters=self.keywords["parameters"]).parameters, known)
 
     def reads_as(self, study: Study) -> bool:
@@ -143,7 +146,9 @@ class Request:
         if study.loaded_from is None or is_remote:
             return instance
         files = (*instance.origin.files, Path(study.loaded_from).absolute())
-        return replace(instance, origin=replace(instance.origin, files=files))
+        return replace(
+            instance, origin=replace(instance.origin, files=files, study_file=self._study_file)
+        )
 
     @cached_property
     def session(self) -> Session | None:
@@ -174,7 +179,7 @@ class Request:
                     f"--vary needs the input read again for each value of {quote(name)}, but an "
                     "Instance has been read already. Give the file or the frame in its place."
                 )
-            if name not in (used := study.parameters_used()):
+            if name not in (used := parameters_used(study)):
                 raise InputError(
                     f"--vary names {quote(name)}, but no expression, goal or rule has :{name}."
                     f"{suggestion(name, used)} Write :{name} where its number belongs."

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from fairpick._base.errors import InputError
 from fairpick._base.messages import Message, with_flags
@@ -17,6 +17,14 @@ from fairpick._model.naming import Names
 from fairpick._model.summaries import GlobalStats
 
 
+class StudyFile(NamedTuple):
+    """A study file's name without its folder, and the scenario and keywords that overruled it."""
+
+    name: str
+    scenario: str | None
+    keywords: Mapping[str, Any]
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where an instance came from."""
@@ -27,6 +35,7 @@ class Origin:
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()  # which no output may overwrite
     is_repeatable: bool = False  # whether reading `name` with `options` gives this very instance
+    study_file: StudyFile | None = None  # that asked the question, for the commands on a page
 
 
 @dataclass(frozen=True, eq=False, repr=False)

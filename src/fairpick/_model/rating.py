@@ -58,13 +58,36 @@ def rate(question: Question, selection: Mask) -> Rating:
     return Rating(everyone, *figures, total_value, score and plain(score), unmet, over, second)
 
 
+def broken_cap(question: Question, rating: Rating) -> list[str]:
+    """Return a sentence if the rating is over a cap for everyone, and else none."""
+    if question.within_cap(rating.max_load):
+        return []
+    instance, main = question.instance, question.instance.main_burden
+    unit = f" {main.unit}" if main.unit else ""
+    # On a cluster, the worst off may not be among the instance's agents.
+    worst = np.flatnonzero(question.counted & (rating.loads == rating.max_load)).tolist()
+    whose = f", for {instance.agent_names.quoted(instance.agents[worst[0]])}," if worst else ""
+    return [
+        f"Its max {main.name} of {main.shown(rating.max_load):.7g}{unit}{whose} is over the cap of "
+        f"{main.shown(question.cap):.12g}{unit}."
+    ]
+
+
 def _broken_rules(question: Question, selection: Mask) -> Iterator[str]:
-    """Yield a sentence for each rule that is broken, which names its first broken row."""
+    """Yield a sentence for each rule that is broken, with how many cases break it and the worst."""
     for rule, broken in zip(question.rules, question.broken_rows(selection), strict=True):
-        if broken.any():
-            row = int(broken.argmax())
-            measure = "" if rule.is_pairwise else f", with {rule.measures(selection)[row]:,.10g}"
-            yield f"It breaks {rule.name_of(row)}{measure}."
+        if not (rows := np.flatnonzero(broken)).size:
+            continue
+        measures, (low, high) = rule.measures(selection), rule.ends()
+        with np.errstate(invalid="ignore"):
+            excess = np.fmax(low - measures, measures - high)[rows]
+        row = int(rows[np.nan_to_num(excess, nan=-np.inf).argmax()])
+        measure = "" if rule.is_pairwise else f", with {rule.phrase(f'{measures[row]:,.10g}')}"
+        name = rule.name_of(row)
+        if len(rows) > 1 and rule.labels is not None:
+            which = "such as" if rule.is_pairwise else "worst for"
+            name = f"{rule.text} in {len(rows):,} cases, {which} {rule.case(row)}"
+        yield f"It breaks {name}{measure}."
 
 
 def _unmet(question: Question, selection: Mask, loads: Floats) -> list[str]:

@@ -16,7 +16,8 @@ from fairpick._model.tolerances import RULE_SLACK
 class Ratio(NamedTuple):
     """One sum over the picks divided by another, as it was stated: a mean, or a measure against another.
 
-    Its rule has a row for each set and different end.
+    Its rule has a row for each set and different end. One of sound energies `is_level`, and is shown
+    as the difference of their levels.
     """
 
     over: Matrix  # (sets, candidates)
@@ -25,6 +26,7 @@ class Ratio(NamedTuple):
     high: float
     over_offset: Floats | float = 0.0
     under_offset: Floats | float = 0.0
+    is_level: bool = False
 
 
 class HeadcountLimit(NamedTuple):
@@ -123,6 +125,7 @@ class Rule:
         x = selection.astype(float)
         over, under = ratio.over_offset + ratio.over @ x, ratio.under_offset + ratio.under @ x
         ratios = np.divide(over, under, out=np.full(len(over), np.nan), where=under != 0)
+        ratios = levels_of(ratios) if ratio.is_level else ratios
         return np.repeat(ratios, len(self.low) // len(ratios))
 
     def ends(self) -> tuple[Floats, Floats]:
@@ -131,7 +134,19 @@ class Rule:
             return self._shown(np.maximum(self.low, 0) if self.is_level else self.low), self._shown(
                 self.high
             )
-        return np.full(len(self.low), stated.low), np.full(len(self.low), stated.high)
+        low, high = stated.low, stated.high
+        if self.is_difference:
+            low, high = levels_of(max(low, 0)), levels_of(high)
+        return np.full(len(self.low), low), np.full(len(self.low), high)
+
+    @property
+    def is_difference(self) -> bool:
+        """Whether its `measures` are differences between two sound levels."""
+        return self.ratio is not None and self.ratio.is_level
+
+    def phrase(self, figure: str) -> str:
+        """Return the text of one of its `measures`, and say so if that is a difference."""
+        return f"a difference of {figure} dB" if self.is_difference else figure
 
     def _shown(self, figures: Floats) -> Floats:
         return np.asarray(levels_of(figures / self.unit) if self.is_level else figures / self.unit)

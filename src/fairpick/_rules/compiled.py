@@ -1,14 +1,18 @@
 """From a study's options to `Rule`s."""
 
-from collections.abc import Collection
+import contextlib
+import re
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 from scipy import sparse
 
 from fairpick._base.errors import InputError, quote
+from fairpick._base.messages import with_flags
 from fairpick._model.arrays import Mask
 from fairpick._model.burdens import MAIN
+from fairpick._model.instance import Instance
 from fairpick._model.rule import Rule
 from fairpick._rules import pairwise, per_agent
 from fairpick._rules.grammar import EachAgent, MeasureText, Statement, parse_rule
@@ -43,6 +47,20 @@ def cap_in(statement: Any, main: str) -> float | None:
     return cast(float, statement.high) if is_cap else None
 
 
+def rules_as_caps(study: Study, instance: Instance) -> list[tuple[str, float]]:
+    """Return the text and the limit of each rule that is a cap.
+
+    One that does not parse is passed over, since a page's copy of a study hides parts of some rules.
+    """
+    caps = []
+    for text in (each for each in study.require if isinstance(each, str)):
+        with contextlib.suppress(InputError):
+            rule = parse_rule(substituted(text, study.parameters, "--require"), instance.burdens)
+            if (limit := cap_in(rule, instance.main_burden.name)) is not None:
+                caps.append((rule.text, limit))
+    return caps
+
+
 def rules_of(scope: Scope, study: Study, are_benefits: bool) -> CompiledRules:
     """Return the rules, or raise `InputError`.
 
@@ -58,7 +76,8 @@ def rules_of(scope: Scope, study: Study, are_benefits: bool) -> CompiledRules:
         elif not isinstance(each, EachAgent):
             rules.append(linear(each, number, instance.candidates, allowance))
         elif cap_in(each, main) is None:
-            rules.append(per_agent.rule_on_each(each, scope))
+            with _offering_parameters(each.text, study):
+                rules.append(per_agent.rule_on_each(each, scope))
     notes = [note for rule in rules if (note := listed_values(rule))]
     if study.apart is not None:
         rules.append(pairwise.apart(study.apart, instance, allowance))
@@ -94,6 +113,19 @@ def rule_on_agents(study: Study) -> str | None:
             if side and side.burdens:
                 return side.text
     return None
+
+
+@contextlib.contextmanager
+def _offering_parameters(text: str, study: Study) -> Iterator[None]:
+    """Add a hint to an error about a column that has a parameter's name."""
+    try:
+        yield
+    except InputError as error:
+        for name in sorted(study.parameters.keys() & set(re.findall(r"\w+", text))):
+            if quote(name) in str(error):
+                hint = f"For the parameter, write :{name}."
+                raise InputError(f"{with_flags(error)} {hint}", option=error.option) from None
+        raise
 
 
 def _changes(most: int, start: Mask, allowance: Allowance) -> Rule:

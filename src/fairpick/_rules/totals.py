@@ -100,7 +100,8 @@ def _against_another(statement: Statement, scope: Scope) -> Rule:
     rows, offsets = zip(
         *(_excess(top, top_offset, bottom, bottom_offset, end) for end in ends), strict=True
     )
-    ratio = Ratio(top, bottom, statement.low, statement.high, top_offset, bottom_offset)
+    is_level = any(each.decibels for each in burdens_of(first, scope))
+    ratio = Ratio(top, bottom, statement.low, statement.high, top_offset, bottom_offset, is_level)
     return _by_ends(statement, list(rows), np.array(offsets), labels, ratio)
 
 

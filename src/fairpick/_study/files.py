@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
-from fairpick._base.errors import InputError, in_study, quote
+from fairpick._base.errors import InputError, in_study, listing, quote
 from fairpick._base.files import check_output, file_of, reading, write
 from fairpick._study.kinds import is_frame, is_linear
 
@@ -18,6 +18,8 @@ MOST_BYTES = 100_000_000  # of a study file
 
 def holds_study(path: Path) -> bool:
     """Whether a file is a study or a saved result, and not data. Data can be JSON too."""
+    file = file_of(path)[0]
+    path = file if file.suffix.lower() == ".json" else path
     if path.suffix.lower() != ".json" or not path.is_file():
         return path.suffix.lower() == ".toml"
     with reading(str(path)):
@@ -98,6 +100,14 @@ def write_toml(path: Path, keywords: Mapping[str, Any], paths: Collection[str]) 
         document = tomlkit.parse(path.read_bytes() if path.is_file() else "")
     except (ValueError, OSError):
         document = tomlkit.document()
+    there = document.get("scenarios")
+    if isinstance(there, Mapping) and (
+        lost := [name for name in there if name not in wanted.get("scenarios", ())]
+    ):
+        raise InputError(
+            f"{path} has scenarios that this study lacks, and they would be lost: {listing(lost)}. "
+            "Save it under another name, or delete them from that file first."
+        )
     _update(document, wanted)
     write(path, tomlkit.dumps(document))
 

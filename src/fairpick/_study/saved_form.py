@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fairpick._base.errors import InputError
+from fairpick._base.errors import InputError, quote
 from fairpick._base.files import file_of
 from fairpick._base.version import FORMAT
 from fairpick._study.data import DATA, DataOptions
@@ -93,6 +93,19 @@ def keywords_in(saved: Any, name: str) -> dict[str, Any]:
         raise InputError(
             f"{name} is not a result of fairpick. Give a file saved by -o FILE.json, or a .toml study."
         ) from None
+
+
+def point_of(saved: Any, point: str | None, name: str) -> Any:
+    """Return the point of a saved curve that is named after `#`, or with no `point`, all that was saved."""
+    if point is None or not isinstance(saved, Mapping):
+        return saved
+    listed = saved["points"] if isinstance(saved.get("points"), list) else [saved]
+    points = {str(at): one for at, one in enumerate(listed, 1)}
+    if point not in points:
+        raise InputError(
+            f"{name} has no point {quote(point)}. Count them from 1 to {len(points):,}."
+        )
+    return points[point]
 
 
 def x_of(point: Mapping[str, Any], over: str) -> Any:

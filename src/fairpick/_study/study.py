@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from fairpick._base.errors import InputError, in_scenario, in_study, listing, quote, suggestion
+from fairpick._base.files import file_of
 from fairpick._study import files, saved_form
 from fairpick._study.data import DATA, DataOptions
 from fairpick._study.kinds import FrozenDict, is_path
@@ -58,7 +59,7 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
         if is_path(self.source):
             vars(self)["source"] = os.fspath(self.source)
         if self.scenarios is not _NO_SCENARIOS:
-            vars(self)["scenarios"] = _checked_scenarios(self.scenarios)
+            vars(self)["scenarios"] = _checked_scenarios(self.scenarios, self.parameters)
 
     @classmethod
     def load(cls, path: FilePath) -> Self:
@@ -70,21 +71,28 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
         if not is_path(path):
             raise InputError(f"Study.load takes the path of a file, not a {type(path).__name__}.")
         name = os.fspath(path)
-        if Path(name).suffix.lower() == ".json":
-            keywords = saved_form.keywords_in(files.read_json(name), name)
+        file, point = file_of(Path(name))
+        if is_saved := file.suffix.lower() == ".json":
+            saved = files.read_json(name)
+            name = name if point is None else str(file)
+            keywords = saved_form.keywords_in(saved_form.point_of(saved, point, name), name)
         else:
             keywords = files.read_toml(name, PATHS)
         try:
             check_keys(keywords, KEYS)
-            return cls(**keywords, loaded_from=name)
+            study = cls(**keywords, loaded_from=name)
+            if not is_saved:
+                _check_all_used(study)
         except InputError as error:
             raise in_study(error, name) from None
+        return study
 
     def save(self, path: FilePath) -> None:
         """Write it as a ``.toml`` file, and keep the comments of a study that is there already.
 
-        Data that is only in memory, such as a frame, is left out. An `Instance` is written as the
-        files and options that it was read with, if those give it.
+        Data that is only in memory, such as a frame, is left out, and so is a parameter that nothing
+        uses. An `Instance` is written as the files and options that it was read with, if those give
+        it. A file with scenarios that this study lacks is refused.
         """
         keywords = self.given()
         origin = self.source.origin if hasattr(self.source, "num_pairs") else None
@@ -93,6 +101,10 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
             keywords = {**origin.options, **keywords, "source": origin.name}
         else:
             keywords["source"] = self.source
+        read = Study(**(origin.options if origin is not None and origin.is_repeatable else {}))
+        used = _used_in_any_scenario(self) | parameters_used(read)
+        values = {**read.parameters, **self.parameters}
+        keywords["parameters"] = {name: x for name, x in values.items() if name in used} or None
         order = ["title", "names", "unit", "source", *OPTIONS, "scenarios"]
         keywords |= {"scenarios": self.scenarios}
         ordered = {name: keywords[name] for name in order if name in keywords}
@@ -101,7 +113,8 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
     def replace(self, **keywords: Any) -> Self:
         """Return a copy with these keywords in place of its own. None restores a default.
 
-        `objective`, `minimize` and `maximize` are one slot. `parameters` and `burdens` merge by name.
+        `objective`, `minimize` and `maximize` are one slot. `parameters` and `burdens` merge by name,
+        and None for a burden removes it.
         """
         if not keywords:
             return self
@@ -112,18 +125,19 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
                 **self.parameters,
                 **Study(parameters=keywords["parameters"]).parameters,
             }
-        if keywords.get("burdens"):
-            new = Study(burdens=keywords["burdens"]).burdens
-            keywords["burdens"] = {**self.burdens} | {
+        if given := keywords.get("burdens"):
+            gone = []
+            if isinstance(given, Mapping):
+                gone = [name for name in given if given[name] is None and name in self.burdens]
+                given = {name: given[name] for name in given if name not in gone}
+            levels = [name for name in self.decibels if name not in gone]
+            keywords = {"decibels": levels or None} | keywords
+            new = Study(burdens=given or None).burdens
+            kept = {name: table for name, table in self.burdens.items() if name not in gone}
+            keywords["burdens"] = kept | {
                 name: {**self.burdens.get(name, {}), **new[name]} for name in new
             }
         return type(self)(**(vars(self) | keywords))
-
-    def parameters_used(self) -> set[str]:
-        """Return the names of the parameters that its expressions, goals and rules use."""
-        return names_in(
-            [*self.data_texts(), self.minimize, self.maximize, self.then, *self.require]
-        )
 
     def overruled(self, **keywords: Any) -> Self:
         """As `replace`, but `require` adds to the rules. Flags and scenarios apply in this way."""
@@ -147,7 +161,7 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
         study = self.overruled(**self.scenarios[name], scenarios=None)
         own = self.scenarios[name].get("parameters") or ()
         try:
-            check_used(own, study.parameters_used() | self.parameters.keys())
+            check_used(own, parameters_used(study) | self.parameters.keys())
         except InputError as error:
             raise (
                 in_study(in_scenario(error, name), self.loaded_from) if self.loaded_from else error
@@ -160,10 +174,36 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
         return f"Study({', '.join(f'{name}={value!r:.200}' for name, value in keywords.items())})"
 
 
-def check_keys(keywords: Mapping[str, Any], known: Any) -> None:
+def parameters_used(study: Study) -> set[str]:
+    """Return the names of the parameters that its expressions, goals and rules use."""
+    return names_in(
+        [*study.data_texts(), study.minimize, study.maximize, study.then, *study.require]
+    )
+
+
+def _used_in_any_scenario(study: Study) -> set[str]:
+    variants = (study.overruled(**each, scenarios=None) for each in study.scenarios.values())
+    return parameters_used(study).union(*map(parameters_used, variants))
+
+
+def _check_all_used(study: Study) -> None:
+    """Refuse a file's parameter that nothing uses. TOML puts a key that follows a table in that table."""
+    used = _used_in_any_scenario(study) if study.parameters else set()
+    for name in (name for name in study.parameters if name not in used):
+        hint = f" For the option, move {name} above the first [table]." * (name in KEYS)
+        raise InputError(
+            f"Nothing uses the parameter {quote(name)}: no expression, goal or rule has :{name}."
+            f"{hint or suggestion(name, used) + ' Correct it, or leave it out.'}",
+            option="parameters",
+        )
+
+
+def check_keys(keywords: Mapping[str, Any], known: Any, parameters: Collection[str] = ()) -> None:
     """Refuse the first key that is not known, and offer the nearest that is."""
     if unknown := next((key for key in keywords if key not in known), None):
         hint = f" {_NO_KEYS[unknown]}" if unknown in _NO_KEYS else suggestion(unknown, KEYS)
+        if unknown in parameters:
+            hint = f" For the parameter, write parameters = {{ {unknown} = {keywords[unknown]} }}."
         raise InputError(
             f"There is no key {quote(unknown)}.{hint or ' docs/options.md lists the keys.'}",
             option=unknown,
@@ -179,7 +219,7 @@ def check_used(parameters: Iterable[str], used: Collection[str]) -> None:
         )
 
 
-def _checked_scenarios(scenarios: Any) -> FrozenDict:
+def _checked_scenarios(scenarios: Any, parameters: Collection[str]) -> FrozenDict:
     """Return them with their values in canonical form. A scenario's `false` restores a default."""
     if not scenarios:
         return _NO_SCENARIOS
@@ -193,7 +233,7 @@ def _checked_scenarios(scenarios: Any) -> FrozenDict:
     checked = {}
     for name, keywords in scenarios.items():
         try:
-            check_keys(keywords, KEYS - {"scenarios"})
+            check_keys(keywords, KEYS - {"scenarios"}, parameters)
             own = {
                 key: None if value is False and key != "tie_break" else value
                 for key, value in keywords.items()

@@ -7,6 +7,7 @@ from fairpick._analysis.user_terms import in_user_terms, public_field
 from fairpick._base.errors import listing
 from fairpick._model.answer import Answer
 from fairpick._model.tolerances import ROUNDING
+from fairpick._study.study import parameters_used
 from fairpick._verify.ledger import Ledger, agrees
 
 _FIGURES = (
@@ -37,7 +38,7 @@ def check_figures(ledger: Ledger, result: Answer) -> None:
         ledger.expect("burdens", public_field(result, "burdens"))
         ledger.settle(*(f"burdens.{name}" for name in instance.burdens))
     if "parameters" in saved:  # those of the question gave the rules and scores that are checked
-        used = result.study.parameters_used()
+        used = parameters_used(result.study)
         ledger.settle("parameters", *(f"parameters.{name}" for name in used))
         for name, number in instance.origin.options.get("parameters", {}).items():
             ledger.expect(f"parameters.{name}", number, 0)

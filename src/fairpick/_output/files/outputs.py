@@ -132,11 +132,12 @@ def rows_of_points(
     that has the name of another column keeps its colon.
     """
     first = next(iter(points.values()))
-    objective, others = first("objective"), list(first("burdens"))[1:]
-    fields = {"max_load": "max_load", "lower_bound": "lower_bound"}
+    objective, (main, *others) = first("objective"), first("burdens")
+    top = f"max_{main}" if others else "max_load"
+    fields = {top: "max_load", "lower_bound": "lower_bound"}
     if objective_class(objective).sense:
         name = "value" if objective == "value" else "score"
-        fields = {name: "score", f"{name}_bound": "score_bound", "max_load": "max_load"}
+        fields = {name: "score", f"{name}_bound": "score_bound", top: "max_load"}
     fields |= {"then_score": "then_score"} if study.then else {}
     is_count_shown = over != "k" and study.k is None and objective != "capacity"
 

@@ -19,7 +19,8 @@ from fairpick._analysis.benefits import least_load, who_gets_least
 from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.command_line import command_of
 from fairpick._analysis.explanation import explanation_of
-from fairpick._analysis.figure_text import breach, goal_measure, score_noun, score_words
+from fairpick._analysis.figure_text import breach, goal_measure, left_out, score_noun, score_words
+from fairpick._analysis.rule_slack import rule_texts
 from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
@@ -87,7 +88,7 @@ def _page(template: str, result: Answer, **context: Any) -> str:
     style, script = ((assets / name).read_text("utf-8") for name in ("page.css", "tables.js"))
     if "explorer" in context:
         style, script = style + context["explorer"].style, script + context["explorer"].script
-    context.setdefault("rules", [rule.text for rule in result.question.rules])
+    context.setdefault("rules", rule_texts(result))
     page = environment().get_template(template)
     return page.render(
         style=style,
@@ -204,6 +205,9 @@ def _curve(curve: Curve) -> dict[str, Any]:
 def _comparison(lineup: Lineup) -> str:
     lineup, versus = published(lineup)
     said = _by_key(comparison_text.of_lineup(lineup, versus))
+    if "cautions" in said:  # the top of the page says whom the first plan leaves out
+        items = [each for each in said["cautions"].items if each not in left_out(lineup.first)]
+        said["cautions"] = replace(said["cautions"], items=items)
     command = (
         "fairpick compare FILES"  # the plans may come from many, and each from its own question
     )

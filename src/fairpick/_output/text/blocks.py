@@ -11,7 +11,7 @@ from typing import Any, Literal
 from fairpick._analysis import causes, plan_diff
 from fairpick._analysis.explanation import explanation_of, named_picks
 from fairpick._analysis.figure_text import figures, lottery_line, rule_lines
-from fairpick._analysis.rule_slack import usage
+from fairpick._analysis.rule_slack import cap_usage, usage
 from fairpick._analysis.trust import assurances
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.messages import with_flags
@@ -82,7 +82,7 @@ def of_answer(result: Answer, *, your_plan: str = "Your plan") -> list[Block]:
         Block("equals", text=verdicts.equals(result), in_glance=False),
         Block("ties", text=verdicts.ties(result), in_glance=ties_matter),
         Block("trust", "list", items=assurances(result)),
-        Block("rules", "list", items=rule_lines(explanation["rules"])),
+        Block("rules", "list", items=rule_lines(cap_usage(result) + explanation["rules"])),
         _table("groups", *display_tables.group_rows(result)) if explanation["groups"] else None,
         Block("guarantee", text=verdicts.guarantee(result)),
         Block("rounding", text=verdicts.rounding_steps(result), in_glance=False),
@@ -124,6 +124,7 @@ def of_audit(audit: Audit, *, lay_reader: bool = False) -> list[Block]:
     elif is_verified:
         holds = "The result holds, and the input is the same."
         blocks.append(Block("outcome", text=caveat(audit) or holds))
+    blocks.append(title(result))  # after the verdict, so that it cannot pass for one
     if audit.rated:
         blocks.append(_size("plan", result))
     if is_verified:
@@ -135,7 +136,12 @@ def of_audit(audit: Audit, *, lay_reader: bool = False) -> list[Block]:
     blocks += [
         replace(_picks(result), in_glance=lay_reader),
         Block("figures", "list", drawn, figures(result), in_glance=in_glance),
-        Block("rules", "list", items=rule_lines(usage(result)), in_glance=in_glance),
+        Block(
+            "rules",
+            "list",
+            items=rule_lines(cap_usage(result) + usage(result)),
+            in_glance=in_glance,
+        ),
     ]
     if is_verified:
         unchecked = check_account.unchecked_in_words if lay_reader else unchecked_line
@@ -143,7 +149,7 @@ def of_audit(audit: Audit, *, lay_reader: bool = False) -> list[Block]:
             Block("findings", "list", items=findings(audit)),
             Block("unchecked", text=unchecked(audit), in_glance=False),
         ]
-    return _said(*blocks, title(result))
+    return _said(*blocks)
 
 
 def of_sensitivity(found: Sensitivity) -> list[Block]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fairpick._analysis import rule_slack
 from fairpick._analysis.conditions import aside, conditions
 from fairpick._analysis.figure_text import (
     cap_figure,
@@ -55,12 +56,9 @@ def goal_title(curve: Curve) -> str:
 
 def rule_texts(curve: Curve) -> list[str]:
     """The first point's rules. One that is not every point's says so."""
-    every = [{rule.text for rule in point.question.rules} for point in curve.points]
+    every = list(map(rule_slack.rule_texts, curve.points))
     where = f" (where {curve.over} is {cap_figure(curve.xs[0])}, and likewise for its other values)"
-    return [
-        rule.text + where * any(rule.text not in each for each in every)
-        for rule in curve.points[0].question.rules
-    ]
+    return [text + where * any(text not in each for each in every) for text in every[0]]
 
 
 def _goal_unit(point: Answer) -> str:
@@ -77,12 +75,12 @@ def _titles(curve: Curve, columns: list[str]) -> list[str]:
     first, (x, figure, bound, *_) = curve.points[0], columns
     words, (main, *others) = vocabulary(first), first.instance.burdens
     titles = {f"max_{name}": vocabulary(first, name).heading(f"max {name}") for name in others} | {
-        "max_load": words.heading(f"max {main}"),
+        **dict.fromkeys(["max_load", f"max_{main}"], words.heading(f"max {main}")),
         "lower_bound": words.heading("lower bound"),
         "then_score": f"then {first.question.then.measure.text}" if first.question.then else "",
         x: words.heading("cap") if curve.over == "max_load" else curve.over,
     }
-    if figure != "max_load":
+    if bound != "lower_bound":
         titles |= {figure: goal_title(curve), bound: "bound"}
     return [titles.get(name, name) for name in columns]
 

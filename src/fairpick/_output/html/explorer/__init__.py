@@ -3,9 +3,7 @@
 import base64
 import importlib.resources
 import io
-import shlex
 import warnings
-from itertools import islice
 from typing import NamedTuple
 
 import jinja2
@@ -74,12 +72,7 @@ def _check_command(result: Answer) -> str:
     is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
     is_written = options.get("minimize") or options.get("maximize")
     instead["objective"] = objective if is_named and not is_written else None
-    command = io.StringIO(command_of(result, "check", instead))
-    words = shlex.shlex(command, posix=True)  # reads no further than it is asked to
-    words.whitespace_split = True
-    size = 2 + ("within" not in result.instance.origin.options)  # point files are given by flags
-    start = list(islice(words, size + result.is_given))[:size]
-    return f"{shlex.join([*start, 'mine.json'])} {command.read()}".rstrip()
+    return command_of(result, "check", instead, "mine.json")
 
 
 def _unplaced(result: Answer, places: Geography) -> list[str]:

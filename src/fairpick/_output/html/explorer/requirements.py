@@ -31,7 +31,7 @@ def requirements(result: Answer) -> dict[str, Any]:
             {
                 "text": rule.text,
                 "isPairwise": rule.is_pairwise,
-                "isLevel": rule.is_level,
+                "isLevel": rule.is_level or rule.is_difference,
                 "labels": None
                 if rule.is_pairwise or rule.labels is None
                 else [*map(str, rule.labels)],
@@ -84,5 +84,7 @@ def _ratio(rule: Rule) -> tuple[tuple[Matrix, Floats | float], tuple[Matrix, Flo
         return (rule.terms, rule.offset), (sparse.csr_array(rule.terms.shape), rule.unit)
     sets = ratio.over.shape[0]
     rows = np.repeat(np.arange(sets), len(rule.low) // sets)
-    over, under = (np.broadcast_to(each, sets)[rows] for each in ratio[4:])
+    over, under = (
+        np.broadcast_to(each, sets)[rows] for each in (ratio.over_offset, ratio.under_offset)
+    )
     return (ratio.over[rows], over), (ratio.under[rows], under)

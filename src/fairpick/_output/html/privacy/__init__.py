@@ -15,7 +15,7 @@ from fairpick._analysis.vocabulary import for_page
 from fairpick._base.messages import with_flags
 from fairpick._model.answer import Answer, Curve
 from fairpick._model.instance import Instance
-from fairpick._model.rating import rate
+from fairpick._model.rating import broken_cap, rate
 from fairpick._output.html.privacy.goals import with_measures
 from fairpick._output.html.privacy.redaction import Redaction
 from fairpick._output.html.privacy.shuffling import Shuffle
@@ -67,7 +67,7 @@ class Publisher:
         """The sentences that can be written again from the copy are, and the others are redacted."""
         old = check.answer
         new, (redaction, _) = self.result(old), self._tools(old)
-        before, after = (rate(each.question, each.selection).unmet for each in (old, new))
+        before, after = map(_unmet, (old, new))
         again = dict(zip(before, after, strict=True))
 
         def rewritten(fault: str) -> str:
@@ -89,3 +89,8 @@ class Publisher:
         if instance not in self._shuffles:
             self._shuffles[instance] = Shuffle(instance)
         return Redaction(result, hides_agents=True), self._shuffles[instance]
+
+
+def _unmet(result: Answer) -> list[str]:
+    rating = rate(result.question, result.selection)
+    return [*rating.unmet, *broken_cap(result.question, rating)]
