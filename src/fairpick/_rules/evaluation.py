@@ -96,6 +96,4 @@ def _hint(text: str, tables: list[Table]) -> str:
 
     if any(map(is_lacking, _COMPARED.findall(text))):
         return " Double quotes name a column. Put text in single quotes, as in fuel = 'Gas'."
-    if text.lower() == "load" and is_lacking(text):
-        return " For the agents' loads, write avg(load) for their mean, or load <= 2 for each."
     return ""

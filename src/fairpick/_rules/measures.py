@@ -52,11 +52,12 @@ def sums_of(text: MeasureText, per: Piece | None, scope: Scope) -> Sums:
     try:
         values = scope.terms(text.expression, among)
     except InputError:
-        if text.expression is None or (name := text.expression.text) not in scope.instance.burdens:
+        names = {each.lower(): each for each in scope.instance.burdens}
+        if text.expression is None or not (name := names.get(text.expression.text.lower())):
             raise
         raise InputError(
             f"{text.place}: sum(...) takes a column of the candidates, but {name} is a burden on the "
-            f"agents. Write avg({name}) for its mean over people, or max({name})."
+            f"agents. For their loads, write avg({name}) for their mean, or {name} <= 2 for each."
         ) from None
     scope.allowance.take(text.text, sets.size, np.count_nonzero(values[sets.members]))
     return Sums(sets.labels, sets.matrix(values), np.zeros(sets.size), np.ones(sets.size))
