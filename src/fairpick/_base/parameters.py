@@ -127,6 +127,15 @@ CORE_MARGIN = 0.01  # a reduced profit under this share of a typical one leaves 
 CORE_CANDIDATES = 30  # the fewest that stay open
 CORE_WORK, CORE_WORK_A_PAIR, CORE_GROWTH = 1e7, 50, 1.5  # of the first turn, and of each next
 
+# Annealing by insertion. These were set on wind farms.
+INSERTION_RESCORING = 2_000  # entries that a flip would rescore, from which on it is used
+INSERTION_TRY_WORK = 25  # of trying one candidate, on average
+INSERTION_SWEEPS, INSERTION_GROWTH = (30, 30_000), 5  # of the first and the longest round
+INSERTION_TEMPERATURES = 0.12, 0.008  # at a round's start and its end, in mean values
+INSERTION_PRICE_SHARES = (0, 0.85, 0.9), (0.7, 0.35, 0)  # at these points of a round
+INSERTION_STAGES = 40  # of a round, in each of which that share is constant
+INSERTION_DEADLINE = 0.96  # of the time left, by which a round ends
+
 # Protecting a share of people.
 PRICE_PACE = 0.03  # by which the price of value against people changes, in each slice of annealing
 RESTART_NOISE = 0.3  # on the logarithm of the values that choose a fresh start
@@ -143,6 +152,9 @@ SAMPLE_ROUNDS = 5  # of correcting the sample's allowance
 LP_SLICE = 3e6
 LP_PRECISION = 1e-4  # how near the relaxation's optimum the bound goes, relatively
 LP_ITERATIONS = 40  # between restarts, at first
+CONFLICT_PAIRS = 2e6  # with more, and rules that state conflicts, no others are looked for
+FEW_HEAVY = 8  # with more candidates over a refuted target, the next is found by bisection
+BISECTION_ROUNDS = 6  # at each of its targets
 FIRST_LEAP, LEAST_LEAP = 0.01, 0.001  # how far above the bound cutting planes aim, relatively
 OUTLYING = 1_000  # times the median value; more than this counts for no more in scaling
 LEAST_GAP_CLOSED = 0.01  # of the gap in a score, by 16 rounds with cuts, for more to follow
@@ -158,6 +170,7 @@ PRICE_SMOOTHING = 0.8
 PROOF_NUMBERS = 3_000_000  # the most in a certificate's steps; its rows and cuts may add a fifth
 PROOF_ROWS, PROOF_CELLS = 700, 7e5  # the most in a tableau
 PROOF_ENTRIES, PROOF_PARTS = 6e6, 20_000  # the most in a system
+FEW_ROWS = 200  # with no more, it starts at once and aims at bounds too, on any tableau that fits
 PROOF_CANDIDATES = 600  # up to here it starts at once; else after the relaxation, on a small gap
 PROOF_LEAST_SECONDS = 1.5  # with more, a shorter limit would not repay compiling its kernel
 PROOF_SHARE = 4  # its claim against the relaxation's, where it starts at once
@@ -209,6 +222,11 @@ FIRST_PAIRS = 300_000  # of the first working set
 FULL_PAIRS = 4_000_000  # up to here it also takes in agents who are merely likely to be overloaded
 PAIRS_A_PASS = 200_000  # the most that one pass brings of the overloaded ones
 AGENTS_A_CANDIDATE = 100  # in memory, it pays only with more than this
+SMOOTH_PAIRS, SMOOTH_AGENTS = 100_000, 10  # the least of smooth burdens, in all and for a candidate
+SMOOTH_DEGREE, SMOOTH_DEGREE_SHARE = 50, 0.2  # an agent bears so many, or that share of them
+SMOOTH_CORRELATION = 0.9  # of two agents' amounts, for them to be near twins
+SMOOTH_MOST_AGENTS = 120  # in the working set, past which too many bind
+LEADERS = 25  # that a pass over smooth burdens may bring, or half as many as there are
 ROUND_EFFORT, ROUND_SECONDS = 0.03, 0.15  # the first round's share of the default work, or its time
 ROUND_GROWTH = 1.5  # of both, after a round that ends without proof
 ROUNDS_EFFORT, MOST_ROUNDS = 2.5, 200  # of all rounds, where there is no time limit

@@ -15,7 +15,7 @@ from fairpick._base import parameters
 from fairpick._model.arrays import Floats
 from fairpick._model.certificate import Evidence
 from fairpick._model.problem import Problem
-from fairpick._model.tolerances import LEAST_STRIDE, reaching
+from fairpick._model.tolerances import LEAST_STRIDE, ROUNDING, reaching
 from fairpick._solver.bounds.relaxation import Relaxation
 from fairpick._solver.runtime.incumbent import RelaxedPoint
 
@@ -42,9 +42,15 @@ class DualBound:
         """
         relaxation = self.relaxation
         rounds = barren = 0
+        heavy = np.unique(self._problem.load_matrix.singleton_load)
         while barren < 60 + rounds / 2:
             rounds, barren = rounds + 1, barren + 1
             yield from self._round(parameters.LP_ITERATIONS + 4 * barren)
+            heavy = heavy[heavy >= relaxation.target * (1 - ROUNDING)]
+            if len(heavy) > parameters.FEW_HEAVY and self._has_reached(heavy[0]):
+                yield from self._bisect(heavy)
+                heavy, barren = heavy[:0], 0
+                relaxation.aim(self._above(self.lower, parameters.LP_PRECISION))
             if self.lower == math.inf:
                 return
             if self.lower >= relaxation.target * (1 - parameters.LP_PRECISION / 2):
@@ -54,6 +60,24 @@ class DualBound:
             yield 2.0 * self._problem.load_matrix.num_pairs
             if not relaxation.generate_rows() and settled:
                 return
+
+    def _bisect(self, loads: Floats) -> _Steps:
+        """Find about the highest of these singleton loads that is refuted without the candidates that reach it.
+
+        Prices refute no more than the lightest candidate that they leave out, so Newton's method
+        would take a step for each of those.
+        """
+        while len(loads := loads[loads * reaching(1) > self.lower]):
+            self.relaxation.aim(target := float(loads[len(loads) // 2]))
+            for rounds in range(parameters.BISECTION_ROUNDS):
+                yield from self._round(parameters.LP_ITERATIONS * (1 + rounds))
+                yield 2.0 * self._problem.load_matrix.num_pairs
+                is_settled = not self._has_reached(target) and self._is_settled()
+                if self._has_reached(target) or (
+                    not self.relaxation.generate_rows() and is_settled
+                ):
+                    break
+            loads = loads if self._has_reached(target) else loads[: len(loads) // 2]
 
     def cutting_planes(self) -> _Steps:
         """Raise the bound past the relaxation's optimum, while cuts keep paying and the cutoff is above."""
