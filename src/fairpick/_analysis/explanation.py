@@ -29,7 +29,7 @@ from fairpick._solver.row_generation.blocks import NOBODY, Block, candidate_stat
 from fairpick._solver.search.construction import construct
 
 OPINIONS = ("why", "carriers", "comparison", "warnings")  # the keys that `facts_of` does not give
-_WORST, _RANDOM_PLANS = 10, 5
+_WORST, _RANDOM_PLANS, _MOST_ENTRIES = 10, 5, 5e6
 _MADE = WeakKeyDictionary[Answer, dict[str, Any]]()
 
 
@@ -134,6 +134,9 @@ def named_picks(result: Answer, most: int) -> list[Hashable]:
 
 
 def _problem_of(result: Answer, k: int | None) -> Problem | None:
+    """Return None where the rules are so large that other plans would take longer than the solve."""
+    if sum(rule.terms.nnz for rule in result.question.rules) > _MOST_ENTRIES:
+        return None
     try:
         return compile_problem(replace(result.question, k=k))
     except ImpossibleError:  # a plan of the user's own need not meet the requirements

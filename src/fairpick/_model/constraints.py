@@ -12,7 +12,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import sparse
 
-from fairpick._model.arrays import Floats, Ints, Mask, Matrix, per_entry, reduce_rows
+from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of, per_entry, reduce_rows
+from fairpick._model.conflicts import clique_rows, graph_of
 from fairpick._model.rule import Rule
 from fairpick._model.tolerances import RULE_SLACK
 
@@ -58,17 +59,22 @@ class Constraints:
         """
         if not rules:
             return cls._empty(size)
-        matrices, limits, origins = [], [], []
+        matrices: list[Matrix] = []
+        limits, origins = [], []
         for place, rule in enumerate(rules):
             offset = np.broadcast_to(rule.offset, len(rule.low))
             for sign, end in ((1, rule.high), (-1, rule.low)):
                 rows = np.flatnonzero(np.isfinite(end))
+                if not rows.size and matrices:
+                    continue
                 matrix = rule.terms[rows]
                 share = np.where(is_whole(matrix, end[rows], offset[rows]), 0, slack)
-                matrix.data = sign * matrix.data - per_entry(share, matrix) * np.abs(matrix.data)
+                matrix.data = sign * matrix.data
+                if share.any():
+                    matrix.data -= per_entry(share, matrix) * np.abs(matrix.data)
                 matrices.append(matrix)
                 limits.append(sign * (end - offset)[rows] + share * np.abs(offset[rows]))
-                origins.append(np.array([0 * rows + place, rows, 0 * rows + sign], np.int32))
+                origins.append(np.array(np.broadcast_arrays(place, rows, sign), np.int32))
         stacked = sparse.vstack(matrices, format="csr")
         stacked.sort_indices()
         return cls(stacked, np.concatenate(limits), Origin(*np.concatenate(origins, axis=1)))
@@ -92,6 +98,16 @@ class Constraints:
     def highest(self) -> Floats:
         """The most that each row can come to."""
         return reduce_rows(np.add, self.matrix, np.maximum(self.matrix.data, 0))
+
+    @cached_property
+    def is_clique(self) -> Mask:
+        """Mark the short rows that say just that at most one of their candidates is picked."""
+        return clique_rows(self.matrix, self.limit)
+
+    @cached_property
+    def conflicts(self) -> Matrix:
+        """The symmetric matrix of the pairs of candidates that share such a row."""
+        return graph_of(self.matrix, self.is_clique)
 
     def slack(self, x: Mask | Floats) -> Floats:
         """Return how far each row is under its limit. It is negative where the row is broken."""
@@ -138,8 +154,24 @@ class Constraints:
         return type(self)(-self.matrix, self.slack(np.ones(self.matrix.shape[1])), self.origin)
 
 
+def broken_rows(rule: Rule, selection: Mask) -> Mask:
+    """Mark the rows that a selection breaks, as `Constraints` judges them, without copying the others."""
+    if rule.limit is not None:
+        return rule.limit.are_broken(selection)
+    figures = rule.figures(selection)
+    rows = np.flatnonzero((figures < rule.low) | (figures > rule.high))
+    if rows.size:
+        offset = np.broadcast_to(rule.offset, len(figures))[rows]
+        past = Rule(rule.text, rule.terms[rows], rule.low[rows], rule.high[rows], offset)
+        system = Constraints.of([past], len(selection))
+        rows = rows[system.origin.row[system.slack(selection) < 0]]
+    return mask_of(rows, len(figures))
+
+
 def is_whole(terms: Matrix, end: Floats, offset: Floats) -> Mask:
     """Mark the rows that are in whole numbers, and small enough to be summed exactly."""
     sizes = reduce_rows(np.add, terms, np.abs(terms.data)) + np.abs(offset)
-    fractions = reduce_rows(np.add, terms, terms.data % 1) + end % 1 + offset % 1
-    return np.asarray((fractions == 0) & (sizes < _EXACT))
+    is_cut = reduce_rows(np.logical_or, terms, terms.data != np.rint(terms.data)) > 0
+    return np.asarray(
+        ~is_cut & (end == np.rint(end)) & (offset == np.rint(offset)) & (sizes < _EXACT)
+    )

@@ -21,11 +21,12 @@ from typing import Self, TypeVar
 import numpy as np
 from scipy import sparse
 
-from fairpick._model.arrays import Floats, Ints, Mask, Matrix, per_entry, reduce_rows
+from fairpick._model.arrays import Floats, Ints, Mask, Matrix, reduce_rows
 from fairpick._model.csr import take_rows, weighted_rows
 from fairpick._model.tolerances import GRID_SLACK, ROUNDING
 
 _MOST_STEPS = 1e9  # amounts that span more steps than this count as off any grid
+_BLOCK = 2**20  # pairs that are worked on at a time, to spare memory
 
 Load = TypeVar("Load", float, Floats)
 
@@ -154,11 +155,19 @@ class LoadMatrix:
         amounts = self.amounts
         if self.is_plain and self.is_uniform:
             return np.where(self.totals > 0, float(amounts.data[:1].sum()), 0.0)
-        loads = amounts.data
-        if not self.is_plain:
-            loads = (loads + per_entry(self.base, amounts)) / per_entry(self.tolerance, amounts)
         alone = np.full(self.num_candidates, (self.base / self.tolerance).max(initial=0))
-        np.maximum.at(alone, amounts.indices, loads)
+        for rows in np.array_split(np.arange(self.num_agents), 1 + self.num_pairs // _BLOCK):
+            if rows.size:
+                span, degrees = (
+                    slice(*amounts.indptr[[rows[0], rows[-1] + 1]]),
+                    self.agent_degrees[rows],
+                )
+                loads = amounts.data[span]
+                if not self.is_plain:
+                    loads = (loads + self.base[rows].repeat(degrees)) / self.tolerance[rows].repeat(
+                        degrees
+                    )
+                np.maximum.at(alone, amounts.indices[span], loads)
         return alone
 
     @cached_property

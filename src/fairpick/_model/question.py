@@ -10,7 +10,7 @@ import numpy as np
 
 from fairpick._model.arrays import Floats, Ints, Mask, mask_of
 from fairpick._model.caps import highest_load
-from fairpick._model.constraints import Constraints
+from fairpick._model.constraints import Constraints, broken_rows
 from fairpick._model.domain import Domain, Quotas
 from fairpick._model.instance import Instance
 from fairpick._model.measures import Goal
@@ -178,21 +178,15 @@ class Question:
             and not self._protects(self.loads(selection))
         ):
             return False
-        return self.meets_rules(selection)
+        broken = (limit.are_broken(selection).any() for limit in self.headcount_limits)
+        return self.constraints.allows(selection) and not any(broken)
 
     def broken_rows(self, selection: Mask) -> list[Mask]:
         """Mark, for each rule, the rows that a selection breaks."""
-        origin, failing = self.constraints.origin, self.constraints.slack(selection) < 0
-        return [
-            mask_of(origin.row[failing & (origin.rule == place)], len(rule.low))
-            if rule.limit is None
-            else rule.limit.are_broken(selection)
-            for place, rule in enumerate(self.rules)
-        ]
+        return [broken_rows(rule, selection) for rule in self.rules]
 
     def meets_rules(self, selection: Mask) -> bool:
-        broken = (limit.are_broken(selection).any() for limit in self.headcount_limits)
-        return self.constraints.allows(selection) and not any(broken)
+        return not any(broken_rows(rule, selection).any() for rule in self.rules)
 
     def _protects(self, loads: Floats) -> Any:
         protection = self.protection

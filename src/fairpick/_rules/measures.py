@@ -142,7 +142,10 @@ def stacked_loads(
     """
     burdens, ids = burdens_of(text, scope), scope.instance.agents
     places = [np.flatnonzero(among & (each.load_matrix.tolerance > 0)) for each in burdens]
-    parts = [each.load_matrix.with_agents(at) for each, at in zip(burdens, places, strict=True)]
+    parts = [
+        each.load_matrix if len(at) == len(ids) else each.load_matrix.with_agents(at)
+        for each, at in zip(burdens, places, strict=True)
+    ]
     labels = [
         str(ids[agent]) + f" ({burden.name})" * (len(burdens) > 1)
         for burden, agents in zip(burdens, places, strict=True)

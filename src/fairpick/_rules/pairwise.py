@@ -177,14 +177,15 @@ def _rule(text: str, pairs: Ints, instance: Instance) -> Rule:
     """Return a row for each distinct pair of sites, in the sorted order of their ids."""
     ids, size = site_ids(instance), instance.num_candidates
     by_id = np.array(sorted(range(len(ids)), key=ids.__getitem__), np.int32)
-    ranks = np.argsort(by_id)[pairs]
-    keys = np.unique(ranks.min(axis=1) * len(ids) + ranks.max(axis=1))
-    pairs = by_id[np.column_stack(np.divmod(keys, len(ids)))]
-    sites = np.sort(pairs, axis=1)
+    one, other = (np.argsort(by_id)[column] for column in pairs.T)
+    keys = np.sort(np.minimum(one, other) * len(ids) + np.maximum(one, other))
+    keys = keys[np.diff(keys, prepend=-1) > 0]
+    pairs = np.column_stack([by_id[keys // len(ids)], by_id[keys % len(ids)]])
+    sites = np.column_stack([np.minimum(*pairs.T), np.maximum(*pairs.T)])
     is_new = sites < size
-    starts = np.r_[0, np.cumsum(is_new.sum(axis=1))].astype(np.int32)
+    starts = np.r_[0, np.cumsum(1 + is_new[:, 1])].astype(np.int32)
     terms = sparse.csr_array((np.ones(starts[-1]), sites[is_new], starts), (len(pairs), size))
-    low, high = np.full(len(pairs), -np.inf), is_new[:, 1].astype(float)
+    low, high = np.broadcast_to(-np.inf, len(pairs)), is_new[:, 1].astype(float)
     labels = PairLabels(ids, pairs)
     naming = partial(labels.named, instance.site_names)
     return Rule(text, terms, low, high, labels=labels, is_pairwise=True, naming=naming)

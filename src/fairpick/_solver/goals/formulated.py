@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache, partial
 
 from fairpick._model.certificate import Evidence
 from fairpick._model.formulation import Formulation, formulate
@@ -18,11 +19,14 @@ Work = Callable[[Run], Problem]
 
 
 def in_solver_terms(run: Run, work: Work) -> Problem:
-    """Do `work`, which knows only the named objectives and linear rules, on any question."""
+    """Do `work`, which knows only the named objectives and linear rules, on any question.
+
+    Where that had to be formulated, the problem that is returned lacks the rules.
+    """
     formulation = formulate(run.question)
     if formulation.is_same:
         return work(run)
-    problem = compile_problem(run.question)  # names contradictions as the user stated them
+    problem = compile_problem(replace(run.question, rules=()))  # names contradictions as stated
     inner = inner_run(run, formulation)
     inner_problem = work(inner)
     run.incumbent.adopt(lifted(inner.incumbent.findings, formulation, inner_problem))
@@ -39,8 +43,10 @@ def inner_run(run: Run, formulation: Formulation) -> Run:
         piece = Evidence("counting", figure)
         incumbent.report(ScoreBound(figure, None, piece) if question.objective.sense else piece)
 
+    in_user_terms = lru_cache(maxsize=1)(partial(lifted, formulation=formulation))
+
     def show(_: Progress) -> object:
-        found = lifted(incumbent.findings, formulation)
+        found = in_user_terms(incumbent.findings)
         return run.progress and run.progress(progress_of(found, run.budget))
 
     return replace(

@@ -32,11 +32,7 @@ def presolve(problem: Problem, run: Run) -> Problem:
     problem = without_candidates(problem, too_heavy(problem, upper), upper)
     run.budget.check()
     agents = _undominated_if_worthwhile(problem, can_bind(problem, lower), run.budget)
-    degrees, pairs = problem.load_matrix.agent_degrees, problem.load_matrix.num_pairs
-    if (
-        pairs <= parameters.LARGE_PAIRS
-        or degrees[agents].sum() < parameters.COPY_KEEPS_AT_MOST * pairs
-    ):
+    if _repays_a_copy(problem, problem.load_matrix.agent_degrees[agents]):
         return fix_harmless(problem.with_agents(agents))
     return problem
 
@@ -50,9 +46,13 @@ def fewest_picks(problem: Problem) -> Problem:
 @accepting(LINEAR_FEATURES)
 def under_cap(problem: Problem, target: float, budget: Budget) -> Problem:
     """Return a smaller problem with the same selections whose loads are all under the target."""
-    problem = problem.fix(zeros=too_heavy(problem, target))
+    heavy = too_heavy(problem, target)
+    if heavy.any() and _repays_a_copy(problem, problem.load_matrix.candidate_degrees[~heavy]):
+        problem = problem.fix(zeros=heavy)
     binding = can_bind(problem, target * (1 - ROUNDING))
-    return problem.with_agents(_undominated_if_worthwhile(problem, binding, budget))
+    agents = _undominated_if_worthwhile(problem, binding, budget)
+    is_smaller = _repays_a_copy(problem, problem.load_matrix.agent_degrees[agents])
+    return problem.with_agents(agents) if is_smaller else problem
 
 
 @accepting(LINEAR_FEATURES)
@@ -80,6 +80,14 @@ def without_candidates(problem: Problem, out: Mask, upper: float) -> Problem:
     if not out.any() or (smaller := problem.fix(zeros=out)).is_plainly_empty:
         return problem
     return replace(smaller, cutoff=min(problem.cutoff, upper))
+
+
+def _repays_a_copy(problem: Problem, degrees: Ints) -> bool:
+    """Whether the problem is small, or the rows or columns with these degrees are much less than all of it."""
+    pairs = problem.load_matrix.num_pairs
+    return bool(
+        pairs <= parameters.LARGE_PAIRS or degrees.sum() < parameters.COPY_KEEPS_AT_MOST * pairs
+    )
 
 
 def _undominated_if_worthwhile(problem: Problem, agents: Ints, budget: Budget) -> Ints:
