@@ -113,7 +113,7 @@ def _by_mirror(problem: Problem, claim: LeastLoadClaim, run: Run) -> None:
         if run.incumbent.is_absent or not METHODS[run.method].certifies:
             return []
         workers = prover_workers(
-            Prover(claim, run.incumbent), problem.size, run, lambda: is_near(mirrored, inner)
+            Prover(claim, run.incumbent), problem, run, lambda: is_near(mirrored, inner)
         )
         return [replace(worker, task=mirror.around(worker.task)) for worker in workers]
 

@@ -20,6 +20,7 @@ from fairpick._solver.presolve.covers import without_dominated_covers
 from fairpick._solver.presolve.fixing import CurrentProblem
 from fairpick._solver.presolve.reductions import can_bind, presolve
 from fairpick._solver.proof.claims import Claim
+from fairpick._solver.proof.part import fits_a_tableau
 from fairpick._solver.runtime.incumbent import MethodUsed, solution_of
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Pause, Task, Worker, run_workers
@@ -128,16 +129,20 @@ def _race(problem: Problem, compiled: Problem, run: Run, branch: bool) -> None:
 
 def prover_workers(
     prover: Prover,
-    size: int,
+    problem: Problem,
     run: Run,
     may_start: Callable[[], bool],
     is_in_parts: Callable[[], bool | None] = bool,
+    climbs_early: bool = False,
 ) -> list[Worker]:
-    """Return a prover's workers. On a problem of that many candidates they start at once, or else wait.
+    """Return a prover's workers. On few candidates or few rows they start at once, and else they wait.
 
     On a large problem, bounds are aimed at only if it `is_in_parts`, which is None until that is known.
+    If it `climbs_early`, they are aimed at from the start on few rows.
     """
-    at_once, is_alone = size <= parameters.PROOF_CANDIDATES, run.threads == 1
+    size, has_few_rows = problem.size, _has_few_rows(problem)
+    climbs_early &= has_few_rows and size > parameters.FEW_CANDIDATES
+    at_once, is_alone = has_few_rows or size <= parameters.PROOF_CANDIDATES, run.threads == 1
     if not at_once and (run.budget.time_limit or math.inf) < parameters.PROOF_LEAST_SECONDS:
         return []
     beside = 0.5 if is_alone else parameters.PROOF_SHARE_BESIDE_SEARCH
@@ -149,20 +154,31 @@ def prover_workers(
         yield from prover.close_gap()
 
     def climb() -> Task:
-        while is_in_parts() is None or (at_once and not prover.has_had_its_turn):
+        while not climbs_early and (
+            is_in_parts() is None or (at_once and not prover.has_had_its_turn)
+        ):
             yield Pause(parameters.PAUSE_WORK)
-        if size <= parameters.CLIMB_CANDIDATES or is_in_parts():
+        if climbs_early or size <= parameters.CLIMB_CANDIDATES or is_in_parts():
             yield from prover.climb(is_large=not at_once)
 
     def share(is_favoured: bool) -> float:
         return beside * (parameters.PROOF_SHARE if is_favoured else parameters.BRANCHING_SHARE)
 
+    def is_climb_favoured() -> bool:
+        if climbs_early:
+            return not prover.has_met_a_hard_bound
+        return size > parameters.FEW_CANDIDATES and not (at_once and is_alone)
+
     return [
         Worker(close_gap(), lambda: share(at_once and not prover.has_had_its_turn)),
-        Worker(
-            climb(), lambda: share(size > parameters.FEW_CANDIDATES and not (at_once and is_alone))
-        ),
+        Worker(climb(), lambda: share(is_climb_favoured())),
     ]
+
+
+def _has_few_rows(problem: Problem) -> bool:
+    """Whether its tableau is small, however many candidates it has, as on a working set of agents."""
+    rows = problem.load_matrix.num_agents + problem.constraints.num_rows
+    return rows <= min(parameters.FEW_ROWS, problem.size / 2) and fits_a_tableau(rows, problem.size)
 
 
 def _falls_apart(problem: Problem, target: float) -> bool:
@@ -188,10 +204,11 @@ class _Proof:
         assert self._prover is not None
         return prover_workers(
             self._prover,
-            self._problem.size,
+            self._problem,
             self._run,
             lambda: self._is_relaxed and is_near(self._problem, self._run),
             lambda: self._is_in_parts,
+            climbs_early=True,
         )
 
     def share(self) -> float:

@@ -29,6 +29,8 @@ class Prover:
     ----------
     has_had_its_turn
         Whether it has had its head start, or given up. Our other ways to a bound may start then.
+    has_met_a_hard_bound
+        Whether an attempt at a bound short of the incumbent has run out of work.
     is_stuck
         Whether it has given up, or gone on for so long that HiGHS is worth a core.
     """
@@ -39,6 +41,7 @@ class Prover:
             parameters.HURRIED_START if is_hurried else 1
         )
         self._claim, self._incumbent, self._spent = claim, incumbent, 0.0
+        self.has_met_a_hard_bound = False
         self._climbed = 0.0  # the part of that work which went to `climb`
         self._found = claim.sense * math.inf  # its best value, perhaps not yet reported
         self._is_too_large = self._has_given_up = claim.num_entries > parameters.PROOF_ENTRIES
@@ -100,7 +103,7 @@ class Prover:
                 proved, share = bound, 0.5 if spent < work / 10 else min(share, 0.22)
                 work = max(work, 4 * spent)
             elif outcome is _Outcome.TOO_LARGE:
-                share, work = share / 2, 1.5 * work
+                share, work, self.has_met_a_hard_bound = share / 2, 1.5 * work, True
             elif outcome is _Outcome.TOO_NEAR and (share := 1.5 * share) >= 1:
                 return
 
