@@ -26,8 +26,8 @@ def conflict_graph(tight: Matrix, room: Floats, allowed: Mask, space: int) -> Ma
     It is only part of that if there are many more conflicts than `space`.
     """
     size = tight.shape[1]
-    least = per_entry(room - reduce_rows(np.maximum, tight), tight)
-    tight.data *= allowed[tight.indices] & (tight.data > least)
+    tight.data *= allowed[tight.indices]
+    tight.data *= tight.data > per_entry(room - reduce_rows(np.maximum, tight), tight)
     tight.eliminate_zeros()
     space += 2 * tight.nnz
     effort = np.square(np.diff(tight.indptr), dtype=float).sum()

@@ -42,10 +42,12 @@ class CutPool:
             self.counts.eliminate_zeros()
         self.limit = knapsack_cuts.limits(self._burdens.units, room, self.counts, self.agent)
 
-    def separate(self, x: Floats) -> int:
+    def separate(self, x: Floats, only_cliques: bool = False) -> int:
         """Drop idle cuts, add some that x violates, and return how many were added."""
-        units = self._burdens.units
-        counts, agents, limits, work = knapsack_cuts.violated(units, self._room, self._allowed, x)
+        units, room = self._burdens.units, self._room
+        if only_cliques:
+            units, room = units[:0], room[:0]
+        counts, agents, limits, work = knapsack_cuts.violated(units, room, self._allowed, x)
         groups, more_work = clique_cuts.violated(self._conflict_graph(), x)
         self.work = work + more_work
         added = len(agents) + groups.shape[0]
@@ -57,16 +59,26 @@ class CutPool:
             self.prices = np.r_[self.prices[stay], np.zeros(added)]
         return int(added)
 
+    def cost_of_cliques(self) -> Floats:
+        """Return what each candidate pays for the clique cuts that it is in."""
+        return np.asarray((self.prices * (self.agent < 0)) @ self.counts)
+
     def _conflict_graph(self) -> Matrix:
         if self._conflicts is None:
             load_matrix, constraints = self._burdens, self._constraints
+            stated = constraints.conflicts if constraints.is_clique.any() else None
+            if stated is not None and load_matrix.num_pairs > parameters.CONFLICT_PAIRS:
+                self._conflicts = stated
+                return stated
             agents = np.flatnonzero(2 * load_matrix.heaviest_units > self._room)
-            rows = np.flatnonzero((constraints.lowest == 0) & (constraints.limit >= 0))
+            is_packing = (constraints.lowest == 0) & (constraints.limit >= 0)
+            rows = np.flatnonzero(is_packing & ~constraints.is_clique)
             packing = sparse.vstack(
                 [load_matrix.units[agents], constraints.matrix[rows]], format="csr"
             )
             room = np.r_[self._room[agents], constraints.limit[rows]]
-            self._conflicts = clique_cuts.conflict_graph(
+            implied = clique_cuts.conflict_graph(
                 packing, room, self._allowed, 2 * load_matrix.num_pairs
             )
+            self._conflicts = implied if stated is None else implied.maximum(stated)
         return self._conflicts

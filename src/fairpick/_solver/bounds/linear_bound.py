@@ -31,7 +31,7 @@ def bound_linear(
     sizes = np.abs(profit)
     usual = np.median(sizes[sizes > 0]) if sizes.any() else 1
     scale = float(np.minimum(sizes, parameters.OUTLYING * usual).mean()) or 1
-    relaxation = Relaxation(problem, target, profit=profit / scale)
+    relaxation = Relaxation(problem, target, profit=profit / scale, cuts_conflicts=True)
     relaxation.resume(run.point)
     bounds, cutting = [math.inf], False
     while True:
@@ -45,17 +45,21 @@ def bound_linear(
         )
         if bound < bounds[-1]:
             score = lift_total(question, problem, bound)
-            everywhere = np.zeros(problem.instance.num_candidates)
-            everywhere[problem.candidates] = reduced
-            yield ScoreBound(score, everywhere, replace(certificate, bound=score))
+            everywhere = np.zeros((2, problem.instance.num_candidates))
+            on_conflicts = relaxation.cuts.cost_of_cliques() * scale
+            on_loads = np.where(relaxation.allowed, profit - reduced - on_conflicts, 0)
+            everywhere[:, problem.candidates] = reduced, on_loads
+            yield ScoreBound(score, everywhere[0], replace(certificate, bound=score), everywhere[1])
         bounds.append(min(bound, bounds[-1]))
         gap = lift_total(question, problem, bounds[-1]) - run.incumbent.findings.score
         slight = max(2e-6 * abs(bounds[-1]), parameters.LEAST_GAP_CLOSED * gap * cutting)
         stalled = len(bounds) > 16 and bounds[-16] - bounds[-1] <= slight
-        added = relaxation.generate_rows() + (
-            relaxation.separate_cuts() if cutting and len(bounds) % 3 == 0 else 0
-        )
-        yield 12.0 * problem.load_matrix.num_pairs + cutting * relaxation.cuts.work / 3 + 5e5
+        added, relaxation.cuts.work = relaxation.generate_rows(), 0
+        if cutting and len(bounds) % 3 == 0:
+            added += relaxation.separate_cuts()
+        elif relaxation.has_conflicts and not cutting:
+            added += relaxation.separate_cuts(only_cliques=True)
+        yield 12.0 * problem.load_matrix.num_pairs + relaxation.cuts.work + 5e5
         if stalled and (not added or len(bounds) > (20 if cutting else 100)):
             if cutting:
                 return

@@ -15,7 +15,16 @@ import numpy as np
 from scipy import sparse
 
 from fairpick._base import parameters
-from fairpick._model.arrays import Floats, Ints, Matrix, mask_of, per_entry, reduce_rows, rows_of
+from fairpick._model.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    Matrix,
+    mask_of,
+    per_entry,
+    reduce_rows,
+    rows_of,
+)
 from fairpick._model.certificate import Cuts, Evidence
 from fairpick._model.problem import Feature, Problem
 from fairpick._model.tolerances import MARGIN, ROUNDING
@@ -35,11 +44,17 @@ class Relaxation:
     """The working program of one problem. It keeps its point and its prices as the target moves."""
 
     def __init__(
-        self, problem: Problem, target: float, integral: bool = True, profit: Floats | None = None
+        self,
+        problem: Problem,
+        target: float,
+        integral: bool = True,
+        profit: Floats | None = None,
+        cuts_conflicts: bool = False,
     ) -> None:
         """`integral` uses that x is 0 or 1: room is rounded down, and heavy candidates go.
 
-        With `profit`, (candidates,), it maximises that over the domain in place of the count.
+        With `profit`, (candidates,), it maximises that over the domain in place of the count. If it
+        `cuts_conflicts`, the rules' rows on pairs are left out, for clique cuts to take their place.
         """
         self.problem, self._integral = problem, integral
         load_matrix = problem.load_matrix
@@ -50,7 +65,12 @@ class Relaxation:
         self._prices = np.zeros(load_matrix.num_agents)  # for each unit, on the working agents
         self._scale = np.zeros(0)  # what each row of the program was divided by
         self._balance, self.allowed = 1.0, np.ones(load_matrix.num_candidates, np.bool_)
-        rows, limits = _side_rows(problem)
+        constraints = problem.constraints
+        is_pair = np.zeros(constraints.num_rows, np.bool_)
+        if cuts_conflicts:
+            is_pair = constraints.is_clique & (np.diff(constraints.matrix.indptr) == 2)
+        self.has_conflicts = bool(is_pair.any())
+        rows, limits = _side_rows(problem, is_pair)
         self._is_row = limits < rows.maximum(0).sum(axis=1)  # which of them the program has
         self._side_prices = np.zeros(len(limits))
         self._profit = np.zeros(problem.size) if profit is None else profit
@@ -67,7 +87,10 @@ class Relaxation:
                 self._is_row[problem.constraints.num_rows] = False
         self._side_rows, self._side_limits = rows[self._is_row], limits[self._is_row]
         self.aim(target)
-        if load_matrix.num_agents > 2 * load_matrix.num_candidates:
+        is_spaced = (
+            self.has_conflicts and not load_matrix.is_uniform
+        )  # so neighbours' rows are alike
+        if is_spaced or load_matrix.num_agents > 2 * load_matrix.num_candidates:
             self.agents, self._prices = self.agents[:0], self._prices[:0]
             self._x[:] = 1
             self.generate_rows()
@@ -154,9 +177,9 @@ class Relaxation:
             self.lp = None
         return len(new)
 
-    def separate_cuts(self) -> int:
+    def separate_cuts(self, only_cliques: bool = False) -> int:
         """Separation: add cuts that the point violates, and return how many."""
-        added = self.cuts.separate(self._x)
+        added = self.cuts.separate(self._x, only_cliques)
         if added:
             self.lp = None
         return added
@@ -259,10 +282,16 @@ class Relaxation:
         return lp
 
 
-def _side_rows(problem: Problem) -> tuple[Matrix, Floats]:
-    """Return the constraints, the domain's upper ends and its lower ends, as rows that are at most a limit."""
+def _side_rows(problem: Problem, left_out: Mask) -> tuple[Matrix, Floats]:
+    """Return the constraints, the domain's upper ends and its lower ends, as rows that are at most a limit.
+
+    The constraints that are `left_out` keep their places, but are empty.
+    """
     constraints, (rows, low, high) = problem.constraints, problem.domain.rows()
-    stacked = sparse.vstack([constraints.matrix, rows, -rows], format="csr")
+    kept = constraints.matrix
+    if left_out.any():
+        kept = sparse.diags_array(1.0 * ~left_out, format="csr") @ kept
+    stacked = sparse.vstack([kept, rows, -rows], format="csr")
     return stacked, np.r_[constraints.limit, high, -low]
 
 

@@ -37,6 +37,7 @@ class ScoreBound(NamedTuple):
     # For each of the instance's candidates, its coefficient less its cost at the prices behind this.
     reduced_profits: Floats | None = None
     certificate: Evidence | None = None
+    load_costs: Floats | None = None  # the part of those costs that is not for conflicts
 
 
 class RelaxedPoint(NamedTuple):
@@ -129,6 +130,7 @@ class Findings:
     evidence: Mapping[str, Evidence] = field(default_factory=dict)
     score_certificate: Evidence | None = None
     reduced_profits: Floats | None = None
+    load_costs: Floats | None = None
     point: RelaxedPoint | None = None
     levels_proved: int = 0
     then_bound: float | None = None
@@ -143,10 +145,10 @@ class Findings:
         score = max(self.score_bound, bound.score, key=lambda each: sense * each)
         pieces = filter(None, (self.score_certificate, bound.certificate))
         certificate = max(pieces, key=lambda piece: sense * piece.bound, default=None)
-        profits = self.reduced_profits if bound.reduced_profits is None else bound.reduced_profits
-        return replace(
-            self, score_bound=score, score_certificate=certificate, reduced_profits=profits
-        )
+        found = replace(self, score_bound=score, score_certificate=certificate)
+        if bound.reduced_profits is None:
+            return found
+        return replace(found, reduced_profits=bound.reduced_profits, load_costs=bound.load_costs)
 
     def with_evidence(self, evidence: Evidence) -> Self:
         """Return the findings with this piece, if it is the best of its kind."""

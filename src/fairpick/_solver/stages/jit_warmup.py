@@ -31,7 +31,7 @@ from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import Incumbent
 from fairpick._solver.runtime.pipes import take_input
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.search import knapsack, knapsack_kernel
+from fairpick._solver.search import insertion, insertion_kernel, knapsack, knapsack_kernel
 from fairpick._solver.search.annealing import Aim, Annealer
 from fairpick._solver.search.feasibility import FeasibilitySearch
 from fairpick._solver.stages.initial import initialise
@@ -73,6 +73,13 @@ def _search(problem: Problem) -> None:
 def _annealing(problem: Problem) -> None:
     aim = Aim(np.full(9, 3.0), np.ones(9), allowance=1)
     list(Annealer(problem, aim, np.random.default_rng(0)).round(problem.nearest(None), 1.0))
+
+
+def _insertion(problem: Problem) -> None:
+    amounts = problem.load_matrix.amounts
+    table = insertion.Table(sparse.csr_array(amounts.shape), amounts.tocsc(), np.full(9, 3.0))
+    packing = insertion.new_packing(table, np.ones(9), np.random.default_rng(0))
+    insertion_kernel.anneal(packing, 1.0, 1.0)
 
 
 def _bounds(problem: Problem) -> None:
@@ -119,6 +126,7 @@ STAGES = {
     "search": _search,
     "structures": _structures,
     "annealing": _annealing,
+    "insertion": _insertion,
     "bounds": _bounds,
     "cliques": _cliques,
     "branching": _branching,

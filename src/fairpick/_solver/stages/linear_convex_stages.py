@@ -24,6 +24,7 @@ from fairpick._solver.proof.claims import ScoreClaim
 from fairpick._solver.runtime.incumbent import MethodUsed, Ranking, ScoreBound, Solution
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Pause, Task, Worker, run_workers
+from fairpick._solver.search import insertion
 from fairpick._solver.search.annealing import Aim, anneal
 from fairpick._solver.search.cores import search_on_cores
 from fairpick._solver.stages.certify import certify
@@ -77,9 +78,12 @@ def highest_total(problem: Problem, outer: Run) -> None:
     elif run.method == "mip":
         run_workers([[Worker(proof())]], run, parameters.HIGHS_WORK)
     else:
-        search = partial(_search, _for_the_search(problem, target, run), target, run)
+        if table := insertion.table_of(problem, target):
+            search = partial(insertion.insert, problem, table, run)
+        else:
+            search = partial(_search, _for_the_search(problem, target, run), target, run)
         workers = [
-            *prover_workers(prover, problem.size, run, relaxed.is_set),
+            *prover_workers(prover, problem, run, relaxed.is_set),
             Worker(proof(), share),
         ]
         _race(search, workers, problem, run.stage(1), prover)
