@@ -123,7 +123,7 @@ class Session:
         kind = loop.RowGeneration if run.question.protection is None else Sampling
         rounds = kind(self._working, run.question, run, answer)
 
-        def in_turn(step: Callable[[], None]) -> None:
+        def in_turn(step: Callable[[], object]) -> None:
             with self._turn:
                 step()
 

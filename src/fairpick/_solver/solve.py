@@ -3,11 +3,13 @@
     formulate -> compile -> initial solution and bounds -> enumeration, or the objective's stages
               -> completion, for benefits -> all that again for a second goal -> result
 
-On a very long log the stages run inside row generation, on a working set of agents. Stages that
-need Numba are imported when they are reached, so a tiny input never loads it.
+On a very long log, or under smooth burdens, the stages run inside row generation, on a working set
+of agents. Stages that need Numba are imported when they are reached, so a tiny input never
+loads it.
 """
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from fairpick._base import parameters
@@ -52,17 +54,24 @@ def _through_the_stages(run: Run) -> Problem:
     # A caller who is in this much of a hurry is better served by greed than by waiting for Numba.
     is_hurried = (run.budget.time_limit or math.inf) < parameters.SHORT_LIMIT and not is_loaded()
 
+    has_rounds = not is_hurried and loop.is_worthwhile(problem, run)
+    rounds = loop.in_memory(run, answer) if has_rounds else None
+
     def start() -> None:
-        initialise(problem, run)
+        if rounds is None:
+            initialise(problem, run)
+        else:
+            rounds.initialise()
         if is_hurried and run.start is None and METHODS[run.method].is_general:
             construct_greedily(problem, run)
 
     def work() -> None:
         if not (is_hurried or (run.method == "auto" and enumeration.is_tiny(problem))):
             preload(problem.size, run.threads)
-        if loop.is_worthwhile(problem, run):
-            loop.in_memory(run, answer)
-        else:
+        if rounds is None:
+            answer(problem, run)
+        elif rounds.work(loop.most_agents(problem)):
+            initialise(problem, replace(run, start=run.incumbent.findings.selection))
             answer(problem, run)
 
     is_instant = run.method == "auto" and enumeration.is_instant(problem)

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from fairpick._base.errors import SolverError
-from fairpick._model.arrays import Floats, Ints, Mask, per_entry
+from fairpick._model.arrays import Floats, Ints, Mask, per_entry, reduce_rows
+from fairpick._model.csr import take_rows
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.summaries import CandidateStats, LoadSummary, in_ranges
 
 T = TypeVar("T")
 
 WORST = 10  # each pass brings at least this many of a block's worst-off agents
+_LOOKED_AT = 60  # of the worst agents, for each leader that is wanted
 
 
 class Block(NamedTuple):
@@ -89,6 +91,7 @@ class Ask(NamedTuple):
     x_level: float = math.inf
     likely: Floats | None = None  # each candidate's chance to be in the plans to come
     spare_pairs: float = 0  # of the agents whom those would load most
+    leaders: int = 0  # if not 0, only about this many are wanted, with different main causes
 
 
 def candidate_stats_of(block: Block) -> CandidateStats:
@@ -130,6 +133,12 @@ def heaviest(block: Block, known: Known, pairs: float) -> Newcomers:
     return newcomers(block, known, _highest(block, _open(block, known), full, pairs))
 
 
+def leaders(block: Block, known: Known, x: Mask | Floats, level: float, most: int) -> Newcomers:
+    """Bring, for each of up to `most` candidates, the worst-off agent over the level whom it burdens most."""
+    loads = block.load_matrix.loads(x)
+    return newcomers(block, known, _leaders(block, _open(block, known), x, loads, level, most))
+
+
 def summary(block: Block, known: Known, plans: Sequence[Mask]) -> list[LoadSummary]:
     """Rate each plan on the block."""
     return [_census(block, known, block.load_matrix.loads(plan)) for plan in plans]
@@ -148,6 +157,12 @@ def consult(block: Block, known: Known, ask: Ask) -> tuple[LoadSummary, Newcomer
     """
     load_matrix, is_open = block.load_matrix, _open(block, known)
     loads = risk = load_matrix.loads(ask.plan)
+    if ask.leaders:
+        parts = [_leaders(block, is_open, ask.plan, loads, ask.level, ask.leaders)]
+        if ask.x is not None:
+            fractional = load_matrix.loads(ask.x)
+            parts.append(_leaders(block, is_open, ask.x, fractional, ask.x_level, ask.leaders))
+        return _census(block, known, loads), newcomers(block, known, np.concatenate(parts))
     over = loads > ask.level
     if ask.x is not None:
         fractional = load_matrix.loads(ask.x)
@@ -227,6 +242,20 @@ def _highest(block: Block, among: Mask, key: Floats, pairs: float) -> Ints:
     agents = agents[np.argsort(-key[agents], kind="stable")]
     sizes = 1 + load_matrix.amounts.indptr[agents + 1] - load_matrix.amounts.indptr[agents]
     return agents[: 1 + np.searchsorted(np.cumsum(sizes), pairs)]
+
+
+def _leaders(
+    block: Block, among: Mask, x: Mask | Floats, loads: Floats, level: float, most: int
+) -> Ints:
+    """Neighbours have nearly the same row, and the same main cause. The worst of them stands for all."""
+    agents: Ints = np.flatnonzero(among & (loads > level))
+    agents = _top(agents, loads[agents], _LOOKED_AT * most)
+    agents = agents[np.argsort(-loads[agents], kind="stable")]
+    rows = take_rows(block.load_matrix.amounts, agents)
+    parts = rows.data * x[rows.indices]
+    is_main = parts == per_entry(reduce_rows(np.maximum, rows, parts), rows)
+    causes = reduce_rows(np.maximum, rows, rows.indices * is_main)
+    return agents[np.sort(np.unique(causes, return_index=True)[1])[:most]]
 
 
 def _worst_off(block: Block, known: Known, loads: Floats) -> Ints:

@@ -26,6 +26,7 @@ from fairpick._model.tolerances import DISTINCT, SAME
 from fairpick._solver.exact import enumeration
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation import blocks
+from fairpick._solver.row_generation.smoothness import is_smooth
 from fairpick._solver.row_generation.working_set import WorkingSet
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import (
@@ -55,10 +56,14 @@ def is_worthwhile(problem: Problem, run: Run) -> bool:
         run.question.objective.by_row_generation
         and run.question.protection is None
         and METHODS[run.method].is_general
-        and problem.constraints.matrix.nnz
-        < parameters.FIRST_PAIRS  # each round compiles them again
-        and load_matrix.num_pairs > 5 * parameters.FULL_PAIRS
-        and load_matrix.num_agents > parameters.AGENTS_A_CANDIDATE * load_matrix.num_candidates
+        and problem.constraints.matrix.nnz < parameters.FIRST_PAIRS  # each round compiles them
+    ):
+        return False
+    if is_smooth(run.question.instance.load_matrix):
+        return True
+    if (
+        load_matrix.num_pairs <= 5 * parameters.FULL_PAIRS
+        or load_matrix.num_agents <= parameters.AGENTS_A_CANDIDATE * load_matrix.num_candidates
     ):
         return False
     block = blocks.Block(range(load_matrix.num_agents), load_matrix, None)
@@ -67,14 +72,20 @@ def is_worthwhile(problem: Problem, run: Run) -> bool:
     )
 
 
+def most_agents(problem: Problem) -> float:
+    """Return the size of a working set past which the whole problem is better solved at once."""
+    is_large = problem.load_matrix.num_pairs > parameters.FULL_PAIRS
+    return math.inf if is_large else parameters.SMOOTH_MOST_AGENTS
+
+
 def _are_scattered(heaviest: LoadMatrix) -> bool:
     """Whether the agents with most to bear are spread over the candidates. On a map they are neighbours."""
     reached = int(np.count_nonzero(heaviest.candidate_degrees))
     return 2 * reached > min(heaviest.num_candidates, heaviest.num_pairs / 4)
 
 
-def in_memory(run: Run, answer: Answer) -> None:
-    """Go on with an initialised run whose instance has all the agents."""
+def in_memory(run: Run, answer: Answer) -> "RowGeneration":
+    """Return the rounds for a run whose instance has all the agents."""
     question, instance = run.question, run.question.instance
     block = blocks.Block(
         range(instance.num_agents), instance.load_matrix, instance.side_data.population
@@ -83,15 +94,14 @@ def in_memory(run: Run, answer: Answer) -> None:
     working = WorkingSet(blocks.OneBlock(block), instance, totals)
     working.enrol(set(map(str, question.exempt.tolist())), question.counts_empty)
     exempt = np.flatnonzero(np.isin(np.array(working.instance.agents, np.int64), question.exempt))
-    rounds = RowGeneration(
+    return RowGeneration(
         working,
         replace(question, exempt=exempt),
-        replace(run, start=run.incumbent.findings.selection),
+        run,
         answer,
         lambda evidence: evidence.lifted(np.array(working.instance.agents, np.int64)),
+        is_smooth(instance.load_matrix),
     )
-    rounds.initialise()
-    rounds.work()
 
 
 class RowGeneration:
@@ -104,8 +114,13 @@ class RowGeneration:
         run: Run,
         answer: Answer,
         lift: Callable[[Evidence], Evidence] = lambda evidence: evidence,
+        is_smooth: bool = False,
     ) -> None:
-        """`question` is by places in the working set. `lift` turns those into the run's own."""
+        """`question` is by places in the working set. `lift` turns those into the run's own.
+
+        If the input `is_smooth`, the working set stays small for as long as it can.
+        """
+        self._is_smooth = is_smooth
         self.summaries: dict[bytes, LoadSummary] = {}  # of each selection that has been the best
         self._working, self._question, self._answer, self._lift = working, question, answer, lift
         self._run = run.ranked(Ranking.CALLER)
@@ -123,8 +138,11 @@ class RowGeneration:
     def initialise(self) -> None:
         """Give the incumbent a first selection. Only Ctrl-C cuts this short."""
         self._working.check = self._run.budget.check_interrupt
-        self._working.seed(parameters.FIRST_PAIRS)
-        self._is_tail = _are_scattered(self._working.instance.load_matrix)
+        if self._is_smooth:
+            self._working.bring(blocks.leaders, 2 * self._likely, 0, parameters.LEADERS)
+        else:
+            self._working.seed(parameters.FIRST_PAIRS)
+        self._is_tail = not self._is_smooth and _are_scattered(self._working.instance.load_matrix)
         problem, inner = self._new_round(replace(self._run, start=None), Budget())
         if self._run.start is not None and (start := solution_near(problem, self._run.start)):
             self._rate(start.selection, start.load)
@@ -133,26 +151,34 @@ class RowGeneration:
         self._pass_bounds(inner.incumbent.findings)
         self._working.check = self._run.budget.check
 
-    def work(self) -> None:
-        """Go on until proof or the budget's end, and then break ties if the run asks for that."""
+    def work(self, most_agents: float = math.inf) -> bool:
+        """Go on until proof or the budget's end, and then break ties if the run asks for that.
+
+        Returns true if it gave up sooner, because the working set grew past `most_agents`.
+        """
         run = self._run
         try:
             with run.budget.surviving():
-                self._improve(run.stage(parameters.MAX_LOAD_SHARE if run.tie_break else 1))
+                stage = run.stage(parameters.MAX_LOAD_SHARE if run.tie_break else 1)
+                if self._improve(stage, most_agents):
+                    return True
             if run.tie_break and run.incumbent.is_allowed:
                 self._break_ties()
         except (blocks.Lost, InputError) as error:  # or a lost block's files have changed
             run.incumbent.report(
                 Note(f"{with_flags(error)} This is the best selection up to then.")
             )
+        return False
 
-    def _improve(self, run: Run) -> None:
+    def _improve(self, run: Run, most_agents: float) -> bool:
         budget, scale, left = run.budget, 1.0, parameters.ROUNDS_EFFORT
         while not run.incumbent.done:
             budget.check()
+            if self._working.instance.num_agents > most_agents:
+                return True
             if budget.time_limit is None and (left <= 0 or self._number > parameters.MOST_ROUNDS):
                 budget.stop("work")
-                return
+                break
             stage = budget.share(0.7)  # the rest is for rating and repairs
             stage.time_limit = stage.time_limit and min(
                 stage.time_limit, parameters.ROUND_SECONDS * scale
@@ -168,10 +194,10 @@ class RowGeneration:
                 self._take(problem, inner)
             # A round that ended in proof used little of its allowance, and the next needs no more.
             if not inner.incumbent.done or self._number % 10 == 0:
-                left, scale = (
-                    left - parameters.ROUND_EFFORT * scale,
-                    scale * parameters.ROUND_GROWTH,
-                )
+                left -= parameters.ROUND_EFFORT * scale
+                is_settled = self._is_smooth and not self._found_violations
+                scale *= parameters.ROUND_GROWTH ** (1 + 2 * is_settled)
+        return False
 
     def _break_ties(self) -> None:
         """What is proved of ties on some agents holds for all, if no other is at the max load."""
@@ -250,6 +276,8 @@ class RowGeneration:
         """Make a pass, and give the incumbent the plan if it is the best so far."""
         working, incumbent = self._working, self._run.incumbent
         ask = blocks.Ask(plan, just_over(level), parameters.PAIRS_A_PASS)
+        if self._is_smooth:
+            ask = ask._replace(leaders=max(parameters.LEADERS, working.instance.num_agents // 2))
         if point is not None:
             ask = ask._replace(x=point.x, x_level=self.question.loads(point.x).max(initial=0))
         self._likely = 0.7 * self._likely + 0.3 * (plan if point is None else (plan + point.x) / 2)
