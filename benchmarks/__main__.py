@@ -16,6 +16,7 @@ from benchmarks import (
     rules,
     signals,
     states,
+    studies,
 )
 from benchmarks.race import Results
 from benchmarks.rivals import RIVALS
@@ -26,6 +27,7 @@ PARTS = {
     "objectives": comparison.objectives,
     "rules": rules.rules,
     "states": states.states,
+    "studies": studies.studies,
     "outside": outside.outside,
     "threads": comparison.threads,
     "growth": limits.growth,
@@ -73,6 +75,9 @@ def main(arguments: list[str] | None = None) -> None:
         "--states", type=Path, metavar="FOLDER", help="instances for the part states"
     )
     parser.add_argument(
+        "--studies", type=Path, metavar="FOLDER", help="instances for the part studies"
+    )
+    parser.add_argument(
         "--share", type=float, default=0.75, help="of the candidates, as k in states"
     )
     parser.add_argument("--seconds", type=float, default=10, help="for fairpick")
@@ -118,6 +123,7 @@ def main(arguments: list[str] | None = None) -> None:
         rules=given.rules,
         outside=given.outside,
         states=given.states,
+        studies=given.studies,
         share=given.share,
         quick=quick,
     )

@@ -31,6 +31,7 @@ class Setting:
     rules: Path | None
     outside: Path | None
     states: Path | None
+    studies: Path | None
     share: float
     quick: bool
 

@@ -22,11 +22,10 @@ def _kernels() -> set[Dispatcher]:
     root, kernels = Path(fairpick.__file__).parent, set()
     for path in sorted(root.rglob("*.py")):
         parts = path.relative_to(root).with_suffix("").parts
-        if parts[0] not in ("_cli", "_formats") and "_runtime.jit import" in path.read_text(
-            encoding="utf-8"
-        ):
+        if parts[0] == "_solver" and "_base.jit import" in path.read_text(encoding="utf-8"):
             members = vars(importlib.import_module(".".join(["fairpick", *parts]))).values()
             kernels |= {each for each in members if isinstance(each, Dispatcher)}
+    assert kernels
     return {kernel for kernel in kernels if kernel.stats.cache_path}
 
 
