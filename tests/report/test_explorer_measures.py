@@ -116,6 +116,9 @@ def test_the_commands_on_the_page_ask_the_same(cli, read, tmp_path):  # noqa: F8
     asked = {"maximize": "sum(worth)", "then": "minimize avg(dust)", "parameters": {"most": 1.5}}
     asked |= {"require": ["noise <= limit_db", "dust <= :most"]}
     result = fairpick.solve(valley(tmp_path / "agents.csv", tmp_path / "sites.csv"), **asked)
+    result.save(
+        tmp_path / "RESULT.json"
+    )  # the commands name it, as flags cannot say all of the input
     reader = read(result)
     with reader.page.expect_download() as download:
         reader.page.get_by_role("button", name="Save your plan").press("Enter")
