@@ -11,7 +11,7 @@ import pytest
 from scipy import sparse
 from scipy.optimize import milp
 
-from benchmarks import held_out, race, ruled, states, warm
+from benchmarks import held_out, race, ruled, states, symmetric, warm
 from benchmarks.__main__ import PARTS, main
 from benchmarks.contestant import Task, contest
 from fairpick._solver.search import dense
@@ -137,6 +137,21 @@ def test_each_outside_kind_is_shown_in_its_own_terms(bench, tmp_path):
         "| c | cover | 7 by 7 | 4 | 4 |  | 4 |",
         "| d | minmax | 7 by 7 | 2 | 2 |  | 2 |",
     ]
+
+
+@pytest.mark.parametrize("points", [27, 45])
+def test_each_pair_of_points_is_in_one_triple(points):
+    triples = symmetric.steiner(points)
+    assert (triples.sum(axis=1) == 3).all()
+    assert ((triples.T @ triples).toarray()[np.triu_indices(points, 1)] == 1).all()
+
+
+def test_the_symmetric_covers_are_written_for_the_part_outside(tmp_path):
+    symmetric.write(tmp_path)
+    assert len(list(tmp_path.glob("*.json"))) == 9
+    cycles = sparse.load_npz(tmp_path / "cycles07.npz")
+    assert cycles.shape == (672, 448)
+    assert (cycles.sum(axis=0) == 6).all()
 
 
 def test_states_come_from_a_folder(bench, tmp_path, capsys):
