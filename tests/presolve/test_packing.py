@@ -4,8 +4,10 @@ import itertools
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint
 
 import fairpick
+from fairpick._solver.presolve import complement
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.presolve.packing_reductions import reduce_packing
 from fairpick._solver.runtime.budget import Budget
@@ -55,3 +57,30 @@ def test_crossover_gives_a_selection_that_fits_and_is_no_worse_than_either(seed)
         search.aim(problem.load_matrix.room_below(1 + 1e-9))
         search.keep_gains(best)
         assert fits[best @ (1 << np.arange(11)[::-1])] and best.sum() >= least
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_covers_complement_allows_the_same_selections_and_keeps_the_best(seed):
+    rng = np.random.default_rng(seed)
+    rows = (rng.random((9, 11)) < 0.4) * rng.integers(1, 2 + seed % 3, (9, 11)).astype(float)
+    rows[: seed % 4] *= 1.37
+    needs, values = np.minimum(rows.sum(axis=1) // 2, 1 + seed % 2), -rng.integers(0, 5, 11)
+    instance = fairpick.Instance.from_matrix(np.ones((1, 11)))
+    question = fairpick.solve(instance, require=LinearConstraint(rows, needs))._answer.question
+    cover = compile_problem(question).with_agents(np.arange(0))
+    assert complement.is_cover(cover)
+    whole, target = complement.as_packing(cover)
+    covers = EVERY[(needs <= EVERY @ rows.T).all(axis=1)]
+
+    def allowed(problem):
+        subsets = EVERY[: 2**problem.size, 11 - problem.size :]
+        fits = (
+            subsets @ problem.load_matrix.units.T <= problem.load_matrix.room_below(target)
+        ).all(1)
+        return np.array([problem.lift(x) for x in subsets[fits] if problem.constraints.allows(x)])
+
+    assert np.array_equal(np.unique(allowed(whole), axis=0), covers)
+    assert np.array_equal(whole.lift(whole.restrict(covers[0])), covers[0])
+    fewer = allowed(reduce_packing(whole, whole.slopes(values.astype(float)), target, Budget()))
+    assert (needs <= fewer @ rows.T).all()
+    assert (fewer @ values).max() == (covers @ values).max()

@@ -86,6 +86,11 @@ PACE = (
 )  # penalties raised in 100 steps, and the least steps that a dropped candidate stays out
 GROWTH_PACES = (100, 1), (35, 2), (100, 1), (35, 1), (200, 1)  # by turns, where a total is to grow
 GROWTH_FADE = 0.8  # of how much more is asked for, in each slice; every gain is added to that
+REGROWTH_SHARE = (
+    0.5  # of a stalled turn's patience, that then goes to climbs from the greedy selection
+)
+REGROWTH_PACE = 0, 1  # of those climbs
+REGROWTH_PATIENCE = 3  # times the work of starting one, without a gain, before the next
 RIVAL_ROWS = 16  # sampled for a worse one, before a row gets its first penalty
 DROP_ROWS, DROP_SAMPLE = (
     2,

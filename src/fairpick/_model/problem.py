@@ -65,6 +65,9 @@ class Problem:
         Selections with this max load or more may have been ruled out.
     people
         (agents,) populations, where merging agents has changed them.
+    is_complement
+        Whether x marks the candidates that are left out. `taken` still lists the instance's picks.
+        Only the searches for a linear objective take such a problem.
     """
 
     instance: Instance
@@ -76,6 +79,7 @@ class Problem:
     taken: Ints
     cutoff: float = math.inf
     people: Floats | None = None
+    is_complement: bool = False
 
     @classmethod
     def of(cls, instance: Instance, k: int) -> Self:
@@ -189,14 +193,23 @@ class Problem:
             domain=self.domain.fix(ones, zeros),
             constraints=self.constraints.fix(ones, zeros),
             candidates=self.candidates[free],
-            taken=np.r_[self.taken, self.candidates[ones]],
+            taken=np.r_[self.taken, self.candidates[zeros if self.is_complement else ones]],
         )
 
     def lift(self, chosen: Mask) -> Mask:
         """Postsolve: return a selection of this problem as one of the instance."""
-        return mask_of(
-            np.concatenate((self.taken, self.candidates[chosen])), self.instance.num_candidates
-        )
+        picks = self.candidates[~chosen if self.is_complement else chosen]
+        return mask_of(np.concatenate((self.taken, picks)), self.instance.num_candidates)
+
+    def restrict(self, selection: Mask) -> Mask:
+        """Return a selection of the instance as one of this problem, which may not allow it."""
+        chosen = selection[self.candidates]
+        return ~chosen if self.is_complement else chosen
+
+    def slopes(self, coefficients: Floats) -> Floats:
+        """Return how a linear function of the instance's selections rises with each x of this problem."""
+        own = coefficients[self.candidates]
+        return -own if self.is_complement else own
 
     def lift_bound(self, bound: float) -> float:
         """Return a lower bound on this problem's max load as one on the instance's.
@@ -218,7 +231,7 @@ class Problem:
         """
         totals = self.load_matrix.totals
         cost = totals / (totals.max(initial=0) or 1)
-        return cost if selection is None else cost - 2 * selection[self.candidates]
+        return cost if selection is None else cost - 2 * self.restrict(selection)
 
     def nearest(self, selection: Mask | None) -> Mask:
         """Return the domain's member nearest to a selection: a start for a search, as it may break constraints."""

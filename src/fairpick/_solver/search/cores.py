@@ -4,7 +4,7 @@ Its reduced profits say of most candidates that they are clearly in or clearly o
 core where a step is both cheaper and likelier to matter.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterable
 from itertools import count
 
 import numpy as np
@@ -23,20 +23,19 @@ from fairpick._solver.search.greedy import fill
 
 def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> Task:
     """A worker that improves on the incumbent without end, with loads under the target."""
-    value, is_knapsack = run.question.coefficients[problem.candidates], knapsack.suits(problem)
+    value, is_knapsack = problem.slopes(run.question.coefficients), knapsack.suits(problem)
     work = parameters.CORE_WORK + parameters.CORE_WORK_A_PAIR * problem.num_entries
-    best, point = fill(problem, target, value), None
+    greedy = fill(problem, target, value)
+    best, point = greedy, None
     for turn in count():
         found, own = run.incumbent.findings, stream + turn * run.threads
-        starts = [run.incumbent.selection[problem.candidates], best]
+        starts = [problem.restrict(run.incumbent.selection), best]
         if found.point is not point and (point := found.point):  # round the relaxation's point
-            starts.append(fill(problem, target, value, point.x[problem.candidates]))
+            starts.append(fill(problem, target, value, problem.slopes(point.x)))
         best = _best_of(problem, target, value, starts)
         yield 100.0 * problem.num_entries + 1e5
         yield Solution(problem.lift(best))
-        reduced = (
-            None if found.reduced_profits is None else found.reduced_profits[problem.candidates]
-        )
+        reduced = None if found.reduced_profits is None else problem.slopes(found.reduced_profits)
         if is_knapsack:
             reduced = _for_the_load(problem, value) if reduced is None else reduced
             size = parameters.KNAPSACK_CORES[(turn + stream) % len(parameters.KNAPSACK_CORES)]
@@ -51,7 +50,7 @@ def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> T
             extra = parameters.CORE_EXTRAS[(turn + stream) % len(parameters.CORE_EXTRAS)]
             part, is_open = problem, np.ones(problem.size, np.bool_)
             most = work / 4 if extra is None and reduced is not None else work
-            if not is_closed(found.score, found.score_bound, parameters.CORE_GAP):
+            if is_wide := not is_closed(found.score, found.score_bound, parameters.CORE_GAP):
                 most = work * (1 if reduced is None else parameters.WHOLE_PATIENCE)
             elif reduced is not None and extra is not None:
                 part, is_open = _core(
@@ -59,13 +58,17 @@ def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> T
                 )
             room = part.load_matrix.room_below(target)
             if growth.suits(part, value[is_open]):
-                steps, most = growth.grow(part, room, best[is_open], most, run, own), np.inf
+                steps = growth.grow(part, room, best[is_open], most, run, own)
+                if is_wide and greedy is not None:
+                    climbs = growth.regrow(part, room, greedy, run, own)
+                    steps = _or_else(steps, _for_a_while(climbs, parameters.REGROWTH_SHARE * most))
+                most = np.inf
             else:
                 steps = anneal(part, Aim(room, value[is_open]), run, own)
             work *= parameters.CORE_GROWTH if reduced is not None else 1
         latest = yield from _for_a_while(steps, most)
         if latest is not None:
-            best = _best_of(problem, target, value, [latest[problem.candidates], best])
+            best = _best_of(problem, target, value, [problem.restrict(latest), best])
 
 
 def _for_a_while(steps: Task, work: float) -> Generator[float | Solution, None, Mask | None]:
@@ -79,6 +82,12 @@ def _for_a_while(steps: Task, work: float) -> Generator[float | Solution, None, 
         elif (spent := spent + step) > work:
             break
     return latest
+
+
+def _or_else(steps: Task, others: Iterable[float | Solution]) -> Task:
+    """Pass on a search's steps, and then the others' if it has found no selection."""
+    if (yield from _for_a_while(steps, np.inf)) is None:
+        yield from others
 
 
 def _best_of(problem: Problem, target: float, value: Floats, starts: list[Mask | None]) -> Mask:

@@ -29,7 +29,7 @@ def grow(
 
     It asks for as much more as it has lately gained, and keeps its gains region by region.
     """
-    value = run.question.coefficients[problem.candidates]
+    value = problem.slopes(run.question.coefficients)
     fit, gain = FeasibilitySearch(problem, run.generator(stream), value), least_gain(value)
     fit.set_pace(*parameters.GROWTH_PACES[stream % len(parameters.GROWTH_PACES)])
     fit.start_from(start)
@@ -56,3 +56,31 @@ def grow(
             yield from (Solution(problem.lift(best)), rating)
     if total > reported:
         yield Solution(problem.lift(best))
+
+
+def regrow(problem: Problem, room: Floats, greedy: Mask, run: Run, stream: int) -> Task:
+    """A worker that makes short, independent climbs without end, and yields each that beats the incumbent.
+
+    Each starts from `greedy`, which fits the room, and raises no penalty. Penalties
+    lead a walk to the commonest good selections. A rare, regular one is found early or not at all.
+    """
+    coefficients, generator = run.question.coefficients, run.generator(stream)
+    value = problem.slopes(coefficients)
+    gain, ceiling, record = least_gain(value), -problem.domain.least_cost(-value), -np.inf
+    while True:
+        fit = FeasibilitySearch(problem, generator, value)
+        fit.set_pace(*parameters.REGROWTH_PACE)
+        fit.start_from(best := greedy)
+        fit.aim(room)
+        yield fit.aiming
+        stalled, patience = 0.0, parameters.REGROWTH_PATIENCE * fit.aiming
+        while stalled < patience and (wanted := float(value[best].sum()) + gain) <= ceiling:
+            fit.ask_for(wanted)
+            yield (work := fit.advance(parameters.SEARCH_SLICE) + 3.0 * problem.size + 2e4)
+            best, stalled = (fit.selected, 0) if fit.fits else (best, stalled + work)
+        selection = problem.lift(best)
+        if (total := float(coefficients[selection].sum())) > max(
+            record, run.incumbent.findings.score
+        ):
+            record = total
+            yield Solution(selection)

@@ -32,7 +32,8 @@ def swap(problem: Problem, room: Floats, appeal: Floats, run: Run, stream: int) 
     """A worker that yields each better selection, without end. Starts favour candidates of high `appeal`."""
     generator, domain, incumbent = run.generator(stream), problem.domain, run.incumbent
     coefficients = run.question.coefficients
-    value, fixed = coefficients[problem.candidates], coefficients[problem.taken].sum()
+    value = problem.slopes(coefficients)
+    fixed = coefficients[problem.lift(np.zeros(problem.size, np.bool_))].sum()
     counts, low, high = domain.rows()
     quotas = counts[1:].toarray()
     dense = problem.load_matrix.units.toarray(), problem.constraints.matrix.toarray()
@@ -41,9 +42,9 @@ def swap(problem: Problem, room: Floats, appeal: Floats, run: Run, stream: int) 
     state, best, gain = new_state(matrix, generator), -np.inf, least_gain(value)
     step_work = (20 + state.rated.shape[1] / 8) * (len(matrix) + 4)  # for each pick
     while True:
-        count = (
-            incumbent.selection.sum() - len(problem.taken) + generator.choice([-1, 0, 0, 0, 1, 1])
-        )
+        picks = incumbent.selection.sum() - len(problem.taken)
+        count = problem.size - picks if problem.is_complement else picks
+        count += generator.choice([-1, 0, 0, 0, 1, 1])
         noise = generator.normal(0, parameters.KNAPSACK_NOISE * appeal.std(), len(appeal))
         state.selected[:], state.seen[:] = domain.with_count(count).cheapest(noise - appeal), False
         work, left = step_work * max(state.selected.sum(), 1), parameters.KNAPSACK_STEPS

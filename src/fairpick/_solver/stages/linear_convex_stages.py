@@ -12,12 +12,13 @@ from fairpick._model.caps import target_of
 from fairpick._model.objectives.convex import Convex
 from fairpick._model.objectives.linear import lift_total
 from fairpick._model.problem import LINEAR_FEATURES, Feature, Problem, accepting
+from fairpick._model.tolerances import is_closed
 from fairpick._solver.bounds.convex_bound import bound_convex
 from fairpick._solver.bounds.linear_bound import bound_linear
 from fairpick._solver.exact import highs
 from fairpick._solver.highs.formulations import within_room
 from fairpick._solver.highs.policy import Purpose, may_prove
-from fairpick._solver.presolve import reductions
+from fairpick._solver.presolve import complement, reductions
 from fairpick._solver.presolve.fixing import fix_by_value
 from fairpick._solver.presolve.packing_reductions import reduce_packing
 from fairpick._solver.proof.claims import ScoreClaim
@@ -47,9 +48,12 @@ def highest_total(problem: Problem, outer: Run) -> None:
         threading.Event(),
     )
 
-    # Our cuts and searches are made for packing, so HiGHS does not wait on a large cover.
+    # Our cuts are made for packing, so HiGHS does not wait on a large cover.
     is_covering = (
         Feature.COVERING_ROWS in problem.features and problem.size > parameters.PROOF_CANDIDATES
+    )
+    suits_the_search = (
+        complement.is_cover(problem) and not (problem.constraints.matrix.data % 1).any()
     )
 
     def bound(cost: float) -> ScoreBound:
@@ -69,7 +73,9 @@ def highest_total(problem: Problem, outer: Run) -> None:
 
     def share() -> float:
         is_idle = relaxed.is_set() and problem.size > parameters.FEW_CANDIDATES
-        if is_covering and relaxed.is_set():
+        found = run.incumbent.findings
+        is_near = is_closed(found.score, found.score_bound, parameters.CORE_GAP)
+        if is_covering and relaxed.is_set() and (is_near or not suits_the_search):
             return parameters.FEW_BRANCHING_SHARE
         return parameters.BRANCHING_SHARE if is_idle else 1
 
@@ -81,7 +87,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
         if table := insertion.table_of(problem, target):
             search = partial(insertion.insert, problem, table, run)
         else:
-            search = partial(_search, _for_the_search(problem, target, run), target, run)
+            search = partial(_search, *_for_the_search(problem, target, run), run)
         workers = [
             *prover_workers(prover, problem, run, relaxed.is_set),
             Worker(proof(), share),
@@ -90,17 +96,19 @@ def highest_total(problem: Problem, outer: Run) -> None:
     certify(compiled, run)
 
 
-def _for_the_search(problem: Problem, target: float, run: Run) -> Problem:
-    """Apply presolve reductions that certificates cannot express. Only the search may use the result."""
+def _for_the_search(problem: Problem, target: float, run: Run) -> tuple[Problem, float]:
+    """Apply presolve reductions that certificates cannot express. Returns the search's problem and target."""
     coefficients, held = run.question.coefficients, run.incumbent.selection[problem.candidates]
     value = coefficients[problem.candidates]
     problem = fix_by_value(problem, value, float(value[held].sum()))
+    if complement.is_cover(problem):
+        problem, target = complement.as_packing(problem)
     if reduce_packing.accepts(problem) and (problem.domain.least, problem.domain.most) == (
         0,
         problem.size,
     ):
-        return reduce_packing(problem, coefficients[problem.candidates], target, run.budget)
-    return problem
+        problem = reduce_packing(problem, problem.slopes(coefficients), target, run.budget)
+    return problem, target
 
 
 def _search(problem: Problem, target: float, run: Run, stream: int) -> Task:
