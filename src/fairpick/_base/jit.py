@@ -22,10 +22,11 @@ from numba.core import event
 
 from fairpick._base import parameters, structs
 from fairpick._base.compile_time import compile_clock
+from fairpick._base.pipeline import HelperCompiler, remember_operators
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _FOLDERS: list[str] = []  # that hold a kernel's cache
 UNCACHED: list[Callable[..., Any]] = []
 BEFORE_COMPILING: list[
@@ -86,7 +87,7 @@ def helper(function: Function, **options: Any) -> Function:
     Without Numba's runtime it does no reference counting on the arrays that it is passed, which
     would otherwise cost more than a short function's own work.
     """
-    quick = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    quick = {"no_cpython_wrapper": True, "_nrt": False, "pipeline_class": HelperCompiler}
     dispatcher = numba.njit(**_OPTIONS, **quick, **options)(function)
     if _has_method(dispatcher, "get_call_template", "args", "kws"):
         template = dispatcher.get_call_template
@@ -147,3 +148,4 @@ def _is_ours(compiling: Any) -> bool:
 
 
 event.register("numba:compile", _Listener())
+remember_operators()
