@@ -50,14 +50,7 @@ def cli(capsys, tmp_path, monkeypatch):
 def cut_work(patch, share):
     """Cuts the work of untimed runs, which makes them short and the same on any machine."""
 
-    def budget(time_limit, effort=1):
-        return Budget(time_limit, effort=effort * share)
-
-    for module in (
-        "fairpick._api.running",
-        "fairpick._solver.several.series",
-    ):
-        patch.setattr(f"{module}.Budget", budget)
+    patch.setattr("fairpick._api.running.Budget", lambda limit: Budget(limit, effort=share))
 
 
 @pytest.fixture

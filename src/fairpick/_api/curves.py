@@ -206,7 +206,7 @@ def _ks(question: Question, run: Run, nested: bool) -> list[float]:
 
 def _briefly(question: Question, run: Run) -> Answer:
     """Answer with the time and the work of one point of ten. Ctrl-C is raised."""
-    series = Series(replace(run, tie_break=False), 1 / _POINTS)
+    series = Series(replace(run, tie_break=False))
     own, problem, refutation = series.solve(question, _POINTS, None)
     if series.interrupted or problem is None:
         raise refutation or KeyboardInterrupt

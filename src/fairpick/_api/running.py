@@ -5,6 +5,7 @@ from typing import Any
 
 from fairpick._analysis.user_terms import is_score_a_level
 from fairpick._api.plans import selection_of
+from fairpick._base import parameters
 from fairpick._base.errors import InputError, listing
 from fairpick._base.messages import flag
 from fairpick._base.subprocesses import usable_cores
@@ -33,6 +34,10 @@ def run_of(question: Question, study: Study, progress: Any, may_break_ties: bool
     if progress and not callable(progress):
         raise InputError(f"progress takes True, False or a function, not {progress!r}.")
     budget = Budget(study.time_limit)
+    if study.time_limit is None:
+        work = parameters.HIGHS_WORK if study.method == "mip" else parameters.COMMAND_WORK
+        pairs = question.instance.load_matrix.num_pairs
+        budget.work_limit = budget.effort * (work + parameters.COMMAND_WORK_A_PAIR * pairs)
     breaks_ties = (
         study.tie_break and may_break_ties and has_ties and METHODS[study.method].is_general
     )

@@ -6,9 +6,15 @@ loop, and the numerical tolerances are in `_model/tolerances.py`.
 """
 
 # Budgets, for each thread, where there is no time limit.
+COMMAND_WORK, COMMAND_WORK_A_PAIR = 1e10, 1500  # of a whole command, however many solves it has
+SOLVE_WORK, SOLVE_WORK_A_PAIR = (
+    1e7,
+    500,
+)  # that each solve of a series counts for, beside its workers
 WORK = 2.5e9  # of the search and the bound on any input
 WORK_A_PAIR = 300  # and more for each pair
 HIGHS_WORK = 6e10  # of `--method mip`
+HIGHS_START_WORK = 2e8  # of starting its process
 FIRST_EPOCH_WORK = 4e6  # between two barriers, at first
 LONGEST_EPOCH_WORK = 1e8
 STALL_WORK = 5e8  # with nothing gained for this long, or as long again, a run ends
@@ -16,10 +22,8 @@ STALL_WORK_A_PAIR = 100
 STALL_WORK_UNPROVED = 1e5  # for each pair, if that is less, where no proof is being sought
 STALL_FACTOR = 4  # on that, where the prover may be about to finish
 LEAST_GAIN = 1e-4  # in a figure or its bound, relatively, that counts as one
-CURVE_RUNS = 3  # a whole curve has the budget of this many runs
-FORCED_RUNS = 30  # and all the forced solves of `explain` that of this many
 
-# Shares of a time limit.
+# Shares of a time limit, or of a command's work.
 MAX_LOAD_SHARE = 0.9  # for the max load, before its ties
 LEXIMAX_SHARE = 0.5  # the same, where every level is ranked
 DOMINANCE_SHARE = 0.2  # for finding dominated agents; those not visited by then are kept
@@ -206,9 +210,6 @@ TRIAL_PIVOTS = 12  # of each such trial
 TIES_SHARE = 0.1  # of the default work, for each stage
 TIES_WORK, TIES_WORK_A_PAIR = 5e6, 800  # or this, if it is less
 TIES_HIGHS_WORK = 1e9  # for one proof
-UNSERVED_HIGHS_WORK = 1e10  # the same, where the least benefit is 0
-LEVELS_HIGHS_WORK = 1e10  # for all the levels, where there is no time limit
-HIGHS_START_WORK = 7e7  # that each of their proofs counts for at least
 
 # Naming the requirements that clash.
 CLASH_TRIES = 40  # subsets that may be searched; those that are plain cost a small part of one

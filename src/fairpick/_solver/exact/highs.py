@@ -65,6 +65,7 @@ def minimise(
     unit, best = float(next(steps, 0)), -math.inf
     if not (integral := bool(unit) and sizes.max(initial=0) <= 1e6 * unit):
         unit = float(sizes.max()) / 1e4
+    yield parameters.HIGHS_START_WORK
     try:
         with contextlib.closing(
             messages(model._replace(cost=model.cost / unit), run.budget)
@@ -81,7 +82,7 @@ def minimise(
                     best = unit * (math.ceil(sure) if integral else sure)
                     if on_bound:
                         yield on_bound(best)
-                yield message.tick * _tick_work(model)
+                yield message.tick * _tick_work(problem, model)
     except SolverError as error:
         yield _failure(error)
     return best
@@ -91,9 +92,9 @@ def _failure(error: SolverError) -> Note:
     return Note(f"{error} The result stands without its help.")
 
 
-def _tick_work(model: Model) -> float:
-    """Estimate the work that HiGHS does between two ticks."""
-    return 3e6 + 1e3 * float(model.rows.nnz)
+def _tick_work(problem: Problem, model: Model) -> float:
+    """Estimate the work that HiGHS does between two ticks. Variables for agents make it dearer."""
+    return (3e6 + 1e3 * float(model.rows.nnz)) * (1 + (len(model.cost) - problem.size) / 700)
 
 
 def _attempt(
@@ -103,6 +104,7 @@ def _attempt(
     model, unit = _model(problem, run.incumbent.dual_bound, cutoff)
     model.options.update(options)
     upper, lower, spent = cutoff, 0.0, 0.0
+    yield parameters.HIGHS_START_WORK
     with contextlib.closing(messages(model, run.budget)) as news:
         for message in news:
             if message.x is not None:
@@ -118,7 +120,7 @@ def _attempt(
             if (bound := _bound(problem, model, unit, proved, cutoff)) > lower:
                 lower = bound
                 yield Evidence("highs", problem.lift_bound(min(bound, upper)))
-            work = message.tick * _tick_work(model)
+            work = message.tick * _tick_work(problem, model)
             spent += work
             yield work
             is_overtaken = run.incumbent.primal_bound < upper * (1 - HIGHS_DOUBT)

@@ -1,6 +1,7 @@
 """The deadline and the stop signal that everything that loops looks at."""
 
 import contextlib
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -17,7 +18,8 @@ class Budget:
     """How long a run may go on, and why it stopped.
 
     With no time limit no decision reads the clock. Methods then count their work, in units of
-    roughly a nanosecond, and the run repeats exactly.
+    roughly a nanosecond, and the run repeats exactly. `work_limit` then takes the place of the time
+    limit, and is shared out in the same way. It ends a run's workers, but never raises `Stopped`.
     """
 
     def __init__(
@@ -26,6 +28,7 @@ class Budget:
         self.time_limit, self._parent = time_limit, parent
         self.effort = effort  # a factor on the work that methods allow themselves
         self.work = 0.0  # that each thread has done in it and its stages, if it has no time limit
+        self.work_limit = math.inf
         self.stopped_by: StoppedBy | None = None
         self.stage_stopped_by: StoppedBy | None = None  # what first cut one of its stages short
         self._lock = threading.Lock()
@@ -34,10 +37,16 @@ class Budget:
     def elapsed(self) -> float:
         return max(time.perf_counter() - compile_clock.seconds() - self._started, 0)
 
+    def work_left(self) -> float:
+        outer = math.inf if self._parent is None else self._parent.work_left()
+        return max(min(self.work_limit - self.work, outer), 0)
+
     def share(self, share: float) -> "Budget":
-        """Return a budget for one stage, with that share of the time left. It ends with this one."""
+        """Return a budget for one stage, with that share of what is left. It ends with this one."""
         left = None if self.time_limit is None else (self.time_limit - self.elapsed()) * share
-        return Budget(left, self, self.effort)
+        stage = Budget(left, self, self.effort)
+        stage.work_limit = self.work_left() * share
+        return stage
 
     def spend(self, work: float) -> None:
         self.work += work

@@ -54,16 +54,13 @@ def run_workers(
     `most_work` is the budget of each thread where there is no time limit, or, if `bounded`, always. Such a
     run also ends once it has gained nothing for `patience`, and for as long as it had run before.
     """
-    crew = _Crew(
-        lanes,
-        run,
-        most_work * run.budget.effort if bounded or run.budget.time_limit is None else math.inf,
-        patience,
-    )
+    budget = run.budget
+    most_work = most_work * budget.effort if bounded or budget.time_limit is None else math.inf
+    crew = _Crew(lanes, run, min(most_work, budget.work_left()), patience)
     # Held by the crew, it would close a cycle and keep the problem until the collector next runs.
     barrier = threading.Barrier(len(lanes), crew.end_epoch)
     side_by_side(lambda lane: crew.work(lane, barrier), len(lanes))
-    run.budget.spend(crew.epoch_end)
+    budget.spend(crew.epoch_end)
     if crew.errors:
         raise crew.errors[0]
 

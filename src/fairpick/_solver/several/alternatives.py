@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fairpick._base import parameters
 from fairpick._model.arrays import Mask
 from fairpick._model.formulation import held_to
 from fairpick._model.measures import Total
@@ -42,7 +41,7 @@ def alternatives(
         apart = np.count_nonzero(np.array(chosen) != other, axis=1)
         return bool(apart.all()), int(apart.sum())
 
-    series = Series(run, parameters.CURVE_RUNS / max(wanted, 1))
+    series = Series(run)
     while len(chosen) <= wanted:
         best = max(pool, key=distances, default=selection)
         if has_rows and not series.is_over:

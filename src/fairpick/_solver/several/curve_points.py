@@ -9,7 +9,6 @@ known, so selections are passed back as well.
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from fairpick._base import parameters
 from fairpick._base.errors import ImpossibleError, NotFoundError
 from fairpick._base.messages import with_flags
 from fairpick._model.answer import Answer
@@ -74,7 +73,7 @@ def _solved(
     questions: dict[float, Question], run: Run, nests: bool
 ) -> tuple[dict[float, _Point], dict[float, Exception]]:
     """Solve in the given order, and leave half of the time if the points are still to be nested."""
-    series = Series(run, parameters.CURVE_RUNS / len(questions))
+    series = Series(run)
     points: dict[float, _Point] = {}
     failures: dict[float, Exception] = {}
     given = [] if run.start is None else [(run.start, run.question)]

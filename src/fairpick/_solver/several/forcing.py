@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fairpick._base import parameters
 from fairpick._model.arrays import Ints, Mask
 from fairpick._model.certificate import Evidence
 from fairpick._model.objectives.maximin import people_at_least_load
@@ -53,9 +52,9 @@ def force(
     `known` has bounds that hold for every selection. Ctrl-C stops the run's budget.
     """
     question, forced = run.question, {at: replace(known) for at in candidates.tolist()}
-    effort, limit = parameters.FORCED_RUNS / max(len(forced), 1), run.budget.time_limit
+    limit = run.budget.time_limit
     has_ties = question.objective.loads_are_benefits
-    series = Series(replace(run, tie_break=has_ties), effort, time_share)
+    series = Series(replace(run, tie_break=has_ties), time_share)
 
     def needs_solve(each: Forced) -> bool:
         return not each.is_settled or (has_ties and not each.is_solved)

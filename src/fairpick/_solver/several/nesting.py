@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairpick._base import parameters
 from fairpick._model.arrays import Ints, Mask
 from fairpick._model.instance import Instance
 from fairpick._model.question import Question
@@ -27,7 +26,7 @@ def nested(points: list[tuple[Question, Findings]], run: Run) -> list[Findings |
     """
     if _selection(points[0][1]).sum() > _selection(points[-1][1]).sum():
         return nested(points[::-1], run)[::-1]
-    series = Series(run, parameters.CURVE_RUNS / len(points) / 2)
+    series = Series(run)
     rising = _chain(points, series, 2 * len(points), grows=True)
     falling = _chain(points[::-1], series, len(points), grows=False)[::-1]
     sizes = [abs(question.cost(_selection(found))) for question, found in points]

@@ -22,7 +22,7 @@ def answers_of(runs: Mapping[str, Run], whole: Run) -> dict[str, Answer | Except
     ImpossibleError, NotFoundError, KeyboardInterrupt
         None has an answer. It is the first only if that is proved of all.
     """
-    series, answers = Series(whole, 1), list[Answer]()
+    series, answers = Series(whole), list[Answer]()
     found: dict[str, Answer | Exception] = dict.fromkeys(
         runs, NotFoundError("The run was interrupted.")
     )

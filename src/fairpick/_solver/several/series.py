@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from fairpick._base import parameters
 from fairpick._base.errors import ImpossibleError
 from fairpick._model.arrays import Mask
 from fairpick._model.problem import Problem
@@ -34,12 +35,12 @@ class Attempt(NamedTuple):
 class Series:
     """Solves questions in turn with a run's options, within `time_share` of the time that it has left.
 
-    Without a time limit, each solve has `effort` as its share of the default work. Ctrl-C is never
+    Without a time limit, they share its work in the same way. Ctrl-C is never
     raised: it sets `interrupted`, and stops the run's budget.
     """
 
-    def __init__(self, run: Run, effort: float, time_share: float = 1) -> None:
-        self._run, self._effort = run, min(effort, 1)
+    def __init__(self, run: Run, time_share: float = 1) -> None:
+        self._run = run
         self._budget = run.budget.share(time_share)
 
     @property
@@ -67,7 +68,7 @@ class Series:
         known: Iterable[Finding] = (),
         like: Run | None = None,
     ) -> Attempt:
-        """Solve with one of that many shares of the time left. `known` must hold for this question.
+        """Solve with one of that many shares of what is left. `known` must hold for this question.
 
         With `like`, it has that run's options in place of the series' own.
         """
@@ -80,6 +81,7 @@ class Series:
                 attempt = Attempt(run, work_on(run))
             except ImpossibleError as error:
                 attempt = Attempt(run, None, error)
+        self._budget.spend(run.budget.work)
         if run.budget.stopped_by == "interrupt":
             self._interrupt()
         return attempt
@@ -101,7 +103,10 @@ class Series:
         like = like or self._run
         limit = self._budget.time_limit
         seconds = None if limit is None else max(limit - self._budget.elapsed(), 1e-9) / shares
-        budget = Budget(seconds, effort=self._effort)
+        budget = Budget(seconds, effort=self._budget.effort)
+        budget.work_limit = self._budget.work_left() / shares
+        pairs = question.instance.load_matrix.num_pairs
+        budget.spend(budget.effort * (parameters.SOLVE_WORK + parameters.SOLVE_WORK_A_PAIR * pairs))
         incumbent = Incumbent(question, budget, like.incumbent.gap)
         return replace(like, budget=budget, incumbent=incumbent, start=start)
 

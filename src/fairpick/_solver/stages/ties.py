@@ -45,7 +45,7 @@ def break_ties(problem: Problem, run: Run) -> None:
         # Some get nothing, so the score says nothing, and the ties are the whole answer.
         work = parameters.TIES_SHARE * default_work(problem, False)
         provable = may_prove(ties.problem, run, Purpose.LEXIMAX)
-        proof_work = parameters.UNSERVED_HIGHS_WORK
+        proof_work = parameters.HIGHS_WORK
     ties.search_level(0, run.stage(0.7), 4 * work if run.budget.time_limit else 2 * work)
     provable = provable and ties.side.is_proved(incumbent)
     if top_is_proved := provable and ties.prove_level(0, proof_work):
@@ -64,18 +64,25 @@ def level_by_level(problem: Problem, run: Run) -> None:
     ties, left = _Ties(problem, run), 2 * default_work(problem, False)
     provable, proved = may_prove(problem, run, Purpose.LEXIMAX), 0
     work = left / 200
-    while left > 0 or run.budget.time_limit:
+
+    def may_search() -> bool:
+        return bool(run.budget.time_limit) or min(left, run.budget.work_left()) > 0
+
+    while may_search():
         depth = proved
-        while depth < len(ties.levels()) and (left > 0 or run.budget.time_limit):
+        while depth < len(ties.levels()) and may_search():
             # Later levels are many, and each matters less.
             left -= (share := work / (1 + (depth - proved) / 4)) + ties.overhead
             ties.search_level(depth, run.stage(1), share)
+            run.budget.spend(ties.overhead)
             depth += 1
             if share < ties.overhead and depth > proved + 20:
                 break
         while provable and ties.side.is_proved(run.incumbent) and proved < len(ties.levels()):
-            may_go_on = run.budget.time_limit or ties.proving_work < parameters.LEVELS_HIGHS_WORK
-            provable = bool(may_go_on) and ties.prove_level(proved, 5 * parameters.TIES_HIGHS_WORK)
+            # A proof that fails must leave some work for the search.
+            provable = ties.prove_level(
+                proved, min(parameters.HIGHS_WORK, run.budget.work_left() / 2)
+            )
             run.incumbent.report(TiesProved(proved := proved + provable))
         if proved == len(ties.levels()):
             return
@@ -119,7 +126,6 @@ class _Ties:
     def __init__(self, problem: Problem, run: Run) -> None:
         self._run, self._incumbent, self.side = run, run.incumbent, side_of(run.question)
         self.problem = merge_duplicate_agents(problem)
-        self.proving_work = 0.0  # of HiGHS, so far
         self.overhead = 30.0 * problem.num_entries + 2e6  # of starting on a level
 
     def levels(self) -> Floats:
@@ -204,21 +210,9 @@ class _Ties:
         )
         model = within_room(problem, room, cost, lifts)
 
-        slowness = (
-            1 + load_matrix.num_agents * len(levels) / 500
-        )  # its ticks grow dearer with its variables
-
         def steps() -> Task:
-            with contextlib.closing(minimise(problem, model, stage)) as solving:
-                try:
-                    while True:
-                        step = next(solving)
-                        self.proving_work += step * slowness if isinstance(step, float) else 0
-                        yield step
-                except StopIteration as end:
-                    bounds.append(end.value)
+            bounds.append((yield from minimise(problem, model, stage)))
 
-        self.proving_work += parameters.HIGHS_START_WORK
         run_workers([[Worker(steps())]], stage, work, bounded=True)
         self._run.budget.check()
         return bounds[-1]
