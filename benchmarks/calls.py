@@ -1,12 +1,15 @@
-"""What a loop or a service sees: the first call, an empty cache, default stopping, and `explain`."""
+"""What a loop or a service sees: the first call, an empty cache, and default stopping."""
 
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -18,6 +21,26 @@ from benchmarks.page import number, seconds, table
 from benchmarks.setting import Setting
 
 _TINY = 30, 12
+_VOTES = {  # each with its file and its budget
+    "Wesoła": ("poland_warszawa_2023_wesola.pb", 1_011_308),
+    "Wieliczka": ("poland_wieliczka_2023.pb", 1_000_000),
+}
+_ON_A_VOTE = (
+    "solve --objective maximin -o plan.json",
+    "solve --objective leximin",
+    "solve -k 10 --objective nash",
+    "solve --objective maximin --then 'minimize sum(cost)'",
+    "solve -k 10 --objective leximax",
+    "tradeoff --objective maximin -k 2:20:2",
+    "lottery -k 10",
+    "explain plan.json",
+    "explain plan.json --alternatives 3",
+)
+_DEMO = (
+    "example wind",
+    "solve wind/study.toml -o plan.json -o plan.html",
+    "check wind/study.toml plan.json --strict",
+)
 _FIRST_CALL = """
 import sys, time, fairpick
 columns = {"agent_col": "userId", "candidate_col": "movieId"}
@@ -33,6 +56,7 @@ def calls(setting: Setting) -> dict[str, str]:
         "`uniform-s` with `--time-limit 1` and an empty cache, as a whole process": lambda: _cold(
             case
         ),
+        "the wind example, solved and checked with an empty cache, as three processes": _demo,
         "`uniform-s` with no time limit": lambda: _untimed(case),
         "a 100 by 40 table with its ties, against without": _ties,
         "a warm `solve` of 30 agents by 12 candidates": _tiny,
@@ -42,6 +66,9 @@ def calls(setting: Setting) -> dict[str, str]:
             _first_call(setting)
         )
         measures["`explain` for all 75 Los Angeles plants, at k = 45"] = lambda: _explain(setting)
+        for town in _VOTES:
+            what = f"{len(_ON_A_VOTE)} commands on {town}'s vote with no time limit, as processes"
+            measures[what] = partial(_vote, setting, town)
     fairpick.compile()
     rows = [
         [what, setting.once(f"calls-{at}", measure)]
@@ -55,21 +82,38 @@ def _clocked(call, *arguments, **keywords):
     return call(*arguments, **keywords), time.perf_counter() - started
 
 
+def _process(words: list, folder: str, **environment: str) -> float:
+    """Return the seconds that a command takes in a folder."""
+    command, variables = [sys.executable, "-m", "fairpick", *words], os.environ | environment
+    options = {"cwd": folder, "env": variables, "capture_output": True, "check": True}
+    return _clocked(subprocess.run, command, **options)[1]
+
+
 def _cold(case) -> str:
-    command = [
-        sys.executable,
-        "-m",
-        "fairpick",
-        "solve",
-        case.path,
-        "-k",
-        str(case.k),
-        "--time-limit",
-        "1",
-    ]
+    words = ["solve", Path(case.path).resolve(), "-k", str(case.k), "--time-limit", "1"]
     with tempfile.TemporaryDirectory() as empty:
-        environment = os.environ | {"NUMBA_CACHE_DIR": empty}
-        return f"{_clocked(subprocess.run, command, env=environment, capture_output=True, check=True)[1]:.1f} s"
+        return f"{_process(words, empty, NUMBA_CACHE_DIR=empty):.1f} s"
+
+
+def _demo() -> str:
+    with tempfile.TemporaryDirectory() as empty:
+        return (
+            f"{sum(_process(each.split(), empty, NUMBA_CACHE_DIR=empty) for each in _DEMO):.1f} s"
+        )
+
+
+def _vote(setting: Setting, town: str) -> str:
+    name, budget = _VOTES[town]
+    path, taken = (setting.data / "ballots" / name).resolve(), {}
+    with tempfile.TemporaryDirectory() as folder:
+        for line in _ON_A_VOTE:
+            command, *words = shlex.split(line)
+            rule = ["--require", f"sum(cost) <= {budget}"] * (command != "explain")
+            taken[line] = _process([command, path, *words, *rule], folder)
+    slowest = max(taken, key=taken.get)
+    return (
+        f"{median(taken.values()):.1f} s in the median, and {taken[slowest]:.1f} s for `{slowest}`"
+    )
 
 
 def _untimed(case) -> str:

@@ -1,6 +1,7 @@
 """Kernels work, and are cached, whether or not Numba's private methods are as we know them."""
 
 import numba
+import numpy as np
 import pytest
 from numba.core import caching, dispatcher
 
@@ -51,3 +52,13 @@ def test_a_helper_is_compiled_once_for_all_constants_if_numba_allows(has_changed
     double = jit.helper(lambda x: 2 * x)
     assert numba.njit(lambda: double(1) + double(2))() == 6
     assert len(double.signatures) == 1 + has_changed
+
+
+def test_an_operator_that_is_typed_from_memory_keeps_to_its_arguments():
+    def halves(whole, real):
+        return whole // 2, real // 2, whole // 2, real[0] // 2, len(real) // 2
+
+    halves.__module__ = "fairpick.test"
+    whole, reals, again, real, length = numba.njit(halves)(7, np.array([7.0]))
+    assert (whole, reals.tolist(), again, real, length) == (3, [3.0], 3, 3.0, 0)
+    assert (type(again), type(real)) == (int, float)

@@ -3,6 +3,7 @@
 As a script, it fills the cache for the stages that its arguments name, or ends when its standard input closes.
 """
 
+import gc
 import os
 import sys
 import threading
@@ -133,5 +134,6 @@ STAGES = {
 }
 
 if __name__ == "__main__":
+    gc.disable()  # which is an eighth of compiling
     threading.Thread(target=_end_with_parent, args=(take_input(),), daemon=True).start()
     rehearse(sys.argv[1:])
