@@ -62,13 +62,13 @@ def test_crossover_gives_a_selection_that_fits_and_is_no_worse_than_either(seed)
 @pytest.mark.parametrize("seed", range(30))
 def test_a_covers_complement_allows_the_same_selections_and_keeps_the_best(seed):
     rng = np.random.default_rng(seed)
-    rows = (rng.random((9, 11)) < 0.4) * rng.integers(1, 2 + seed % 3, (9, 11)).astype(float)
+    rows = (rng.random((9, 11)) < 0.4) * rng.integers(1, 2 + seed % 3, (9, 1)).astype(float)
     rows[: seed % 4] *= 1.37
-    needs, values = np.minimum(rows.sum(axis=1) // 2, 1 + seed % 2), -rng.integers(0, 5, 11)
+    needs, values = np.minimum(rows.sum(axis=1) // 2, 1 + seed % 5), -rng.integers(0, 5, 11)
     instance = fairpick.Instance.from_matrix(np.ones((1, 11)))
     question = fairpick.solve(instance, require=LinearConstraint(rows, needs))._answer.question
     cover = compile_problem(question).with_agents(np.arange(0))
-    assert complement.is_cover(cover)
+    assert complement.is_set_cover(cover)
     whole, target = complement.as_packing(cover)
     covers = EVERY[(needs <= EVERY @ rows.T).all(axis=1)]
 
@@ -84,3 +84,12 @@ def test_a_covers_complement_allows_the_same_selections_and_keeps_the_best(seed)
     fewer = allowed(reduce_packing(whole, whole.slopes(values.astype(float)), target, Budget()))
     assert (needs <= fewer @ rows.T).all()
     assert (fewer @ values).max() == (covers @ values).max()
+
+
+def test_a_cover_with_unequal_amounts_is_not_a_set_cover():
+    instance, rule = (
+        fairpick.Instance.from_matrix(np.ones((1, 3))),
+        LinearConstraint([[1, 2, 3]], 3),
+    )
+    problem = compile_problem(fairpick.solve(instance, require=rule)._answer.question)
+    assert not complement.is_set_cover(problem.with_agents(np.arange(0)))

@@ -1,39 +1,43 @@
-"""Turns a cover into the packing of the candidates that it leaves out, for the searches that are made for packing."""
+"""Turns a set cover into the packing of the candidates that it leaves out, for the searches made for packing."""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from fairpick._model.constraints import is_whole
+from fairpick._model.arrays import per_entry, reduce_rows
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.problem import Feature, Problem
 
 
-def is_cover(problem: Problem) -> bool:
-    """Whether any count is allowed, no agent's load is limited, and no pick can break a constraint."""
+def is_set_cover(problem: Problem) -> bool:
+    """Whether any count is allowed, no agent's load is limited, and each constraint asks for some picks of a set.
+
+    Where a row's amounts differ, annealing on the picks does better than a search on the complement.
+    """
+    matrix = problem.constraints.matrix
     return (
         problem.features == Feature.COUNT_RANGE | Feature.COVERING_ROWS
         and (problem.domain.least, problem.domain.most) == (0, problem.size)
         and not problem.load_matrix.num_agents
-        and not problem.constraints.highest.any()
+        and bool((matrix.data == per_entry(reduce_rows(np.minimum, matrix), matrix)).all())
     )
 
 
 def as_packing(cover: Problem) -> tuple[Problem, float]:
-    """Return the complement of a problem that `is_cover`, and the target that its loads must stay under.
+    """Return the complement of a problem that `is_set_cover`, and the target that its loads must stay under.
 
-    Rows in whole numbers become agents, whose flips cost less. These stand for no agent of the instance.
+    The sets become its agents, which stand for no agent of the instance.
     """
-    rows = cover.constraints.complement()
-    whole = is_whole(rows.matrix, rows.limit, 0 * rows.limit)
-    room = rows.limit[whole]
-    most = float(room.max(initial=0))
+    rows, matrix = cover.constraints, cover.constraints.matrix
+    room = np.diff(matrix.indptr) - np.ceil(rows.limit / reduce_rows(np.minimum, matrix))
+    sets = sparse.csr_array((np.ones(matrix.nnz), matrix.indices, matrix.indptr), matrix.shape)
     packing = replace(
         cover,
-        load_matrix=LoadMatrix(rows.matrix[whole], most - room, np.ones(len(room))),
-        constraints=rows.with_rows(np.flatnonzero(~whole)),
+        load_matrix=LoadMatrix(sets, room.max() - room, np.ones(len(room))),
+        constraints=rows.with_rows(np.arange(0)),
         agents=np.full(len(room), -1),
         people=np.zeros(len(room)),
         is_complement=True,
     )
-    return packing, most + 0.5
+    return packing, float(room.max()) + 0.5

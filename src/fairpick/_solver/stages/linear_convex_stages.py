@@ -52,9 +52,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
     is_covering = (
         Feature.COVERING_ROWS in problem.features and problem.size > parameters.PROOF_CANDIDATES
     )
-    suits_the_search = (
-        complement.is_cover(problem) and not (problem.constraints.matrix.data % 1).any()
-    )
+    is_set_cover = complement.is_set_cover(problem)
 
     def bound(cost: float) -> ScoreBound:
         return ScoreBound(lift_total(question, problem, -cost))
@@ -75,7 +73,7 @@ def highest_total(problem: Problem, outer: Run) -> None:
         is_idle = relaxed.is_set() and problem.size > parameters.FEW_CANDIDATES
         found = run.incumbent.findings
         is_near = is_closed(found.score, found.score_bound, parameters.CORE_GAP)
-        if is_covering and relaxed.is_set() and (is_near or not suits_the_search):
+        if is_covering and relaxed.is_set() and (is_near or not is_set_cover):
             return parameters.FEW_BRANCHING_SHARE
         return parameters.BRANCHING_SHARE if is_idle else 1
 
@@ -101,7 +99,7 @@ def _for_the_search(problem: Problem, target: float, run: Run) -> tuple[Problem,
     coefficients, held = run.question.coefficients, run.incumbent.selection[problem.candidates]
     value = coefficients[problem.candidates]
     problem = fix_by_value(problem, value, float(value[held].sum()))
-    if complement.is_cover(problem):
+    if complement.is_set_cover(problem):
         problem, target = complement.as_packing(problem)
     if reduce_packing.accepts(problem) and (problem.domain.least, problem.domain.most) == (
         0,
