@@ -1,7 +1,7 @@
 """Numba's compiler, less the work that our kernels have no use for.
 
-A helper's code is linked into each kernel that calls it, and is optimised and turned into machine code
-there. Numba would do both for the helper by itself too, which nothing ever runs.
+A helper's code is linked into each kernel that calls it, and is turned into machine code there.
+Numba would make machine code for the helper by itself too, which nothing ever runs.
 
 Numba also works out the type of an operator afresh at each use, by asking dozens of templates. While
 one of our kernels is compiled, the answers for numbers and arrays are remembered.
@@ -16,17 +16,13 @@ from numba.core import codegen, compiler, cpu, types
 
 from fairpick._base.compile_time import compile_clock
 
-_IS_KNOWN = hasattr(cpu.CPUContext, "get_executable") and all(
-    hasattr(codegen.JITCodeLibrary, name)
-    for name in ("_optimize_final_module", "_finalize_final_module")
+_IS_KNOWN = hasattr(cpu.CPUContext, "get_executable") and hasattr(
+    codegen.JITCodeLibrary, "_finalize_final_module"
 )
 
 
 class _Unassembled(codegen.JITCodeLibrary):  # type: ignore[misc]
     """A library that can only be linked into others."""
-
-    def _optimize_final_module(self) -> None:
-        pass
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
