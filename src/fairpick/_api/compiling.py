@@ -15,6 +15,6 @@ def compile() -> None:
 
     It takes about half a minute the first time on a machine, and a few seconds once the kernels are cached.
     """
-    preload(math.inf, usable_cores(), ahead=("bounds", "cliques", "branching"))
+    preload(math.inf, usable_cores(), ahead=("bounds", "cuts", "branching"))
     rehearse(STAGES)
     by_hash(pl.Series(["one", "two"]))

@@ -9,6 +9,7 @@ Some of Numba's private methods are wrapped here. Each is left as it is if Numba
 
 import contextlib
 import functools
+import gc
 import hashlib
 import inspect
 import os
@@ -132,8 +133,15 @@ def _sources(path: Path, found: dict[Path, str]) -> dict[Path, str]:
 
 
 class _Listener(event.Listener):  # type: ignore[misc]
+    """Times our compilations, and pauses the garbage collector, which would add an eighth to them."""
+
+    def __init__(self) -> None:
+        self._was_collecting: list[bool] = []  # Numba compiles on one thread at a time
+
     def on_start(self, compiling: Any) -> None:
         if _is_ours(compiling):
+            self._was_collecting.append(gc.isenabled())
+            gc.disable()
             compile_clock.enter()
             while BEFORE_COMPILING:
                 BEFORE_COMPILING.pop()()
@@ -141,6 +149,8 @@ class _Listener(event.Listener):  # type: ignore[misc]
     def on_end(self, compiling: Any) -> None:
         if _is_ours(compiling):
             compile_clock.leave()
+            if self._was_collecting.pop():
+                gc.enable()
 
 
 def _is_ours(compiling: Any) -> bool:

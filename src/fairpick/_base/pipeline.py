@@ -58,11 +58,11 @@ def remember_operators() -> None:
             known[key] = self, plain(self, context, args, kws)
         return known[key][1]
 
-    types.Function.get_call_type = get_call_type
+    types.Function.get_call_type = get_call_type  # type: ignore[method-assign]
 
 
 def _is_operator(function: Any, args: Any) -> bool:
     key = getattr(function, "typing_key", None)
-    simple = types.Number, types.Boolean, types.Array, types.BaseTuple
+    simple = types.Number, types.Boolean, types.Array, types.Tuple, types.UniTuple  # type: ignore[attr-defined]
     is_pure = getattr(key, "__module__", "") == "_operator" or key in (bool, len, range)
     return is_pure and all(isinstance(each, simple) for each in args)

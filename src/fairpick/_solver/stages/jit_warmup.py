@@ -1,9 +1,9 @@
 """Calls each of the solver's kernels once, on a small problem, so that all are compiled and loaded.
 
-As a script, it fills the cache for the stages that its arguments name, or ends when its standard input closes.
+As a script, it fills the cache for the stages that its arguments name, and prints each when it is done.
+It ends early when its standard input closes.
 """
 
-import gc
 import os
 import sys
 import threading
@@ -32,7 +32,13 @@ from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import Incumbent
 from fairpick._solver.runtime.pipes import take_input
 from fairpick._solver.runtime.run import Run
-from fairpick._solver.search import insertion, insertion_kernel, knapsack, knapsack_kernel
+from fairpick._solver.search import (
+    annealing_kernel,
+    insertion,
+    insertion_kernel,
+    knapsack,
+    knapsack_kernel,
+)
 from fairpick._solver.search.annealing import Aim, Annealer
 from fairpick._solver.search.feasibility import FeasibilitySearch
 from fairpick._solver.stages.initial import initialise
@@ -72,6 +78,13 @@ def _search(problem: Problem) -> None:
 
 
 def _annealing(problem: Problem) -> None:
+    annealer = Annealer(problem, Aim(np.full(9, 3.0), np.ones(9)), np.random.default_rng(0))
+    steps = annealer.round(problem.nearest(None), 1.0)
+    while not annealing_kernel.anneal.signatures:  # type: ignore[attr-defined]
+        next(steps)
+
+
+def _whole_round(problem: Problem) -> None:
     aim = Aim(np.full(9, 3.0), np.ones(9), allowance=1)
     list(Annealer(problem, aim, np.random.default_rng(0)).round(problem.nearest(None), 1.0))
 
@@ -84,15 +97,14 @@ def _insertion(problem: Problem) -> None:
 
 
 def _bounds(problem: Problem) -> None:
-    relaxation, amounts = Relaxation(problem, 3), problem.load_matrix.amounts
+    relaxation = Relaxation(problem, 3)
     list(relaxation.iterate(1))
     relaxation.generate_rows()
-    x, room, everyone = np.full(9, 0.6), np.full(9, 2.0), np.ones(9, np.bool_)
-    knapsack_cuts.violated(amounts, room, everyone, x)
 
 
-def _cliques(problem: Problem) -> None:
+def _cuts(problem: Problem) -> None:
     x, room, everyone = np.full(9, 0.6), np.full(9, 2.0), np.ones(9, np.bool_)
+    knapsack_cuts.violated(problem.load_matrix.amounts, room, everyone, x)
     graph = clique_cuts.conflict_graph(problem.load_matrix.amounts.copy(), room, everyone, 100)
     cuts = sparse.csr_array(clique_cuts.violated(graph, x)[0])
     clique_cuts.thin(rows_of(graph), rows_of(cuts), everyone[: cuts.shape[0]], x)
@@ -129,11 +141,13 @@ STAGES = {
     "annealing": _annealing,
     "insertion": _insertion,
     "bounds": _bounds,
-    "cliques": _cliques,
+    "cuts": _cuts,
+    "whole round": _whole_round,
     "branching": _branching,
 }
 
 if __name__ == "__main__":
-    gc.disable()  # which is an eighth of compiling
     threading.Thread(target=_end_with_parent, args=(take_input(),), daemon=True).start()
-    rehearse(sys.argv[1:])
+    for name in sys.argv[1:]:
+        rehearse([name])
+        print(name, flush=True)

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import importlib
+import os
 import sys
 import threading
 from pathlib import Path
@@ -11,9 +12,11 @@ from fairpick._base import parameters
 from fairpick._base.compile_time import compile_clock
 from fairpick._base.errors import SolverError
 from fairpick._base.subprocesses import start_script
+from fairpick._solver.runtime.budget import Budget
 
 # Most runs need these once the search is compiled, which takes about as long as they do.
-_NEEDED_NEXT = "bounds", "annealing", "cliques"
+_NEEDED_NEXT = "bounds", "annealing", "whole round", "cuts"
+_UNDER_WAY: dict[str, threading.Event] = {}  # each is set once the other process is done with it
 
 
 def is_loaded() -> bool:
@@ -37,11 +40,35 @@ def preload(num_candidates: float, threads: int = 1, ahead: tuple[str, ...] = _N
         jit.BEFORE_COMPILING[:] = [functools.partial(_compile_ahead, ahead)] * is_useful
 
 
+def await_compiled(stage: str, budget: Budget) -> None:
+    """Wait for a stage of `jit_warmup` if another process is compiling it, rather than start it afresh."""
+    if (done := _UNDER_WAY.get(stage)) is not None:
+        compile_clock.enter()
+        try:
+            while not done.wait(0.02):
+                budget.check()
+        finally:
+            compile_clock.leave()
+
+
 @functools.cache
 def _compile_ahead(stages: tuple[str, ...]) -> None:
+    done = {stage: threading.Event() for stage in stages}
+    _UNDER_WAY.update(done)
+
     def wait() -> None:
         script = Path(__file__).with_name("jit_warmup.py")
-        with contextlib.suppress(SolverError), start_script(script, stages) as child:
-            child.wait()
+        try:
+            with contextlib.suppress(SolverError), start_script(script, stages) as child:
+                for line in child.stdout or ():
+                    if event := done.get(line.decode(errors="replace").strip()):
+                        event.set()
+        finally:
+            for each in done.values():
+                each.set()
 
     threading.Thread(target=wait, name="fairpick-compiling", daemon=True).start()
+
+
+if hasattr(os, "register_at_fork"):  # a forked process has no thread that would end its wait
+    os.register_at_fork(after_in_child=_UNDER_WAY.clear)

@@ -28,6 +28,7 @@ from fairpick._solver.search.annealing import Aim, anneal
 from fairpick._solver.stages.initial import initialise
 from fairpick._solver.stages.linear_convex_stages import highest_total
 from fairpick._solver.stages.portfolio import default_work
+from fairpick._solver.stages.preload import await_compiled
 from fairpick._solver.stages.tie_direction import side_of
 
 
@@ -218,6 +219,7 @@ class _Ties:
         return bounds[-1]
 
     def _search(self, problem: Problem, aim: Aim, run: Run, work: float) -> None:
+        await_compiled("annealing", self._run.budget)
         problem, run = self.side.facing(problem, run)
         lanes = [[Worker(anneal(problem, aim, run, stream))] for stream in range(run.threads)]
         run_workers(lanes, run, work, bounded=True)
