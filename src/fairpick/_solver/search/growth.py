@@ -27,11 +27,13 @@ def grow(
 ) -> Task:
     """A worker that yields ever better selections than `start`, which fits the room, until it stalls for `patience`.
 
-    It asks for as much more as it has lately gained, and keeps its gains region by region.
+    It asks for as much more as it has lately gained, and keeps its gains region by region. At first it
+    raises few penalties, which would undo what is good in the start before that has been built on.
     """
     value = problem.slopes(run.question.coefficients)
     fit, gain = FeasibilitySearch(problem, run.generator(stream), value), least_gain(value)
-    fit.set_pace(*parameters.GROWTH_PACES[stream % len(parameters.GROWTH_PACES)])
+    pace = parameters.GROWTH_PACES[stream % len(parameters.GROWTH_PACES)]
+    gentle_work = parameters.GENTLE_WORK * fit.aiming
     fit.start_from(start)
     fit.aim(room)
     yield 3 * fit.aiming
@@ -40,6 +42,7 @@ def grow(
     total = reported = float(value[best].sum())
     stride, effort, stalled, unreported = 0.0, parameters.SEARCH_SLICE, 0.0, 0.0
     while total + gain <= ceiling and stalled < patience:
+        fit.set_pace(*(parameters.GENTLE_PACE if gentle_work > 0 else pace))
         fit.ask_for(min(total + max(stride, gain), ceiling))
         work = fit.advance(effort) + 3.0 * problem.size + 2e4
         if fit.fits:
@@ -48,6 +51,7 @@ def grow(
             work += (crossing := fit.keep_gains(best))
             effort = max(parameters.CROSSOVER_INTERVAL * crossing, parameters.SEARCH_SLICE)
         yield work
+        gentle_work -= work
         before, total = total, float(value[best].sum())
         stride = parameters.GROWTH_FADE * stride + total - before
         stalled, unreported = 0 if total > before else stalled + work, unreported + work
