@@ -24,10 +24,11 @@ _FLICKER = "case when distance <= 1.4 then 7 / pow(greatest(distance, 0.1), 2) e
 _EARLY = 2  # seconds
 # A whole process, so that its peak memory is that of one study from its files.
 _RUN = """
-import json, resource, sys, fairpick
+import json, re, sys, fairpick
 study, limit = fairpick.Study.load(sys.argv[1]), float(sys.argv[2])
 result = fairpick.solve(study, time_limit=limit, threads=1)
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
+# getrusage would count the memory of the process that started this one
+peak = int(re.search(r"VmHWM:(.*)kB", open("/proc/self/status").read())[1]) >> 10
 ok = fairpick.check(study, result, strict=True).ok
 print(json.dumps({"score": result.score, "bound": result.score_bound, "peak": peak, "ok": ok}))
 """
