@@ -105,7 +105,7 @@ def test_taking_the_advice_ends_the_warning(asked, wards):
             source=amounts, agents=homes, population="n", agent_group=groups, k=2, **asked
         )
         for group, warning in about_groups(fairpick.solve(study)).items():
-            if "A rule can" in warning["text"]:
+            if "A rule can" in warning["advice"]:
                 rule = shlex.split(warning["flag"])[1]
                 assert group not in about_groups(fairpick.solve(study, require=rule))
                 met += 1
@@ -114,4 +114,4 @@ def test_taking_the_advice_ends_the_warning(asked, wards):
 
 def test_the_warning_says_when_no_selection_is_known_to_meet_its_rule():
     warning = fairpick.solve(town(agent_group="ward"), k=2).explanation["warnings"][-1]
-    assert "found no plan" in warning["text"]
+    assert "found no plan" in warning["advice"]

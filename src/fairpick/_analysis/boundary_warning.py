@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairpick._analysis.caution import Caution
 from fairpick._analysis.figure_text import count
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer, Curve
@@ -18,7 +19,7 @@ _SAMPLE, _GROWTH = 256, 16
 _MOST_PAIRS, _MOST_BEARINGS = 100_000, 5_000_000
 
 
-def at_the_edge(result: Answer) -> Iterator[tuple[str, str]]:
+def at_the_edge(result: Answer) -> Iterator[Caution]:
     """Yield a warning and its flag, if there are such picks."""
     instance = result.instance
     if vocabulary(result).is_benefit or instance.global_stats:
@@ -30,12 +31,12 @@ def at_the_edge(result: Answer) -> Iterator[tuple[str, str]]:
         more = f" and {len(edge) - 3:,} more" * (len(edge) > 3)
         noun = vocabulary(result).agent.many
         burden, lie = ("burdens", "lies") if len(edge) == 1 else ("burden", "lie")
-        yield (
+        yield Caution(
             f"{len(edge):,} of the {count(result.k, 'pick')} {burden} nobody, but {lie} at or past "
             f"the edge of the area that the {noun} cover: {names}{more}. If people live beyond "
-            f"it, their loads are not counted. Add them to the {noun}, or leave such "
-            "sites out.",
+            "it, their loads are not counted.",
             "--agents, or --only-candidates",
+            f"Add the people beyond the edge to the {noun}, or leave such sites out.",
         )
 
 
@@ -45,8 +46,8 @@ def along_the_curve(curve: Curve) -> list[dict[str, str]]:
     picked = np.array([each in picks for each in curve.instance.candidates], np.bool_)
     together = replace(curve.points[0], selection=picked)
     return [
-        {"text": f"Over all the points, {text}", "flag": flag}
-        for text, flag in at_the_edge(together)
+        each._replace(text=f"Over all the points, {each.text}")._asdict()
+        for each in at_the_edge(together)
     ]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from fairpick._analysis.benefits import least_served
 from fairpick._analysis.boundary_warning import at_the_edge
+from fairpick._analysis.caution import Caution
 from fairpick._analysis.figure_text import goal_measure
 from fairpick._analysis.group_disparity import uneven
 from fairpick._analysis.groups import everyone, groups
@@ -52,7 +53,7 @@ def _explain(result: Answer) -> dict[str, Any]:
     own = ("your plan" if result.is_given else "this plan", [result.selection])
     facts = facts_of(result)
     warnings = [
-        *unknown_warning(result),
+        *(Caution(*each) for each in unknown_warning(result)),
         *at_the_top(result, problem),
         *at_the_bottom(result),
         *cut_off(result),
@@ -70,7 +71,7 @@ def _explain(result: Answer) -> dict[str, Any]:
             for name, plans in (own, *_other_plans(result, alike))
             if stats is None or all(plan.tobytes() in stats.summaries for plan in plans)
         ],
-        "warnings": [{"text": text, "flag": flag} for text, flag in warnings],
+        "warnings": [each._asdict() for each in warnings],
     }
 
 

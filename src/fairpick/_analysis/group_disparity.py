@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fairpick._analysis.caution import Caution
 from fairpick._analysis.command_line import flags_of
 from fairpick._analysis.groups import bearers
 from fairpick._analysis.vocabulary import PAGE_DIGITS, vocabulary
@@ -30,7 +31,7 @@ _LOYALTIES = (0, 0.25, 0.5, 1, 2, 4)  # how strongly a search prefers the result
 
 def uneven(
     result: Answer, facts: dict[str, Any], problems: list[Problem | None]
-) -> Iterator[tuple[str, str]]:
+) -> Iterator[Caution]:
     """Yield a warning and its rule, if the worst-off group fares clearly worse than all others.
 
     A known selection meets the rule, unless the warning says that none was found in `problems`.
@@ -51,14 +52,16 @@ def uneven(
         return
     text = result.instance.origin.options["agent_group"]
     what = "a mean load" if words.name == "load" else f"a mean {words.name}"
+    who = f"for whom {text} is" if re.fullmatch(r"[\w ]+", text) else "in the group"
     finding = (
-        f"The people for whom {text} is {quote(group)} have {what} of {words.load(mean)}, against "
+        f"The people {who} {quote(group)} have {what} of {words.load(mean)}, against "
         f"{words.bare_load(rest)} for all others."
     )
     if (filters := _filters(result, text, group, members)) is None:
-        yield (
-            f"{finding} No filter can name this group, but per can limit every group's mean.",
+        yield Caution(
+            finding,
             "--require",
+            "No filter can name this group, but per can limit every group's mean.",
         )
         return
     factors = (1,) if words.is_level else _FACTORS[words.is_benefit]
@@ -75,7 +78,7 @@ def uneven(
     )
     own, others = (f"avg({words.name}) filter (where {each})" for each in filters)
     rule = f"{own} {'<=' if sign > 0 else '>='} {f'{factor} * ' * (factor != 1)}{others}"
-    yield f"{finding} {advice}", flags_of({"require": rule})
+    yield Caution(finding, flags_of({"require": rule}), advice)
 
 
 def _filters(result: Answer, text: str, group: str, members: Mask) -> tuple[str, str] | None:

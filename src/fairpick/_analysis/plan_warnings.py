@@ -1,10 +1,11 @@
-"""The warnings of an explanation: each a text, and the flag that answers it."""
+"""The warnings of an explanation on who sets its figures, and on what they leave out."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from fairpick._analysis.benefits import out_of_reach
+from fairpick._analysis.caution import Caution
 from fairpick._analysis.conditions import rivals
 from fairpick._analysis.figure_text import count, joined
 from fairpick._analysis.vocabulary import capital, vocabulary
@@ -17,7 +18,7 @@ from fairpick._solver.bounds.lagrangian import counting_bound
 _THIN_ROWS, _THIN_SHARE = 2, 0.25
 
 
-def at_the_top(result: Answer, problem: Problem | None) -> Iterator[tuple[str, str]]:
+def at_the_top(result: Answer, problem: Problem | None) -> Iterator[Caution]:
     """Yield the warnings about the agents who have the max load."""
     if result.objective_type.sense or not result.max_load:
         return
@@ -29,49 +30,49 @@ def at_the_top(result: Answer, problem: Problem | None) -> Iterator[tuple[str, s
     level, load = reaching(result.max_load), words.load(result.max_load)
     top = np.flatnonzero(question.counted & (result.agent_loads >= level))
     if (based := top[load_matrix.base[top] >= load_matrix.tolerance[top] * level]).size:
-        yield (
+        yield Caution(
             f"The base load of {_named(result, based)} sets the max {words.name} of {load} alone, so no "
-            f"selection can lower it.{_existing(result, based)} Leave them out, or make the others' "
-            "loads count too.",
+            f"selection can lower it.{_existing(result, based)}",
             "--exempt, or --objective leximax",
+            "Leave them out, or make the others' loads count too.",
         )
     elif (
         problem is not None
         and len(top) < question.counted.sum()
         and (trapped := _trapped(result, problem, top)).size
     ):
-        yield (
+        yield Caution(
             f"{capital(_named(result, trapped))} bears {load} under any {rivals(result)}, and so "
             f"sets the optimum alone. Without that {words.agent.one}, the rest may fare better.",
             "--exempt",
         )
     if not result.people_at_max_load:
-        yield (
+        yield Caution(
             f"Nobody lives at the max {words.name}: {_named(result, top)} has population 0.",
             "--count-empty",
         )
 
 
-def at_the_bottom(result: Answer) -> Iterator[tuple[str, str]]:
+def at_the_bottom(result: Answer) -> Iterator[Caution]:
     """Yield a warning, if some agents set the least load whatever is picked."""
     if not result.objective_type.loads_are_benefits:
         return
     if 0 < len(stuck := out_of_reach(result)) < result.question.counted.sum():
         what = f"only {vocabulary(result).load(result.score)}" if result.score else "nothing"
-        yield (
+        yield Caution(
             f"Even with everything picked, {_named(result, stuck)} would get {what}, so no "
             f"selection can raise the least {vocabulary(result).name}.",
             "--exempt" + ", or --objective leximin" * (not result.objective_type.ranks_every_level),
         )
 
 
-def cut_off(result: Answer) -> Iterator[tuple[str, str]]:
+def cut_off(result: Answer) -> Iterator[Caution]:
     """Yield a warning for each burden whose amount is still above 0 at the distance of `--within`."""
     instance = result.instance
     for name, burden in instance.burdens.items():
         whose = f" of {name}" * (list(instance.burdens) != ["load"])
         if edge := burden.amount_at_edge:
-            yield (
+            yield Caution(
                 f"An amount{whose} is still as large as "
                 f"{vocabulary(result, name).load(edge)} at {instance.origin.options['within']}, and "
                 f"counts as {'silence' if burden.decibels else 0} from there on.",
@@ -79,7 +80,7 @@ def cut_off(result: Answer) -> Iterator[tuple[str, str]]:
             )
 
 
-def thin_evidence(result: Answer) -> Iterator[tuple[str, str]]:
+def thin_evidence(result: Answer) -> Iterator[Caution]:
     """Yield a warning, if many picks burden nobody but are hardly in the log."""
     instance, stats = result.instance, result.instance.global_stats
     if vocabulary(result).is_benefit:
@@ -93,7 +94,7 @@ def thin_evidence(result: Answer) -> Iterator[tuple[str, str]]:
         )
         thin = np.count_nonzero(result.selection & (row_counts <= _THIN_ROWS) & (degrees == 0))
         if thin and thin >= _THIN_SHARE * result.k:
-            yield (
+            yield Caution(
                 f"{thin:,} of the {count(result.k, 'pick')} have at most {_THIN_ROWS} rows in the "
                 "input, so they may look harmless only for lack of evidence.",
                 "--min-evidence",

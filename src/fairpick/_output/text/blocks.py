@@ -44,6 +44,8 @@ class Block:
         Words that introduce `text`, which a front end may replace with a heading of its own.
     flag
         The option that answers a warning, or that saves what a sentence leaves out.
+    advice
+        What the author can do about a warning, whose `text` is for any reader.
     in_glance
         Whether it is shown without being asked for.
     """
@@ -56,6 +58,7 @@ class Block:
     rows: Sequence[Sequence[Any]] = ()
     label: str = ""
     flag: str = ""
+    advice: str = ""
     in_glance: bool = True
 
     def __bool__(self) -> bool:
@@ -173,7 +176,8 @@ def title(result: Answer) -> Block:
 
 def warning(entry: dict[str, str]) -> Block:
     """The block for one of an explanation's `warnings`."""
-    return Block("warning", "warning", entry["text"], label="Warning", flag=entry["flag"])
+    text, flag, advice = entry["text"], entry["flag"], entry["advice"]
+    return Block("warning", "warning", text, label="Warning", flag=flag, advice=advice)
 
 
 def _said(*blocks: Block | None) -> list[Block]:

@@ -81,7 +81,8 @@ def _lines(block: Block) -> Iterator[str]:
     is_warning = block.kind == "warning"
     if block.text:
         hint = f" See {block.flag}." if is_warning else f" ({block.flag} saves them all)"
-        yield f"{block.label}: " * bool(block.label) + block.text + hint * bool(block.flag)
+        text = f"{block.text} {block.advice}" if block.advice else block.text
+        yield f"{block.label}: " * bool(block.label) + text + hint * bool(block.flag)
     indent = ("- " if is_warning else "  ") * bool(block.text)
     yield from (indent + item for item in block.items if item)
 
