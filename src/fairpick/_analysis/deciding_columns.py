@@ -8,7 +8,7 @@ from typing import Any
 from fairpick._base.errors import InputError
 from fairpick._model.answer import Answer
 from fairpick._rules.compiled import statements_of
-from fairpick._rules.goals import first_goal, second_goal
+from fairpick._rules.goals import first_goal, then_goal
 from fairpick._rules.grammar import MeasureText, Piece, Statement
 
 
@@ -40,7 +40,7 @@ def _pieces(result: Answer) -> Iterator[Piece]:
     """The expressions on the candidates."""
     study, burdens = result.study, result.instance.burdens
     uses: list[tuple[MeasureText | None, Piece | None]] = []
-    for read in (first_goal, second_goal):
+    for read in (first_goal, then_goal):
         with suppress(InputError):
             uses += [(goal[0], None)] if (goal := read(study, burdens)) else []
     for text in study.require:

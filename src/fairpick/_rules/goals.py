@@ -49,7 +49,7 @@ def objective_of(scope: Scope, study: Study, has_cap: bool) -> Objective:
 
 def second_goal(scope: Scope, study: Study, objective: Objective, has_cap: bool) -> Goal | None:
     """Return `--then`. Where values would otherwise be ignored, it is by default their total."""
-    if (then := second_goal(study, scope.instance.burdens)) is not None:
+    if (then := then_goal(study, scope.instance.burdens)) is not None:
         if objective.ranks_every_level or not objective.is_linear:
             raise InputError(
                 f"--then cannot follow the objective {objective.name}, which no rule can hold at its "
@@ -70,7 +70,7 @@ def second_goal(scope: Scope, study: Study, objective: Objective, has_cap: bool)
 def benefits_of(instance: Instance, study: Study, objective: Objective) -> frozenset[str]:
     """Name the burdens that are maximised or have only floors, unless they say otherwise."""
     pushes = dict.fromkeys(instance.burdens, 0) | dict(_pushed_by_rules(instance, study))
-    goals = [second_goal(study, instance.burdens), first_goal(study, instance.burdens)]
+    goals = [then_goal(study, instance.burdens), first_goal(study, instance.burdens)]
     for text, sense in filter(None, goals):
         pushes |= dict.fromkeys(text.burdens, -sense * _rises_with_load(text))
     if not isinstance(objective, OfMeasure) and not objective.needs_cap:
@@ -106,7 +106,7 @@ def _rises_with_load(text: MeasureText) -> int:
 
 def goal_on_agents(study: Study) -> str | None:
     """Return the text of a goal that needs every agent, if there is one. The max load needs only some."""
-    first, then = first_goal(study, [MAIN]), second_goal(study, [MAIN])
+    first, then = first_goal(study, [MAIN]), then_goal(study, [MAIN])
     if first and first[0].burdens and (first[0].kind != "max" or first[0].where):
         return f"The goal {quote(first[0].text)}"
     return f"The second goal {quote(then[0].text)}" if then and then[0].burdens else None
@@ -121,7 +121,7 @@ def first_goal(study: Study, burdens: Collection[str]) -> tuple[MeasureText, int
     return None
 
 
-def second_goal(study: Study, burdens: Collection[str]) -> tuple[MeasureText, int] | None:
+def then_goal(study: Study, burdens: Collection[str]) -> tuple[MeasureText, int] | None:
     if study.then is None:
         return None
     text = substituted(study.then, study.parameters, "--then").strip()
