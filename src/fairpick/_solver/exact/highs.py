@@ -23,10 +23,12 @@ from fairpick._solver.runtime.incumbent import Finding, Note, Solution, solution
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Task, Worker, run_workers
 
+# HiGHS does not tick inside these heuristics, so no budget of work can end them.
+NO_SUB_MIPS = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
 # Beside our own search, HiGHS's heuristics only take time from its bound.
-_PROOF_ONLY = {"mip_heuristic_effort": 0.0} | {
-    f"mip_heuristic_run_{name}": False
-    for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")
+_PROOF_ONLY = NO_SUB_MIPS | {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
 }
 
 

@@ -15,7 +15,7 @@ from fairpick._model.arrays import Floats
 from fairpick._model.objectives.linear import Weighted
 from fairpick._model.problem import LINEAR_FEATURES, Problem, accepting
 from fairpick._model.tolerances import HIGHS_SAME, OPTIMAL_GAP, SAME
-from fairpick._solver.exact.highs import minimise
+from fairpick._solver.exact.highs import NO_SUB_MIPS, minimise
 from fairpick._solver.highs.formulations import Level, within_room
 from fairpick._solver.highs.policy import Purpose, may_prove
 from fairpick._solver.presolve.compile import compile_problem
@@ -210,6 +210,8 @@ class _Ties:
             load_matrix, levels[-1], SAME if load_matrix.step else HIGHS_SAME
         )
         model = within_room(problem, room, cost, lifts)
+        if stage.budget.time_limit is None and len(levels) > 1:
+            model.options.update(NO_SUB_MIPS)  # which are slow once other levels are held
 
         def steps() -> Task:
             bounds.append((yield from minimise(problem, model, stage)))
