@@ -230,7 +230,6 @@ def test_a_place_where_nobody_lives_is_rated_as_check_rates_it(count_empty, read
     instance = island(tolerance=None, base="case when people = 0 then 5 else 0 end")
     asked = {"count_empty": count_empty, "max_load": 6 if count_empty else 2}
     reader = read(fairpick.solve(instance, 2, objective="minmax", **asked))
-    assert ("--count-empty" in reader.text("#check-command")) == count_empty
     assert (reader.pixels_in(COLOURS["empty"]) > 10) != count_empty
     assert ("nobody lives here" in reader.text("#legend")) != count_empty
     assert ("north" in reader.text("#card")) == count_empty
@@ -275,9 +274,7 @@ def test_a_figure_is_on_the_right_side_of_its_limit(read):
     reader.take("ab")
     assert "Broken sum(value) >= 4000: yours has 3,999.9" in reader.rows("#own-rules li")
     assert reader.own_figures()["Max load"] == 2.00001
-    assert reader.text("#check-command") == (
-        "fairpick check INPUT mine.json --max-load 2 --require 'sum(value) >= 4000' --objective value"
-    )
+    assert 'fairpick.compare(result, "mine.json")' in reader.text("#explorer")
 
 
 def test_a_lottery_shows_both_loads_and_no_gap(read):

@@ -131,7 +131,7 @@ def test_a_geopackage_of_named_burdens_can_be_written_again(tmp_path):
 def test_the_command_asks_the_same_again(cli, write):
     study = WIND.replace(source=write(PAIRS.write_csv()), parameters={"most": 85.5})
     result = fairpick.solve(study, maximize="sum(mwh)", require="noise <= :most")
-    words = shlex.split(command_of(result._answer, "solve"), comments=True)
+    words = shlex.split(command_of(result._answer).line, comments=True)
     again = json.loads(cli(*words[1:], "--json").out)
     assert (again["score"], again["burdens"]) == (result.score, result.burdens)
     assert keys_without_flags(result._answer.instance.origin.options) == [

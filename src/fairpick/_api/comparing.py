@@ -24,6 +24,7 @@ from fairpick._output.text import progress_line
 from fairpick._rules.asking import check_some_picks, question_of
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.several.scenarios import answers_of
+from fairpick._study.call import call_of
 from fairpick._study.files import holds_study
 from fairpick._study.kinds import is_path
 from fairpick._study.option import options_of
@@ -81,7 +82,7 @@ def answer(
             )
     is_result = _is_result(first)
     if not (plans or is_result):
-        return Comparison(_of_scenarios(first, given, progress), inputs)
+        return _comparison(_of_scenarios(first, dict(given), progress), [first], given, inputs)
     if len(plans) + is_result < 2:
         raise InputError(
             "A comparison needs at least two plans, or a study alone. To hold one plan against the "
@@ -92,7 +93,14 @@ def answer(
             f"{flag(name)} would have no effect, since no plan is sought. Leave it out."
         )
     entries = _of_results([first, *plans], given) if is_result else _rated(first, plans, given)
-    return Comparison(Lineup(entries), inputs)
+    return _comparison(Lineup(entries), [first, *plans], given, inputs)
+
+
+def _comparison(
+    lineup: Lineup, files: list[Any], given: Mapping[str, Any], inputs: tuple[Path, ...]
+) -> Comparison:
+    study = Study(**{name: value for name, value in given.items() if name in OPTIONS})
+    return Comparison(replace(lineup, call=call_of("compare", files, given, study)), inputs)
 
 
 def _is_result(plan: Any) -> bool:

@@ -16,7 +16,8 @@ from fairpick._base.messages import flag
 from fairpick._input.burdens import as_declared
 from fairpick._input.readers.saved import Saved
 from fairpick._input.sources import instance_from
-from fairpick._model.instance import Instance, StudyFile
+from fairpick._model.instance import Instance
+from fairpick._study.call import Call, call_of
 from fairpick._study.data import DATA, DataOptions
 from fairpick._study.files import holds_study
 from fairpick._study.kinds import FrozenDict, is_path
@@ -76,14 +77,15 @@ class Request:
             study = Study(source=source)
         if (scenario := given.get("scenario")) is not None:
             study = study.scenario(scenario)
-        self._study_file = None
-        if is_file and self.saved is None and command not in ("read", "compare"):
-            self._study_file = StudyFile(Path(str(source)).name, scenario, self.keywords)
         idle = {name: None for name in study.given() if command not in OPTIONS[name].commands}
         self.study: Study = study.replace(**idle).overruled(**self.keywords)
         if "parameters" in self.keywords and self.saved is None and command != "read":
             known = parameters_used(study) | study.parameters.keys() | parameters_used(self.study)
             check_used(Study(parameters=self.keywords["parameters"]).parameters, known)
+        self._call: Call | None = None
+        if command != "read" and not isinstance(source, Instance):
+            files = [source] * (source is not None) + [given.get("plan")] * ("plan" in given)
+            self._call = call_of(command, files, given, self.study, is_file)
 
     def reads_as(self, study: Study) -> bool:
         """Whether another study has the same instance."""
@@ -143,12 +145,12 @@ class Request:
             log.info("Read %r.", instance)
             for note in instance.notes:
                 log.info("%s", note)
-        if study.loaded_from is None or is_remote:
+        origin = replace(instance.origin, call=self._call)
+        if study.loaded_from is not None:
+            origin = replace(origin, files=(*origin.files, Path(study.loaded_from).absolute()))
+        if is_remote or (origin.call is instance.origin.call and study.loaded_from is None):
             return instance
-        files = (*instance.origin.files, Path(study.loaded_from).absolute())
-        return replace(
-            instance, origin=replace(instance.origin, files=files, study_file=self._study_file)
-        )
+        return replace(instance, origin=origin)
 
     @cached_property
     def session(self) -> Session | None:

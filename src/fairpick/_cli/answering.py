@@ -50,7 +50,7 @@ def answer(
     studies = [path for path in outputs if path.suffix.lower() == ".toml"]
     files = [(path, suffixes) for path in outputs if path not in studies]
     files += [(loads, by_suffix.LOADS)] if loads else []
-    given = _inputs(command, paths) | {"scenario": scenario, "cluster": cluster} | options
+    given = _inputs(command, paths) | {"scenario": scenario, "cluster": cluster} | options | more
     with Request(command, given) as request:
         _check_has_input(request, paths)
         _check_outputs(request, paths, files, studies)

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from fairpick._base.errors import InputError
 from fairpick._base.messages import Message, with_flags
@@ -15,14 +15,7 @@ from fairpick._model.columns import ON_AGENTS, Columns, aligned, applied
 from fairpick._model.loads import LoadMatrix
 from fairpick._model.naming import Names
 from fairpick._model.summaries import GlobalStats
-
-
-class StudyFile(NamedTuple):
-    """A study file's name without its folder, and the scenario and keywords that overruled it."""
-
-    name: str
-    scenario: str | None
-    keywords: Mapping[str, Any]
+from fairpick._study.call import Call
 
 
 @dataclass(frozen=True)
@@ -35,7 +28,7 @@ class Origin:
     notes: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()  # which no output may overwrite
     is_repeatable: bool = False  # whether reading `name` with `options` gives this very instance
-    study_file: StudyFile | None = None  # that asked the question, for the commands on a page
+    call: Call | None = None  # that read it to answer a question, for the commands on a page
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,6 +6,7 @@ from typing import Any
 
 from fairpick._model.answer import Answer, Audit
 from fairpick._model.instance import Instance
+from fairpick._study.call import Call
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,6 +39,7 @@ class Lineup:
 
     entries: list[Entry]
     interrupted: bool = False
+    call: Call | None = None
 
     @property
     def answers(self) -> dict[str, Answer]:

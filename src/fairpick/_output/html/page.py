@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from fairpick._analysis import causes, plan_diff
 from fairpick._analysis.benefits import least_load, who_gets_least
 from fairpick._analysis.boundary_warning import along_the_curve
-from fairpick._analysis.command_line import command_of
+from fairpick._analysis.command_line import command_of, comparison_command, curve_command
 from fairpick._analysis.explanation import explanation_of
 from fairpick._analysis.figure_text import breach, goal_measure, left_out, score_noun, score_words
 from fairpick._analysis.rule_slack import rule_texts
@@ -26,7 +26,6 @@ from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
 from fairpick._model.answer import Answer, Audit, Curve, Sensitivity
 from fairpick._model.lineup import Lineup
-from fairpick._model.objectives import OBJECTIVES
 from fairpick._output.html import explorer
 from fairpick._output.html.page_header import opening
 from fairpick._output.html.privacy import Publisher, names_agents
@@ -60,6 +59,7 @@ def render(
         check_notes=[block for block in checked if block.key == "note"],
         is_false=check and not check.holds,
         is_good=check and check.ok and not check.rated and not caveat(check),
+        command=command_of(result, "check" if check else "explain" if explained else None),
         **_result(result),
     )
 
@@ -135,7 +135,6 @@ def _result(result: Answer) -> dict[str, Any]:
         "groups": display_tables.groups(result),
         "draws": result.draws and display_tables.draws(result),
         "versus": _versus(result),
-        "command": command_of(result, OBJECTIVES[result.objective].command),
     }
 
 
@@ -175,19 +174,6 @@ def _table(block: Block, rest: str = "") -> display_tables.PageTable:
 
 
 def _curve(curve: Curve) -> dict[str, Any]:
-    first, rows = curve.points[0], curve_text.points(curve)
-    values = ",".join(str(next(iter(row.values()))) for row in rows)
-    asked: dict[str, Any] = {curve.over: values}
-    if curve.is_over_a_parameter:
-        fixed = first.study.parameters.items()
-        asked = {
-            "parameters": {name: x for name, x in fixed if name != curve.over},
-            "vary": f"{curve.over}={values}",
-        }
-    asked["nested"] = bool(curve.order)
-    is_default = first.objective == "minmax" and curve.over == "k" and first.study.max_load is None
-    has_measure = first.study.minimize or first.study.maximize
-    asked["objective"] = None if is_default or has_measure else first.objective
     return {
         "headline": curve_text.curve_headline(curve),
         "verdict": curve_text.curve_verdict(curve),
@@ -198,7 +184,7 @@ def _curve(curve: Curve) -> dict[str, Any]:
         "rules": curve_text.rule_texts(curve),
         "interrupted": curve.interrupted,
         "warnings": along_the_curve(curve),
-        "command": command_of(first, "tradeoff", asked | {"time_limit": None, "tie_break": True}),
+        "command": curve_command(curve),
     }
 
 
@@ -208,9 +194,7 @@ def _comparison(lineup: Lineup) -> str:
     if "cautions" in said:  # the top of the page says whom the first plan leaves out
         items = [each for each in said["cautions"].items if each not in left_out(lineup.first)]
         said["cautions"] = replace(said["cautions"], items=items)
-    command = (
-        "fairpick compare FILES"  # the plans may come from many, and each from its own question
-    )
+    command = comparison_command(lineup)
     return _page(
         "comparison.html", lineup.first, said=said, headline=said["headline"].text, command=command
     )

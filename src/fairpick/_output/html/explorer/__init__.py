@@ -11,23 +11,16 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 
-from fairpick._analysis.command_line import command_of
+from fairpick._analysis.command_line import check_command
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
-from fairpick._model.objectives import OBJECTIVES
-from fairpick._model.objectives.max_load import MinMax
 from fairpick._output.html.explorer.contents import contents_of
 from fairpick._output.plots import maps
 from fairpick._output.plots.geography import Geography, geography
-from fairpick._rules.saved_question import saved_options
 
 _SCRIPTS = (
     "text data burdens measures conditions rating state view shapes painting legend map gestures "
     "search entries agent_card site_card cards standing trial start"
-)
-_CONDITIONS = (
-    "max_load protect q include exclude exempt count_empty quota require apart conflicts min_load "
-    "max_changes minimize maximize then slack"
 )
 
 
@@ -53,26 +46,13 @@ def section(result: Answer) -> Explorer:
         words=vocabulary(result),
         burdens=list(result.instance.burdens),
         contents=contents_of(result, places),
-        command=_check_command(result),
+        command=check_command(result, "mine.json"),
         is_lottery=bool(result.draws),
         pictures=_pictures(result, places),
         unplaced=_unplaced(result, places),
     )
     script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split())
     return Explorer(html, asset("section.css"), f'\n(() => {{\n"use strict";\n{script}}})();\n')
-
-
-def _check_command(result: Answer) -> str:
-    """The command that rates a saved plan, on the same input and under the same conditions."""
-    options, objective = saved_options(result), result.objective
-    kept = _CONDITIONS.split() + ["start"] * (options.get("max_changes") is not None)
-    instead: dict[str, str | None] = dict.fromkeys(
-        {*options, "compare", "seed", "threads"} - {*kept}
-    )
-    is_named = OBJECTIVES[objective].command == "solve" and objective != MinMax.name
-    is_written = options.get("minimize") or options.get("maximize")
-    instead["objective"] = objective if is_named and not is_written else None
-    return command_of(result, "check", instead, "mine.json")
 
 
 def _unplaced(result: Answer, places: Geography) -> list[str]:

@@ -3,10 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+from fairpick._analysis.command_line import HIDDEN
 from fairpick._analysis.side_by_side import against_the_first
 from fairpick._model.lineup import Entry, Lineup
 from fairpick._output.html.privacy import Publisher, names_agents
-from fairpick._output.html.privacy.redaction import HIDDEN, Redaction
+from fairpick._output.html.privacy.redaction import Redaction
 
 
 def published(lineup: Lineup) -> tuple[Lineup, dict[str, dict[str, Any]]]:
@@ -31,4 +32,5 @@ def published(lineup: Lineup) -> tuple[Lineup, dict[str, dict[str, Any]]]:
         redaction = Redaction(lineup.first, hides_agents=False)
         return replace(entry, reason="" if private else redaction.note(entry.reason))
 
-    return replace(lineup, entries=list(map(shown, lineup.entries))), versus
+    call = Redaction(lineup.first, hides_agents=bool(private)).call(lineup.call)
+    return replace(lineup, entries=list(map(shown, lineup.entries)), call=call), versus

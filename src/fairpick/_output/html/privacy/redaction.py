@@ -7,14 +7,14 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
+from fairpick._analysis.command_line import HIDDEN
 from fairpick._base.errors import quote
 from fairpick._base.messages import with_flags
 from fairpick._model.answer import Answer
 from fairpick._model.instance import Origin
 from fairpick._model.objectives.goal import OfMeasure
+from fairpick._study.call import Call
 from fairpick._study.study import PATHS, Study
-
-HIDDEN = "HIDDEN"  # a bare word, so that a command with it fails, and does not ask something else
 
 _FILES = ("agents", "candidates")
 _FILTERS = ("where", "only_agents")
@@ -58,7 +58,22 @@ class Redaction:
             for name, value in origin.options.items()
         }
         notes = tuple(map(self.note, origin.notes))
-        return replace(origin, name=self.file(origin.name), options=options, notes=notes, files=())
+        name, call = self.file(origin.name), self.call(origin.call)
+        return replace(origin, name=name, options=options, notes=notes, files=(), call=call)
+
+    def call(self, call: Call | None) -> Call | None:
+        def shown(name: str, value: Any) -> Any:
+            if name == "require":
+                return list(map(self.statement, value))
+            if name == "exempt" and self._hides:
+                return [HIDDEN] * len(value)
+            if name == "parameters":
+                return value | dict.fromkeys(self._hidden_parameters & value.keys(), HIDDEN)
+            return self.statement(value) if name in _GOALS else self._option(name, value)
+
+        if call is None or call.keywords is None:
+            return call
+        return call._replace(keywords={name: shown(name, x) for name, x in call.keywords.items()})
 
     def study(self, study: Study) -> Study:
         """Redact the question. A page takes the data options from the origin."""
