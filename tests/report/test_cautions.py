@@ -20,10 +20,10 @@ def test_a_page_under_rules_owns_up(tmp_path):
     result.save(tmp_path / "plan.html")
     page = html.unescape((tmp_path / "plan.html").read_text("utf-8"))
     section = page.partition('id="versus"')[2].partition("</section>")[0]
-    assert "count(*) >= 2" in page.partition("</header>")[0]
-    assert "count(*) >= 2" in section and "the plan that was meant" in section
+    assert "must be at least 2" in page.partition("</header>")[0]
+    assert "must be at least 2" in section and "the plan that was meant" in section
     assert '"dok" of the compared plan, which is left out' in page
-    assert "quick heuristic" in page and "--compare PLAN" in page
+    assert "quick heuristic" in page
     assert page.index("How this was made") < page.index('id="agents"')
 
 

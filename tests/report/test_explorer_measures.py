@@ -123,7 +123,7 @@ def test_the_commands_on_the_page_ask_the_same(cli, read, tmp_path):  # noqa: F8
     with reader.page.expect_download() as download:
         reader.page.get_by_role("button", name="Save your plan").press("Enter")
     download.value.save_as(tmp_path / "mine.json")
-    for command in map(reader.text, ("#check-command", ".record dd:first-of-type")):
+    for command in map(reader.text, ("#check-command", "#command")):
         found = cli(*shlex.split(command, comments=True)[1:], "--json").json
         assert [found["score"], found["then_score"]] == pytest.approx(
             [result.score, result.then_score]

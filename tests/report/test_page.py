@@ -211,7 +211,7 @@ def test_every_kind_of_answer_has_a_page_that_fits_a_phone_and_whose_command_ask
     assert overhang(page) <= 0
     for name in ("homes.csv", "sites.csv"):  # the command has no folders
         shutil.copy(ROOT / "examples" / name, tmp_path)
-    again = cli(*shlex.split(page.locator("footer code").first.inner_text())[1:], "--json").json
+    again = cli(*shlex.split(page.locator("#command").inner_text())[1:], "--json").json
     assert [point["selected"] for point in again.get("points", [again])] == [
         point["selected"] for point in first.get("points", [first])
     ]

@@ -221,4 +221,4 @@ def test_a_parameter_that_may_be_an_id_is_hidden(tmp_path):
     result = fairpick.solve(instance, 1, parameters={"who": 770077, "most": 5}, **asked)
     result.save(tmp_path / "page.html")
     text = everything_in(tmp_path / "page.html")
-    assert "770077" not in text and "--set most=5" in text
+    assert "770077" not in text and "most = 5" in text

@@ -12,7 +12,7 @@ from fairpick._analysis.boundary_warning import at_the_edge
 from fairpick._analysis.caution import Caution
 from fairpick._analysis.figure_text import goal_measure
 from fairpick._analysis.group_disparity import uneven
-from fairpick._analysis.groups import everyone, groups
+from fairpick._analysis.groups import everyone, groups, load_ranges
 from fairpick._analysis.plan_diff import unknown_warning, versus
 from fairpick._analysis.plan_warnings import at_the_bottom, at_the_top, cut_off, thin_evidence
 from fairpick._analysis.reasons import reason
@@ -24,7 +24,7 @@ from fairpick._model.arrays import Floats, Ints, Mask, Matrix, plain
 from fairpick._model.measures import Total
 from fairpick._model.problem import Problem
 from fairpick._model.rating import rate
-from fairpick._model.summaries import CandidateStats, distribution
+from fairpick._model.summaries import CandidateStats
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation.blocks import NOBODY, Block, candidate_stats_of, newcomers
 from fairpick._solver.search.construction import construct
@@ -80,25 +80,13 @@ def facts_of(result: Answer) -> dict[str, Any]:
     stats = result.instance.global_stats
     return {
         "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
-        "distribution": _distribution(result)
+        "distribution": load_ranges(result)
         if stats is None
         else stats.summaries[result.selection.tobytes()].distribution(),
         "everyone": everyone(result),
         "groups": groups(result),
         "rules": usage(result),
     }
-
-
-def _distribution(result: Answer) -> list[dict[str, float]]:
-    """The ranges of sound are even in decibels, after a row for silence. Their ends are energies."""
-    loads, people = result.agent_loads[result.question.counted], result.question.population
-    if not (result.instance.main_burden.decibels and (heard := loads > 0).any()):
-        return distribution(loads, people)
-    floor = np.log(loads[heard].min()) - 1  # so that every logarithm is above 0
-    return distribution(loads[~heard], people[~heard]) + [
-        row | {end: float(np.exp(row[end] + floor)) for end in ("from", "to")}
-        for row in distribution(np.log(loads[heard]) - floor, people[heard])
-    ]
 
 
 def other_plans(result: Answer) -> Iterator[tuple[str, list[Mask]]]:

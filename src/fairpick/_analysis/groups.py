@@ -1,5 +1,6 @@
 """The loads of everyone, and of each group of agents, over people."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,9 @@ from fairpick._model.arrays import Floats, Mask, mask_of, plain
 from fairpick._model.burdens import Burden
 from fairpick._model.protection import allowance_of, percentiles
 from fairpick._model.question import uninhabited
+from fairpick._model.summaries import distribution
+
+_TRUTHS = {"1": "yes", "1.0": "yes", "true": "yes", "0": "no", "0.0": "no", "false": "no"}
 
 
 def everyone(result: Answer) -> dict[str, Any]:
@@ -34,17 +38,53 @@ def burden_statistics(result: Answer, burden: Burden) -> dict[str, Any]:
     return _figures(burden.load_matrix.loads(result.selection)[present], people[present])
 
 
-def groups(result: Answer) -> list[dict[str, Any]]:
-    """Return each group's load statistics, sorted by name, without groups that are wholly exempt."""
+def groups(result: Answer, burden: Burden | None = None) -> list[dict[str, Any]]:
+    """Return each group's load statistics, sorted by name, without groups that are wholly exempt.
+
+    They are of the main burden, unless another is given.
+    """
     named = result.instance.side_data.agent_groups
     if named is None:
         return []
     loads, people, present = bearers(result)
+    if burden is not None and burden is not result.instance.main_burden:
+        loads = burden.load_matrix.loads(result.selection)
+        loads = np.where(uninhabited(result.instance, result.question.counts_empty), 0.0, loads)
     members = {name: agents[present[agents]] for name, agents in named.items()}
     return [
         {"group": name, **_figures(loads[agents], people[agents])}
         for name, agents in members.items()
         if agents.size
+    ]
+
+
+def group_title(result: Answer, group: str) -> str:
+    """Return a name that can stand alone: "disadvantaged: yes" for 1, "ward: 7", or "Oakley"."""
+    column = result.instance.origin.options.get("agent_group", "group")
+    names = result.instance.side_data.agent_groups or [group]
+    if all(each.lower() in _TRUTHS for each in (group, *names)):
+        return f"{column}: {_TRUTHS[group.lower()]}"
+    return f"{column}: {group}" if re.fullmatch(r"(?i)[-\d.]+|yes|no", group) else group
+
+
+def load_ranges(result: Answer, burden: Burden | None = None) -> list[dict[str, float]]:
+    """Return the people in each range of a burden's loads, by default of the main one.
+
+    The ranges of sound are even in decibels, after a row for silence. Their ends are energies.
+    """
+    question, burden = result.question, burden or result.instance.main_burden
+    loads, people = result.agent_loads[question.counted], question.population
+    if burden is not result.instance.main_burden:
+        _, people, present = bearers(result)
+        loads = burden.load_matrix.loads(result.selection)
+        present &= np.isfinite(loads) & ~uninhabited(result.instance, question.counts_empty)
+        loads, people = loads[present], people[present]
+    if not (burden.decibels and (heard := loads > 0).any()):
+        return distribution(loads, people)
+    floor = np.log(loads[heard].min()) - 1  # so that every logarithm is above 0
+    return distribution(loads[~heard], people[~heard]) + [
+        row | {end: float(np.exp(row[end] + floor)) for end in ("from", "to")}
+        for row in distribution(np.log(loads[heard]) - floor, people[heard])
     ]
 
 

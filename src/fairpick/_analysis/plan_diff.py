@@ -1,11 +1,12 @@
 """One plan against another: which picks differ, and who gains and who loses."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from fairpick._analysis.groups import group_title
 from fairpick._analysis.rule_slack import usage
 from fairpick._analysis.vocabulary import number, vocabulary
 from fairpick._base.errors import listing, quote
@@ -206,21 +207,39 @@ def summary_lines(result: Answer, found: dict[str, Any] | None) -> list[str]:
     ] * bool(found["unknown"])
 
 
+def by_burden(result: Answer, found: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """Return the gains and losses in `explanation.versus`, as `gains_and_losses` gives them."""
+    if "same" not in found:
+        return []
+    return [{**found, "burden": result.instance.main_burden.name}, *found.get("other_burdens", ())]
+
+
+def hardest_hit(groups: Sequence[Mapping[str, Any]], most: int) -> Sequence[Mapping[str, Any]]:
+    """Return all the groups, or if they are too many, those with the greatest shares worse off."""
+    if len(groups) <= most:
+        return groups
+    return sorted(groups, key=lambda each: -each["worse_off"]["share"])[:most]
+
+
+def outcome(result: Answer, who: Mapping[str, Any]) -> str:
+    """Return "3 people (30%) better off, 1 person (10%) worse off and 6 people (60%) the same"."""
+    person = vocabulary(result).person
+    said = (f"{person.count(who[key]['people'])} ({share(who[key])}) {PARTS[key]}" for key in PARTS)
+    return "{}, {} and {}".format(*said)
+
+
 def _gain_lines(result: Answer, burden: str, found: Mapping[str, Any]) -> list[str]:
-    """A sentence on everyone, and one on each of the first groups."""
-    person, groups = vocabulary(result).person, found["groups"]
-
-    def parts(who: Mapping[str, Any]) -> str:
-        said = (
-            f"{person.count(who[key]['people'])} ({share(who[key])}) {PARTS[key]}" for key in PARTS
-        )
-        return "{}, {} and {}".format(*said)
-
+    """A sentence on everyone, and one on each of some groups."""
+    groups = found["groups"]
     start = f"In {burden}, against" if len(result.instance.burdens) > 1 else "Against"
     return [
-        f"{start} your plan, this one leaves {parts(found)}.",
-        *(f"In the group {quote(each['group'])}: {parts(each)}." for each in groups[:_GROUPS]),
-        *[f"--json has all {len(groups):,} groups."] * (len(groups) > _GROUPS),
+        f"{start} your plan, this one leaves {outcome(result, found)}.",
+        *(
+            f"In the group {quote(group_title(result, each['group']))}: {outcome(result, each)}."
+            for each in hardest_hit(groups, _GROUPS)
+        ),
+        *[f"Those have the greatest shares worse off. --json has all {len(groups):,} groups."]
+        * (len(groups) > _GROUPS),
     ]
 
 

@@ -44,12 +44,6 @@ def cap_usage(result: Answer) -> list[dict[str, Any]]:
     return entries
 
 
-def rule_texts(result: Answer) -> list[str]:
-    """Return every rule as it was stated, those that are held as the cap first."""
-    caps = [entry["rule"] for entry in cap_usage(result)]
-    return caps + [rule.text for rule in result.question.rules]
-
-
 def _unit(result: Answer, rule: Rule) -> str:
     """It is the burdens' own and not the study's wording, which `check` need not share."""
     units = {result.instance.burdens[name].unit or "" for name in rule.burdens}

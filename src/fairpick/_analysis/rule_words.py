@@ -1,7 +1,7 @@
 """The goal and the requirements as sentences for a lay reader. None ends in a full stop."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 from fairpick._analysis import expression_words as expressions
@@ -11,14 +11,18 @@ from fairpick._base.errors import InputError
 from fairpick._model.answer import Answer
 from fairpick._model.objectives.goal import OfMeasure
 from fairpick._rules.compiled import rules_as_caps
+from fairpick._rules.goals import first_goal, then_goal
 from fairpick._rules.grammar import EachAgent, MeasureText, Piece, Statement, parse_goal, parse_rule
+from fairpick._study.study import Study
 
 _NAMED = 10
+_GoalReader = Callable[[Study, Collection[str]], tuple[MeasureText, int] | None]
 
 
 class Requirement(NamedTuple):
     words: str
     rule: str | None = None  # the text of its `Rule`, or of the rule that is held as the cap
+    axis: str | None = None  # its option, if a curve can run over that
 
 
 def requirements_in_words(result: Answer) -> list[Requirement]:
@@ -26,7 +30,7 @@ def requirements_in_words(result: Answer) -> list[Requirement]:
     question, study, words = result.question, result.study, vocabulary(result)
     site, found = words.candidate, list[Requirement]()
     if question.k is not None and (study.k is not None or not result.is_given):
-        found.append(Requirement(f"Exactly {site.count(question.k)} must be picked"))
+        found.append(Requirement(f"Exactly {site.count(question.k)} must be picked", axis="k"))
     if (cap := question.stated_cap) is not None:
         caps = rules_as_caps(study, result.instance)
         lowest = min(caps, key=lambda each: each[1])[0] if caps else None
@@ -34,7 +38,7 @@ def requirements_in_words(result: Answer) -> list[Requirement]:
         if question.protection is not None:
             who = f"at least {100 * question.protection.share:.10g}% of the {words.person.many}"
         said = f"The {words.name} of {who} must be at most {words.cap(cap)}"
-        found.append(Requirement(said, lowest))
+        found.append(Requirement(said, lowest, "max_load"))
     found += [Requirement(rule_in_words(result, each.text), each.text) for each in question.rules]
     found += map(Requirement, quotas_in_words(result))
     for name, verb in (("include", "must"), ("exclude", "may not")):
@@ -95,8 +99,7 @@ def goals_in_words(result: Answer) -> list[str]:
     """Return a sentence on the goal, and one on the second goal if there is one."""
     question, said = result.question, [f"The goal is to {_goal(result)}"]
     if question.then is not None:
-        measure, sense = question.then
-        what = measure_in_words(result, measure.text)
+        what, sense = _written(result, then_goal, result.study.then), question.then.sense
         among = "that are as good"
         if result.study.slack:
             energy = " in sound energy" * _is_goal_a_level(result)
@@ -105,12 +108,27 @@ def goals_in_words(result: Answer) -> list[str]:
     return said
 
 
-def measure_in_words(result: Answer, text: str) -> str:
-    """Return a goal's measure as a noun phrase, such as "the total cost of the picked plants"."""
+def measure_name(result: Answer, text: str) -> str:
+    """Return a short name for a goal's measure, such as "total cost" for `sum(cost)`."""
     try:
-        return _measure(result, parse_goal(text, "", result.instance.burdens))
+        name = _measure(result, parse_goal(text, "", result.instance.burdens))
     except InputError:
-        return f"the formula {expressions.formula(text)}"
+        return expressions.formula(text)
+    picks = f"the picked {vocabulary(result).candidate.many}"
+    return name.removeprefix("the ").removesuffix(f" of {picks}").removesuffix(f" over {picks}")
+
+
+def _written(result: Answer, read: _GoalReader, text: str | None) -> str:
+    """Name a goal of the study, whose `text` is None where the total value stands in for it."""
+    try:
+        goal = read(result.study, result.instance.burdens)
+    except InputError:  # a page hides parts of some
+        return f"the formula {expressions.formula(text or '')}"
+    return _total_value(result) if goal is None else _measure(result, goal[0])
+
+
+def _total_value(result: Answer) -> str:
+    return f"the total value of the picked {vocabulary(result).candidate.many}"
 
 
 def _is_goal_a_level(result: Answer) -> bool:
@@ -123,19 +141,20 @@ def _is_goal_a_level(result: Answer) -> bool:
 def _goal(result: Answer) -> str:
     objective, words = result.question.objective, vocabulary(result)
     if isinstance(objective, OfMeasure):
-        what = measure_in_words(result, objective.measure.text)
+        what = _written(result, first_goal, result.study.minimize or result.study.maximize)
         return _make(what + ", taking each load as expected," * bool(result.draws), objective.sense)
     if objective.maximises_count:
         return f"pick as many {words.candidate.many} as possible"
     of_any = f"{words.name} of any {words.agent.one}"
+    heaviest = f"the {words.heaviest} on any {words.agent.one}"
     if result.draws:
         return _make(f"the highest expected {of_any}", 1)
     what = {
-        "minmax": f"the highest {of_any}",
-        "leximax": f"the highest {of_any}, then the next highest, and so on,",
+        "minmax": heaviest,
+        "leximax": f"{heaviest}, then the next, and so on,",
         "maximin": f"the lowest {of_any}",
         "leximin": f"the lowest {of_any}, then the next lowest, and so on,",
-        "value": f"the total value of the picked {words.candidate.many}",
+        "value": _total_value(result),
         "norm": "the norm of the loads, which counts every load and the heavy ones most,",
         "nash": "the Nash welfare, which counts what everyone gets and those with little most,",
     }.get(objective.name, f"the {score_noun(result)}")

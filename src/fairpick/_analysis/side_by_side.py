@@ -8,6 +8,7 @@ import numpy as np
 from fairpick._analysis.figure_text import score_noun
 from fairpick._analysis.plan_diff import gains_and_losses
 from fairpick._analysis.rule_slack import cap_usage
+from fairpick._analysis.rule_words import rule_in_words
 from fairpick._analysis.user_terms import public_field
 from fairpick._analysis.vocabulary import capital, vocabulary
 from fairpick._model.answer import Answer
@@ -34,18 +35,19 @@ class Row(NamedTuple):
     side: int = 0
 
 
-def measures(lineup: Lineup) -> dict[Row, list[Any]]:
+def measures(lineup: Lineup, in_words: bool = False) -> dict[Row, list[Any]]:
     """Return for each measure a figure for each entry, in the user's terms.
 
     It is None for silence, and where the entry has no plan. A goal or a rule of another entry is
     measured too, if that has the same input. A bound is only for the entry that was asked for it.
+    Rules are titled as they were written, or `in_words`.
     """
-    own = [dict(_figures(each.answer)) if each.answer else {} for each in lineup.entries]
+    own = [dict(_figures(each.answer, in_words)) if each.answer else {} for each in lineup.entries]
     rows = sorted(dict.fromkeys(row for each in own for row in each), key=lambda row: row.section)
     for entry, figures in zip(lineup.entries, own, strict=True):
         for other in lineup.answers.values():
             if entry.answer and (rated := _rated_under(other, entry.answer)):
-                figures.update({row: x for row, x in _figures(rated) if row not in figures})
+                figures |= {row: x for row, x in _figures(rated, in_words) if row not in figures}
     return {row: [each.get(row) for each in own] for row in rows}
 
 
@@ -91,7 +93,12 @@ def _unmatched(one: Answer, other: Answer) -> int:
     return len(set(map(str, one.instance.agents)) ^ set(map(str, other.instance.agents)))
 
 
-def _figures(answer: Answer) -> Iterator[tuple[Row, Any]]:
+def _figures(answer: Answer, in_words: bool) -> Iterator[tuple[Row, Any]]:
+    def titled(rule: str, end: str = "") -> str:
+        if in_words:
+            return rule_in_words(answer, rule) + f" (the {end} that it comes to)" * bool(end)
+        return f"Rule {rule}" + f", {end}" * bool(end)
+
     sense, then = answer.objective_type.sense, answer.question.then
     goal = score_noun(answer)
     figure, bound = ("score", "score_bound") if sense else ("max_load", "lower_bound")
@@ -113,27 +120,25 @@ def _figures(answer: Answer) -> Iterator[tuple[Row, Any]]:
         for key in ("max", "mean", "p99"):
             yield Row(3, vocabulary(answer, name).heading(f"{capital(key)} {name}")), figures[key]
     for entry in cap_usage(answer):
-        yield Row(4, f"Rule {entry['rule']}, most"), entry["most"]
+        yield Row(4, titled(entry["rule"], "most")), entry["most"]
     broken = answer.question.broken_rows(answer.selection)
     for rule, rows in zip(answer.question.rules, broken, strict=True):
         if rule.is_pairwise:
-            yield Row(4, f"Rule {rule.text}"), "broken" if rows.any() else "met"
+            yield Row(4, titled(rule.text)), "broken" if rows.any() else "met"
         else:
-            yield from _of_rule(rule, answer)
+            unit = " (difference in dB)" * rule.is_difference
+            for end, value in _extremes(rule, answer):
+                yield Row(4, titled(rule.text, end) + unit), value
 
 
-def _of_rule(rule: Rule, answer: Answer) -> Iterator[tuple[Row, Any]]:
+def _extremes(rule: Rule, answer: Answer) -> Iterator[tuple[str, Any]]:
     """A rule with several cases gives the least if it has a floor, and the most if it has a ceiling."""
     figures, (low, high) = rule.measures(answer.selection), rule.ends()
     known = figures[np.isfinite(figures)]
-    ends = {", least": np.min} if np.isfinite(low).any() else {}
-    ends |= {", most": np.max} if np.isfinite(high).any() else {}
-    unit = " (difference in dB)" * rule.is_difference
+    ends = {"least": np.min} if np.isfinite(low).any() else {}
+    ends |= {"most": np.max} if np.isfinite(high).any() else {}
     for which, end in (ends if rule.labels is not None else {"": np.max}).items():
-        yield (
-            Row(4, f"Rule {rule.text}{which}{unit}"),
-            plain(end(known)) if known.size else None,
-        )
+        yield which, plain(end(known)) if known.size else None
 
 
 def _best(sense: int) -> str:

@@ -3,8 +3,10 @@
 import base64
 import functools
 import hashlib
+import html
 import importlib.resources
 import io
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
@@ -18,15 +20,16 @@ from fairpick._analysis import causes, plan_diff
 from fairpick._analysis.benefits import least_load, who_gets_least
 from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.command_line import command_of, comparison_command, curve_command
+from fairpick._analysis.conditions import question_lines
 from fairpick._analysis.explanation import explanation_of
 from fairpick._analysis.figure_text import breach, goal_measure, left_out, score_noun, score_words
-from fairpick._analysis.rule_slack import rule_texts
+from fairpick._analysis.rule_words import rule_in_words
 from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
 from fairpick._model.answer import Answer, Audit, Curve, Sensitivity
 from fairpick._model.lineup import Lineup
-from fairpick._output.html import explorer
+from fairpick._output.html import explorer, page_rules
 from fairpick._output.html.page_header import opening
 from fairpick._output.html.privacy import Publisher, names_agents
 from fairpick._output.html.privacy.comparisons import published
@@ -34,6 +37,9 @@ from fairpick._output.plots import charts
 from fairpick._output.text import blocks, comparison_text, curve_text, display_tables
 from fairpick._output.text.blocks import Block
 from fairpick._output.text.check_findings import caveat
+
+_PRINTED_AGENTS, _PRINTED_NUMBERED = 100, 20
+_LONGEST_WHOLE = 24  # characters of a word that a table never breaks
 
 
 def render(
@@ -49,7 +55,9 @@ def render(
         curve = publisher.curve(answer)
         return _page("curve.html", curve.points[0], **_curve(curve))
     check = None if check is None else publisher.check(check)
-    result = publisher.result(answer) if check is None else check.answer
+    exact = publisher.result(answer) if check is None else check.answer
+    result = page_rules.with_named_measures(exact)
+    check = check and replace(check, answer=result)
     checked = blocks.of_audit(check, lay_reader=True) if check else []
     return _page(
         "result.html",
@@ -59,7 +67,9 @@ def render(
         check_notes=[block for block in checked if block.key == "note"],
         is_false=check and not check.holds,
         is_good=check and check.ok and not check.rated and not caveat(check),
-        command=command_of(result, "check" if check else "explain" if explained else None),
+        asked=page_rules.of_result(result),
+        formulas={"": question_lines(exact)},
+        command=command_of(exact, "check" if check else "explain" if explained else None),
         **_result(result),
     )
 
@@ -79,6 +89,7 @@ def environment() -> jinja2.Environment:
         "capital": capital,
         "share": plan_diff.share,
         "table": _table,
+        "unbroken": _unbroken,
     }
     return environment
 
@@ -88,7 +99,6 @@ def _page(template: str, result: Answer, **context: Any) -> str:
     style, script = ((assets / name).read_text("utf-8") for name in ("page.css", "tables.js"))
     if "explorer" in context:
         style, script = style + context["explorer"].style, script + context["explorer"].script
-    context.setdefault("rules", rule_texts(result))
     page = environment().get_template(template)
     return page.render(
         style=style,
@@ -123,7 +133,15 @@ def _result(result: Answer) -> dict[str, Any]:
         "said": (by_key := _by_key(said)),
         "headline": by_key["headline"].text,
         "warnings": [block for block in said if block.key == "warning"],
-        "histogram": _image(functools.partial(charts.loads, result)),
+        "burdens": [
+            {
+                "words": vocabulary(result, burden.name),
+                "histogram": _image(functools.partial(charts.loads, result, burden=burden)),
+                "groups": display_tables.groups(result, burden, f"groups{at or ''}"),
+            }
+            for at, burden in enumerate(result.instance.burdens.values())
+        ],
+        "standings": page_rules.standings(result),
         "progress": has_run
         and not (are_benefits or goal_measure(result))
         and _image(functools.partial(charts.progress, result)),
@@ -131,8 +149,9 @@ def _result(result: Answer) -> dict[str, Any]:
         "comparison": display_tables.comparison(result),
         "picks": display_tables.candidates(result, "picks", result.selection),
         "rejected": display_tables.candidates(result, "rejected", ~result.selection),
-        "agents": display_tables.agents(result),
-        "groups": display_tables.groups(result),
+        "agents": display_tables.agents(
+            result, _PRINTED_AGENTS if names_agents(result.instance) else _PRINTED_NUMBERED
+        ),
         "draws": result.draws and display_tables.draws(result),
         "versus": _versus(result),
     }
@@ -150,7 +169,11 @@ def _versus(result: Answer) -> dict[str, Any] | None:
         "rating": plans and words.load(plans[0][key]) + breach(plans[0], result.question),
         "figure": score_noun(result) if is_score else f"max {words.name}",
         "own": words.load(getattr(result, key)),
-        "broken": plan_diff.broken_rules(result),
+        "broken": [
+            (rule_in_words(result, each["rule"]), each["text"])
+            for each in plan_diff.broken_rules(result)
+        ],
+        "by_group": display_tables.gains_by_group(result),
         "ours": display_tables.listed(result, found["only_this_plan"]),
         "theirs": display_tables.listed(result, found["only_your_plan"]),
     }
@@ -167,13 +190,25 @@ def _by_key(said: list[Block]) -> dict[str, Block]:
     return defaultdict(lambda: Block(""), {block.key: block for block in said})
 
 
-def _table(block: Block, rest: str = "") -> display_tables.PageTable:
-    """`rest` says where to find the rows that a page has no room for."""
+def _table(block: Block) -> display_tables.PageTable:
     rows = map(list, block.rows)
-    return display_tables.table_of(block.key, list(block.header), rows, len(block.rows), rest=rest)
+    return display_tables.table_of(block.key, list(block.header), rows, len(block.rows))
 
 
-def _curve(curve: Curve) -> dict[str, Any]:
+def _unbroken(text: str) -> str:
+    """Return a text as HTML in which a browser breaks no id, unless that is very long."""
+
+    def marked(word: str) -> str:
+        is_long = len(word) > _LONGEST_WHOLE
+        if is_long or re.search(r".[-\u2013/|?!]\w", word):
+            return f'<span class="{"long" if is_long else "whole"}">{html.escape(word)}</span>'
+        return html.escape(word)
+
+    return " ".join(map(marked, text.split(" ")))
+
+
+def _curve(exact: Curve) -> dict[str, Any]:
+    curve = exact.with_points(page_rules.with_named_measures)
     return {
         "headline": curve_text.curve_headline(curve),
         "verdict": curve_text.curve_verdict(curve),
@@ -181,22 +216,36 @@ def _curve(curve: Curve) -> dict[str, Any]:
         "image": _image(functools.partial(charts.curve, curve), (5.6, 3.4)),
         "points": curve_text.curve_points(curve),
         "order": curve.order and curve_text.order(curve),
-        "rules": curve_text.rule_texts(curve),
+        "asked": page_rules.of_curve(exact),
+        "formulas": {"The first point": question_lines(exact.points[0])},
         "interrupted": curve.interrupted,
-        "warnings": along_the_curve(curve),
-        "command": curve_command(curve),
+        "warnings": along_the_curve(exact),
+        "command": curve_command(exact),
     }
 
 
 def _comparison(lineup: Lineup) -> str:
     lineup, versus = published(lineup)
-    said = _by_key(comparison_text.of_lineup(lineup, versus))
+    entries = [
+        replace(each, answer=each.answer and page_rules.with_named_measures(each.answer))
+        for each in lineup.entries
+    ]
+    named = replace(lineup, entries=entries)
+    said = _by_key(comparison_text.of_lineup(named, versus, lay_reader=True))
     if "cautions" in said:  # the top of the page says whom the first plan leaves out
         items = [each for each in said["cautions"].items if each not in left_out(lineup.first)]
         said["cautions"] = replace(said["cautions"], items=items)
-    command = comparison_command(lineup)
+    common, apart = page_rules.of_lineup(lineup)
     return _page(
-        "comparison.html", lineup.first, said=said, headline=said["headline"].text, command=command
+        "comparison.html",
+        lineup.first,
+        said=said,
+        headline=said["headline"].text,
+        command=comparison_command(lineup),
+        asked=common,
+        apart=apart,
+        warnings=[],
+        formulas={name: question_lines(each) for name, each in lineup.answers.items()},
     )
 
 

@@ -1,11 +1,11 @@
-"""The first screen of a result's page: the picks, the goal, the worst off, and the main figures."""
+"""The first screen of a result's page: the picks, the worst off, who gains and loses, and the main figures."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from fairpick._analysis import lottery_stats
+from fairpick._analysis import lottery_stats, plan_diff
 from fairpick._analysis.benefits import least_load, least_served
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.conditions import aside, conditions, is_count_free
@@ -18,7 +18,7 @@ from fairpick._analysis.figure_text import (
     score_noun,
     score_words,
 )
-from fairpick._analysis.groups import burden_statistics
+from fairpick._analysis.groups import burden_statistics, group_title
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER
@@ -26,6 +26,7 @@ from fairpick._model.tolerances import SAME
 from fairpick._output.text.display_tables import expecting, short
 
 _ALL_NAMED, _SOME_NAMED = 16, 6  # picks
+_GROUPS = 4
 
 
 def opening(result: Answer) -> dict[str, Any]:
@@ -35,20 +36,24 @@ def opening(result: Answer) -> dict[str, Any]:
         "named_picks": [(short(names.label(pick) or ""), short(pick)) for pick in named],
         "drawn": result.draws and lottery_stats.drawn_number(result),
         "worst": _worst(result),
-        "goals": list(_goals(result)),
+        "against": _against(result),
         "tiles": _tiles(result),
         "other_burdens": _other_burdens(result),
     }
 
 
-def _goals(result: Answer) -> Iterator[tuple[str, str]]:
-    """The goal and the second goal as verbs and measures, where the user wrote them so."""
-    question, verbs = result.question, {1: "minimise", -1: "maximise"}
-    goal = goal_measure(result)
-    if goal is not None and not result.draws:
-        yield f"The goal is to {verbs[question.objective.sense]}", goal.text
-    if question.then is not None and result.study.then is not None:
-        yield f"The second goal is to {verbs[question.then.sense]}", question.then.measure.text
+def _against(result: Answer) -> list[tuple[str, str]]:
+    """Who gains and who loses against the compared plan: everyone, and the groups hit hardest."""
+    found = explanation_of(result).get("versus")
+    burdens, said = plan_diff.by_burden(result, found) if found else [], []
+    for each in burdens:
+        what = f", in {each['burden']}" * (len(burdens) > 1)
+        said.append((f"Everyone{what}", plan_diff.outcome(result, each)))
+        said += [
+            (short(group_title(result, who["group"])) + what, plan_diff.outcome(result, who))
+            for who in plan_diff.hardest_hit(each["groups"], max(1, _GROUPS // len(burdens)))
+        ]
+    return said
 
 
 def _other_burdens(result: Answer) -> list[dict[str, Any]]:

@@ -5,9 +5,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fairpick._analysis.explanation import explanation_of
+from fairpick._analysis.groups import load_ranges
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer, Curve
-from fairpick._model.burdens import levels_of
+from fairpick._model.burdens import Burden, levels_of
 from fairpick._output.files.outputs import curve_rows, is_answered
 from fairpick._output.text import curve_text
 
@@ -23,9 +24,11 @@ def axes_or_new(axes: Axes | None) -> Axes:
     return axes
 
 
-def loads(result: Answer, axes: Axes) -> Axes:
-    """Silence has no place on an axis of levels, so the axis's label counts it."""
-    rows, words = explanation_of(result)["distribution"], vocabulary(result)
+def loads(result: Answer, axes: Axes, burden: Burden | None = None) -> Axes:
+    """Draw the main burden, or another. Silence has no place among levels, so the label counts it."""
+    words = vocabulary(result, burden and burden.name)
+    is_main = burden is None or burden is result.instance.main_burden
+    rows = explanation_of(result)["distribution"] if is_main else load_ranges(result, burden)
     silent = sum(row["people"] for row in rows if words.is_level and not row["to"])
     if words.is_level:
         rows = [

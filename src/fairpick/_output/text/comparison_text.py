@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from fairpick._analysis import plan_diff, side_by_side
 from fairpick._analysis.figure_text import count, left_out
+from fairpick._analysis.groups import group_title
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import quote
 from fairpick._model.lineup import Lineup
@@ -17,8 +18,8 @@ Versus: TypeAlias = Mapping[str, Mapping[str, Any]]  # as `against_the_first` re
 _NAMED, _FAULTS = 20, 5
 
 
-def of_lineup(lineup: Lineup, versus: Versus) -> list[Block]:
-    """A table has its title as its `label`."""
+def of_lineup(lineup: Lineup, versus: Versus, *, lay_reader: bool = False) -> list[Block]:
+    """A table has its title as its `label`. A `lay_reader` gets the rules in words."""
     first, shared = lineup.first, side_by_side.shared(lineup)
     names, noun = first.instance.site_names, vocabulary(first).candidate
     picks = f": {names.listing(shared, _NAMED)}" * bool(shared)
@@ -31,7 +32,7 @@ def of_lineup(lineup: Lineup, versus: Versus) -> list[Block]:
     said = [
         blocks.title(first),
         Block("headline", "heading", f"{headline}."),
-        _measures(lineup),
+        _measures(lineup, lay_reader),
         Block("cautions", "list", items=list(_cautions(lineup))),
         Block("shared", text=f"{headline}{picks}." * has_several),
         Block("picks", "list", items=list(_differences(lineup, versus))),
@@ -41,14 +42,14 @@ def of_lineup(lineup: Lineup, versus: Versus) -> list[Block]:
     return [block for block in said if block]
 
 
-def _measures(lineup: Lineup) -> Block:
+def _measures(lineup: Lineup, in_words: bool) -> Block:
     digits = lineup.first.digits
     rows = [
         [
             row.title,
             *(each and shortened(each, row.side, digits) if row.side else each for each in figures),
         ]
-        for row, figures in side_by_side.measures(lineup).items()
+        for row, figures in side_by_side.measures(lineup, in_words).items()
     ]
     return Block(
         "measures",
@@ -97,8 +98,11 @@ def _differences(lineup: Lineup, versus: Versus) -> Iterator[str]:
 
 
 def _gains(lineup: Lineup, versus: Versus) -> Block:
+    def title(name: str, who: Mapping[str, Any]) -> str:
+        return group_title(lineup.answers[name], who["group"]) if "group" in who else "everyone"
+
     rows = [
-        [name, burden["burden"], who.get("group", "everyone"), *plan_diff.counts(who)]
+        [name, burden["burden"], title(name, who), *plan_diff.counts(who)]
         for name, found in versus.items()
         for burden in found["burdens"]
         for who in (burden, *burden["groups"])

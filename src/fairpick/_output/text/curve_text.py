@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from fairpick._analysis import rule_slack
 from fairpick._analysis.conditions import aside, conditions
 from fairpick._analysis.figure_text import (
     cap_figure,
@@ -52,13 +51,6 @@ def goal_title(curve: Curve) -> str:
     """The same, with any unit."""
     unit = _goal_unit(curve.points[0])
     return f"{goal_noun(curve)} ({unit})" if unit else goal_noun(curve)
-
-
-def rule_texts(curve: Curve) -> list[str]:
-    """The first point's rules. One that is not every point's says so."""
-    every = list(map(rule_slack.rule_texts, curve.points))
-    where = f" (where {curve.over} is {cap_figure(curve.xs[0])}, and likewise for its other values)"
-    return [text + where * any(text not in each for each in every) for text in every[0]]
 
 
 def _goal_unit(point: Answer) -> str:

@@ -7,16 +7,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairpick._analysis import lottery_stats
+from fairpick._analysis import lottery_stats, plan_diff
 from fairpick._analysis.causes import causes_text
+from fairpick._analysis.deciding_columns import deciding_columns
 from fairpick._analysis.explanation import explanation_of, reach, worst_first
 from fairpick._analysis.figure_text import breach, goal_measure, score_title, score_words
-from fairpick._analysis.vocabulary import capital, vocabulary
+from fairpick._analysis.groups import burden_statistics, group_title
+from fairpick._analysis.groups import groups as group_statistics
+from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Mask, mask_of
+from fairpick._model.burdens import Burden
 from fairpick._solver.row_generation.blocks import WORST
 
 _MOST_AGENTS, _MOST_ROWS, _LONGEST_NAME = 1_000, 10_000, 120
+_PRINTED_REJECTS = 200
+_PHONE_LETTERS = 32  # that fit across the narrowest screen
 _MOST_TABLE_TEXT = 1_000_000  # bytes, which keeps the page small however long the ids are
 
 
@@ -25,13 +31,25 @@ class PageTable(NamedTuple):
     header: list[str]
     rows: list[list[Any]]  # of text, or of numbers that are shown as figures
     total: int  # how many rows there would be without a limit
-    rest: str = ""  # where to find those that are left out
+    rest: str = ""  # which rows those are that were kept
     marked: int | None = None  # the row that stands out
+    printed: int = _MOST_ROWS  # how many rows are put on paper
 
     @property
     def is_number(self) -> list[bool]:
         columns = range(len(self.header))
         return [any(not isinstance(row[at], str) for row in self.rows) for at in columns]
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether a phone must show each row as a card, since words and figures are not broken."""
+        if len(self.header) > 3 or not self.is_number[-1]:
+            return True
+        words = (
+            " ".join(cell if isinstance(cell, str) else number(cell) for cell in column).split()
+            for column in zip(self.header, *self.rows, strict=True)
+        )
+        return sum(max(map(len, each), default=0) for each in words) > _PHONE_LETTERS
 
 
 def table_of(
@@ -90,7 +108,7 @@ def comparison(result: Answer) -> PageTable:
 
 
 def candidates(result: Answer, name: str, among: Mask) -> PageTable:
-    """Tabulate the candidates in `among`: id, label, group, value and the people reached."""
+    """Tabulate the candidates in `among`: their names, what the goal and rules use, and their reach."""
     instance, words, places = result.instance, vocabulary(result), np.flatnonzero(among).tolist()
     known, reached = instance.side_data, reach(result)
     ids = [instance.candidates[at] for at in places]
@@ -98,9 +116,12 @@ def candidates(result: Answer, name: str, among: Mask) -> PageTable:
     if any(labels := [short(instance.site_names.label(one) or "") for one in ids]):
         columns.append(("Name", labels))
     if known.group:
-        columns.append(("Group", [short(known.group[at] or "") for at in places]))
+        columns.append((_titled(result, "group"), [short(known.group[at] or "") for at in places]))
     if known.value is not None:
-        columns.append(("Value", known.value[places].tolist()))
+        columns.append((_titled(result, "value"), known.value[places].tolist()))
+    for title, every in deciding_columns(result).items():
+        own = (every[at] for at in places)
+        columns.append((short(title), [short(x) if isinstance(x, str) else x for x in own]))
     if result.draws:
         columns.append(("Chance (%)", (100 * lottery_stats.chances(result)[places]).tolist()))
     columns += [
@@ -115,8 +136,15 @@ def candidates(result: Answer, name: str, among: Mask) -> PageTable:
     if any(notes := [asked.get(at, "") for at in places]):
         columns.append(("Note", notes))
     header, cells = zip(*columns, strict=True)
-    rest = "-o FILE.csv saves every pick." * (name == "picks")
-    return table_of(name, list(header), map(list, zip(*cells, strict=True)), len(places), rest=rest)
+    rows = map(list, zip(*cells, strict=True))
+    printed = _MOST_ROWS if name == "picks" else _PRINTED_REJECTS
+    return table_of(name, list(header), rows, len(places), printed=printed)
+
+
+def _titled(result: Answer, option: str) -> str:
+    """Return "Value (mw)" if the value is that column, and else "Value"."""
+    given = result.instance.origin.options.get(option, option)
+    return capital(option) + f" ({given})" * (given.isidentifier() and given.lower() != option)
 
 
 def expecting(result: Answer) -> Answer:
@@ -127,7 +155,7 @@ def expecting(result: Answer) -> Answer:
     return replace(result, rating=result.rating._replace(loads=loads))
 
 
-def agents(result: Answer) -> PageTable:
+def agents(result: Answer, printed: int = _MOST_ROWS) -> PageTable:
     """The worst off first, then those whose loads do not count: exempt, empty or with a veto."""
     instance, question, words = result.instance, result.question, vocabulary(result)
     ranked, shares, people = (
@@ -172,21 +200,25 @@ def agents(result: Answer) -> PageTable:
     rest = "They are the worst off" + ", then any whose loads do not count" * (
         not question.counted.all()
     )
-    rest += ". --loads FILE saves every load." if instance.global_stats is None else "."
     return table_of(
         "agents",
         [*header, f"{name} is made up of" if others else "Made up of"],
         map(row, places),
         instance.input_sizes[0],
-        rest=rest,
+        rest=f"{rest}.",
+        printed=printed,
     )
 
 
-def group_rows(result: Answer) -> tuple[list[str], list[list[Any]]]:
-    """Return a header, and rows for everyone and then each group, from the worst off."""
-    explanation, words = explanation_of(result), vocabulary(result)
+def group_rows(result: Answer, burden: Burden | None = None) -> tuple[list[str], list[list[Any]]]:
+    """Return a header, and rows for everyone and then each group, from the worst off.
+
+    They are of the main burden, unless another is given.
+    """
+    burden = burden or result.instance.main_burden
+    words = vocabulary(result, burden.name)
     sign = 1 if words.is_benefit else -1
-    ranked = sorted(explanation["groups"], key=lambda each: sign * each["mean"])
+    ranked = sorted(group_statistics(result, burden), key=lambda each: sign * each["mean"])
     header = [
         short(result.instance.origin.options.get("agent_group", "Who")),
         capital(words.person.many),
@@ -200,13 +232,33 @@ def group_rows(result: Answer) -> tuple[list[str], list[list[Any]]]:
             each["people"],
             *(words.shown(each[key]) for key in ("mean", "p99", "max")),
         ]
-        for each in [{"group": "Everyone", **explanation["everyone"]}, *ranked]
+        for each in [{"group": "Everyone", **burden_statistics(result, burden)}, *ranked]
     ]
 
 
-def groups(result: Answer) -> PageTable:
-    header, rows = group_rows(result)
-    return table_of("groups", header, rows, len(rows), rest="--json shows all.", marked=0)
+def groups(result: Answer, burden: Burden, name: str) -> PageTable:
+    """Each row names its group in full, since a phone shows it without the header."""
+    (_, *titles), (everyone, *rows) = group_rows(result, burden)
+    titles[-2:] = map(vocabulary(result, burden.name).heading, titles[-2:])
+    named = [[short(group_title(result, group)), *figures] for group, *figures in rows]
+    return table_of(name, ["Who", *titles], [everyone, *named], len(rows) + 1, marked=0)
+
+
+def gains_by_group(result: Answer) -> PageTable:
+    """Who is better and worse off than under the compared plan, in each burden."""
+    burdens = plan_diff.by_burden(result, explanation_of(result)["versus"])
+    has_several = len(burdens) > 1
+    rows = [
+        [
+            short(group_title(result, who["group"])) if "group" in who else "Everyone",
+            *[each["burden"]] * has_several,
+            *plan_diff.counts(who),
+        ]
+        for each in burdens
+        for who in (each, *each["groups"])
+    ]
+    header = ["Who", *["In"] * has_several, *map(capital, plan_diff.PARTS.values())]
+    return table_of("gains-by-group", header, rows, len(rows))
 
 
 def changes(result: Answer, name: str) -> PageTable:
@@ -257,6 +309,4 @@ def draws(result: Answer) -> PageTable:
         scored.heading(goal.text if goal else f"Max {words.name}"),
         capital(words.candidate.many),
     ]
-    return table_of(
-        "draws", header, rows(), len(lottery), rest="-o FILE.csv saves all.", marked=drawn - 1
-    )
+    return table_of("draws", header, rows(), len(lottery), marked=drawn - 1)
