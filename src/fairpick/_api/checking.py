@@ -13,6 +13,7 @@ from fairpick._base.messages import flag
 from fairpick._input.readers.saved import Saved
 from fairpick._model.answer import Answer, Audit
 from fairpick._model.instance import Instance
+from fairpick._model.notes import unanswered
 from fairpick._model.question import Question
 from fairpick._model.rating import broken_cap
 from fairpick._model.rating import rate as rating_of
@@ -160,13 +161,14 @@ def _rating(request: Request, question: Question, picks: list[str], claims: Save
         question = session.rated(session.for_everyone(question), selection, claims)
     rating, instance = rating_of(question, selection), question.instance
     unmet = [*rating.unmet, *broken_cap(question, rating)]
-    rated = Answer(question=question, selection=selection, rating=rating, notes=instance.notes)
+    notes = tuple(unanswered(instance.notes, question.study.require))
+    rated = Answer(question=question, selection=selection, rating=rating, notes=notes)
     return Audit(
         answer=rated,
         rated=claims is None,
         unmet=unmet,
         question=question_lines(rated),
-        notes=[*instance.notes, *question.notes],
+        notes=[*notes, *question.notes],
     )
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from fairpick._analysis.figure_text import count
 from fairpick._base.messages import with_flags
 from fairpick._cli import interrupts
+from fairpick._model.notes import unanswered
 from fairpick._model.objectives import objective_class
 from fairpick._output.text import progress_line
 from fairpick._output.text.terminal_text import printable
@@ -61,7 +62,7 @@ def say_what_was_read(instance: "Instance", study: "Study") -> None:
         tell(
             f"{what}, {burdens:,} of them {'a benefit' if are_benefits else 'a burden'}; {sides(instance)}."
         )
-    notes(instance.notes)
+    notes(unanswered(instance.notes, study.require))
 
 
 @contextlib.contextmanager

@@ -1,9 +1,12 @@
-"""Notes with counts in them, which the parts of a log can add up."""
+"""Notes on an input: those with counts, which a log's parts can add up, and those that a rule answers."""
 
+import re
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
+UNSTATED_BUDGET = "The file's budget is no rule until it is stated, as in"
 _MOST_OTHERS = 12
+_Note = TypeVar("_Note", bound=str)
 
 
 class Counted(str):
@@ -21,6 +24,12 @@ class Counted(str):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.template, *self.counts)
+
+
+def unanswered(notes: Iterable[_Note], rules: Iterable[object]) -> list[_Note]:
+    """Leave out the note on a vote's budget, if one of these rules is on the cost."""
+    is_stated = any(isinstance(rule, str) and re.search(r"(?i)\bcost\b", rule) for rule in rules)
+    return [note for note in notes if not (is_stated and note.startswith(UNSTATED_BUDGET))]
 
 
 def added_up(notes: Iterable[str]) -> list[str]:

@@ -11,6 +11,7 @@ from fairpick._base.literals import StoppedBy
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Mask, plain
 from fairpick._model.certificate import Evidence
+from fairpick._model.notes import unanswered
 from fairpick._model.problem import Problem
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question
@@ -79,7 +80,12 @@ def answer_of(
         seconds=round(run.budget.elapsed(), 4),
         history=history,
         details=dict(found.details),
-        notes=(*instance.notes, *question.notes, *found.notes, *[_UNROUNDED] * is_unrounded),
+        notes=(
+            *unanswered(instance.notes, question.study.require),
+            *question.notes,
+            *found.notes,
+            *[_UNROUNDED] * is_unrounded,
+        ),
         score_bound=score_bound,
         evidence=evidence,
         score_evidence=(found.score_certificate,) if found.score_certificate else (),
@@ -155,7 +161,8 @@ def _evidence(
 ) -> tuple[Evidence, ...]:
     """Return the piece that the bound rests on, and behind it the best certificate if that is not one."""
     pieces, highest = list(found.evidence.values()), problem.lift_bound(load)
-    if question.objective.maximises_count and found.selection is not None:
+    has_own_rows = not question.headcount_limits  # or else it was formulated, and keeps no evidence
+    if question.objective.maximises_count and has_own_rows and found.selection is not None:
         picks = int(found.selection.sum()) - len(problem.taken)
         pieces.append(counting_bound(problem.with_count(picks)))
     # A tree's rows follow from its bound, so that stays as it is.

@@ -23,6 +23,7 @@ from fairpick._model.certificate import Evidence
 from fairpick._model.formulation import formulate
 from fairpick._model.instance import Instance
 from fairpick._model.loads import LoadMatrix
+from fairpick._model.notes import unanswered
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.rating import rate
@@ -77,7 +78,9 @@ def lottery(run: Run) -> Answer:
         evidence=tuple(map(formulation.on_max_load, answer.evidence)) * formulation.bounds_max_load,
         score_evidence=tuple(map(formulation.on_score, answer.score_evidence)),
         history=answer.history if formulation.keeps_loads else (),
-        notes=tuple(dict.fromkeys((*asked.instance.notes, *answer.notes))),
+        notes=tuple(
+            dict.fromkeys((*unanswered(asked.instance.notes, asked.study.require), *answer.notes))
+        ),
     )
 
 

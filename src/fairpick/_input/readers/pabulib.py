@@ -19,6 +19,7 @@ from fairpick._input.tables.expressions import names_in
 from fairpick._input.tables.numbers import numbers
 from fairpick._input.tables.table import Table, case_folded
 from fairpick._model.arrays import Ints
+from fairpick._model.notes import UNSTATED_BUDGET
 from fairpick._study.data import DataOptions
 
 # Each section's title and the columns that it needs, of which the first names a row.
@@ -56,10 +57,7 @@ def read_budget(content: Content, options: DataOptions) -> Raw:
         defaults["amount"] = "rank is not null"
     budget = meta.get("budget") or ""
     if budget.replace(".", "", 1).isdecimal() and projects.find("cost"):
-        notes.append(
-            "The file's budget is no rule until it is stated, as in --objective maximin "
-            f"--require 'sum(cost) <= {budget}'."
-        )
+        notes.append(f"{UNSTATED_BUDGET} --objective maximin --require 'sum(cost) <= {budget}'.")
     voters = replace(votes, frame=votes.frame.drop("vote", "points", strict=False))
     return Raw(
         replace(pairs, notes=notes),
