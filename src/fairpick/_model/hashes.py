@@ -5,6 +5,7 @@ import json
 import math
 import zlib
 from collections.abc import Hashable, Iterable, Sequence
+from functools import reduce
 from itertools import repeat
 from typing import Any
 
@@ -49,6 +50,42 @@ def digest(
             f"{other.name} {digest(range(0), range(0), other.load_matrix, Columns())}".encode()
         )
     return f"sha256:{state.hexdigest()}"
+
+
+def parts(
+    agents: Sequence[Hashable],
+    candidates: Sequence[Hashable],
+    load_matrix: LoadMatrix,
+    columns: Columns,
+) -> dict[str, str]:
+    """Return a CRC-32 of each part of what `digest` covers. They only tell which part has changed."""
+
+    def of_arrays(*arrays: Any) -> int:
+        return reduce(lambda crc, each: zlib.crc32(np.ascontiguousarray(each).data, crc), arrays, 0)
+
+    def of_texts(texts: Iterable[Any]) -> int:
+        return zlib.crc32("\0".join(map(str, texts)).encode(errors="surrogatepass"))
+
+    matrices = [load_matrix, *(each.load_matrix for each in columns.other_burdens)]
+    numbers = {
+        "base": [each.base for each in matrices],
+        "tolerance": [each.tolerance for each in matrices],
+        "population": [] if columns.population is None else [columns.population],
+        "value": [] if columns.value is None else [columns.value],
+    }
+    pairs = (
+        np.asarray(array, kind)
+        for each in (matrix.amounts for matrix in matrices)
+        for array, kind in ((each.indptr, "<i4"), (each.indices, "<i4"), (each.data, "<f8"))
+    )
+    found = {
+        "agents": of_texts(agents),
+        "candidates": of_texts(candidates),
+        "amounts": of_arrays(*pairs),
+        **{key: of_arrays(*(np.asarray(x, "<f8") for x in each)) for key, each in numbers.items()},
+        "group": of_texts(columns.group or ()),
+    }
+    return {key: f"{crc:08x}" for key, crc in found.items()}
 
 
 def agents_sum(

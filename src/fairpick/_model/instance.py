@@ -203,6 +203,12 @@ class Instance:
         return None if self.global_stats else hashes.digest(*parts)
 
     @cached_property
+    def part_hashes(self) -> dict[str, str] | None:
+        """Like the `digest`, they depend on order."""
+        parts = self.agents, self.candidates, self.load_matrix, self.side_data
+        return None if self.global_stats else hashes.parts(*parts)
+
+    @cached_property
     def checksum(self) -> str:
         if self.global_stats:
             return self.global_stats.checksum

@@ -11,6 +11,7 @@ from fairpick._rules.saved_question import rule_records, saved_options
 from fairpick._study.option import options_of
 from fairpick._study.question import QuestionOptions
 from fairpick._study.study import Study
+from fairpick._verify.input_changes import what_changed
 from fairpick._verify.ledger import Ledger
 
 _QUESTION = options_of(QuestionOptions)
@@ -24,16 +25,15 @@ def check_input(ledger: Ledger, instance: Instance) -> bool:
         is_ordered and record["digest"] != instance.digest
     ):
         ledger.faults.append(
-            "The input differs from the one that the result was made from: in its ids, their order "
-            "or its numbers."
+            f"The input differs from the one that the result was made from: {what_changed(record, instance)}"
         )
         return False
     ledger.settle("input.checksum", *["input.digest"] * is_ordered)
     ledger.expect("input.agents", instance.input_sizes[0], 0)
     ledger.expect("input.pairs", instance.input_sizes[1], 0)
     ledger.expect("input.candidates", instance.num_candidates, 0)
-    own = {"name": origin.name, "options": origin.options}
-    ledger.settle(*(f"input.{key}" for key in own if record[key] == own[key]))
+    own = {"name": origin.name, "options": origin.options, "parts": instance.part_hashes}
+    ledger.settle(*(f"input.{key}" for key in own if record.get(key) == own[key]))
     return True
 
 

@@ -64,6 +64,7 @@ def of_answer(answer: Answer, explanation: Mapping[str, Any] | None = None) -> d
             "pairs": instance.input_sizes[1],
             "digest": instance.digest,
             "checksum": instance.checksum,
+            "parts": copy.copy(instance.part_hashes),
         },
         "version": __version__,
         **{
