@@ -117,6 +117,7 @@ class Explanation(Facade):
         For each: whether it is ``picked``, and of the best selection with it forced the other way, the
         ``max_load``, its ``lower_bound``, any ``score`` and ``score_bound``, and what it ``adds`` and
         ``drops``. The ``status`` is ``optimal``, ``feasible``, ``impossible`` or ``not found``.
+        ``fewest_changes`` is whether it is proved that none as good adds and drops fewer.
     alternatives
         For each: what is ``selected``, its ``max_load``, any ``score``, and how many ``changes`` it makes.
         Where loads are benefits, both lists also give the ``people_at_least_load``.

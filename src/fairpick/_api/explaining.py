@@ -132,12 +132,14 @@ def _entry(result: Answer, candidate: int, forced: Forced) -> dict[str, Any]:
             "status": "not found" if is_possible else "impossible",
             "adds": None,
             "drops": None,
+            "fewest_changes": None,
         }
     status = "optimal" if forced.is_settled else "feasible"
     return entry | {
         "status": status,
         "adds": _ids(result, other & ~own),
         "drops": _ids(result, own & ~other),
+        "fewest_changes": forced.is_nearest,
     }
 
 

@@ -28,10 +28,12 @@ def forced_rows(explained: Any, named: int = _NAMED) -> tuple[list[str], list[li
         result.instance.site_names.plain,
     )
     words = score_words(result)
+    reasons = dict.fromkeys(result.question.ids_of("include"), ", as it had to be picked")
+    reasons |= dict.fromkeys(result.question.ids_of("exclude"), ", as it was ruled out")
 
     def outcome(entry: dict[str, Any]) -> str:
         if entry["status"] == "impossible":
-            return "impossible"
+            return f"impossible{reasons.get(str(entry['candidate']), '')}"
         bound = entry[bound_key]
         beyond = (
             ""
@@ -98,8 +100,17 @@ def forced_verdict(explained: Any) -> str:
     )
     return (
         f"Each row has the best plan with that {noun} forced the other way, under the result's own "
-        f"conditions.{impossible} {proved}, on the solver's word.{ties} For a certificate "
-        "of one, solve with --include or --exclude."
+        f"conditions.{impossible} {proved}, on the solver's word.{ties}{_on_changes(explained)} "
+        "For a certificate of one, solve with --include or --exclude."
+    )
+
+
+def _on_changes(explained: Any) -> str:
+    known = [each["fewest_changes"] for each in explained.candidates if each["adds"] is not None]
+    if all(known):
+        return " No plan as good makes fewer changes." * bool(known)
+    return (
+        ' Where changes are marked "or fewer", a plan as good may make fewer. Elsewhere none does.'
     )
 
 
@@ -162,4 +173,6 @@ def _swaps(entry: dict[str, Any], name: Callable[[object], str], named: int) -> 
             more = f" and {len(others) - named:,} more" * (len(others) > named)
             which = ", ".join(map(name, others[:named])) + more if named else f"{len(others):,}"
             parts.append(f"{verb} {which}")
-    return "; ".join(parts) or NO_CHANGES
+    return ("; ".join(parts) or NO_CHANGES) + " (or fewer)" * (
+        not entry["fewest_changes"] and bool(parts)
+    )

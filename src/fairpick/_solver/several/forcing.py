@@ -10,14 +10,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fairpick._base import parameters
 from fairpick._model.arrays import Ints, Mask
 from fairpick._model.certificate import Evidence
 from fairpick._model.objectives.maximin import people_at_least_load
 from fairpick._model.question import Question
-from fairpick._model.tolerances import is_closed
+from fairpick._model.tolerances import ROUNDING, is_closed
 from fairpick._solver.runtime.incumbent import Finding, ScoreBound
 from fairpick._solver.runtime.run import Run
+from fairpick._solver.several.fewest_changes import fewest_changes
 from fairpick._solver.several.series import Attempt, Series
+
+_SOLVING_SHARE = 0.9  # of the time; the rest is for making fewer changes
 
 
 @dataclass
@@ -30,6 +34,7 @@ class Forced:
     tie: float = math.inf  # as `tie_of` gives it
     selection: Mask | None = None
     is_solved: bool = False  # whether it had a solve of its own
+    is_nearest: bool = False  # whether none as good makes fewer changes
 
     @property
     def is_settled(self) -> bool:
@@ -52,9 +57,9 @@ def force(
     `known` has bounds that hold for every selection. Ctrl-C stops the run's budget.
     """
     question, forced = run.question, {at: replace(known) for at in candidates.tolist()}
-    limit = run.budget.time_limit
+    limit, whole = run.budget.time_limit, Series(run, time_share)
     has_ties = question.objective.loads_are_benefits
-    series = Series(replace(run, tie_break=has_ties), time_share)
+    series = Series(replace(run, tie_break=has_ties), time_share * _SOLVING_SHARE)
 
     def needs_solve(each: Forced) -> bool:
         return not each.is_settled or (has_ties and not each.is_solved)
@@ -65,8 +70,7 @@ def force(
             own = forced[candidate]
             if not needs_solve(own) or series.is_over:
                 continue
-            side = "exclude" if selection[candidate] else "include"
-            turned = replace(question, **{side: np.union1d(getattr(question, side), [candidate])})  # type: ignore[arg-type]
+            turned = _turned(question, selection, candidate)
             start = selection if own.selection is None else own.selection
             # Without ties many are settled on the way, so each may take more than an even share.
             left = len(waiting) - done
@@ -78,7 +82,30 @@ def force(
                 for at in forced.keys() & np.flatnonzero(found != selection).tolist():
                     if rank < ((other := forced[at]).cost, other.tie):
                         (other.cost, other.tie), other.selection = rank, found
+    with whole.interruptible():
+        work = min(parameters.CHANGES_WORK / max(len(forced), 1), parameters.CHANGES_WORK_A_PLAN)
+        for candidate, own in forced.items():
+            if not whole.is_over:
+                _bring_near(own, _turned(question, selection, candidate), selection, work)
     return forced
+
+
+def _turned(question: Question, selection: Mask, candidate: int) -> Question:
+    if selection[candidate]:
+        return replace(question, exclude=np.union1d(question.exclude, [candidate]))
+    return replace(question, include=np.union1d(question.include, [candidate]))
+
+
+def _bring_near(own: Forced, turned: Question, selection: Mask, work: float) -> None:
+    def is_as_good(other: Mask) -> bool:
+        if (cost := turned.cost(other)) > own.cost + (slack := ROUNDING * abs(own.cost)):
+            return False
+        return cost < own.cost - slack or tie_of(turned, other) <= own.tie * (1 + ROUNDING)
+
+    if own.selection is not None:
+        found, is_nearest = fewest_changes(turned, selection, own.selection, is_as_good, work)
+        own.cost, own.tie = turned.cost(found), tie_of(turned, found)
+        own.selection, own.is_nearest = found, is_nearest
 
 
 def _known_bounds(question: Question, own: Forced) -> list[Finding]:
