@@ -34,7 +34,8 @@ def uneven(
 ) -> Iterator[Caution]:
     """Yield a warning and its rule, if the worst-off group fares clearly worse than all others.
 
-    A known selection meets the rule, unless the warning says that none was found in `problems`.
+    If that is only for its tolerances, the warning says so instead. A known selection meets the rule,
+    unless the warning says that none was found in `problems`.
     """
     whole, words = facts["everyone"], vocabulary(result)._replace(digits=PAGE_DIGITS)
     sign = -1 if words.is_benefit else 1
@@ -50,6 +51,7 @@ def uneven(
     low, high = (rest, mean)[::sign]
     if high <= _CLEARLY * low:
         return
+    undivided = shares @ (loads * result.instance.load_matrix.tolerance)
     text = result.instance.origin.options["agent_group"]
     what = "a mean load" if words.name == "load" else f"a mean {words.name}"
     who = f"for whom {text} is" if re.fullmatch(r"[\w ]+", text) else "in the group"
@@ -57,6 +59,15 @@ def uneven(
         f"The people {who} {quote(group)} have {what} of {words.load(mean)}, against "
         f"{words.bare_load(rest)} for all others."
     )
+    if undivided[::-sign][1] <= _CLEARLY * undivided[::-sign][0]:
+        own, others = map(words.bare_load, undivided)
+        yield Caution(
+            f"The people {who} {quote(group)} fare worst only against their own limits: each "
+            f"{words.name} is divided by a tolerance, and theirs differ from the others'. Before that "
+            f"division their mean is {own}, against {others} for all others.",
+            "--tolerance",
+        )
+        return
     if (filters := _filters(result, text, group, members)) is None:
         yield Caution(
             finding,
