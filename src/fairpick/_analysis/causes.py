@@ -83,6 +83,7 @@ def worst_line(result: Answer) -> str:
     ]
     words = vocabulary(result)
     lead = "Worst off" + f" by {words.name}" * (len(instance.burdens) > 1)
+    lead += " in the drawn selection" * bool(result.draws)
     if words.is_benefit and not found:
         return f"{lead}: {name}, who gets nothing."
     sources = ", ".join(named) + " alone" * (named == ["base load"])

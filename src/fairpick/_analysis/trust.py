@@ -1,5 +1,6 @@
 """Which of a result's claims have a certificate, and which rest on trust."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from fairpick._analysis.figure_text import score_noun, score_words
@@ -47,10 +48,10 @@ def standing(result: Answer) -> Standing:
     return Standing(bound, score_bound, word, [key for key in doubts if doubts[key]])
 
 
-def on_trust(result: Answer, *, with_ties: bool = True) -> list[str]:
-    """A sentence on what is taken on trust, if anything is."""
+def on_trust(result: Answer, but: Collection[str] = ()) -> list[str]:
+    """A sentence on what is taken on trust, if anything is `but` these claims."""
     _, _, word, unverified = standing(result)
-    unverified = [key for key in unverified if with_ties or key != "levels_proved"]
+    unverified = [key for key in unverified if key not in but]
     who = "HiGHS" if word == "highs" else f"the exact method {word}"
     words = vocabulary(result)
     of_what = f" on the max {words.name}" * (result.score is not None)
@@ -66,7 +67,7 @@ def on_trust(result: Answer, *, with_ties: bool = True) -> list[str]:
 
 
 def assurances(result: Answer) -> list[str]:
-    """Say which bound has a certificate and which claims have none, leaving out the ties."""
+    """Say which bound has a certificate and which claims have none, of those that a verdict makes."""
     bound, score_bound, _, unverified = standing(result)
     key, certified, pieces = (
         ("lower_bound", bound, [piece for piece in result.evidence if piece.is_certificate])
@@ -80,4 +81,5 @@ def assurances(result: Answer) -> list[str]:
         else "The bound"
     )
     offer = f"{what} has a certificate, which fairpick check can verify."
-    return [offer] * bool(pieces) + on_trust(result, with_ties=False)
+    unsaid = ["levels_proved", *["lower_bound"] * (result.score is not None)]
+    return [offer] * bool(pieces) + on_trust(result, unsaid)

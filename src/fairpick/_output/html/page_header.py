@@ -92,6 +92,7 @@ def _worst(result: Answer) -> dict[str, str] | None:
         "agent": short(instance.agent_names.plain(instance.agents[agent])),
         "people": "" if people is None else words.person.count(people[agent]),
         "load": words.load(ranked.agent_loads[agent]),
+        "as_drawn": words.load(result.agent_loads[agent]),
         "causes": causes_text(result, agent, lottery_stats.chances(result)),
     }
 

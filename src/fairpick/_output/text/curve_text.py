@@ -96,10 +96,12 @@ def curve_points(curve: Curve) -> PageTable:
     titles |= {"k": f"{capital(vocabulary(first).candidate.many)} picked"} if "k" in titles else {}
     titles |= {key: curve.over} if curve.is_over_a_parameter else {}
     titles |= {figure: capital(goal_title(curve)), bound: f"No plan is {_beyond(first)}"}
+    trusted = {x for x, point in zip(curve.xs, curve.points, strict=True) if _is_on_trust(point)}
 
     def cells(row: dict[str, Any]) -> list[Any]:
         x, *figures, status = row.values()
-        return [cap_figure(x), *figures, _STATUSES.get(status, status), picks.get(x, "")]
+        status = "optimal, on trust" if x in trusted else _STATUSES.get(status, status)
+        return [cap_figure(x), *figures, status, picks.get(x, "")]
 
     header = [*titles.values(), "Adds" if curve.order else "Picks"]
     return table_of("points", header, map(cells, rows), len(rows), rest="-o FILE.json saves all.")
@@ -135,20 +137,26 @@ def curve_verdict(curve: Curve) -> str:
     """How many points are optimal, and which selections each bound speaks of."""
     first, total = curve.points[0], count(len(curve.points) + len(curve.missing), "point")
     proved, k = sum(point.status == "optimal" for point in curve.points), first.question.k
-    size = "a point's k" if curve.over == "k" else "any size" if k is None else f"{k:,}"
+    size = "that size" if curve.over == "k" else "any size" if k is None else f"{k:,}"
     cap = None if first.question.stated_cap is None else f"with {_loads_up_to(first)}"
     if curve.over == "max_load" or _has_several_caps(curve):
-        cap = f"under a cap{protected(first)}"
+        cap = f"under that cap{protected(first)}"
     better = (
         "more picks than"
         if first.objective_type.maximises_count
         else f"a {goal_noun(curve)} {_beyond(first)}"
     )
-    start = f"At each value of {curve.over}, no" if curve.is_over_a_parameter else "No"
+    each = {"k": "number of picks", "max_load": "cap"}.get(curve.over, f"value of {curve.over}")
+    lead = "Optimal" if any(map(_is_on_trust, curve.points)) else "Proved optimal"
+    lacking = f", and no plan at {len(curve.missing):,}" * bool(curve.missing)
     return (
-        f"Proved optimal: {proved:,} of {total}. {start} selection of {size}{conditions(first, cap)} "
-        f"has {better} its bound{aside(first)}."
+        f"{lead}: {proved:,} of {total}{lacking}. Each {each} has a bound in the table: no selection "
+        f"of {size}{conditions(first, cap)} has {better} that bound{aside(first)}."
     )
+
+
+def _is_on_trust(point: Answer) -> bool:
+    return "status" in standing(point).unverified
 
 
 def curve_headline(curve: Curve) -> str:
