@@ -98,7 +98,7 @@ def test_the_command_prints_saves_and_refuses(cli):
     asked = ["explain", DEPOTS[0], "plan.json"]
     ran = cli(*asked, "--alternatives", 2, "-o", "why.html")
     assert ran.status == 0 and "Found 2 other plans within 5%" in ran.out
-    assert ran.out.splitlines()[5].split() == ["Mill", "Lane", "left", "out", "impossible"]
+    assert ran.out.splitlines()[5].split()[:5] == ["Mill", "Lane", "left", "out", "impossible,"]
     assert "Why these, and not the others" in Path("why.html").read_text("utf-8")
     (entry,) = cli(*asked, "--only", "Brickworks", "--json").json["candidates"]
     assert (entry["picked"], entry["status"]) == (False, "optimal") and "Brickworks" in entry[

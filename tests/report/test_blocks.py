@@ -85,7 +85,7 @@ def test_the_notebook_and_the_page_say_what_the_blocks_say(tmp_path):
     for block in said.values():
         for text in filter(None, block.header or [block.text, *block.items]):
             assert text in (shown if block.in_glance else folded)
-    for key in ("headline", "verdict", "ties", "heuristic"):
+    for key in ("headline", "verdict", "ties"):
         assert said[key].text in page
 
 

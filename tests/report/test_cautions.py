@@ -23,7 +23,6 @@ def test_a_page_under_rules_owns_up(tmp_path):
     assert "must be at least 2" in page.partition("</header>")[0]
     assert "must be at least 2" in section and "the plan that was meant" in section
     assert '"dok" of the compared plan, which is left out' in page
-    assert "quick heuristic" in page
     assert page.index("How this was made") < page.index('id="agents"')
 
 

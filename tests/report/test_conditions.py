@@ -66,7 +66,7 @@ def test_a_bound_names_the_selections_that_it_speaks_of(flags, words, cli, said)
         ),
         (
             ("tradeoff", "-k", "2,3"),
-            'selection of a point\'s k with "a" has a max load under its bound',
+            'selection of that size with "a" has a max load under that bound',
         ),
     ],
 )

@@ -123,13 +123,14 @@ def test_how_much_of_each_rule_is_used():
     entries = fairpick.check(
         town(), list("abc"), require=rules, conflicts=[("c", "d")]
     ).explanation["rules"]
+    assert [entry["tight"] for entry in entries] == [False, True, True, True, False, True]
     assert [entry["text"] for entry in entries] == [
-        "60; not tight",
-        "60; tight",
-        'from 1 to 2; tight for 1 of 2 ("x")',
-        'from 15 to 30; tight for 1 of 4 ("sun")',
-        "2.375; not tight",
-        "1 pair; tight, as it keeps out 1 other candidate",
+        "60; 40 to spare",
+        "60; 4 to spare",
+        'from 1 to 2; little or no room for 1 of 2 ("x")',
+        'from 15 to 30; little or no room for 1 of 4 ("sun")',
+        "2.375; 1.625 to spare",
+        "1 pair; keeps out 1 other candidate",
     ]
 
 

@@ -8,11 +8,13 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from fairpick._analysis.benefits import least_served
+from fairpick._analysis.binding import binding
 from fairpick._analysis.boundary_warning import at_the_edge
 from fairpick._analysis.caution import Caution
 from fairpick._analysis.figure_text import goal_measure
 from fairpick._analysis.group_disparity import uneven
 from fairpick._analysis.groups import everyone, groups, load_ranges
+from fairpick._analysis.obvious_plans import Rival, rivals_of
 from fairpick._analysis.plan_diff import unknown_warning, versus
 from fairpick._analysis.plan_warnings import at_the_bottom, at_the_top, cut_off, thin_evidence
 from fairpick._analysis.reasons import reason
@@ -20,17 +22,15 @@ from fairpick._analysis.rule_slack import usage
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import ImpossibleError
 from fairpick._model.answer import Answer
-from fairpick._model.arrays import Floats, Ints, Mask, Matrix, plain
-from fairpick._model.measures import Total
+from fairpick._model.arrays import Ints, Mask, Matrix, plain
 from fairpick._model.problem import Problem
 from fairpick._model.rating import rate
 from fairpick._model.summaries import CandidateStats
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation.blocks import NOBODY, Block, candidate_stats_of, newcomers
-from fairpick._solver.search.construction import construct
 
 OPINIONS = ("why", "carriers", "comparison", "warnings")  # the keys that `facts_of` does not give
-_WORST, _RANDOM_PLANS, _MOST_ENTRIES = 10, 5, 5e6
+_WORST, _MOST_ENTRIES = 10, 5e6
 _MADE = WeakKeyDictionary[Answer, dict[str, Any]]()
 
 
@@ -50,7 +50,7 @@ def _explain(result: Answer) -> dict[str, Any]:
         else alike
     )
     why, carriers = reason(result, problem)
-    own = ("your plan" if result.is_given else "this plan", [result.selection])
+    own = Rival("your plan" if result.is_given else "this plan", [result.selection])
     facts = facts_of(result)
     warnings = [
         *(Caution(*each) for each in unknown_warning(result)),
@@ -67,8 +67,8 @@ def _explain(result: Answer) -> dict[str, Any]:
         "why": why,
         "carriers": carriers,
         "comparison": [
-            _rated(result, name, plans)
-            for name, plans in (own, *_other_plans(result, alike))
+            _rated(result, name, plans) | ({} if proved is None else {"proved": proved})
+            for name, plans, proved in (own, *_other_plans(result, alike))
             if stats is None or all(plan.tobytes() in stats.summaries for plan in plans)
         ],
         "warnings": [each._asdict() for each in warnings],
@@ -76,7 +76,7 @@ def _explain(result: Answer) -> dict[str, Any]:
 
 
 def facts_of(result: Answer) -> dict[str, Any]:
-    """Return the parts of the explanation that follow from the selection alone."""
+    """Return the parts of the explanation that follow from the selection and its bound."""
     stats = result.instance.global_stats
     return {
         "worst_off": [agent_entry(result, agent) for agent in worst_first(result, _WORST).tolist()],
@@ -85,19 +85,17 @@ def facts_of(result: Answer) -> dict[str, Any]:
         else stats.summaries[result.selection.tobytes()].distribution(),
         "everyone": everyone(result),
         "groups": groups(result),
-        "rules": usage(result),
+        "rules": usage(result, binding(result)),
     }
 
 
-def other_plans(result: Answer) -> Iterator[tuple[str, list[Mask]]]:
+def other_plans(result: Answer) -> Iterator[Rival]:
     return _other_plans(result, _problem_of(result, result.k))
 
 
 def obvious_plans(result: Answer) -> Iterator[tuple[str, Mask]]:
     """Yield those of the other plans that are not random, nor the user's."""
-    problem = _problem_of(result, result.k)
-    if problem is not None and result.k:
-        yield from _obvious_plans(result, problem)
+    return ((each.name, each.plans[0]) for each in other_plans(result) if each.proved is not None)
 
 
 def reach(result: Answer) -> CandidateStats:
@@ -176,43 +174,17 @@ def _causes(
     ]
 
 
-def _other_plans(result: Answer, problem: Problem | None) -> Iterator[tuple[str, list[Mask]]]:
-    """The obvious plans have as many candidates, and meet the same requirements but for the cap.
-
-    Where none was found that meets the rules, it is the plan that ignores them.
-    """
+def _other_plans(result: Answer, problem: Problem | None) -> Iterator[Rival]:
+    """The obvious plans have as many candidates, and meet the same requirements but for the cap."""
     if result.compared_plan is not None:
-        yield "your plan", [result.compared_plan]
+        yield Rival("your plan", [result.compared_plan])
     if problem is None or not result.k:
         return
-    yield from ((name, [plan]) for name, plan in _obvious_plans(result, problem))
-    draws = np.random.default_rng(result.seed).random((_RANDOM_PLANS, problem.size))
-    yield f"random (the middle of {_RANDOM_PLANS})", [_cheapest(problem, cost) for cost in draws]
-
-
-def _obvious_plans(result: Answer, problem: Problem) -> Iterator[tuple[str, Mask]]:
-    load_matrix, value = problem.load_matrix, result.instance.side_data.value
     if result.instance.global_stats is None:
-        totals = (problem.population / load_matrix.tolerance) @ load_matrix.amounts
+        totals = (problem.population / problem.load_matrix.tolerance) @ problem.load_matrix.amounts
     else:
         totals = reach(result).totals[problem.candidates]
-    words, goal = vocabulary(result), goal_measure(result)
-    if isinstance(goal, Total) and np.ptp(goal.terms):  # else all plans of this size are alike
-        cost = result.objective_type.sense * goal.terms[problem.candidates]
-        yield "aimed at the goal", _cheapest(problem, cost)
-    own = words.name if list(result.instance.burdens) != ["load"] else ""
-    total = "mean" if words.is_level else "total"
-    if words.is_benefit:
-        yield f"greatest {total} {own or 'benefit'}", _cheapest(problem, -totals)
-    else:
-        yield f"least {total} {own or 'burden'}", _cheapest(problem, totals)
-    if value is not None:
-        yield "highest value", _cheapest(problem, -value[problem.candidates])
-
-
-def _cheapest(problem: Problem, cost: Floats) -> Mask:
-    chosen = construct(problem, cost)
-    return problem.lift(problem.domain.cheapest(cost) if chosen is None else chosen)
+    yield from rivals_of(result, problem, totals)
 
 
 def _rated(result: Answer, name: str, plans: list[Mask]) -> dict[str, Any]:

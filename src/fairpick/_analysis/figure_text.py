@@ -194,6 +194,13 @@ def rule_lines(entries: list[dict[str, Any]]) -> list[str]:
     return [f"Rule {entry['rule']}: {entry['text']}." for entry in entries]
 
 
+def plan_name(plan: dict[str, Any]) -> str:
+    """What a compared plan is called. One that is not proved the best at its aim says so."""
+    if plan.get("proved", True) or plan["plan"].startswith("aimed"):
+        return str(plan["plan"])
+    return f"{plan['plan']} found"
+
+
 def breach(plan: dict[str, Any], question: "Question") -> str:
     """Return a suffix such as " (breaks the cap)" for a compared plan, or "" if it is allowed."""
     is_over = (

@@ -1,28 +1,39 @@
-"""How much of each rule a selection uses, and which rules are tight."""
+"""How much of each rule a selection uses, and how much room is left."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from fairpick._analysis.figure_text import count
-from fairpick._analysis.vocabulary import Vocabulary, vocabulary
+from fairpick._analysis.figure_text import count, score_subject
+from fairpick._analysis.vocabulary import Vocabulary, number, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, plain, reduce_rows
 from fairpick._model.caps import highest_load
 from fairpick._model.rule import Rule
+from fairpick._model.tolerances import AGREEMENT
 from fairpick._rules.compiled import rules_as_caps
 
 _NEAR = 0.01  # the share of its limit within which a row is tight
-_LISTED, _NAMED = 10, 3
+_LISTED, _NAMED, _ROOM_DIGITS = 10, 3, 4
 
 
-def usage(result: Answer) -> list[dict[str, Any]]:
-    """Return an entry for each rule, as `explanation.rules` holds them."""
+def usage(result: Answer, binds: Sequence[bool | None] = ()) -> list[dict[str, Any]]:
+    """Return an entry for each rule, as `explanation.rules` holds them, given what `binds`."""
     rules, selection, words = result.question.rules, result.selection, vocabulary(result)
     broken = result.question.broken_rows(selection)
-    return [
+    entries = [
         _entry(rule, selection, rows, words._replace(unit=_unit(result, rule)))
         for rule, rows in zip(rules, broken, strict=True)
+    ]
+    verdicts = {
+        True: "; it binds, as a plan without it does better",
+        False: f"; dropping it alone would not improve {score_subject(result)}",
+        None: "",
+    }
+    return [
+        entry | {"binds": each, "text": entry["text"] + verdicts[each]}
+        for entry, each in zip(entries, binds or [None] * len(rules), strict=True)
     ]
 
 
@@ -36,10 +47,10 @@ def cap_usage(result: Answer) -> list[dict[str, Any]]:
         return []
     for text, limit in rules_as_caps(result.study, result.instance):
         cap, top = float(main.held(min(limit, 1e3) if main.decibels else limit)), result.max_load
-        state = "tight" if np.isclose(top, cap, _NEAR, 0) else "not tight"
-        state = "broken" if top > highest_load(cap) else state
-        most = float(main.shown(top))
-        used = _span(np.array([most]), words)
+        most, is_broken = float(main.shown(top)), top > highest_load(cap)
+        state = "broken" if is_broken else _room(np.array([limit - most]), np.array([most]), words)
+        own = _telling_apart(words, np.array([most] * is_broken), np.array([limit]))
+        used = _span(np.array([most]), own)
         entries.append({"rule": text, "most": _figure(most), "text": f"at most {used}; {state}"})
     return entries
 
@@ -51,7 +62,8 @@ def _unit(result: Answer, rule: Rule) -> str:
 
 
 def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict[str, Any]:
-    measures = rule.measures(selection)
+    measures, (low, high) = rule.measures(selection), rule.ends()
+    words = _telling_apart(words, measures[broken], np.r_[low[broken], high[broken]])
     known = measures[np.isfinite(measures) | (np.isneginf(measures) & rule.is_level)]
     tight = _is_tight(rule, selection, measures) & ~broken
     if rule.is_pairwise:
@@ -75,11 +87,16 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
     elif tight.any() and rule.is_pairwise:
         barred = int(np.sum((tight @ rule.terms > 0) & ~selection))
         noun = words.candidate.one if barred == 1 else words.candidate.many
-        state = f"tight, as it keeps out {barred:,} other {noun}"
-    elif tight.any():
-        state = some("tight", tight)
+        state = f"keeps out {barred:,} other {noun}"
+    elif rule.is_pairwise:
+        state = f"keeps out no other {words.candidate.one}"
+    elif tight.any() and len(tight) > 1 and rule.labels is not None:
+        state = some("little or no room", tight)
     else:
-        state = "not tight"
+        with np.errstate(invalid="ignore"):
+            rooms = np.fmin(high - measures, measures - low)
+        state = _room(rooms, measures, words._replace(unit="dB") if rule.is_difference else words)
+        state += " where it is closest" * (len(tight) > 1 and state != "met")
     return {
         "rule": rule.text,
         "met": not broken.any(),
@@ -91,6 +108,25 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
         "tight_for": [] if rule.labels is None else [str(rule.labels[at]) for at in first(tight)],
         "text": f"{used}; {state}",
     }
+
+
+def _room(rooms: Floats, measures: Floats, words: Vocabulary) -> str:
+    """Say how far the nearest of the measures is from its limit, or "met" if none has a figure."""
+    if not (known := np.isfinite(rooms)).any():
+        return "met"
+    if (rooms[known] <= AGREEMENT * abs(measures[known])).any():
+        return "no room to spare"
+    return f"{words.in_unit(number(rooms[known].min(), _ROOM_DIGITS))} to spare"
+
+
+def _telling_apart(words: Vocabulary, measures: Floats, limits: Floats) -> Vocabulary:
+    """Return words with enough digits that the extremes of these measures do not look like a limit."""
+    measures, limits = measures[np.isfinite(measures)], limits[np.isfinite(limits)]
+    for each in (measures.min(), measures.max()) if measures.size and limits.size else ():
+        limit = limits[abs(limits - each).argmin()]
+        while words.digits < 17 and words.number(each) == words.number(limit):
+            words = words._replace(digits=words.digits + 1)
+    return words
 
 
 def _is_tight(rule: Rule, selection: Mask, measures: Floats) -> Mask:

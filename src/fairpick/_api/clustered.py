@@ -166,7 +166,7 @@ class Session:
                 raise Stopped
 
         self._working.check = check
-        plans = [plan for _, several in other_plans(result) for plan in several]
+        plans = [plan for rival in other_plans(result) for plan in rival.plans]
         with contextlib.suppress(Stopped, blocks.Lost, InputError, KeyboardInterrupt):
             parts = zip(*self._working.each(blocks.summary, plans), strict=True)
             summaries = self._with_tails(

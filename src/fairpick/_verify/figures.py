@@ -1,6 +1,7 @@
 """Checks a result's selection, and what follows from that alone."""
 
 from dataclasses import replace
+from typing import Any
 
 from fairpick._analysis.explanation import facts_of
 from fairpick._analysis.user_terms import in_user_terms, public_field
@@ -64,10 +65,15 @@ def check_explanation(ledger: Ledger, result: Answer) -> None:
         del facts["worst_off"]  # the same base loads were given in another way
     for key, true in facts.items():
         ledger.expect(f"explanation.{key}", true)
-    stated = given.get("rules", rules)
-    if agrees(stated, rules):
-        ledger.settle("explanation.rules")
-    elif not agrees(
-        [each | {"text": ""} for each in stated], [each | {"text": ""} for each in rules]
-    ):
-        ledger.expect("explanation.rules", rules)  # its wording may change, but not its figures
+    _check_rules(ledger, given.get("rules", rules), rules)
+
+
+def _check_rules(ledger: Ledger, stated: list[dict[str, Any]], true: list[dict[str, Any]]) -> None:
+    """The wording may change, and either side may not know whether a rule binds. Figures must agree."""
+    given, found = ([each | {"text": "", "binds": None} for each in one] for one in (stated, true))
+    is_false = not agrees(given, found) or any(
+        {one.get("binds"), other["binds"]} == {True, False}
+        for one, other in zip(stated, true, strict=True)
+    )
+    if is_false or agrees(stated, true):
+        ledger.expect("explanation.rules", true)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from fairpick._analysis import causes, plan_diff
+from fairpick._analysis.binding import binding
 from fairpick._analysis.explanation import explanation_of, named_picks
 from fairpick._analysis.figure_text import figures, lottery_line, rule_lines
 from fairpick._analysis.rule_slack import cap_usage, usage
@@ -86,7 +87,7 @@ def of_answer(result: Answer, *, your_plan: str = "Your plan") -> list[Block]:
         Block("ties", text=verdicts.ties(result), in_glance=ties_matter),
         Block("trust", "list", items=assurances(result)),
         Block("rules", "list", items=rule_lines(cap_usage(result) + explanation["rules"])),
-        _table("groups", *display_tables.group_rows(result)) if explanation["groups"] else None,
+        _groups(result),
         Block("guarantee", text=verdicts.guarantee(result)),
         Block("rounding", text=verdicts.rounding_steps(result), in_glance=False),
         Block("worst_off", text=causes.worst_line(result), in_glance=False) if has_worst else None,
@@ -115,7 +116,7 @@ def of_audit(audit: Audit, *, lay_reader: bool = False) -> list[Block]:
     outcome, grounds = check_account.headline(audit)
     blocks = [Block("headline", "heading", outcome, [grounds])]
     if lay_reader:
-        notes = audit.notes[len(audit.instance.notes) :]
+        notes = audit.notes[len(result.notes) :]
         blocks.append(Block("faults", "warning", items=check_account.faults_in_words(audit)))
         blocks += [Block("note", "warning", with_flags(note)) for note in notes]
     elif not audit.holds:
@@ -142,9 +143,10 @@ def of_audit(audit: Audit, *, lay_reader: bool = False) -> list[Block]:
         Block(
             "rules",
             "list",
-            items=rule_lines(cap_usage(result) + usage(result)),
+            items=rule_lines(cap_usage(result) + usage(result, binding(result))),
             in_glance=in_glance,
         ),
+        replace(_groups(result), in_glance=in_glance),
     ]
     if is_verified:
         unchecked = check_account.unchecked_in_words if lay_reader else unchecked_line
@@ -186,6 +188,11 @@ def _said(*blocks: Block | None) -> list[Block]:
 
 def _table(key: str, header: list[str], rows: list[list[Any]]) -> Block:
     return Block(key, "table", header=header, rows=rows)
+
+
+def _groups(result: Answer) -> Block:
+    has_groups = result.instance.side_data.agent_groups and explanation_of(result)["groups"]
+    return _table("groups", *display_tables.group_rows(result)) if has_groups else Block("groups")
 
 
 def _size(noun: str, result: Answer) -> Block:

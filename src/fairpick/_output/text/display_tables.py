@@ -11,7 +11,7 @@ from fairpick._analysis import lottery_stats, plan_diff
 from fairpick._analysis.causes import causes_text
 from fairpick._analysis.deciding_columns import deciding_columns
 from fairpick._analysis.explanation import explanation_of, reach, worst_first
-from fairpick._analysis.figure_text import breach, goal_measure, score_title, score_words
+from fairpick._analysis.figure_text import breach, goal_measure, plan_name, score_title, score_words
 from fairpick._analysis.groups import burden_statistics, group_title
 from fairpick._analysis.groups import groups as group_statistics
 from fairpick._analysis.vocabulary import capital, number, vocabulary
@@ -96,7 +96,10 @@ def comparison(result: Answer) -> PageTable:
         return plan[key] if own is None else own.shown(plan[key])
 
     rows = [
-        [capital(plan["plan"]) + breach(plan, result.question), *(cell(plan, key) for key in names)]
+        [
+            capital(plan_name(plan)) + breach(plan, result.question),
+            *(cell(plan, key) for key in names),
+        ]
         for plan in plans
     ]
     if result.compared_plan is not None:  # on a page, "your plan" is the one that its reader tries

@@ -23,7 +23,7 @@ def of_answer(result: Answer, verbose: bool) -> str:
 
 
 def of_audit(audit: Audit, verbose: bool) -> str:
-    return _text(blocks.of_audit(audit), verbose, fit=printable)
+    return _text(blocks.of_audit(audit), verbose, fit=printable, groups=_groups)
 
 
 def of_sensitivity(found: Sensitivity, verbose: bool) -> str:

@@ -10,13 +10,16 @@ from fairpick._analysis.figure_text import (
     breach,
     count,
     goal_measure,
+    joined,
     maximises_total,
     measure_words,
+    plan_name,
     protected,
     score_figure,
     score_noun,
     score_words,
 )
+from fairpick._analysis.trust import standing
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.shortening import LOWER, UPPER
@@ -50,7 +53,11 @@ def verdict(result: Answer) -> str:
         claim = load_claim(result, bound) if result.score is None else score_claim(result, bound)
         if main_figure(result) > 0 and bound > 0:
             claim += f", so {gap_claim(result, bound)}"
-    return f"This is proved optimal: {claim}." if is_optimal else f"N{claim[1:]}."
+    if not is_optimal:
+        return f"N{claim[1:]}."
+    is_certified = "status" not in standing(result).unverified
+    lead = "This is proved optimal" if is_certified else "This is optimal, on the solver's word"
+    return f"{lead}: {claim}."
 
 
 def load_claim(result: Answer, bound: float) -> str:
@@ -208,12 +215,13 @@ def _answer(result: Answer) -> str:
 
 
 def heuristic_note(result: Answer) -> str:
-    """A caution that the baseline plans are heuristic, which they are under rules."""
-    plans = {plan["plan"] for plan in explanation_of(result)["comparison"]}
+    """A caution that the baseline plans are not all proved the best at their aims."""
+    plans = explanation_of(result)["comparison"]
+    names = [f'"{plan_name(plan)}"' for plan in plans if not plan.get("proved", True)]
     return (
-        "Under rules, the obvious plans come from a quick heuristic, so another plan may beat them "
-        "even at their own aim."
-    ) * bool(result.question.rules and plans - {"this plan", "your plan"})
+        f"Under these rules only a quick search was made for {joined(names)}, so another plan may "
+        "do better at the same aim."
+    ) * bool(names)
 
 
 def guarantee(result: Answer) -> str:
@@ -251,7 +259,7 @@ def other_plans(result: Answer) -> str:
         else ("max_load", f"max {words.name}", words)
     )
     others = [
-        f"{plan['plan'].partition(' (')[0]} {own.load(plan[key])}"
+        f"{plan_name(plan).partition(' (')[0]} {own.load(plan[key])}"
         + f" at a max {words.name} of {words.load(plan['max_load'])}" * by_value
         + _at_the_least(result, plan)
         + breach(plan, result.question)
