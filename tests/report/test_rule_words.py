@@ -85,3 +85,9 @@ def test_every_requirement_is_stated_and_none_by_its_flag(study):
         "Among the plans that are as good, the second goal is to make the mean load of the people "
         "as low as possible",
     ]
+
+
+@pytest.mark.parametrize(("cap", "rule"), [(2, None), (4, "load <= 3")])
+def test_the_cap_is_tied_to_a_rule_only_if_that_sets_it(study, cap, rule):
+    result = fairpick.solve(study, 1, max_load=cap, require="load <= 3")
+    assert requirements_in_words(result._answer)[1].rule == rule

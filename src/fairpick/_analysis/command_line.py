@@ -50,8 +50,9 @@ def command_of(result: Answer, name: str | None = None) -> Command:
     if not _has_files(result):
         return _in_python(name or own)
     if name is None:
-        is_from_a_study = call and call.has_study and call.command in _SOLVING
-        return (is_from_a_study and _repeated(call, result)) or _spelt_out(result, own)
+        if call and call.has_study and call.command in _SOLVING:
+            return _repeated(call, result) or _spelt_out(result, own)
+        return _spelt_out(result, own)
     if call and call.command == name and (again := _repeated(call, result)):
         return again
     if result.is_given and name == "check":
@@ -107,7 +108,7 @@ def comparison_command(lineup: Lineup) -> Command:
 def _has_files(result: Answer) -> bool:
     """Whether a command can read the input."""
     origin = result.instance.origin
-    if origin.is_repeatable or result.instance.global_stats:
+    if origin.is_repeatable or (result.instance.global_stats and origin.name):
         return True
     tables = [origin.options.get(name) for name in ("agents", "candidates")]
     is_whole = origin.call is not None and origin.call.keywords is not None
@@ -162,6 +163,7 @@ def _asked(result: Answer, name: str) -> dict[str, Any]:
     file = asked.pop("conflicts_file")
     asked["conflicts"] = (file or "CONFLICTS") if asked["conflicts"] else None
     asked["start"] = None if asked["start"] is None else (call and call.start) or "START"
+    asked["outline"] = (call.keywords or {}).get("outline") if call and name != "check" else None
     asked["exempt"] = list(study.exempt)
     if result.compared_plan is not None and name != "check":
         asked["compare"] = study.compare if isinstance(study.compare, str) else "PLAN"

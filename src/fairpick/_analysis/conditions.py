@@ -36,7 +36,7 @@ def conditions(result: Answer, also: str | None = None) -> str:
         parts.append(f"with {_few(included, name, 'included', noun)}")
     if excluded := question.ids_of("exclude"):
         parts.append(f"without {_few(excluded, name, 'excluded', noun, ' or ')}")
-    limits = ["quotas"] * (question.quotas is not None) + ["vetoes"] * bool(_vetoes(result))
+    limits = ["quotas"] * (question.quotas is not None) + ["vetoes"] * bool(count_vetoes(result))
     if limits := limits + ["rules"] * bool(question.rules):
         parts.append(f"within the {joined(limits)}")
     phrase = joined(parts + ([also] if also else []))
@@ -81,7 +81,7 @@ def question_lines(result: Answer) -> list[str]:
         ends = [f"at least {least}"] * bool(least) + [f"at most {most}"] * (most is not None)
         whose = "each other group" if group == "*" else quote(group)
         lines.append(f"Quota for {whose}: {joined(ends) or 'any number'}")
-    if vetoes := _vetoes(result):
+    if vetoes := count_vetoes(result):
         lines.append(f"Vetoes: {vocabulary(result).agent.count(vetoes)} with a tolerance of 0")
     lines += [f"Rule: {entry['rule']}" for entry in cap_usage(result)]
     for rule in question.rules:
@@ -117,7 +117,7 @@ def _size(result: Answer) -> str:
     return "any size" if is_count_free(result) else f"{result.k:,}"
 
 
-def _vetoes(result: Answer) -> int:
+def count_vetoes(result: Answer) -> int:
     question, stats = result.question, result.instance.global_stats
     if stats is None:
         return int(question.vetoing.sum())

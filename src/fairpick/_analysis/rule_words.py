@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 from fairpick._analysis import expression_words as expressions
+from fairpick._analysis.conditions import count_vetoes
 from fairpick._analysis.figure_text import cap_figure, joined, score_noun
 from fairpick._analysis.vocabulary import capital, vocabulary
 from fairpick._base.errors import InputError
@@ -33,7 +34,8 @@ def requirements_in_words(result: Answer) -> list[Requirement]:
         found.append(Requirement(f"Exactly {site.count(question.k)} must be picked", axis="k"))
     if (cap := question.stated_cap) is not None:
         caps = rules_as_caps(study, result.instance)
-        lowest = min(caps, key=lambda each: each[1])[0] if caps else None
+        text, limit = min(caps, key=lambda each: each[1], default=(None, math.inf))
+        lowest = text if math.isclose(limit, words.shown(cap) or 0) else None
         who = f"each {words.agent.one}"
         if question.protection is not None:
             who = f"at least {100 * question.protection.share:.10g}% of the {words.person.many}"
@@ -47,7 +49,7 @@ def requirements_in_words(result: Answer) -> list[Requirement]:
             named += [f"{len(ids) - _NAMED:,} more"] * (len(ids) > _NAMED)
             noun = site.one if len(ids) == 1 else site.many
             found.append(Requirement(f"The {noun} {joined(named)} {verb} be picked"))
-    if question.vetoing.any() or getattr(result.instance.global_stats, "vetoes", 0):
+    if count_vetoes(result):
         said = f"No {site.one} may be picked that reaches any {words.agent.one} with a veto"
         found.append(Requirement(said))
     return found

@@ -66,5 +66,5 @@ def _has_a_flag(name: str, value: Any) -> bool:
     if name == "require":
         return all(isinstance(each, str) for each in value)
     if isinstance(value, bool):
-        return value != OPTIONS[name].default
+        return value is not OPTIONS[name].default
     return value not in (None, [], {})

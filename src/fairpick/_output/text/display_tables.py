@@ -146,7 +146,7 @@ def candidates(result: Answer, name: str, among: Mask) -> PageTable:
 
 def _titled(result: Answer, option: str) -> str:
     """Return "Value (mw)" if the value is that column, and else "Value"."""
-    given = result.instance.origin.options.get(option, option)
+    given: str = result.instance.origin.options.get(option, option)
     return capital(option) + f" ({given})" * (given.isidentifier() and given.lower() != option)
 
 
