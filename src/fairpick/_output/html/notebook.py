@@ -76,6 +76,7 @@ def _view(*said: Block) -> str:
 
 def _in_python(block: Block) -> Block:
     """Name options as keywords. Other blocks hold ids without quotes, which must stay as they are."""
+    block = replace(block, advice=with_keywords(block.advice))
     if block.kind != "warning" and block.key != "stopped":
         return block
     return replace(

@@ -58,11 +58,12 @@ def render(
     exact = publisher.result(answer) if check is None else check.answer
     result = page_rules.with_named_measures(exact)
     check = check and replace(check, answer=result)
+    forced = blocks.of_sensitivity(replace(explained, answer=result)) if explained else []
     checked = blocks.of_audit(check, lay_reader=True) if check else []
     return _page(
         "result.html",
         result,
-        explained=explained and _by_key(blocks.of_sensitivity(replace(explained, answer=result))),
+        explained=explained and _by_key(forced),
         check=check and _by_key(checked),
         check_notes=[block for block in checked if block.key == "note"],
         is_false=check and not check.holds,
@@ -70,7 +71,7 @@ def render(
         asked=page_rules.of_result(result),
         formulas={"": question_lines(exact)},
         command=command_of(exact, "check" if check else "explain" if explained else None),
-        **_result(result),
+        **_result(result, forced),
     )
 
 
@@ -121,7 +122,8 @@ def _page(template: str, result: Answer, **context: Any) -> str:
     )
 
 
-def _result(result: Answer) -> dict[str, Any]:
+def _result(result: Answer, more: list[Block]) -> dict[str, Any]:
+    """`more` has the page's other blocks, for their advice."""
     has_run = len(result.history) > 1 and result.method != "enumerate" and not result.draws
     are_benefits = result.objective_type.loads_are_benefits
     said = blocks.of_answer(result, your_plan="The compared plan")
@@ -133,6 +135,7 @@ def _result(result: Answer) -> dict[str, Any]:
         "said": (by_key := _by_key(said)),
         "headline": by_key["headline"].text,
         "warnings": [block for block in said if block.key == "warning"],
+        "advice": [each for each in said + more if each.advice and each.key != "warning"],
         "burdens": [
             {
                 "words": vocabulary(result, burden.name),
@@ -212,14 +215,14 @@ def _curve(exact: Curve) -> dict[str, Any]:
     return {
         "headline": curve_text.curve_headline(curve),
         "verdict": curve_text.curve_verdict(curve),
-        "assurance": curve_text.curve_assurance(curve),
+        "assurance": curve_text.curve_assurance(curve, lay_reader=True),
         "image": _image(functools.partial(charts.curve, curve), (5.6, 3.4)),
         "points": curve_text.curve_points(curve),
         "order": curve.order and curve_text.order(curve),
         "asked": page_rules.of_curve(exact),
         "formulas": {"The first point": question_lines(exact.points[0])},
         "interrupted": curve.interrupted,
-        "warnings": along_the_curve(exact),
+        "warnings": list(map(blocks.warning, along_the_curve(exact))),
         "command": curve_command(exact),
     }
 

@@ -13,6 +13,7 @@ from fairpick._analysis.binding import binding
 from fairpick._analysis.explanation import explanation_of, named_picks
 from fairpick._analysis.figure_text import figures, lottery_line, rule_lines
 from fairpick._analysis.rule_slack import cap_usage, usage
+from fairpick._analysis.rule_words import quotas_in_words
 from fairpick._analysis.trust import assurances
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.messages import with_flags
@@ -32,7 +33,7 @@ class Block:
     Attributes
     ----------
     key
-        A stable name for what it says. Only "warning" and "note" occur more than once in a list.
+        A stable name for what it says. Only "warning", "note" and "groups" occur more than once in a list.
     kind
         A "heading" restates the outcome, for a front end that has headings.
     text
@@ -46,7 +47,7 @@ class Block:
     flag
         The option that answers a warning, or that saves what a sentence leaves out.
     advice
-        What the author can do about a warning, whose `text` is for any reader.
+        What the author can do about it. The `text` is for any reader.
     in_glance
         Whether it is shown without being asked for.
     """
@@ -69,7 +70,10 @@ class Block:
 def of_answer(result: Answer, *, your_plan: str = "Your plan") -> list[Block]:
     """`your_plan` is what a warning calls the plan of `--compare`."""
     explanation, objective = explanation_of(result), result.objective_type
-    picks, verdict = _picks(result), Block("verdict", text=verdicts.verdict(result))
+    picks, verdict = (
+        _picks(result),
+        Block("verdict", text=verdicts.verdict(result), advice=verdicts.verdict_advice(result)),
+    )
     shown = Block("figures", "list", items=figures(result))
     # Under leximax the ties are the objective, and of unbroken ties there is only a caution.
     ties_matter = objective.ranks_every_level or not result.breaks_ties
@@ -87,7 +91,8 @@ def of_answer(result: Answer, *, your_plan: str = "Your plan") -> list[Block]:
         Block("ties", text=verdicts.ties(result), in_glance=ties_matter),
         Block("trust", "list", items=assurances(result)),
         Block("rules", "list", items=rule_lines(cap_usage(result) + explanation["rules"])),
-        _groups(result),
+        Block("quotas", "list", items=[f"{each}." for each in quotas_in_words(result)]),
+        *_groups(result, True),
         Block("guarantee", text=verdicts.guarantee(result)),
         Block("rounding", text=verdicts.rounding_steps(result), in_glance=False),
         Block("worst_off", text=causes.worst_line(result), in_glance=False) if has_worst else None,
@@ -146,7 +151,7 @@ def of_audit(audit: Audit, *, lay_reader: bool = False) -> list[Block]:
             items=rule_lines(cap_usage(result) + usage(result, binding(result))),
             in_glance=in_glance,
         ),
-        replace(_groups(result), in_glance=in_glance),
+        *_groups(result, in_glance),
     ]
     if is_verified:
         unchecked = check_account.unchecked_in_words if lay_reader else unchecked_line
@@ -164,8 +169,16 @@ def of_sensitivity(found: Sensitivity) -> list[Block]:
         Block("figures", "list", items=figures(found.answer)),
         Block("free", text=explain_text.free_verdict(found)),
         _table("forced", *explain_text.forced_rows(found)),
-        Block("forced_verdict", text=explain_text.forced_verdict(found)),
-        Block("alternatives_verdict", text=explain_text.alternatives_verdict(found)),
+        Block(
+            "forced_verdict",
+            text=explain_text.forced_verdict(found),
+            advice="For a certificate of one, solve with --include or --exclude.",
+        ),
+        Block(
+            "alternatives_verdict",
+            text=explain_text.alternatives_verdict(found),
+            advice=explain_text.alternatives_advice(found),
+        ),
         _table("alternatives", *explain_text.alternative_rows(found)),
         Block("stopped", text="Interrupted, so these are the best so far." * found.interrupted),
     )
@@ -190,9 +203,17 @@ def _table(key: str, header: list[str], rows: list[list[Any]]) -> Block:
     return Block(key, "table", header=header, rows=rows)
 
 
-def _groups(result: Answer) -> Block:
-    has_groups = result.instance.side_data.agent_groups and explanation_of(result)["groups"]
-    return _table("groups", *display_tables.group_rows(result)) if has_groups else Block("groups")
+def _groups(result: Answer, in_glance: bool) -> list[Block]:
+    """A table for each burden. Only the main one's can be in the glance."""
+    if not (result.instance.side_data.agent_groups and explanation_of(result)["groups"]):
+        return []
+    return [
+        replace(
+            _table("groups", *display_tables.group_rows(result, burden)),
+            in_glance=in_glance and not at,
+        )
+        for at, burden in enumerate(result.instance.burdens.values())
+    ]
 
 
 def _size(noun: str, result: Answer) -> Block:

@@ -188,16 +188,15 @@ def curve_headline(curve: Curve) -> str:
     return f"With {start}, {claim}{more}{aside(first)}.{peak}"
 
 
-def curve_assurance(curve: Curve) -> str:
-    """Whether the bounds in the table have certificates."""
+def curve_assurance(curve: Curve, lay_reader: bool = False) -> str:
+    """Whether the bounds in the table have certificates. A `lay_reader` has no file to name."""
     key = "score_bound" if curve.points[0].objective_type.sense else "lower_bound"
     total = count(len(curve.points) + len(curve.missing), "point")
     if trusted := sum(key in standing(point).unverified for point in curve.points):
         return f"Taken on trust: the bound at {trusted:,} of {total}."
     which = " that has a plan" * bool(curve.missing)
-    return (
-        f"fairpick check can verify the bound at each point{which}: name the first as FILE.json#1."
-    )
+    how = ": name the first as FILE.json#1" * (not lay_reader)
+    return f"fairpick check can verify the bound at each point{which}{how}."
 
 
 def _place(curve: Curve, x: float, point: Answer) -> str:

@@ -100,8 +100,7 @@ def forced_verdict(explained: Any) -> str:
     )
     return (
         f"Each row has the best plan with that {noun} forced the other way, under the result's own "
-        f"conditions.{impossible} {proved}, on the solver's word.{ties}{_on_changes(explained)} "
-        "For a certificate of one, solve with --include or --exclude."
+        f"conditions.{impossible} {proved}, on the solver's word.{ties}{_on_changes(explained)}"
     )
 
 
@@ -118,8 +117,13 @@ def alternatives_verdict(explained: Any) -> str:
     (wanted, slack), found = explained.asked, len(explained.alternatives)
     plans = count(found, "other plan") if found else "no other plan"
     in_energy = " in sound energy" * score_words(explained.answer).is_level
-    short = f" For the {wanted:,} asked for, try a larger --slack." * (found < wanted)
-    return f"Found {plans} within {100 * slack:g}% of the result{in_energy}.{short}" * bool(wanted)
+    return f"Found {plans} within {100 * slack:g}% of the result{in_energy}." * bool(wanted)
+
+
+def alternatives_advice(explained: Any) -> str:
+    wanted = explained.asked[0]
+    is_short = len(explained.alternatives) < wanted
+    return f"For the {wanted:,} asked for, try a larger --slack." * is_short
 
 
 def free_verdict(explained: Any) -> str:

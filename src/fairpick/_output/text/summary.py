@@ -31,7 +31,7 @@ def of_sensitivity(found: Sensitivity, verbose: bool) -> str:
         blocks.of_sensitivity(found),
         verbose,
         forced=lambda block: ["", *_forced(block, found), ""],
-        alternatives_verdict=lambda block: ["", wrapped(block.text)],
+        alternatives_verdict=lambda block: ["", *map(wrapped, _lines(block))],
         alternatives=_alternatives,
     )
 

@@ -41,10 +41,9 @@ def verdict(result: Answer) -> str:
     is_optimal = result.status == "optimal"
     if objective.maximises_count:
         claim = _fitting(result, "no more") if is_optimal else score_claim(result, bound)
-        claim += (
-            ". The number of picks was maximised, not their value. For the highest total value, use "
-            f"solve with --max-load {vocabulary(result).shown(result.question.stated_cap):.12g} and no -k"
-        ) * (result.total_value is not None)
+        claim += ". The number of picks was maximised, not their value" * (
+            result.total_value is not None
+        )
     elif is_optimal:
         claim = (
             f"no {_contenders(result)} has a {_better(result)} {score_noun(result)}{aside(result)}"
@@ -58,6 +57,14 @@ def verdict(result: Answer) -> str:
     is_certified = "status" not in standing(result).unverified
     lead = "This is proved optimal" if is_certified else "This is optimal, on the solver's word"
     return f"{lead}: {claim}."
+
+
+def verdict_advice(result: Answer) -> str:
+    """For an author who has values, and may have meant to maximise those."""
+    if result.is_given or not result.objective_type.maximises_count or result.total_value is None:
+        return ""
+    cap = vocabulary(result).shown(result.question.stated_cap)
+    return f"For the highest total value, use solve with --max-load {cap:.12g} and no -k."
 
 
 def load_claim(result: Answer, bound: float) -> str:
