@@ -171,6 +171,19 @@ def test_a_fine_outline_is_simplified_and_stays_in_place(town):
     assert shapely.Polygon(ring).area == pytest.approx(circle.area, rel=1e-3)
 
 
+@pytest.mark.parametrize("suffix", ["gpkg", "geojson", "shp"])
+def test_an_outlines_areas_near_the_data_are_named(town, suffix):
+    bow = shapely.Polygon([(20, 10), (20.02, 10.02), (20.02, 10), (20, 10.02)])
+    shapes = [bow, shapely.box(19.9, 9.9, 20.3, 10.1), shapely.box(0, 0, 1, 1), bow, None]
+    columns = {"STATE_NAME": ["Ohio"] * 5, "AREA_NAME": ["Bow", "Zoë", "Far", None, "Lost"]}
+    geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326).to_file(f"areas.{suffix}")
+    instance = fairpick.read(**town, outline=f"areas.{suffix}")
+    names, points = instance.side_data.areas
+    assert names == ("Zoë", "Bow")
+    assert points[0] == pytest.approx(np.array([[20.1, 10], [19.9, 10.1], [20.3, 9.9]]))
+    assert "Zoë" in [text.get_text() for text in fairpick.solve(instance, 1).plot_map().texts]
+
+
 def test_a_bad_outline_says_what_is_wrong(town):
     square = shapely.box(19.9, 9.9, 20.3, 10.1)
     for outline, words in [

@@ -68,6 +68,14 @@ class ExistingSites(NamedTuple):
     shapes: Shapes = None
 
 
+class Areas(NamedTuple):
+    """An outline's named polygons, as far as they are near the data, the largest first."""
+
+    names: Sequence[str] = ()
+    # (areas, 3, 2) longitude and latitude: a point inside, and the north-west and south-east corners
+    points: Floats = np.zeros((0, 3, 2))
+
+
 @dataclass(frozen=True, eq=False)
 class Columns:
     population: Floats | None = None
@@ -90,6 +98,7 @@ class Columns:
     # Boundaries for the map, as lines of (points, 2) longitude and latitude, in that order. A ring
     # ends on its first point, unless it was cut far from the data. In all, at most 20,000 points.
     outline: Sequence[Floats] = ()
+    areas: Areas = field(default_factory=Areas)
     main_burden: Burden = _PLAIN  # but for its numbers, which are the instance's
     other_burdens: tuple[Burden, ...] = ()
 

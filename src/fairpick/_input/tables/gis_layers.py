@@ -46,6 +46,14 @@ def shapes_in(content: Content) -> Any:
         return shapes
 
 
+def attributes_in(content: Content) -> Any:
+    """Return a pandas frame with a row for each shape of `shapes_in`."""
+    with _gdal(content.name):
+        source, layer = _chosen(content, None)
+        read = _geojson if "json" in content.suffix else _layer
+        return read(content._replace(source=source), layer, None)[1]
+
+
 def require_geo(what: str) -> None:
     if importlib.util.find_spec("geopandas") is None:
         raise InputError(

@@ -10,6 +10,7 @@ from scipy import sparse
 from fairpick._analysis.vocabulary import vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Ints, Matrix
+from fairpick._model.columns import Areas
 from fairpick._output.plots.tracing import Trace, traces
 
 COLOURS = {
@@ -21,6 +22,7 @@ COLOURS = {
     "existing": "#11161d",
     "compared": "#00897b",
     "outline": "#9aa3b0",
+    "area": "#566070",
     "beyond": "#7a00b8",  # a load past the end of the scale, under a reader's own plan
 }
 # How a site's shape is drawn: the width of its lines in pixels, and the opacity of its inside.
@@ -40,6 +42,7 @@ class Geography(NamedTuple):
     sites: Floats  # the candidates, and then the existing sites
     outline: list[Floats]
     shapes: list[Trace]  # their vertices too have the latitude first
+    areas: Areas  # and so have their points
 
     @property
     def known(self) -> Floats:
@@ -78,7 +81,10 @@ def geography(result: Answer) -> Geography:
         return np.column_stack([line[:, 1], longitudes + turns(longitudes.mean(keepdims=True))])
 
     paths = [each._replace(vertices=whole(each.vertices)) for each in paths]
-    return Geography(near(agents), near(sites), list(map(whole, columns.outline)), paths)
+    marks = columns.areas.points[..., ::-1].copy()
+    marks[..., 1] += turns(marks[:, :1, 1])
+    outline, areas = list(map(whole, columns.outline)), columns.areas._replace(points=marks)
+    return Geography(near(agents), near(sites), outline, paths, areas)
 
 
 def site_amounts(result: Answer) -> Matrix:

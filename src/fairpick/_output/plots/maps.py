@@ -14,6 +14,7 @@ from fairpick._analysis.vocabulary import vocabulary
 from fairpick._base.errors import InputError
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, mask_of
+from fairpick._model.columns import Areas
 from fairpick._output.plots.charts import INK
 from fairpick._output.plots.geography import (
     COLOURS,
@@ -27,6 +28,7 @@ from fairpick._output.plots.tracing import Trace
 
 _MANY_POINTS, _FEW_SITES, _MOST_NAMES = 5_000, 300, 60
 _LEADING_NAMES = 5  # these may cover marks
+_LETTERS_ACROSS = 100  # of an area's name, on a map of the usual size
 _KM_A_DEGREE = 111.195
 
 
@@ -60,6 +62,7 @@ def map_(result: Answer, axes: Axes, agents: bool = True, sites: bool = True) ->
         _draw_shapes(result, axes, places.shapes, len(places.sites))
         _draw_sites(result, axes, places.sites)
         _name_sites(result, axes, places.sites, frame)
+    _name_areas(axes, places.areas, frame)
     _draw_scale(axes, frame)
     if axes.get_legend_handles_labels()[0]:
         legend = axes.legend(
@@ -168,14 +171,32 @@ def _name_sites(result: Answer, axes: Axes, sites: Floats, frame: Floats) -> Non
     for turn, site in enumerate(named[:_MOST_NAMES].tolist()):
         if turn == _LEADING_NAMES:
             taken += marks
-        name = " ".join((instance.site_names.label(ids[site]) or str(ids[site])).split())
-        name = "".join(filter(str.isprintable, name if len(name) <= 24 else f"{name[:23]}…"))
+        name = _shortened(instance.site_names.label(ids[site]) or str(ids[site]))
         (y, x), half = sites[site] * scale, 2.4 * len(name)
         for lift in (12, -12):
             if all(abs(y + lift - b) > 11 or abs(x - a) > half + room for b, a, room in taken):
                 taken.append((y + lift, x, half))
                 _write(axes, name, sites[site], lift)
                 break
+
+
+def _name_areas(axes: Axes, areas: Areas, frame: Floats) -> None:
+    """Name those that are about as wide as their names, under the names of the sites."""
+    letter = np.ptp(frame[:, 1]) / _LETTERS_ACROSS
+    for name, (inside, north_west, south_east) in zip(areas.names, areas.points, strict=True):
+        text = _shortened(name)
+        half = np.array([0, len(text) * letter / 2])
+        is_in = (frame[0] < inside - half).all() and (inside + half < frame[1]).all()
+        if is_in and south_east[1] - north_west[1] >= max(len(text), 6) * letter:
+            style: dict[str, Any] = {"ha": "center", "va": "center", "size": 7, "style": "italic"}
+            axes.text(
+                inside[1], inside[0], text, c=COLOURS["area"], zorder=2.2, parse_math=False, **style
+            )
+
+
+def _shortened(name: str) -> str:
+    name = " ".join(name.split())
+    return "".join(filter(str.isprintable, name if len(name) <= 24 else f"{name[:23]}…"))
 
 
 def _draw_scale(axes: Axes, frame: Floats) -> None:
