@@ -172,12 +172,13 @@ def test_a_fine_outline_is_simplified_and_stays_in_place(town):
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson", "shp"])
-def test_an_outlines_areas_near_the_data_are_named(town, suffix):
+def test_an_outlines_areas_near_the_data_are_named(town, suffix, tmp_path):
+    path = tmp_path / f"areas.{suffix}"
     bow = shapely.Polygon([(20, 10), (20.02, 10.02), (20.02, 10), (20, 10.02)])
     shapes = [bow, shapely.box(19.9, 9.9, 20.3, 10.1), shapely.box(0, 0, 1, 1), bow, None]
     columns = {"STATE_NAME": ["Ohio"] * 5, "AREA_NAME": ["Bow", "Zoë", "Far", None, "Lost"]}
-    geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326).to_file(f"areas.{suffix}")
-    instance = fairpick.read(**town, outline=f"areas.{suffix}")
+    geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326).to_file(path)
+    instance = fairpick.read(**town, outline=path)
     names, points = instance.side_data.areas
     assert names == ("Zoë", "Bow")
     assert points[0] == pytest.approx(np.array([[20.1, 10], [19.9, 10.1], [20.3, 9.9]]))

@@ -8,6 +8,17 @@ from matplotlib.image import imread
 
 import fairpick
 
+# Numbers all that Tab should reach, and returns how many. The body then lists those that get the focus.
+MARK_STOPS = """() => {
+    const { dataset } = document.body;
+    document.addEventListener("focusin", ({ target }) => {
+        if (target.dataset.stop) dataset.reached = `${dataset.reached ?? ""} ${target.dataset.stop}`;
+    });
+    return [...document.querySelectorAll("a[href], button, input, summary, [tabindex='0']")]
+        .filter(each => each.checkVisibility() && !each.disabled)
+        .map((each, at) => (each.dataset.stop = at)).length;
+}"""
+
 
 def named(data):
     """Return an instance, of a mapping or not, whose agents a page names: their ids are their labels."""
@@ -78,7 +89,15 @@ class Reader:
         return (255 * imread(io.BytesIO(image))).round()
 
     def pixels_in(self, colour):
-        return int((self.pixels() == list(bytes.fromhex(f"{colour[1:]}ff"))).all(axis=2).sum())
+        """How many of the map's pixels have just this colour."""
+        self.settle()
+        count = """(map, [red, green, blue]) => {
+            const pen = new OffscreenCanvas(map.width, map.height).getContext("2d");
+            pen.drawImage(map, 0, 0);
+            const pixels = new Int32Array(pen.getImageData(0, 0, map.width, map.height).data.buffer);
+            return pixels.filter(each => each === (red | green << 8 | blue << 16 | 255 << 24)).length;
+        }"""
+        return self.map.evaluate(count, list(bytes.fromhex(colour[1:])))
 
     def swipe(self, *fingers):
         """Each finger is its start and its end, in pixels from the map's middle."""
@@ -95,12 +114,27 @@ class Reader:
     def take(self, plan):
         """Switch on just the candidates of these ids."""
         click = """(labels, plan) => labels.forEach(label => {
-            const text = label.textContent;
+            const text = label.querySelector("span").textContent;
             const isIn = plan.some(id => text === id || text.startsWith(`${id} (`));
             if (label.control.checked !== isIn) label.click();
         })"""
         self.page.locator("#switches label").evaluate_all(click, list(plan))
 
+    def reload(self):
+        self.page.reload()
+        self.page.locator("#explorer.started").wait_for()
+
+    def taken(self):
+        """The ids that are switched on."""
+        return sorted(text.partition(" (")[0] for text in self.rows("#switches :checked + span"))
+
+    def save(self, folder):
+        """Save the plan on show, and return its file."""
+        with self.page.expect_download() as download:
+            self.page.get_by_role("button", name="Save your plan").press("Enter")
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        return path
+
     def own_figures(self):
         names, cells = self.rows("#own-figures tbody th"), self.rows("#own-figures td:last-child")
-        return {n: float(c.replace(",", "")) for n, c in zip(names, cells, strict=True)}
+        return {n: float(c.split()[0].replace(",", "")) for n, c in zip(names, cells, strict=True)}

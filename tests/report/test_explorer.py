@@ -14,7 +14,7 @@ from fairpick._model.objectives import OBJECTIVES
 from fairpick._model.objectives.max_load import MinMax
 from fairpick._output.html.explorer import contents
 from fairpick._output.plots.geography import COLOURS, shades
-from tests.report.exploring import Reader, named
+from tests.report.exploring import named
 from tests.report.test_page import browser, visit  # noqa: F401
 
 pytestmark = [pytest.mark.slow, pytest.mark.system]
@@ -53,15 +53,6 @@ def island(**options):
     return fairpick.read(within="5km", amount="1 - distance / 5", **columns | options)
 
 
-@pytest.fixture
-def read(visit, tmp_path):  # noqa: F811
-    def call(answer, **options):
-        answer.save(tmp_path / "plan.html")
-        return Reader(visit(tmp_path / "plan.html", **options))
-
-    return call
-
-
 @pytest.fixture(scope="module")
 def plan():
     return fairpick.solve(
@@ -69,8 +60,14 @@ def plan():
     )
 
 
-def test_the_mouse_and_the_keys_pan_zoom_and_choose(read, plan):
-    reader = read(plan)
+@pytest.fixture(scope="module")
+def saved(plan, tmp_path_factory):
+    plan.save(path := tmp_path_factory.mktemp("island") / "plan.html")
+    return path
+
+
+def test_the_mouse_and_the_keys_pan_zoom_and_choose(read, plan, saved):
+    reader = read(saved)
     page, whole = reader.page, reader.metres_a_pixel()
     assert whole < 40  # the island is 11 km across, and not the width of the world
     for kind in ("picked", "existing", "compared", "idle", "exempt"):
@@ -107,8 +104,8 @@ def test_the_mouse_and_the_keys_pan_zoom_and_choose(read, plan):
     assert reader.metres_a_pixel() == pytest.approx(whole, rel=0.01)
 
 
-def test_two_fingers_move_the_map_and_one_scrolls_the_page(read, plan):
-    reader = read(plan, viewport={"width": 340, "height": 700}, has_touch=True, is_mobile=True)
+def test_two_fingers_move_the_map_and_one_scrolls_the_page(read, saved):
+    reader = read(saved, viewport={"width": 340, "height": 700}, has_touch=True, is_mobile=True)
     reader.look_up("east")
     assert reader.page.evaluate("document.documentElement.scrollWidth") <= 340
     before = reader.metres_a_pixel()
@@ -124,8 +121,8 @@ def test_two_fingers_move_the_map_and_one_scrolls_the_page(read, plan):
     reader.page.wait_for_function("top => scrollY > top + 50", arg=top)
 
 
-def test_anything_can_be_looked_up_with_its_causes(read, plan):
-    reader, number = read(plan), vocabulary.number
+def test_anything_can_be_looked_up_with_its_causes(read, plan, saved):
+    reader, number = read(saved), vocabulary.number
     card = reader.look_up(" zoe PARK")
     tannery, garden = 1 - 1.11195 / 5, 1 - math.hypot(1.11195, 1.11195) / 5
     assert f"Load: {number(plan.loads['Zoë  Park'])}" in card and "120 people" in card
@@ -155,8 +152,8 @@ def test_an_agent_is_found_and_shown_by_its_label(read):
     assert "depot (Yew)" in reader.text("#worst") and "east (Fir)" in reader.text("#agents")
 
 
-def test_every_box_takes_typing_and_lets_tab_out(read, plan):
-    page = read(plan).page
+def test_every_box_takes_typing_and_lets_tab_out(read, saved):
+    page = read(saved).page
     for box in page.locator("#find"), page.locator("#switch-filter"):
         box.focus()
         page.keyboard.type("bearr")
@@ -167,11 +164,11 @@ def test_every_box_takes_typing_and_lets_tab_out(read, plan):
         assert not box.evaluate("box => box === document.activeElement")
 
 
-def test_a_still_picture_stands_in_without_the_script_and_in_print(read, visit, plan, tmp_path):  # noqa: F811
-    printed = read(plan).page
+def test_a_still_picture_stands_in_without_the_script_and_in_print(read, visit, saved):  # noqa: F811
+    printed = read(saved).page
     assert not printed.locator("#explorer img").is_visible()
     printed.emulate_media(media="print")
-    for page in (printed, visit(tmp_path / "plan.html", java_script_enabled=False)):
+    for page in (printed, visit(saved, java_script_enabled=False)):
         assert page.locator("#explorer img").is_visible()
         assert page.locator("#explorer").inner_text().strip() == "Where"
 
@@ -254,10 +251,11 @@ def test_a_broken_condition_says_where(read):
     reader.take("cd")
     assert reader.rows("#own-rules li") == [
         "Met Exactly 2 candidates: yours has 2",
-        "Broken count(*) <= 1 per zone: y has 2",
-        "Broken avg(worth) <= 5: yours has 8.5",
-        "Broken --conflicts: c (Canal) with d (Dock)",
-        "Broken --tolerance where nobody lives: north has 1.241",
+        "Broken For each value of zone, the number of picked candidates must be at most 1: y has 2",
+        "Broken The mean worth of the picked candidates must be at most 5: yours has 8.5",
+        "Broken No two candidates that are listed as a conflict may both be in the plan: "
+        "c (Canal) with d (Dock)",
+        "Broken Each agent where nobody lives must stay within its tolerance: north has 1.241",
         "Met No load over 9",
         "Broken No load on agents with a veto: school",
     ]
@@ -272,7 +270,7 @@ def test_a_figure_is_on_the_right_side_of_its_limit(read):
     reader = read(fairpick.solve(instance, 2, require="sum(value) >= 4000", max_load=2))
     assert "would rise from 1 to 2.00001. The plan would break: Exactly 2" in reader.look_up("b")
     reader.take("ab")
-    assert "Broken sum(value) >= 4000: yours has 3,999.9" in reader.rows("#own-rules li")
+    assert "must total at least 4,000: yours has 3,999.9" in reader.rows("#own-rules .broken")[0]
     assert reader.own_figures()["Max load"] == 2.00001
     assert 'fairpick.compare(result, "mine.json")' in reader.text("#explorer")
 
@@ -310,9 +308,7 @@ def test_odd_ids_stay_text_and_check_reads_the_saved_plan(read, tmp_path):
     reader.look_up("onerror")
     assert reader.rows("#found button") == [MARKUP] * 3 and reader.chosen == MARKUP
     reader.take(ids)
-    with reader.page.expect_download() as download:
-        reader.page.get_by_role("button", name="Save your plan").click()
-    download.value.save_as(saved := tmp_path / download.value.suggested_filename)
+    saved = reader.save(tmp_path)
     check = fairpick.check(instance, saved)
     assert json.loads(saved.read_text()) == ids and (check.max_load, check.notes) == (255, [])
 

@@ -10,8 +10,8 @@ import pytest
 import fairpick
 from fairpick._analysis import vocabulary
 from fairpick._output.plots.geography import shades
-from tests.report.test_explorer import HOMES, PLANS, SITES, read  # noqa: F401
-from tests.report.test_page import browser, text_of, visit  # noqa: F401
+from tests.report.test_explorer import HOMES, PLANS, SITES
+from tests.report.test_page import browser, text_of  # noqa: F401
 
 pytestmark = [pytest.mark.slow, pytest.mark.system]
 
@@ -53,7 +53,7 @@ def figure(text):
     ],
     ids=lambda asked: next(iter(asked.values())),
 )
-def test_the_pages_arithmetic_is_that_of_check(asked, read, monkeypatch):  # noqa: F811
+def test_the_pages_arithmetic_is_that_of_check(asked, read, monkeypatch):
     monkeypatch.setattr(vocabulary, "PAGE_DIGITS", 12)
     instance = valley()
     result = fairpick.solve(instance, **asked)
@@ -77,7 +77,7 @@ def test_the_pages_arithmetic_is_that_of_check(asked, read, monkeypatch):  # noq
     assert "is at the proved bound" in reader.text("#standing") and verdicts == {True, False}
 
 
-def test_the_keys_switch_the_burden_and_the_cards_have_each(read):  # noqa: F811
+def test_the_keys_switch_the_burden_and_the_cards_have_each(read):
     asked = {"maximize": "sum(worth)", "require": "noise <= limit_db", "compare": ["a"]}
     result = fairpick.solve(valley(), **asked)
     reader, number = read(result), vocabulary.number
@@ -110,7 +110,7 @@ def test_the_keys_switch_the_burden_and_the_cards_have_each(read):  # noqa: F811
     )
 
 
-def test_the_commands_on_the_page_ask_the_same(cli, read, tmp_path):  # noqa: F811
+def test_the_commands_on_the_page_ask_the_same(cli, read, tmp_path):
     LIMITS.write_csv(tmp_path / "agents.csv")
     SITES.write_csv(tmp_path / "sites.csv")
     asked = {"maximize": "sum(worth)", "then": "minimize avg(dust)", "parameters": {"most": 1.5}}
@@ -120,9 +120,7 @@ def test_the_commands_on_the_page_ask_the_same(cli, read, tmp_path):  # noqa: F8
         tmp_path / "RESULT.json"
     )  # the commands name it, as flags cannot say all of the input
     reader = read(result)
-    with reader.page.expect_download() as download:
-        reader.page.get_by_role("button", name="Save your plan").press("Enter")
-    download.value.save_as(tmp_path / "mine.json")
+    reader.save(tmp_path)
     for command in map(reader.text, ("#check-command", "#command")):
         found = cli(*shlex.split(command, comments=True)[1:], "--json").json
         assert [found["score"], found["then_score"]] == pytest.approx(

@@ -12,8 +12,7 @@ from matplotlib.colors import to_hex
 import fairpick
 from fairpick._output.plots import tracing
 from fairpick._output.plots.geography import COLOURS
-from tests.report.exploring import Reader
-from tests.report.test_page import browser, visit  # noqa: F401
+from tests.report.test_page import browser  # noqa: F401
 
 SHAPES = {
     "road": shapely.LineString([(-0.1, 0.04), (0.1, 0.04)]),
@@ -58,9 +57,8 @@ def test_shapes_are_simplified_to_a_limit_and_keep_their_sites(monkeypatch):
 
 @pytest.mark.slow
 @pytest.mark.system
-def test_a_click_on_a_shape_chooses_its_site(plan, visit, tmp_path):  # noqa: F811
-    plan.save(tmp_path / "plan.html")
-    reader = Reader(visit(tmp_path / "plan.html"))
+def test_a_click_on_a_shape_chooses_its_site(plan, read):
+    reader = read(plan)
     pixels = 111_195 / reader.metres_a_pixel()  # to a degree
     assert reader.pixels_in(COLOURS["picked"]) > 0.19 * pixels
     for (lon, lat), name in {
@@ -73,3 +71,5 @@ def test_a_click_on_a_shape_chooses_its_site(plan, visit, tmp_path):  # noqa: F8
         assert reader.click(lon * pixels, -lat * pixels) == name
     assert "road picked · 1.1 km away" in reader.look_up("out")
     assert "field not picked · 0 m away" in reader.look_up("in")
+    reader.look_up("0.05, 0.09")
+    assert reader.rows("#found li")[2] == "road picked · 1.1 km away"

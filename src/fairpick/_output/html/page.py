@@ -97,7 +97,8 @@ def environment() -> jinja2.Environment:
 
 def _page(template: str, result: Answer, **context: Any) -> str:
     assets = importlib.resources.files("fairpick._output.html") / "assets"
-    style, script = ((assets / name).read_text("utf-8") for name in ("page.css", "tables.js"))
+    style = (assets / "page.css").read_text("utf-8")
+    script = "".join((assets / name).read_text("utf-8") for name in ("matching.js", "tables.js"))
     if "explorer" in context:
         style, script = style + context["explorer"].style, script + context["explorer"].script
     page = environment().get_template(template)

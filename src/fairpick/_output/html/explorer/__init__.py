@@ -1,6 +1,7 @@
 """The part of the page that a reader explores: the map, look-ups, and plans of their own."""
 
 import base64
+import hashlib
 import importlib.resources
 import io
 import warnings
@@ -19,9 +20,11 @@ from fairpick._output.plots import maps
 from fairpick._output.plots.geography import Geography, geography
 
 _SCRIPTS = (
-    "text data burdens measures conditions rating state view shapes painting legend map gestures "
-    "search entries agent_card site_card cards standing trial start"
+    "../matching text data burdens measures conditions rating state view coordinates shapes "
+    "painting legend areas tiles map gestures sight search entries agent_card why_not site_card "
+    "cards standing plan_files trial start"
 )
+_TILE_HOST = "https://tile.openstreetmap.org"
 
 
 class Explorer(NamedTuple):
@@ -30,6 +33,7 @@ class Explorer(NamedTuple):
     html: str
     style: str
     script: str
+    image_host: str  # from which the reader may have a background map loaded, if there is a map
 
 
 def section(result: Answer) -> Explorer:
@@ -42,17 +46,24 @@ def section(result: Answer) -> Explorer:
     template = jinja2.Template(
         asset("section.html"), autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
     )
+    contents, is_placed = contents_of(result, places), bool(len(places.known))
+    identity = repr((result.study.title, contents.parts))  # by which a browser keeps a plan
     html = template.render(
         words=vocabulary(result),
         burdens=list(result.instance.burdens),
-        contents=contents_of(result, places),
+        contents=contents,
+        key=hashlib.sha256(identity.encode()).hexdigest()[:32],
+        tile_host=_TILE_HOST,
+        is_placed=is_placed,
+        has_areas=bool(places.areas.names),
         command=check_command(result, "mine.json"),
         is_lottery=bool(result.draws),
         pictures=_pictures(result, places),
         unplaced=_unplaced(result, places),
     )
     script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split())
-    return Explorer(html, asset("section.css"), f'\n(() => {{\n"use strict";\n{script}}})();\n')
+    wrapped = f'\n(() => {{\n"use strict";\n{script}}})();\n'
+    return Explorer(html, asset("section.css"), wrapped, _TILE_HOST * is_placed)
 
 
 def _unplaced(result: Answer, places: Geography) -> list[str]:

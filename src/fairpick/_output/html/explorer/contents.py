@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fairpick._analysis.deciding_columns import deciding_columns
 from fairpick._analysis.figure_text import protected, score_noun
 from fairpick._analysis.lottery_stats import chances
 from fairpick._analysis.vocabulary import vocabulary
@@ -154,6 +155,10 @@ def _setting(result: Answer, places: Geography) -> dict[str, Any]:
         "shapeStyles": SHAPE_STYLES,
         "outlineLengths": np.array([len(line) for line in places.outline]),
         **_points("outline", lines),
+        "areaNames": places.areas.names,
+        **_points("area", places.areas.points[:, 0]),
+        **_points("areaNorthWest", places.areas.points[:, 1]),
+        **_points("areaSouthEast", places.areas.points[:, 2]),
     }
 
 
@@ -170,6 +175,11 @@ def _sites(result: Answer, places: Geography, at: Ints) -> dict[str, Any]:
         "chances": chances(result)[new] if result.draws else None,
         "compared": None if result.compared_plan is None else result.compared_plan[new],
         "value": None if value is None else value[new],
+        "excluded": mask_of(result.question.exclude, size)[new],
+        "columns": [
+            [name, [cells[site] for site in new.tolist()]]
+            for name, cells in deciding_columns(result).items()
+        ],
         "prominence": prominence(result)[at],
         **_points("site", places.sites[at]),
         "traceSites": np.searchsorted(at, [each.site for each in paths]),

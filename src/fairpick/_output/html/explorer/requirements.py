@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from fairpick._analysis.rule_words import quotas_in_words, rule_in_words
 from fairpick._analysis.vocabulary import capital, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Matrix
@@ -13,6 +14,9 @@ from fairpick._model.constraints import Constraints
 from fairpick._model.rule import Rule
 from fairpick._output.html.explorer.measure_fields import measure_fields
 from fairpick._output.html.explorer.packed_data import matrix_fields
+from fairpick._rules.pairwise import PairLabels
+
+_MOST_QUOTAS_SAID = 3
 
 
 def requirements(result: Answer) -> dict[str, Any]:
@@ -21,22 +25,25 @@ def requirements(result: Answer) -> dict[str, Any]:
     Whether a rule holds is read from its `Constraints`, which have the tolerances of `check` in them.
     A rule on `people(...)` has none, and is judged by its headcount.
     """
-    size, rules = result.instance.num_candidates, [*_as_rules(result), *result.question.rules]
-    system = Constraints.of(rules, size)
+    plain, stated = list(_as_rules(result)), result.question.rules
+    texts = [each.text for each in plain] + [rule_in_words(result, each.text) for each in stated]
+    rules = [*plain, *stated]
+    system = Constraints.of(rules, result.instance.num_candidates)
     fields = matrix_fields("rule", system.matrix) | {
         "ruleLimit": system.limit,
         "ruleOf": system.origin.rule,
         "ruleRow": system.origin.row,
         "rules": [
             {
-                "text": rule.text,
+                "text": text,
                 "isPairwise": rule.is_pairwise,
+                "existing": _existing_in(result, rule),
                 "isLevel": rule.is_level or rule.is_difference,
                 "labels": None
                 if rule.is_pairwise or rule.labels is None
                 else [*map(str, rule.labels)],
             }
-            for rule in rules
+            for rule, text in zip(rules, texts, strict=True)
         ],
     }
     for place, rule in enumerate(rules):
@@ -51,6 +58,19 @@ def requirements(result: Answer) -> dict[str, Any]:
         for name, end in zip(("low", "high"), rule.ends(), strict=True):
             fields[f"{name}{place}"] = np.full(len(rule.low), end, float)
     return fields
+
+
+def _existing_in(result: Answer, rule: Rule) -> dict[int, str]:
+    """Name the existing site of each pair that has one, by row. It has no term there."""
+    if not isinstance(rule.labels, PairLabels):
+        return {}
+    existing = set(result.instance.side_data.outsiders.existing)
+    return {
+        row: result.instance.site_names.plain(site)
+        for row in np.flatnonzero(np.diff(rule.terms.indptr) == 1).tolist()
+        for site in rule.labels[row : row + 1].saved()[0]
+        if site in existing
+    }
 
 
 def _as_rules(result: Answer) -> Iterator[Rule]:
@@ -75,7 +95,9 @@ def _as_rules(result: Answer) -> Iterator[Rule]:
         low, high = quotas.low.astype(float), quotas.high.astype(float)
         names = instance.group_names  # the last group is of those in none, and has no quota
         rows = slice(len(names))
-        yield Rule("The quotas", quotas.rows()[rows], low[rows], high[rows], labels=names)
+        said = list(quotas_in_words(result))
+        text = ". ".join(said) if 0 < len(said) <= _MOST_QUOTAS_SAID else "The quotas"
+        yield Rule(text, quotas.rows()[rows], low[rows], high[rows], labels=names)
 
 
 def _ratio(rule: Rule) -> tuple[tuple[Matrix, Floats | float], tuple[Matrix, Floats | float]]:

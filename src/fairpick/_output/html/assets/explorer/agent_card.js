@@ -11,6 +11,7 @@ function agentCard(agent) {
     line(hasVeto(agent) && `It has a veto: no plan may put any ${name} on it.`),
     line(!data.listed[agent] && "Its causes are left out, to keep this page small."),
     ...burdensInTurn().flatMap((burden) => causeLines(burden, agent)),
+    ...spotList({ agent }),
   ];
 }
 

@@ -2,18 +2,21 @@
 
 const NAMED = 3;
 
+const brokenIn = ({ conditions }) => conditions.filter(({ isMet }) => !isMet);
+
 function ruleConditions(plan) {
   const system = matrixOf("rule");
   const broken = data.rules.map(() => new Map()); // from a row of the rule to its row in the system
   times(system, plan).forEach((sum, row) => {
     if (sum > data.ruleLimit[row]) broken[data.ruleOf[row]].set(data.ruleRow[row], row);
   });
-  return data.rules.map(({ text, isPairwise, isLevel, labels }, rule) => {
+  return data.rules.map(({ text, isPairwise, isLevel, labels, existing }, rule) => {
     const measures = isPairwise ? null : measuresOf(rule, plan);
     const failing = data[`headcount${rule}`] ? brokenHeadcounts(rule, measures) : [...broken[rule]];
     const listed = (name) => firstOf(failing.slice(0, NAMED).map(name), failing.length, "; ");
     const sitesIn = (row) => Array.from(system.columns.subarray(system.starts[row], system.starts[row + 1]), fullSiteName);
-    if (isPairwise) return { text, isMet: !failing.length, detail: listed(([, row]) => sitesIn(row).join(" with ")) };
+    const pairText = ([own, row]) => [...sitesIn(row), ...(own in existing ? [`the existing ${existing[own]}`] : [])].join(" with ");
+    if (isPairwise) return { text, isMet: !failing.length, detail: listed(pairText) };
     function shown(row) {
       if (isLevel && measures[row] === -Infinity) return "silence";
       const [low, high] = [data[`low${rule}`][row], data[`high${rule}`][row]].map((end) => Number(end.toPrecision(isLevel ? 12 : 15)));

@@ -10,8 +10,9 @@ function entry(name, notes, figure) {
 
 function linkTo(thing, text) {
   const open = () => {
-    choose(thing, true);
-    part("card").focus();
+    goTo(thing);
+    focusOn(thing);
+    keepInSight();
   };
   return button(text, open, "link");
 }
@@ -25,6 +26,22 @@ function agentEntry(agent, figure = "", note = "", burden = state.burden) {
 function siteEntry(site, figure = "", note = "") {
   const notes = joinedNotes(data.siteLabels[site] && data.siteIds[site], siteStatus(site), note);
   return entry(linkTo({ site }, siteName(site)), notes, figure);
+}
+
+const thingEntry = (thing, note) => (isAgent(thing) ? agentEntry(thing.agent, "", note) : siteEntry(thing.site, "", note));
+
+// A click on the map reaches only one of the marks at a spot.
+function spotList(thing) {
+  const others = sharingSpot(thing);
+  if (!others.length) return [];
+  const list = appendSome(element("ul", { className: "entries spot" }), others, (other) => thingEntry(other), BATCH);
+  return [element("h4", {}, "Also at this spot"), list];
+}
+
+// A candidate's cells in the columns that the goal and the rules use.
+function cellTexts(site) {
+  const shown = (cell) => (cell === null ? "blank" : typeof cell === "number" ? number(cell, 7) : cell);
+  return isExisting(site) ? [] : data.columns.map(([name, cells]) => `${name}: ${shown(cells[site])}`);
 }
 
 const planName = () => (state.changes ? "your plan" : "the drawn selection");

@@ -39,7 +39,11 @@ function listenToGestures(map) {
     view.zoom(spread / before.spread, middle);
   });
   for (const kind of ["pointerup", "pointercancel"]) canvas.addEventListener(kind, (event) => pointers.delete(event.pointerId));
-  canvas.addEventListener("click", (event) => travelled <= CLICK_SLACK && choose(map.thingAt(pixelOf(event), 16)));
+  canvas.addEventListener("click", (event) => {
+    if (travelled > CLICK_SLACK) return;
+    choose(map.thingAt(pixelOf(event), 16));
+    if (state.chosen) keepInSight();
+  });
   canvas.addEventListener("dblclick", (event) => view.zoom(event.shiftKey ? 0.5 : 2, pixelOf(event)));
 
   const unlessScrolling = (kind, handle) => canvas.addEventListener(kind, handle, { passive: false });

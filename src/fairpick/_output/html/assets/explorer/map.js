@@ -12,12 +12,22 @@ class LoadMap {
     this.pen = canvas.getContext("2d");
     this.layers = { agent: projected("agent"), site: projected("site"), outline: projected("outline"), trace: projected("trace") };
     const world = boxAround(this.layers.agent, this.layers.site, this.layers.trace) ?? { left: 0, right: 0, top: 0, bottom: 0 };
-    this.view = new View(world, this.homeIn(world), () => this.redraw());
+    this.areas = new Areas();
+    const range = boxAround({ x: [world.left, world.right], y: [world.top, world.bottom] }, this.areas.northWest, this.areas.southEast);
+    this.view = new View(world, range, this.homeIn(world), () => this.redraw());
+    this.background = new Background(this.view);
     this.hidden = new Set();
     this.ties = [];
     listeners.plan.push(() => this.regroup());
     listeners.burden.push(() => this.regroup());
-    listeners.choice.push((reveal) => this.follow(reveal));
+    listeners.choice.push((reveal) => {
+      this.areas.sought = null;
+      this.follow(reveal);
+    });
+    listeners.area.push((area) => {
+      this.areas.sought = area;
+      this.view.show(this.areas.boxOf(area), range);
+    });
     new ResizeObserver(() => canvas.clientWidth && this.view.resize(canvas.clientWidth, canvas.clientHeight)).observe(canvas);
     for (const kind of ["focus", "blur", "keydown"]) canvas.addEventListener(kind, () => this.redraw());
   }
@@ -144,6 +154,7 @@ class LoadMap {
     if (pen.canvas.matches(":focus-visible")) paintMark(pen, { ...ring, shape: "square" }, [view.width / 2, view.height / 2], 4);
     this.paintNames(groups, counts, radii);
     writeScale(view);
+    this.background.follow();
   }
 
   paintShapes(groups) {
@@ -194,7 +205,8 @@ class LoadMap {
     const first = chosen ? [{ ...name(chosen.kind, chosen.at, true), gap: radii[chosen.kind] + 6 }] : [];
     if (chosen?.kind === "agent") first[0].text += `: ${figureOf(state.burden, ...besideCap(state.burden, loadsNow()[chosen.at]))}`;
     const some = names.site.slice(0, Math.round(9000 / counts.site ** 1.3)); // fewer, the more crowded it is
-    paintNames(this.pen, view, [...first, ...some, ...names.agent], [...first, ...names.site, ...names.agent]);
+    const { sought, others } = this.areas.names(view);
+    paintNames(this.pen, view, [...first, ...sought, ...some, ...others, ...names.agent], [...first, ...names.site, ...names.agent]);
   }
 
   // What is nearest to a pixel, within so many of it. A site wins over the agents under its mark,

@@ -1,51 +1,48 @@
-// Finds agents and sites by id or label, whatever the case, the accents and the spaces.
+// The Find box: agents, sites and areas by id or name, and what is nearest to a pair of coordinates.
 
-const PLAIN_LETTERS = { ß: "ss", æ: "ae", œ: "oe", ø: "o", ł: "l", đ: "d", ı: "i", ς: "σ", "’": "'" };
+const NEAREST = { agent: 5, site: 3 }; // in this order, since most readers look for a home
 
-function folded(text) {
-  const lower = text.toLowerCase();
-  if (!/[^!-~]/.test(lower)) return lower;
-  return lower
-    .normalize("NFKD")
-    .replace(/\p{Mn}/gu, "")
-    .replace(/[ßæœøłđıς’]/g, (letter) => PLAIN_LETTERS[letter])
-    .replace(/\s+/g, " ")
-    .trim();
+let everything; // an index of the sites, then the areas, and then the agents
+
+function thingOfRow(row) {
+  const [sites, areas] = [data.siteIds.length, data.areaNames.length];
+  return row < sites ? { site: row } : row < sites + areas ? { area: row - sites } : { agent: row - sites - areas };
 }
 
-const foldedTexts = {};
-
-// The places whose texts, in any of these lists, hold every word that is sought: { exact, partial }.
-function matches(sought, ...names) {
-  const whole = folded(sought);
-  const words = whole.split(" ");
-  const lists = names.map((name) => (foldedTexts[name] ??= data[name].map((text) => folded(text ?? ""))));
-  const found = { exact: [], partial: [] };
-  for (let at = 0; at < lists[0].length; at++) {
-    if (!words.every((word) => lists.some((texts) => texts[at].includes(word)))) continue;
-    if (data[names[0]][at] === sought) found.exact.unshift(at);
-    else found[whole && lists.some((texts) => texts[at] === whole) ? "exact" : "partial"].push(at);
-  }
-  return found;
+// Each is a { thing }, with its distance in `metres` if it was found by coordinates.
+function lookUp(sought) {
+  const { siteIds, siteLabels, areaNames, agentIds, agentLabels } = data;
+  everything ??= new TextIndex([siteIds.concat(areaNames, agentIds), siteLabels.concat(areaNames, agentLabels)]);
+  const point = pointIn(sought);
+  const near = point ? Object.entries(NEAREST).flatMap(([kind, most]) => nearestTo(point, kind).slice(0, most)) : [];
+  const named = everything.find(sought).filter(({ rank }) => !near.length || rank <= RANKS.exact);
+  return { found: named.map(({ row }) => ({ thing: thingOfRow(row) })).concat(near), point: near.length ? point : null };
 }
 
-const matchingSites = (sought) => matches(sought, "siteIds", "siteLabels");
+function foundEntry({ thing, metres }) {
+  if ("area" in thing) return entry(linkTo(thing, data.areaNames[thing.area]), "area on the map", "");
+  return thingEntry(thing, metres >= 0 && `${lengthText(metres)} away`);
+}
 
 function startSearch() {
   const input = part("find");
-  let found = [];
+  let best;
   function list() {
     const isEmpty = !input.value.trim();
-    const [sites, agents] = isEmpty ? [] : [matchingSites(input.value), matches(input.value, "agentIds", "agentLabels")];
-    const things = (how) => sites[how].map((site) => ({ site })).concat(agents[how].map((agent) => ({ agent })));
-    found = isEmpty ? [] : things("exact").concat(things("partial"));
+    const { found, point } = isEmpty ? { found: [] } : lookUp(input.value);
     const total = found.length ? counted(found.length, { one: "match", many: "matches" }) : "Nothing on this page matches";
-    part("found-count").textContent = isEmpty ? "" : `${total}.`;
+    part("found-count").textContent = isEmpty ? "" : point ? `On this page, the nearest to ${pointText(point)}.` : `${total}.`;
     part("found").replaceChildren();
-    appendSome(part("found"), found, (thing) => (isAgent(thing) ? agentEntry(thing.agent) : siteEntry(thing.site)), 20);
+    appendSome(part("found"), found, foundEntry, 20);
+    best = found[0]?.thing;
   }
   input.addEventListener("input", list);
-  input.addEventListener("keydown", (event) => event.key === "Enter" && found.length && choose(found[0], true));
+  input.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !best) return;
+    goTo(best);
+    if (isStacked()) focusOn(best); // which puts a phone's keyboard away
+    keepInSight();
+  });
   listeners.plan.push(list);
   listeners.burden.push(list);
 }

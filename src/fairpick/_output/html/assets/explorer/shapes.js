@@ -34,25 +34,18 @@ function nearestOnShape(site, offset) {
   return found;
 }
 
-// The latitude and longitude of the part of a site that is nearest to an agent.
-function nearestPart({ agent, site }) {
-  const [latitude, longitude] = [data.agentLatitudes[agent], data.agentLongitudes[agent]];
-  if (!pathsOf(site) || Number.isNaN(latitude + longitude)) return [data.siteLatitudes[site], data.siteLongitudes[site]];
+// The latitude and longitude of the part of a site that is nearest to a point.
+function partNearest(site, [latitude, longitude]) {
+  if (!pathsOf(site) || Number.isNaN(latitude + longitude)) return pointOf("site", site);
+  longitude += 360 * Math.round((data.traceLongitudes[pathsOf(site)[0].start] - longitude) / 360);
   const narrowing = Math.cos((latitude * Math.PI) / 180);
   const offset = (at) => [(data.traceLongitudes[at] - longitude) * narrowing, data.traceLatitudes[at] - latitude];
   const { nearest, isInside } = nearestOnShape(site, offset);
   return isInside ? [latitude, longitude] : [latitude + nearest[1], longitude + nearest[0] / narrowing];
 }
 
-// Along the great circle. It is NaN if either has no coordinates.
-function metresBetween(pair) {
-  const radians = Math.PI / 180;
-  const [latitude, longitude] = nearestPart(pair);
-  const [from, to] = [data.agentLatitudes[pair.agent] * radians, latitude * radians];
-  const across = (data.agentLongitudes[pair.agent] - longitude) * radians;
-  const half = Math.sin((to - from) / 2) ** 2 + Math.cos(from) * Math.cos(to) * Math.sin(across / 2) ** 2;
-  return 2 * EARTH_METRES * Math.asin(Math.min(Math.sqrt(half), 1));
-}
+const nearestPart = ({ agent, site }) => partNearest(site, pointOf("agent", agent));
+const metresBetween = (pair) => metresApart(pointOf("agent", pair.agent), nearestPart(pair));
 
 // `pixel(vertex)` says where to paint. Polygons are tinted, so that the agents on them stay in sight.
 function paintShape(pen, site, pixel, { colour, width, tint }) {

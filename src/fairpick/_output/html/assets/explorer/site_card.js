@@ -10,17 +10,22 @@ function changeText(burden, ...ratings) {
   return `the max ${burden.name} would ${isSame ? `stay at ${loadText(burden, now.maxLoad)}` : `rise from ${from} to ${to}`}`;
 }
 
+function breachList(broken) {
+  const item = ({ text, detail }) => element("li", {}, text, detail && `: ${detail.replace(/^yours has/, "it would have")}`);
+  return element("ul", {}, ...broken.map(item));
+}
+
 // What picking one more site would do to the plan on show.
 function ifAdded(site) {
   const then = rate(state.plan.with(site, 1));
   const effects = burdensInTurn().map((burden) => changeText(burden, state.rating, then));
   if (data.goal) effects.unshift(`${data.objective.noun} would be ${scoreText(then.score)}`);
-  const broken = then.conditions.filter(({ isMet }) => !isMet);
+  const broken = brokenIn(then);
   const outcome = broken.length ? " The plan would break:" : then.conditions.length ? " The plan would meet every condition." : "";
-  const item = ({ text, detail }) => element("li", {}, text, detail && `: ${detail.replace(/^yours has/, "it would have")}`);
   return [
+    element("h4", {}, "If it were added"),
     line(`With it added and nothing else changed, ${effects.join("; ")}.${outcome}`),
-    broken.length && element("ul", {}, ...broken.map(item)),
+    broken.length && breachList(broken),
   ];
 }
 
@@ -38,7 +43,7 @@ function siteCard(site) {
   const isChanged = !isExisting(site) && state.plan[site] !== data.picked[site];
   const toggle = () => {
     switchSite(site);
-    part("card").querySelector("button").focus();
+    part("card").querySelector(":scope > button").focus();
   };
   return [
     element("h3", {}, siteName(site)),
@@ -47,9 +52,12 @@ function siteCard(site) {
     line(data.chances && !isExisting(site) && `Its chance in the lottery is ${number(100 * data.chances[site])}%.`),
     line(data.compared && !isExisting(site) && `The compared plan ${data.compared[site] ? "picks" : "does not pick"} it.`),
     line(data.value && !isExisting(site) && `Its value is ${number(data.value[site])}.`),
+    line(joinedNotes(...cellTexts(site)), "cells"),
     ...reaches.map(([burden, pairs]) => line(reachText(burden, site, pairs))),
-    ...(data.rules && !isStanding(site) ? ifAdded(site) : []),
     data.rules && !isExisting(site) && button(state.plan[site] ? "Try without it" : "Try with it", toggle),
+    ...spotList({ site }),
+    ...(isStanding(site) || data.picked[site] ? [] : whyNot(site)),
+    ...(data.rules && !isStanding(site) ? ifAdded(site) : []),
     ...reaches.flatMap(([burden, pairs]) => pairList(burden, `what it ${isStanding(site) ? "puts" : "would put"} on each`, pairs, "agent")),
   ];
 }

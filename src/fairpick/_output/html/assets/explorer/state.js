@@ -7,7 +7,7 @@ const state = {
   changes: 0, // how many sites differ from the report's plan
   chosen: null, // { agent } or { site }
 };
-const listeners = { plan: [], burden: [], choice: [] };
+const listeners = { plan: [], burden: [], choice: [], area: [] };
 
 function setPlan(picks) {
   state.plan = planOf(picks);

@@ -1,24 +1,19 @@
-// A plan of the reader's own: its switches, and saving it.
+// A plan of the reader's own: its switches, its figures and its buttons.
 
 function conditionEntry({ text, isMet, detail }) {
   const mark = element("b", {}, isMet ? "Met" : "Broken");
   return element("li", { className: isMet ? "" : "broken" }, mark, ` ${text}`, detail && `: ${detail}`);
 }
 
-// A JSON list keeps every id exactly as it is.
-function savePlan() {
-  const ids = data.siteIds.filter((_, site) => state.plan[site]);
-  const file = new Blob([`${JSON.stringify(ids, null, 1)}\n`], { type: "application/json" });
-  element("a", { href: URL.createObjectURL(file), download: "mine.json" }).click();
-}
-
 function startTrial() {
   const switches = part("switches");
+  const candidates = new TextIndex([data.siteIds, data.siteLabels].map((texts) => texts.slice(0, data.picked.length)));
   let reported; // the rating of the report's plan, which is the first on show
 
   function switchFor(site) {
     const box = element("input", { type: "checkbox", value: site, onchange: () => switchSite(site) });
-    return marked(element("label", {}, box, fullSiteName(site)));
+    const cells = joinedNotes(...cellTexts(site));
+    return marked(element("label", {}, box, element("span", {}, fullSiteName(site)), cells && element("small", {}, cells)));
   }
 
   function marked(label) {
@@ -29,23 +24,23 @@ function startTrial() {
   }
 
   function list() {
-    const { exact, partial } = matchingSites(part("switch-filter").value);
-    const pickedFirst = (one, other) => (data.picked[other] ?? 0) - (data.picked[one] ?? 0);
-    const candidates = exact.concat(partial.sort(pickedFirst)).filter((site) => !isExisting(site));
-    switches.replaceChildren(...(candidates.length ? [] : [line("Nothing matches.", "small")]));
-    appendSome(switches, candidates, switchFor, 100, "p");
+    const found = candidates.find(part("switch-filter").value);
+    found.sort((one, other) => one.rank - other.rank || data.picked[other.row] - data.picked[one.row]);
+    switches.replaceChildren(...(found.length ? [] : [line("Nothing matches.", "small")]));
+    appendSome(switches, found.map(({ row }) => row), switchFor, 100, "p");
   }
 
   function write() {
     const { rating, changes } = state;
     if (!reported) list();
     reported ??= rating;
-    const isBroken = rating.conditions.some(({ isMet }) => !isMet);
+    const isBroken = brokenIn(rating).length > 0;
     const standing = standingOf(rating);
     Object.assign(part("standing"), { textContent: standing, className: isBroken ? "broken" : "", hidden: !standing });
     part("own-figures").tBodies[0].replaceChildren(...figureRows(reported, rating));
     part("own-rules").replaceChildren(...rating.conditions.map(conditionEntry));
     switches.querySelectorAll("label").forEach(marked);
+    part("opened").textContent = "";
     part("save-plan").disabled = !rating.count;
     part("own-banner").hidden = !changes;
     part("own-banner").firstChild.textContent =
@@ -55,8 +50,14 @@ function startTrial() {
 
   part("switch-filter").addEventListener("input", list);
   part("save-plan").addEventListener("click", savePlan);
+  part("open-plan").addEventListener("click", () => part("plan-file").click());
+  part("plan-file").addEventListener("change", async ({ target }) => {
+    if (target.files.length) part("opened").textContent = await openPlan(target.files[0]);
+    target.value = ""; // so that the same file can be opened again
+  });
   for (const reset of [part("reset-plan"), part("own-banner").lastChild]) reset.addEventListener("click", () => setPlan(data.picked));
   part("take-compared").hidden = !data.compared;
   part("take-compared").addEventListener("click", () => setPlan(data.compared));
   listeners.plan.push(write);
+  queueMicrotask(keepPlanInBrowser); // once the report's own plan has been shown
 }

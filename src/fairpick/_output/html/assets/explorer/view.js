@@ -42,10 +42,10 @@ function surroundings({ x, y }, at, layers, others) {
 }
 
 class View {
-  // `x` and `y` are in the middle, and `scale` is pixels to a unit. Some of `world` always stays in view.
-  // It opens on `home`.
-  constructor(world, home, onchange) {
-    Object.assign(this, { world, home, onchange, width: 0, height: 0 });
+  // `x` and `y` are in the middle, and `scale` is pixels to a unit. `world` has all the marks, and some of
+  // `range`, which holds it, always stays in view. It opens on `home`.
+  constructor(world, range, home, onchange) {
+    Object.assign(this, { world, range, home, onchange, width: 0, height: 0 });
   }
 
   resize(width, height) {
@@ -60,13 +60,14 @@ class View {
     return Math.min(fit, MOST_SCALE / 4);
   }
 
-  show(box) {
-    this.set((box.left + box.right) / 2, (box.top + box.bottom) / 2, Math.max(this.scaleFor(box), this.scaleFor(this.world)));
+  // It zooms out no further than would show `widest`.
+  show(box, widest = this.world) {
+    this.set((box.left + box.right) / 2, (box.top + box.bottom) / 2, Math.max(this.scaleFor(box), this.scaleFor(widest)));
     this.isAtHome = box === this.home;
   }
 
   set(x, y, scale) {
-    const { left, right, top, bottom } = this.world;
+    const { left, right, top, bottom } = this.range;
     const [across, down] = [this.width, this.height].map((pixels) => (pixels / 2 - MARGIN) / scale);
     [this.x, this.y] = [clamp(x, left - across, right + across), clamp(y, top - down, bottom + down)];
     Object.assign(this, { scale, isAtHome: false });
@@ -79,7 +80,7 @@ class View {
 
   // What is under the pixel stays there.
   zoom(factor, [across, down] = [this.width / 2, this.height / 2]) {
-    const scale = clamp(this.scale * factor, this.scaleFor(this.world) / 2, MOST_SCALE);
+    const scale = clamp(this.scale * factor, this.scaleFor(this.range) / 2, MOST_SCALE);
     const shift = 1 / this.scale - 1 / scale;
     this.set(this.x + (across - this.width / 2) * shift, this.y + (down - this.height / 2) * shift, scale);
   }
