@@ -157,7 +157,7 @@ def test_the_command_on_the_page_gives_that_curve(study, cli, tmp_path):
     study = study.replace(amount="hours * :w", parameters={"w": 1})
     study.replace(maximize="sum(mw)", require="load <= :most").save(path := tmp_path / "study.toml")
     asked = cli("tradeoff", path, "--vary", "most=2:6:2", "--json", "-o", "curve.html")
-    command = re.search("<code>fairpick (tradeoff .*?)</code>", Path("curve.html").read_text())
+    command = re.search(">fairpick (tradeoff .*?)</code>", Path("curve.html").read_text())
     again = cli(*shlex.split(html.unescape(command[1])), "--json")
     scores = [[each["score"] for each in json.loads(ran.out)["points"]] for ran in (asked, again)]
     assert scores == [[max(total for total, load in plans() if load <= x) for x in (2, 4, 6)]] * 2
