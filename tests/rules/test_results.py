@@ -162,7 +162,7 @@ def test_the_page_shows_the_rules_as_text_and_a_command_that_repeats_them(cli, s
     page = (tmp_path / "plan.html").read_text()
     assert "</code><script>" not in page
     assert all(entry["rule"] in html.unescape(page) for entry in first["rules"])
-    command = html.unescape(re.search(r"Command</dt><dd><code>(.*?)</code>", page)[1])
+    command = html.unescape(re.search(r"id=.command.>(.*?)</code>", page)[1])
     again = cli(*shlex.split(command.replace("START", "start.txt"))[1:], "--json").json
     assert (again["options"], again["rules"]) == (first["options"], first["rules"])
 

@@ -150,7 +150,7 @@ def test_the_command_on_a_curves_page_gives_that_curve(asked, cli, write, tmp_pa
     pairs = write("agent,candidate,amount,worth\n" + "".join(rows))
     data = [pairs, "--amount", "amount", "--value", "worth"]
     first = cli("tradeoff", *data, *asked.split(), "--json", "-o", "page.html").json
-    shown = re.search("Command</dt><dd><code>(.*?)</code>", (tmp_path / "page.html").read_text())
+    shown = re.search("id=.command.>(.*?)</code>", (tmp_path / "page.html").read_text())
     again = cli(*shlex.split(html.unescape(shown[1]))[1:], "--json").json
     ours, theirs = (
         [(point["objective"], point["selected"]) for point in each["points"]]

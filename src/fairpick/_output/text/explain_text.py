@@ -121,7 +121,7 @@ def alternatives_verdict(explained: Any) -> str:
 
 
 def alternatives_advice(explained: Any) -> str:
-    wanted = explained.asked[0]
+    wanted: int = explained.asked[0]
     is_short = len(explained.alternatives) < wanted
     return f"For the {wanted:,} asked for, try a larger --slack." * is_short
 
