@@ -32,8 +32,7 @@ RELAXING_SHARE = 0.7  # for the relaxation that a rounding starts from
 # Enumeration.
 BINDING_WORK, BINDING_WORK_A_RULE = 3e8, 1e8  # of deciding which of a result's rules bind
 OBVIOUS_PLAN_WORK = 5e7  # of improving an obvious plan under rules
-CHANGES_WORK, CHANGES_WORK_A_PLAN = 6e9, 2e8  # of bringing forced plans near to the result
-UNDOING_ROUNDS = 20  # the most in which one of them takes changes back
+CHANGES_WORK, CHANGES_WORK_A_PLAN = 4e9, 2e8  # of bringing forced plans near to the result
 ENUMERATION_WORK = 1e9  # multiplications, with making a selection counted as 200 agents' worth
 INSTANT_WORK = 5e6  # up to here it runs on the caller's thread; starting another adds a fifth
 ENUMERATION_SCREEN = 16  # agents on whom every selection is rated first

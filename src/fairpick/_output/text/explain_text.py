@@ -177,6 +177,5 @@ def _swaps(entry: dict[str, Any], name: Callable[[object], str], named: int) -> 
             more = f" and {len(others) - named:,} more" * (len(others) > named)
             which = ", ".join(map(name, others[:named])) + more if named else f"{len(others):,}"
             parts.append(f"{verb} {which}")
-    return ("; ".join(parts) or NO_CHANGES) + " (or fewer)" * (
-        not entry["fewest_changes"] and bool(parts)
-    )
+    doubt = "" if entry["fewest_changes"] else " (or fewer)"
+    return "; ".join(parts) + doubt if parts else NO_CHANGES

@@ -25,12 +25,14 @@ from fairpick._solver.presolve.compile import compile_problem
 Test = Callable[[Mask], bool]  # of a selection of the instance
 
 _SCREEN, _BATCH_CELLS, _TABU, _STEPS_A_CANDIDATE = 16, 200_000, 3, 10
-_STEP_WORK, _TEST_WORK, _ENTRY_WORK = 6e4, 6e4, 15
+_STEP_WORK, _ENTRY_WORK = 6e4, 15
+_TEST_WORK, _TEST_WORK_AN_ENTRY = 6e4, 25
 
 
 class Nearest(NamedTuple):
     selection: Mask | None
     least: float  # none that passes has fewer changes; infinite if none passes at all
+    work_left: float = 0  # where one was found
 
 
 def as_good_as(question: Question, cost: float) -> Problem | None:
@@ -81,7 +83,7 @@ def nearest(
                     if (work := work - test_work) < 0:
                         return Nearest(None, changes)
                     if passes(selection := problem.lift(chosen)):
-                        return Nearest(selection, changes)
+                        return Nearest(selection, changes, work)
     return Nearest(None, fewer_than if fewer_than <= problem.size else math.inf)
 
 
@@ -126,7 +128,7 @@ def _fewest_needed(columns: Floats, limit: Floats, own: Mask) -> int:
 
 def _test_work(problem: Problem) -> float:
     instance = problem.instance
-    return _TEST_WORK + 2 * instance.num_pairs + _ENTRY_WORK * instance.num_agents
+    return _TEST_WORK + _TEST_WORK_AN_ENTRY * (instance.num_pairs + instance.num_agents)
 
 
 def _rows(problem: Problem) -> tuple[Matrix, Floats]:

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from fairpick._base import parameters
 from fairpick._model.arrays import Mask
 from fairpick._model.problem import Problem
 from fairpick._model.question import Question
 from fairpick._model.tolerances import ROUNDING
 from fairpick._solver.search.nearby import Test, as_good_as, nearest, repaired
 
-_SETUP_WORK_AN_ENTRY = 100
+_SETUP_WORK_AN_ENTRY, _FIXING_WORK = 100, 5e5
 
 
 def fewest_changes(
@@ -46,15 +45,13 @@ def fewest_changes(
 
 def _undone(problem: Problem, own: Mask, found: Mask, passes: Test, work: float) -> Mask:
     """Take back a few changes at a time, for as long as the selection still passes."""
-    rounds = parameters.UNDOING_ROUNDS
-    for _ in range(rounds):
+    while (work := work - _FIXING_WORK - _SETUP_WORK_AN_ENTRY * problem.num_entries / 10) > 0:
         chosen, is_same = problem.restrict(found), problem.restrict(found == own)
         rest = problem.fix(chosen & is_same, ~chosen & is_same)
 
         def is_nearer(selection: Mask, before: Mask = found) -> bool:
             return not np.array_equal(selection, before) and passes(selection)
 
-        if (nearer := nearest(rest, found, is_nearer, work / 2).selection) is None:
-            break
-        found = nearer
+        nearer, _, work = nearest(rest, found, is_nearer, work)
+        found = found if nearer is None else nearer
     return found
