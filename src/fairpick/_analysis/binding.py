@@ -13,6 +13,7 @@ from fairpick._model.tolerances import OPTIMAL_GAP
 from fairpick._solver.search.nearby import as_good_as, nearest, repaired
 
 _SETUP_WORK, _SETUP_WORK_AN_ENTRY = 3e6, 100
+_LEAST_MARGIN = 1e-200  # so that rows tell a figure of 0 from a better one
 _DECIDED = WeakKeyDictionary[Question, dict[tuple[bytes, float, bool], list[bool | None]]]()
 
 
@@ -47,16 +48,19 @@ def _beaten_without_each(question: Question, own: Mask, least: float) -> list[bo
 
 def _is_beaten(question: Question, own: Mask, least: float, work: float) -> bool | None:
     """Whether an allowed selection costs clearly less than `least`."""
-    target = least - OPTIMAL_GAP * abs(least)
+    target = least - max(OPTIMAL_GAP * abs(least), _LEAST_MARGIN)
 
     def is_better(selection: Mask) -> bool:
-        if not question.cost(selection) < target:
+        if not question.cost(selection) <= target:
             return False
         rating = rate(question, selection)
         return not rating.unmet and bool(question.within_cap(rating.max_load))
 
-    if not (least or question.objective.sense) or (problem := as_good_as(question, target)) is None:
+    if (problem := as_good_as(question, target)) is None:
         return False
+    easiest = problem.domain.cheapest(problem.constraints.matrix.sum(axis=0))  # such as everything
+    if is_better(problem.lift(easiest)):
+        return True
     near = nearest(problem, own, is_better, work / 2)
     if near.selection is not None or near.least == math.inf:
         return near.selection is not None
