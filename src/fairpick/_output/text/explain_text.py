@@ -122,7 +122,7 @@ def alternatives_verdict(explained: Any) -> str:
 
 def alternatives_advice(explained: Any) -> str:
     wanted: int = explained.asked[0]
-    is_short = len(explained.alternatives) < wanted
+    is_short: bool = len(explained.alternatives) < wanted
     return f"For the {wanted:,} asked for, try a larger --slack." * is_short
 
 
