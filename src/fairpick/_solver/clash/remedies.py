@@ -35,7 +35,7 @@ class Remedy(NamedTuple):
 
     def __str__(self) -> str:
         rule, parts = self.rule, []
-        figures, unit = rule.measures(self.selection), " dB" * rule.is_level
+        figures, unit = rule.measures(self.selection), " dB" * (rule.is_level or rule.is_difference)
         excesses = _excesses(rule, self.selection)
         for verb, side, ends, excess in zip(
             ("lower", "raise"), (LOWER, UPPER), rule.ends(), excesses, strict=True
@@ -144,6 +144,9 @@ def _relaxed(rule: Rule, change: float) -> Rule:
 
 def _relaxed_ratio(text: str, ratio: Ratio, change: float) -> Rule:
     ends = [(-1, ratio.low - change), (1, ratio.high + change)]
+    if ratio.is_level:
+        factor = 10 ** (min(change, _WIDEST) / 10)
+        ends = [(-1, ratio.low / factor), (1, ratio.high * factor)]
     ends, sets = [(sign, end) for sign, end in ends if math.isfinite(end)], ratio.over.shape[0]
     terms = sparse.vstack([sign * (ratio.over - end * ratio.under) for sign, end in ends], "csr")
     terms.eliminate_zeros()
