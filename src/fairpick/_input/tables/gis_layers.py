@@ -15,13 +15,15 @@ from typing import Any
 import polars as pl
 
 from fairpick._base.errors import InputError, listing, quote
-from fairpick._input.content import Content, refuse_topojson
+from fairpick._input.content import Content, refuse_topojson, unread_layer
 from fairpick._input.tables import shapefiles
 from fairpick._input.tables.encodings import as_utf8
 from fairpick._input.tables.frames import load_frame
 from fairpick._input.tables.table import Reading, Table, case_folded
 
 _SHAPES = "#shapes"  # an attribute may be named geometry
+# GDAL goes by content, not by suffix, and would follow these to other files or to the network.
+_INDIRECT = rb"(?i)<OGR\w*DataSource|WFS_Capabilities|gdal_streamed_alg"
 
 
 def load_layer(content: Content, reading: Reading) -> Table:
@@ -86,6 +88,9 @@ def _chosen(content: Content, sheet: str | None) -> tuple[Any, str | None]:
     """Return a file for GDAL and the layer in it. `sheet` may be meant for another file."""
     import pyogrio
 
+    with content.file if isinstance(content.file, io.BytesIO) else content.file.open("rb") as file:
+        if re.search(_INDIRECT, file.read(2**16)):
+            raise unread_layer(content.name, "a reference to other data")
     if content.suffix == ".shp" and isinstance(content.source, bytes):
         with zipfile.ZipFile(io.BytesIO(content.source)) as archive:
             stems = shapefiles.stems_in(archive)
