@@ -28,7 +28,7 @@ def display() -> Iterator[Callable[["Progress"], None]]:
                 print(_compiling(), file=sys.stderr, flush=True)
         if (is_notebook or sys.stderr.isatty()) and progress.max_load < float("inf"):
             update = update or stack.enter_context(_cell() if is_notebook else _terminal())
-            update(f"{_figures(progress)}. {stop} stops with the best so far.")
+            update(f"{progress_text(progress)}. {stop} stops with the best so far.")
 
     with contextlib.ExitStack() as stack:
         yield show
@@ -59,7 +59,7 @@ def _cell() -> Iterator[Callable[[str], None]]:
         print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
 
 
-def _figures(progress: "Progress") -> str:
+def progress_text(progress: "Progress") -> str:
     name, best, bound = (
         ("max load", progress.max_load, progress.lower_bound)
         if progress.score is None

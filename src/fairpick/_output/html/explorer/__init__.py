@@ -36,7 +36,8 @@ class Explorer(NamedTuple):
     image_host: str  # from which the reader may have a background map loaded, if there is a map
 
 
-def section(result: Answer) -> Explorer:
+def section(result: Answer, is_framed: bool = False) -> Explorer:
+    """If it `is_framed` by the workbench, it has no picture for print and no plan of the reader's own."""
     folder = importlib.resources.files("fairpick._output.html") / "assets" / "explorer"
 
     def asset(name: str) -> str:
@@ -56,12 +57,13 @@ def section(result: Answer) -> Explorer:
         tile_host=_TILE_HOST,
         is_placed=is_placed,
         has_areas=bool(places.areas.names),
-        command=check_command(result, "mine.json"),
+        command="" if is_framed else check_command(result, "mine.json"),
         is_lottery=bool(result.draws),
-        pictures=_pictures(result, places),
+        is_framed=is_framed,
+        pictures=[] if is_framed else _pictures(result, places),
         unplaced=_unplaced(result, places),
     )
-    script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split())
+    script = "\n".join(asset(f"{name}.js") for name in _SCRIPTS.split() + ["framed"] * is_framed)
     wrapped = f'\n(() => {{\n"use strict";\n{script}}})();\n'
     return Explorer(html, asset("section.css"), wrapped, _TILE_HOST * is_placed)
 

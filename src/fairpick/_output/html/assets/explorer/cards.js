@@ -12,8 +12,10 @@ function openingCard() {
     worst.splice(5);
   }
   const { agent, candidate } = data.words;
+  const invitation = line(`Choose any ${agent.one} to see its load and the causes, or any ${candidate.one} to see whom it affects.`);
+  if (!burden.isBenefit && !loads[worst[0]]) return [invitation];
   return [
-    line(`Choose any ${agent.one} to see its load and the causes, or any ${candidate.one} to see whom it affects.`),
+    invitation,
     element("h4", {}, titled(burden, `the worst off${state.changes || burden.expected ? `, under ${planName()}` : ""}`)),
     element("ul", { className: "entries" }, ...worst.map((each) => agentEntry(each))),
   ];

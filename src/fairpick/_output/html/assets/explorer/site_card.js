@@ -54,7 +54,7 @@ function siteCard(site) {
     line(data.value && !isExisting(site) && `Its value is ${number(data.value[site])}.`),
     line(joinedNotes(...cellTexts(site)), "cells"),
     ...reaches.map(([burden, pairs]) => line(reachText(burden, site, pairs))),
-    data.rules && !isExisting(site) && button(state.plan[site] ? "Try without it" : "Try with it", toggle),
+    part("trial") && !isExisting(site) && button(state.plan[site] ? "Try without it" : "Try with it", toggle),
     ...spotList({ site }),
     ...(isStanding(site) || data.picked[site] ? [] : whyNot(site)),
     ...(data.rules && !isStanding(site) ? ifAdded(site) : []),

@@ -3,11 +3,13 @@
 readData().then(() => {
   state.burden = mainBurden();
   part("burdens")?.addEventListener("change", ({ target }) => showBurden(data.burdens[target.value]));
-  if (part("map")) listenToGestures(new LoadMap(part("map")));
+  const map = part("map") && new LoadMap(part("map"));
+  if (map) listenToGestures(map);
   startSearch();
   startCards();
-  if (data.rules) startTrial();
+  if (part("trial")) startTrial();
   setPlan(data.picked);
   for (const live of root.querySelectorAll(".live")) live.hidden = false;
   root.classList.add("started");
+  root.dispatchEvent(new CustomEvent("started", { detail: map }));
 });
