@@ -41,7 +41,7 @@ wheel: .venv/with-install
 
 installs: .venv/with-install
 	set -e; for python in $(PYTHONS); do \
-		for extra in "" cluster geo sklearn; do .ci/install wheel $$python highest $$extra; done; \
+		for extra in "" app cluster geo sklearn; do .ci/install wheel $$python highest $$extra; done; \
 		.ci/install git $$python highest all; \
 	done
 	.ci/install wheel $(firstword $(PYTHONS)) lowest-direct all

@@ -10,6 +10,7 @@ from fairpick._base.errors import FairpickError, ImpossibleError, InputError, No
 from fairpick._base.messages import with_flags
 from fairpick._base.version import __version__
 from fairpick._cli import terminal
+from fairpick._cli.app_command import app
 from fairpick._cli.commands import (
     capacity,
     check,
@@ -32,10 +33,11 @@ _SECTIONS: dict[str, list[click.Command]] = {
     "Picking": [solve, capacity, tradeoff, lottery],
     "Checking": [check, compare, explain, describe],
     "Writing files": [export, generate],
-    "Setting up": [example, compile_kernels],
+    "Setting up": [app, example, compile_kernels],
 }
 _EPILOG = """\b
 Examples:
+  fairpick app
   fairpick example plants
   fairpick solve plants/study.toml -o plan.html
   fairpick solve pairs.csv -k 3 -o plan.json -o plan.html
