@@ -1,0 +1,115 @@
+// The step Burdens: each one's formula, and a form that writes the formula of a usual kind.
+
+import { button, byId, element, group, line, row } from "./dom.js";
+import { draftField, draftList, drafts, textField, tickField } from "./fields.js";
+import { base, change, columnsOf, isFigure, listOf, listeners, merged, quoted, set, state, valueOf } from "./study.js";
+
+const METRES = { km: 1000, m: 1, mi: 1609.344, ft: 0.3048 };
+
+// The study's reach, as a number and its unit.
+function reach() {
+  const [, size = "5", unit = "km"] = /^\s*([\d.]+)\s*([a-z]+)/i.exec(valueOf("within") ?? "") ?? [];
+  return { size, unit: unit.toLowerCase() };
+}
+
+const scaled = (formula) => (drafts["burden-size"] ? `${drafts["burden-size"]} * (${formula})` : formula);
+const figuresOf = (key) => columnsOf(key, isFigure).map((name) => [quoted(name), name]);
+const sizeList = () => draftList("burden-size", "Times", [["", "Nothing"], ...figuresOf("candidates")]);
+
+const KINDS = {
+  near: {
+    title: "Anyone within a distance",
+    needsMap: true,
+    fields: () => [draftField("burden-distance", `Distance (${reach().unit})`, reach().size, { onchange: preview }), sizeList()],
+    formula: () => scaled(`distance <= ${drafts["burden-distance"]}`),
+  },
+  fading: {
+    title: "Fading with distance",
+    needsMap: true,
+    fields: () => [draftField("burden-distance", `Nothing from (${reach().unit})`, reach().size, { onchange: preview }), sizeList()],
+    formula: () => scaled(`greatest(1 - distance / ${drafts["burden-distance"]}, 0)`),
+  },
+  sound: {
+    title: "Sound",
+    needsMap: true,
+    name: "noise",
+    fields: () => [
+      draftList("burden-power", "Sound power (dB)", [...figuresOf("candidates").sort(([one], [other]) => /db|power/i.test(other) - /db|power/i.test(one)), ["100", "100 for all"]]),
+      draftField("burden-height", "Height (m)", "100", { onchange: preview }),
+    ],
+    formula: () => `${drafts["burden-power"]} - 10 * log10(pow(${METRES[reach().unit] ?? 1000} * distance, 2) + pow(${drafts["burden-height"]}, 2)) - 8`,
+    hint: "It spreads over flat ground, and nothing absorbs it. Levels add as energies.",
+  },
+  column: {
+    title: "A column of a table",
+    fields: () => [draftList("burden-column", "Column", [...figuresOf("source"), ...figuresOf("candidates"), ["1", "1 for each pair"]])],
+    formula: () => drafts["burden-column"],
+  },
+};
+
+const kind = () => KINDS[drafts["burden-kind"]];
+const preview = () => (byId("burden-formula").textContent = kind().formula());
+
+// Each as its name, its table of keys, and the path of a change to one of those.
+function burdens() {
+  const named = Object.entries(merged("burdens")).map(([name, given]) => {
+    const tableOf = (each) => (typeof each === "string" ? { amount: each } : each);
+    const table = { ...tableOf(base().burdens?.[name]), ...tableOf(given) };
+    const changeOf = (key, value) => (typeof given === "string" ? set(["burdens", name], JSON.parse(JSON.stringify({ ...table, [key]: value ?? undefined }))) : set(["burdens", name, key], value));
+    return { name, table, changeOf, removal: () => [set(["burdens", name], null)] };
+  });
+  if (!valueOf("amount")) return named;
+  const table = { amount: valueOf("amount"), unit: valueOf("unit"), decibels: listOf(valueOf("decibels")).includes("load") };
+  const others = listOf(valueOf("decibels")).filter((name) => name !== "load");
+  const changeOf = (key, value) => set([key], key !== "decibels" ? value : value ? [...others, "load"] : others.length ? others : null);
+  return [{ name: "load", table, changeOf, removal: () => [set(["amount"], null)] }, ...named];
+}
+
+function burdenCard({ name, table, changeOf, removal }) {
+  const blame = name === "load" && state.error?.key === "amount" ? { key: "amount" } : { key: "burdens", part: name };
+  const saving = (field) => (value, id) => change(() => [changeOf(field, value || null)], id);
+  const isFixed = state.scenario !== null && name in (base().burdens ?? {});
+  return group(
+    name,
+    textField(`amount-of-${name}`, "What a pick puts on each", table.amount, saving("amount"), { isCode: true, isLong: true, ...blame }),
+    row(
+      textField(`unit-of-${name}`, "Unit", table.unit, saving("unit"), { placeholder: table.decibels ? "dB" : "" }),
+      tickField(`decibels-of-${name}`, "In decibels", table.decibels, saving("decibels")),
+      !isFixed && button(`remove-${name}`, "Remove", () => change(removal), { class: "quiet", "aria-label": `Remove the burden ${name}` }),
+    ),
+  );
+}
+
+function composer() {
+  const kinds = Object.entries(KINDS).filter(([, { needsMap }]) => !needsMap || !valueOf("source"));
+  const choice = draftList("burden-kind", "Kind", kinds.map(([name, { title }]) => [name, title]));
+  const [taken, fields] = [burdens().map(({ name }) => name), kind().fields()];
+  const usual = [kind().name, "load", ...[2, 3, 4, 5, 6, 7, 8, 9].map((count) => `load${count}`)].find((name) => name && !taken.includes(name));
+  async function add() {
+    const name = drafts["burden-name"].trim() || usual;
+    if (taken.includes(name)) {
+      state.refusal = { id: "burden-name", text: `There is a burden named ${name} already. Choose another name.` };
+      return listeners.draw();
+    }
+    const table = { amount: kind().formula(), ...(kind() === KINDS.sound && { decibels: true }) };
+    if (await change(() => [set(["burdens", name], table)], "burden-name")) drafts["burden-name"] = "";
+    listeners.draw();
+  }
+  return group(
+    "Add a burden",
+    choice,
+    row(fields, draftField("burden-name", "Name", "", { placeholder: usual })),
+    line(kind().hint, "hint"),
+    element("p", { class: "formula" }, element("code", { id: "burden-formula" }, kind().formula())),
+    button("add-burden", "Add this burden", add, { class: "primary" }),
+  );
+}
+
+export function burdensPanel() {
+  const usual = valueOf("source") ? "each pair has the table's amount, or else 1" : "each pick puts 1 on everyone within its reach";
+  return [
+    line("A burden is what a pick puts on each of those who bear it. Their load is the sum over the picks.", "hint"),
+    burdens().length ? burdens().map(burdenCard) : line(`Until you add one, ${usual}.`),
+    composer(),
+  ];
+}
