@@ -17,6 +17,7 @@ from benchmarks import (
     signals,
     states,
     studies,
+    workbench,
 )
 from benchmarks.race import Results
 from benchmarks.rivals import RIVALS
@@ -34,6 +35,7 @@ PARTS = {
     "exact": limits.exact_methods,
     "command": limits.command,
     "calls": calls.calls,
+    "workbench": workbench.workbench,
     "signals": signals.signals,
     "reading": limits.reading,
     "shapes": limits.shapes,
