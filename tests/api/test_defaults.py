@@ -222,6 +222,12 @@ def test_an_amount_that_has_not_faded_at_the_reach_is_reported(options, edge, fe
     assert [f" {edge:g} at 1km" in text for text in texts] == [True] * bool(edge)
 
 
+def test_nothing_is_cut_off_where_every_pair_is_within_reach(fen, tmp_path):
+    files = {"agents": tmp_path / "homes.csv", "candidates": tmp_path / "sites.csv"}
+    result = fairpick.solve(fairpick.read(**files, within="9000km", amount="1 / (1 + distance)"), 1)
+    assert "--within" not in [each["flag"] for each in result.explanation["warnings"]]
+
+
 @pytest.mark.parametrize(
     "command",
     [

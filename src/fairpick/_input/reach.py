@@ -37,10 +37,12 @@ def amount_at_edge(
 ) -> float:
     """Return the largest amount that a pair would have just past `--within`.
 
-    It is 0 for an amount that does not fade with distance, since the reach is then all its meaning.
+    It is 0 for an amount that does not fade with distance, since the reach is then all its meaning,
+    and where every pair is within reach.
     """
     text = declared.amount or ""
-    if not any(map(_is_distance, _nodes(text))):
+    has_all = len(raw.pairs) == len(raw.agents.ids) * len(raw.candidates.ids)
+    if has_all or not any(map(_is_distance, _nodes(text))):
         return 0
     beyond = reach_of(options.within or "", "--within")[0] * (1 + 2 * AGREEMENT)
     each_site = [(raw.candidates.table, np.arange(len(raw.candidates.ids)))]
