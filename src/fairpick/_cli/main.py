@@ -29,6 +29,15 @@ from fairpick._cli.interrupts import INTERRUPTED
 
 FAILED = 70
 _STATUSES = {InputError: 2, ImpossibleError: 3, NotFoundError: 4}
+EXIT_STATUSES = {
+    0: "There is an answer.",
+    1: "check found a false claim, another input or a broken requirement, or with --strict a claim on trust.",
+    2: "The input or the usage is faulty, or an output could not be written.",
+    3: "The requirements were proved impossible.",
+    4: "No plan met the requirements in the time given.",
+    FAILED: "Memory ran out, a cluster was lost before any answer, or fairpick has a bug.",
+    INTERRUPTED: "It was interrupted.",
+}
 _SECTIONS: dict[str, list[click.Command]] = {
     "Picking": [solve, capacity, tradeoff, lottery],
     "Checking": [check, compare, explain, describe],
@@ -54,6 +63,8 @@ class _Group(click.Group):
         for title, commands in _SECTIONS.items():
             with formatter.section(title):
                 formatter.write_dl([(f"{each.name:8}", each.short_help or "") for each in commands])
+        with formatter.section("Exit status"):
+            formatter.write_dl([(f"{code:<8}", text) for code, text in EXIT_STATUSES.items()])
 
 
 @click.group(
