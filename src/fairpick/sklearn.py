@@ -35,18 +35,28 @@ class FairSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     """Select k features so that no row, or no class, is served much differently from the rest.
 
     A feature is present in a row where its value is not 0, so this suits counts and indicators.
-    `fit` gives a `UserWarning` where the data leave the choice arbitrary.
+
+    Unless it keeps every feature, `fit` gives a `UserWarning` where the data leave the choice
+    arbitrary. That is so if 98% of the cells are non-zero, and also:
+
+    - for ``relevance``, if y never varies, all scores are equal, or fewer than k are other than 0 or NaN;
+    - for ``rows``, if more than k features are each in 98% of the rows, if no row has two features and
+      all are equally common, or if fewer than k are ever present;
+    - for ``classes``, if y never varies, or fewer than k features are more common in some class than
+      outside it.
 
     Parameters
     ----------
     k
-        How many features to keep, or ``"all"``.
+        How many features to keep, or ``"all"``. If they cannot meet `max_load`, `fit` raises
+        `ImpossibleError`.
     strategy
         ``relevance``: the highest total score with at most `max_load` kept features present in any
         row. ``rows``: the most kept features present in the row that has fewest. ``classes``: the
         same for classes, where a feature counts by how much more often a class has it than the rest.
     score_func
-        For ``relevance``, as for `SelectKBest`.
+        For ``relevance``, as for `SelectKBest`. A score of NaN counts as 0, or as the lowest if that
+        is negative, and an infinite one as twice the highest.
     max_load
         For ``relevance``. Default: halfway from the least possible, with features that are ever
         present, to that of the k best scores.
@@ -58,7 +68,9 @@ class FairSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
     result_
         The `fairpick.Result`, with its bound and explanation. Candidates are column numbers,
         and agents are row numbers, or for ``classes`` the places of the sorted classes or of the
-        labels. A pickle leaves the training data out, and keeps only its loads and plain fields.
+        labels. ``rows`` and ``classes`` leave out an agent that no feature serves. A pickle, as from
+        `n_jobs` or a pipeline's `memory`, leaves the training data out, and keeps only the loads and
+        the plain fields. `copy.deepcopy` keeps everything.
     scores_, max_load_
         For ``relevance``: each feature's score, and the cap that was used.
     """
@@ -96,10 +108,13 @@ class FairSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             A dense or sparse matrix, or a frame, with a column for each feature.
         y
             A target for each row, or a dense or sparse 0/1 matrix with a column for each label.
-            ``rows`` needs none.
+            A score is then the mean over the labels that vary, and for ``classes`` each label is a
+            class. ``rows`` needs none.
         sample_weight
             How many rows each row stands for. One of weight 0 is dropped. For unequal weights,
             `score_func` must be `f_classif` or `chi2`, or have a ``sample_weight`` parameter.
+            The cap and the worst row count however light a row is, so for ``rows`` weights only
+            break ties.
         """
         self._validate_params()
         if self.strategy == "rows":

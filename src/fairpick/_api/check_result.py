@@ -71,10 +71,12 @@ class Check(RatedPlan):
 
     @property
     def exempt(self) -> list[str]:
+        """The agents who are left out of the figures."""
         return list(map(str, self._answer.exempt))
 
     @property
     def notes(self) -> list[str]:
+        """What was noticed while reading and checking."""
         return list(map(Message, self._audit.notes))
 
     def summary(self, verbose: bool = False) -> str:

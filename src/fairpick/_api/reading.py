@@ -6,7 +6,7 @@ from fairpick._model.instance import Instance
 
 
 def answer(request: Request) -> Instance:
-    """Read an instance. docs/input.md describes the formats and the keywords.
+    """Read an instance from a study, a file, a frame, a mapping or a matrix.
 
     `source` is a path (``"-"`` for standard input), a pandas, Polars or Arrow frame, a NetworkX
     bipartite graph, a mapping from each candidate to its agents, a matrix with a row per agent, or a

@@ -115,6 +115,10 @@ class Result(RatedPlan):
         Where `max_load` was asked only of a protected share: how many people are over it.
     draws, max_expected_load
         For a lottery: ``{"probability", "selected"}`` for each selection, and the worst mean load.
+    exempt
+        The agents left out of all these figures, beside those where nobody lives.
+    method
+        The method that answered: ``auto`` names its choice.
     history
         ``(seconds, max_load, lower_bound)`` at each improvement.
     details

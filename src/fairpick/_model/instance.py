@@ -41,8 +41,12 @@ class Instance:
     ----------
     agents, candidates
         The ids, in input order.
+    num_agents, num_candidates, num_pairs
+        Its sizes. Only pairs with an amount above 0 count.
+    notes
+        What was noticed while reading.
 
-    The members that docs/python.md does not list are for fairpick's own layers, and may change.
+    The members that the manual does not list are for fairpick's own layers, and may change.
     """
 
     agents: Sequence[Hashable]

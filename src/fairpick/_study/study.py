@@ -33,14 +33,18 @@ _NO_KEYS = {
 class Study(Wording, RunOptions, QuestionOptions, DataOptions):
     """The data and the question. Every function takes one, or its path, in place of an instance.
 
-    The keywords are the command's flags and the keys of a study file; docs/options.md lists them.
-    Each is also an attribute. A study never changes, and reads no data until it is used.
+    The keywords are the command's flags and the keys of a study file. Each is also an attribute. A
+    study never changes, and reads no data until it is used.
 
     Attributes
     ----------
     source
         The pairs: a path, a frame, a mapping, a matrix or an `Instance`. With `within` there is
-        none. A study may also lack one, and be given it later by `replace`.
+        none. A study may also lack one, and be given it later by `replace`. An `Instance` has been
+        read already, so the keys that only say how pairs are made are then passed over, and a filter
+        is an error.
+    loaded_from
+        The path that `load` read it from.
     scenarios
         For each name, the keywords that overrule the study's. Their `require` adds to its rules.
     """
@@ -205,7 +209,7 @@ def check_keys(keywords: Mapping[str, Any], known: Any, parameters: Collection[s
         if unknown in parameters:
             hint = f" For the parameter, write parameters = {{ {unknown} = {keywords[unknown]} }}."
         raise InputError(
-            f"There is no key {quote(unknown)}.{hint or ' docs/options.md lists the keys.'}",
+            f"There is no key {quote(unknown)}.{hint or ' docs/reference/options.md lists the keys.'}",
             option=unknown,
         )
 

@@ -13,7 +13,7 @@ from fairpick._solver.runtime.incumbent import Incumbent, Ranking, RelaxedPoint
 
 
 class Progress(NamedTuple):
-    """The state of a run, as given to a `progress` callback."""
+    """The state of a run, as given to a `progress` callback. Until there is a plan, its max load is infinite."""
 
     seconds: float
     max_load: float
