@@ -1,0 +1,1 @@
+"""Scripts that keep the project: none is part of the package."""
