@@ -8,9 +8,9 @@ import jsonschema
 import pytest
 
 import fairpick
-from tests import surface
 from tests.conftest import ROOT
 from tests.oracles.objectives import OBJECTIVES, random_case, run
+from tests.schema import SCHEMA
 
 SAVED = ROOT / "tests" / "saved"
 RESULTS = sorted(SAVED.glob("format-*/*.json"))
@@ -24,7 +24,7 @@ def closed(schema):
     return schema
 
 
-VALIDATOR = jsonschema.Draft202012Validator(closed(surface.SCHEMA))
+VALIDATOR = jsonschema.Draft202012Validator(closed(SCHEMA))
 
 
 @pytest.mark.parametrize("path", RESULTS, ids=lambda path: f"{path.parent.name}-{path.stem}")
@@ -40,7 +40,7 @@ def test_a_saved_result_still_loads_and_checks(path, cli, tmp_path):
         certified = [
             each["bound"] for each in result["evidence"] if each["kind"] not in ("exact", "highs")
         ]
-        assert checked.json["verified_bound"] == max(certified, default=0)
+        assert (checked.json["verified_bound"] or 0) == max(certified, default=0)  # null is silence
         loaded = fairpick.load("plan.json")
         assert loaded.to_dict() == result and len(loaded.loads) == result["input"]["agents"]
 
@@ -49,7 +49,13 @@ def test_the_saved_results_hold_every_kind_of_claim():
     saved = [json.loads(path.read_text("utf-8")) for path in RESULTS]
     results = [result for each in saved for result in each.get("points", [each])]
     evidence = [piece for result in results for piece in result["evidence"]]
-    assert {result["objective"] for result in results} == {*OBJECTIVES, "lottery", "percentile"}
+    assert {result["objective"] for result in results} - {*OBJECTIVES} == {
+        "lottery",
+        "percentile",
+        "minimize",
+        "maximize",
+    }
+    assert {result["objective"] for result in results} >= {*OBJECTIVES}
     assert {piece["kind"] for piece in evidence} == {"tree", "prices", "counting", "exact", "highs"}
     assert {cut["agent"] is None for piece in evidence for cut in piece.get("cuts", ())} == {
         True,
@@ -98,16 +104,16 @@ def test_new_roundings_lotteries_and_curves_follow_the_schema():
     [{"k": -1}, {"selected": [1]}, {"status": "best"}, {"objective": "value"}, {"evidence": [{}]}],
 )
 def test_the_shipped_schema_refuses_what_is_wrong(spoil):
-    jsonschema.Draft202012Validator.check_schema(surface.SCHEMA)
+    jsonschema.Draft202012Validator.check_schema(SCHEMA)
     good = fairpick.solve([[1, 2]], 1).to_dict()
-    validator = jsonschema.Draft202012Validator(surface.SCHEMA)
+    validator = jsonschema.Draft202012Validator(SCHEMA)
     assert validator.is_valid(good | {"a later key": 1})
     assert not validator.is_valid(copy.deepcopy(good) | spoil)
 
 
 def test_the_schema_holds_each_kind_of_answer_to_its_own_keys():
     result = fairpick.solve([[1, 2]], 1)
-    validator = jsonschema.Draft202012Validator(surface.SCHEMA)
+    validator = jsonschema.Draft202012Validator(SCHEMA)
     for answer, key in (
         (fairpick.check([[1, 2]], result), "faults"),
         (fairpick.describe([[1, 2]]), "amounts"),

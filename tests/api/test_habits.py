@@ -18,7 +18,7 @@ from fairpick._model import objectives
 from fairpick._model.pairs import REPEATS
 from fairpick._solver.stages.methods import METHODS
 from tests.conftest import ROOT
-from tests.surface import SCHEMA
+from tests.schema import SCHEMA
 
 BURDENS = {"north": ["ann", "bo"], "east": ["bo"], "west": ["cy"]}
 LABELLED = fairpick.Instance.from_mapping(BURDENS).with_columns(label=["N", "<b>E", "W"])

@@ -47,7 +47,10 @@ def test_a_file_loads_whole_without_its_input(path, tmp_path):
 @each_file
 def test_loads_come_from_the_input_beside_the_file(path):
     for result in results_of(fairpick.load(path)):
-        counted = [load for agent, load in result.loads.items() if agent not in result.exempt]
+        rows = result.loads_frame().rows(named=True)
+        empty = [row["agent"] for row in rows if row.get("population") == 0]
+        outside = result.exempt + empty * (not result.study.count_empty)
+        counted = [load for agent, load in result.loads.items() if agent not in outside]
         assert max(counted) == pytest.approx(result.max_load)
 
 

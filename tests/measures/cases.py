@@ -8,7 +8,7 @@ import pytest
 
 import fairpick
 from tests.oracles.measures import GOALS, NAMED, RULES, Town
-from tests.surface import SCHEMA
+from tests.schema import SCHEMA
 from tests.test_promises import closed
 
 KINDS = GOALS + NAMED
