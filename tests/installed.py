@@ -7,6 +7,7 @@ import importlib.util
 import json
 import subprocess
 import sys
+import urllib.request
 from importlib.resources import files
 from pathlib import Path
 
@@ -45,7 +46,26 @@ def main_job():
     return loads.pop()
 
 
+def workbench():
+    words = [COMMAND, "app", "plants", "--no-browser"]
+    with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            address = server.stdout.readline().strip()
+            fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+            assert b"static/main.js" in fetch(address).read()
+            assert b"import" in fetch(f"{address}static/main.js").read()
+            answer = json.load(fetch(f"{address}api/job", b'{"kind": "solve"}'))
+            assert answer["status"] == "optimal"
+            assert b"<canvas" in fetch(f"{address}maps/{answer['number']}").read()
+        finally:
+            server.terminate()
+
+
 load = main_job()
+if EXTRAS & {"app", "all"}:
+    workbench()
+else:
+    assert ".[app]" in command("app", status=2)
 for extra, module, words in [
     ("geo", "geopandas", ["solve", *SITES, "--candidates", "picks.geojson"]),
     ("cluster", "distributed", ["solve", *ADS, "-k", 9, "--cluster", "local"]),
