@@ -1,4 +1,4 @@
 """The version of the package."""
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 FORMAT = 3  # of saved results
