@@ -1,1 +1,1 @@
-"""Measurements of fairpick beside general solvers. docs/performance.md has the results."""
+"""Measurements of fairpick beside general solvers. docs/concepts/performance.md has the results."""

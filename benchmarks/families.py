@@ -106,7 +106,7 @@ FAMILIES: dict[str, tuple[Callable[..., sparse.csr_array], int]] = {
     "scenarios-m": (partial(scenarios, size=500), 100),
 }
 
-# Instances made from public data, which docs/performance.md describes. They come from a folder.
+# Instances made from public data, which docs/concepts/performance.md describes. They come from a folder.
 PUBLIC_K = {"us-radius": 9_000, "us-decay": 9_000, "jester": 30, "scpnrg1": 1_000}
 
 

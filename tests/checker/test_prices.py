@@ -1,4 +1,4 @@
-"""Each part of `prices` and `counting` proves what docs/certificates.md says, and nothing more."""
+"""Each part of `prices` and `counting` proves what docs/reference/certificates.md says, and nothing more."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Each kind of row and of step proves what docs/certificates.md says, and nothing more."""
+"""Each kind of row and of step proves what docs/reference/certificates.md says, and nothing more."""
 
 import math
 

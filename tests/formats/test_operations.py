@@ -55,7 +55,7 @@ def infix(signs):
     return same(*(f"{{0}} {sign} {{1}}" for sign in signs.split(",")))
 
 
-# Each form, with SQLite's own way to say it. They differ as docs/input.md says.
+# Each form, with SQLite's own way to say it. They differ as docs/reference/expressions.md says.
 ON_NUMBERS = {
     **calls(MATH, 1),
     **calls("atan2 mod pow power", 2),

@@ -1,1 +1,1 @@
-"""The workbench: a local web application on the public API. docs/workbench.md describes it."""
+"""The workbench: a local web application on the public API. docs/how-to/workbench.md describes it."""

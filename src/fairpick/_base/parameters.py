@@ -1,6 +1,6 @@
 """The tuned numbers of the solver. None of them bears on whether an answer is right.
 
-They were set on the benchmark's generated families and public files (docs/performance.md). Work is
+They were set on the benchmark's generated families and public files (docs/concepts/performance.md). Work is
 counted in units of roughly a nanosecond. What one loop costs in such units is stated beside that
 loop, and the numerical tolerances are in `_model/tolerances.py`.
 """

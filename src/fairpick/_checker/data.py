@@ -15,7 +15,7 @@ class Refused(Exception):
 
 
 class Malformed(Refused):
-    """The certificate is not of the form that docs/certificates.md defines."""
+    """The certificate is not of the form that docs/reference/certificates.md defines."""
 
     def __str__(self) -> str:
         return f"it is malformed: {self.args[0]}"

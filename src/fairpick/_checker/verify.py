@@ -1,4 +1,4 @@
-"""Verifies the pieces of a saved result's evidence, as docs/certificates.md defines them."""
+"""Verifies the pieces of a saved result's evidence, as docs/reference/certificates.md defines them."""
 
 from typing import Any
 

@@ -1,4 +1,7 @@
-"""What a lower bound rests on: a certificate, or somebody's word. docs/certificates.md defines the saved form."""
+"""What a lower bound rests on: a certificate, or somebody's word.
+
+docs/reference/certificates.md defines the saved form.
+"""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,7 +1,7 @@
 """Any goal and any rule, in the few forms that the solver has stages for.
 
 The solver knows one load matrix, one cap, linear rows, and the named objectives. A `Formulation` is
-the user's question in those terms, with the way back. docs/certificates.md defines it, since
+the user's question in those terms, with the way back. docs/reference/certificates.md defines it, since
 certificates speak of it.
 
 | the user asks | the solver gets |

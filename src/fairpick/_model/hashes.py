@@ -1,4 +1,4 @@
-"""Tells whether two instances, or two rules, are the same. docs/results.md defines the hashes for good."""
+"""Tells whether two instances, or two rules, are the same. docs/reference/results.md defines the hashes for good."""
 
 import hashlib
 import json

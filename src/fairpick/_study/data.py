@@ -1,4 +1,4 @@
-"""The options that say how the input is read. docs/input.md and docs/places.md describe them."""
+"""The options that say how the input is read. The manual's how-to pages describe them."""
 
 from dataclasses import replace
 from typing import Any, Self

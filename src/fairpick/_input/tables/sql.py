@@ -207,7 +207,7 @@ def _tokens(text: str) -> list[Any]:
         elif not word.isidentifier() or word in _SYNTAX or is_type:
             continue
         elif called and word not in FUNCTIONS:
-            hint = suggestion(word, FUNCTIONS) or " docs/input.md lists them."
+            hint = suggestion(word, FUNCTIONS) or " docs/reference/expressions.md lists them."
             raise InputError(f"{quote(word)} is not one of the functions that can be used.{hint}")
         elif not called:
             token.token_type = TokenType.IDENTIFIER

@@ -1,4 +1,4 @@
-"""A question's requirements as rows in whole numbers, exactly as docs/certificates.md defines them.
+"""A question's requirements as rows in whole numbers, exactly as docs/reference/certificates.md defines them.
 
 The checker derives the same rows by itself, so each of its decisions is the prover's own.
 """

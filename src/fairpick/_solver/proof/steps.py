@@ -1,4 +1,4 @@
-"""The steps of a proof: as the kernel logs them, and as docs/certificates.md saves them.
+"""The steps of a proof: as the kernel logs them, and as docs/reference/certificates.md saves them.
 
 A logged step is its kind, a count, and then twice that many numbers: rows and their prices, or for
 a branch the column and its first value.

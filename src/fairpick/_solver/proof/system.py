@@ -26,7 +26,7 @@ class Lemma(NamedTuple):
 
 
 class System:
-    """Rows after fixing and tightening, as docs/certificates.md defines those.
+    """Rows after fixing and tightening, as docs/reference/certificates.md defines those.
 
     Attributes
     ----------
