@@ -3,21 +3,32 @@ PYTHON ?= python3
 PYTHONS ?= python3.11 python3.13
 SEEDS ?= 0 3000
 BIN := .venv/bin
+DEMO := build/demo
 # Compiling all that is installed takes a minute. Python compiles what it imports, and keeps it.
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-system test-slow stress lint generated wheel installs bench
+.PHONY: demo docs test test-system test-slow stress lint generated wheel installs bench
 .PRECIOUS: .venv/with-%
 
+# It works in build/demo, and keeps any change that was made to the study there.
 demo: .venv/with-fairpick
-	$(BIN)/fairpick solve examples/depots.csv --agent-col village --candidate-col site \
-		--amount 'km <= 6' -k 4
+	@test -f $(DEMO)/study.toml || $(BIN)/fairpick example wind $(DEMO)
+	$(BIN)/fairpick solve $(DEMO)/study.toml -o $(DEMO)/plan.json -o $(DEMO)/report.html
+	@echo
+	$(BIN)/fairpick check $(DEMO)/study.toml $(DEMO)/plan.json --strict
+	@echo
+	@echo "The report is in $(DEMO)/report.html. Open it in a browser."
+	@echo "To change the study in the workbench, run: $(BIN)/fairpick app $(DEMO)"
+
+docs: .venv/with-docs
+	$(BIN)/mkdocs build --quiet --strict
+	@echo "The manual is in build/site/index.html."
 
 test: .venv/with-test
 	$(BIN)/pytest -q -n 3 -m 'not slow and not system'
 
-# These need Chromium, pdftotext, cbc and glpsol on the PATH. .ci/run names their Debian packages.
+# These need Chromium, Firefox, pdftotext, cbc and glpsol on the PATH. .ci/run names their Debian packages.
 test-system: .venv/with-test
 	$(BIN)/pytest -q -n 3 -m system
 
@@ -33,11 +44,11 @@ lint: .venv/with-test .venv/with-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-generated: .venv/with-fairpick
-	$(BIN)/python docs/generate.py
+generated: .venv/with-test
+	$(BIN)/python -m tools.generate
 
 wheel: .venv/with-install
-	.ci/install wheel $(PYTHON) highest
+	.ci/install wheel $(PYTHON) highest app
 
 installs: .venv/with-install
 	set -e; for python in $(PYTHONS); do \
@@ -52,7 +63,7 @@ bench: .venv/with-bench
 .venv/with-fairpick: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(INSTALL) 'pip>=25.1'
-	$(INSTALL) --editable .
+	$(INSTALL) --editable '.[app]'
 	touch $@
 
 .venv/with-%: .venv/with-fairpick
