@@ -7,9 +7,10 @@ import click
 
 from fairpick._base.errors import InputError
 from fairpick._cli import interrupts, terminal
+from fairpick._cli.flags import Command
 
 
-@click.command(short_help="Open the workbench, to do a whole study in the browser.")
+@click.command(cls=Command, short_help="Open the workbench, to do a whole study in the browser.")
 @click.argument("place", metavar="[STUDY or FOLDER]", default=".", type=click.Path(path_type=Path))
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="Default: any that is free.")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
