@@ -65,7 +65,7 @@ load = main_job()
 if EXTRAS & {"app", "all"}:
     workbench()
 else:
-    assert ".[app]" in command("app", status=2)
+    assert "fairpick[app]" in command("app", status=2)
 for extra, module, words in [
     ("geo", "geopandas", ["solve", *SITES, "--candidates", "picks.geojson"]),
     ("cluster", "distributed", ["solve", *ADS, "-k", 9, "--cluster", "local"]),
@@ -76,7 +76,7 @@ for extra, module, words in [
         assert extra == "geo" or result["max_load"] == load
     else:
         assert importlib.util.find_spec(module) is None
-        assert f'pip install ".[{extra}]"' in command(*words, status=2)
+        assert f'pip install "fairpick[{extra}]"' in command(*words, status=2)
 if EXTRAS & {"sklearn", "all"}:
     from fairpick.sklearn import FairSelector
 

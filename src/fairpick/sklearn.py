@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import fairpick
+from fairpick._base.errors import needing_extra
 from fairpick._model.arrays import Floats, Ints, Mask, Matrix, mask_of
 
 try:
@@ -18,10 +19,7 @@ try:
     from sklearn.utils._param_validation import Interval, StrOptions
     from sklearn.utils.validation import check_is_fitted, validate_data
 except ImportError as error:
-    raise ImportError(
-        "fairpick.sklearn needs the sklearn extra. In fairpick's folder, run: pip install "
-        '".[sklearn]"'
-    ) from error
+    raise ImportError(needing_extra("fairpick.sklearn", "sklearn")) from error
 
 from fairpick._api.loaded import detached
 from fairpick._selector import fit_warnings

@@ -119,7 +119,7 @@ def test_a_layer_must_name_its_coordinate_system(read):
 
 def test_a_missing_extra_gives_the_install_command(read, write, monkeypatch):
     monkeypatch.setitem(sys.modules, "geopandas", None)
-    with pytest.raises(InputError, match=r'pip install "\.\[geo\]"'):
+    with pytest.raises(InputError, match=r'pip install "fairpick\[geo\]"'):
         read(agents=write("{}", "homes.geojson"))
 
 

@@ -5,6 +5,8 @@ import difflib
 import json
 import math
 import numbers
+import shlex
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -143,3 +145,13 @@ def number_in(
         )
         raise InputError(f"{name} must be a finite number {limits}, not {value!r}.")
     return float(value)
+
+
+def needing_extra(what: str, extra: str) -> str:
+    """Return the message for something that needs an optional extra, with the command to install it.
+
+    The command names this interpreter. There pip keeps the fairpick that it finds, however that was
+    installed, and adds only what the extra needs.
+    """
+    python = shlex.quote(sys.executable)
+    return f'{what} needs the {extra} extra. Run: {python} -m pip install "fairpick[{extra}]"'

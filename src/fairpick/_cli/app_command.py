@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from fairpick._base.errors import InputError
+from fairpick._base.errors import InputError, needing_extra
 from fairpick._cli import interrupts, terminal
 from fairpick._cli.flags import Command
 
@@ -24,9 +24,7 @@ def app(place: Path, port: int, no_browser: bool) -> None:
       fairpick app my-study
     """
     if not all(map(importlib.util.find_spec, ("starlette", "uvicorn"))):
-        raise InputError(
-            "The workbench needs the app extra. In fairpick's folder, run: pip install '.[app]'"
-        )
+        raise InputError(needing_extra("The workbench", "app"))
     from fairpick._app.serving import serve
 
     def announce(address: str) -> None:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from fairpick._base.errors import FairpickError, InputError, quote
+from fairpick._base.errors import FairpickError, InputError, needing_extra, quote
 from fairpick._base.subprocesses import start_script, usable_cores
 from fairpick._base.version import __version__
 from fairpick._solver.row_generation.blocks import Lost
@@ -73,10 +73,7 @@ class Connection:
 
     def _connected(self, cluster: Any) -> Any:
         if not all(map(importlib.util.find_spec, ("dask", "distributed"))):
-            raise InputError(
-                "--cluster needs the cluster extra. In fairpick's folder, run: "
-                'pip install ".[cluster]"'
-            )
+            raise InputError(needing_extra("--cluster", "cluster"))
         # It starts while Dask is imported.
         process = self._start_local() if cluster == "local" else None
         import distributed

@@ -14,7 +14,7 @@ from typing import Any
 
 import polars as pl
 
-from fairpick._base.errors import InputError, listing, quote
+from fairpick._base.errors import InputError, listing, needing_extra, quote
 from fairpick._input.content import Content, refuse_topojson, unread_layer
 from fairpick._input.tables import shapefiles
 from fairpick._input.tables.encodings import as_utf8
@@ -58,9 +58,7 @@ def attributes_in(content: Content) -> Any:
 
 def require_geo(what: str) -> None:
     if importlib.util.find_spec("geopandas") is None:
-        raise InputError(
-            f'{what}, which needs the geo extra. In fairpick\'s folder, run: pip install ".[geo]"'
-        )
+        raise InputError(needing_extra(f"{what}, which", "geo"))
 
 
 @contextlib.contextmanager
