@@ -172,3 +172,16 @@ def test_mypy_rejects_the_wrong_calls_alone(tmp_path):
     printed = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False).stdout
     wrong = {at for at, line in enumerate(CALLS.splitlines(), 1) if line.endswith("# wrong")}
     assert set(map(int, re.findall(r"calls.py:(\d+): error", printed))) == wrong, printed
+
+
+@pytest.mark.parametrize(
+    "name, keywords", [("describe", {}), ("solve", {"k": 2}), ("tradeoff", {"k": [2]})]
+)
+def test_places_need_no_first_argument(name, keywords):
+    folder, function = fairpick.example("plants").parent, getattr(fairpick, name)
+    keywords |= {
+        "agents": folder / "homes.csv",
+        "candidates": folder / "sites.csv",
+        "within": "5km",
+    }
+    assert function(**keywords).summary() == function(fairpick.Study(**keywords)).summary()

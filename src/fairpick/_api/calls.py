@@ -42,10 +42,12 @@ OnProgress: TypeAlias = Callable[[Progress], object] | bool | None
 
 _INPUTS = {"instance": "source", "result": "plan"}  # as a `Request` calls them
 _HELP = {
-    "instance": "A `Study` or the path of one, an `Instance`, or anything that `read` takes. A keyword "
-    "overrules the study's key, but `require` adds to its rules.",
+    "instance": "A `Study` or the path of one, an `Instance`, or anything that `read` takes. It is None "
+    "where `agents`, `candidates` and `within` make the pairs. A keyword overrules the study's key, but "
+    "`require` adds to its rules.",
     "scenario": "The name of one of the study's scenarios.",
-    "cluster": 'A Dask ``Client``, a scheduler\'s address, or ``"local"``. Its workers read the source.',
+    "cluster": 'A Dask ``Client``, a scheduler\'s address, or ``"local"``. Its workers read the source. '
+    "Only `read`, `solve`, `capacity` and `check` can use one.",
     "progress": "True shows the command's progress line, on a terminal or in a notebook. A function is "
     "called with a `Progress` about ten times a second, on the caller's thread.",
     "rate": "Only rate a result's selection, as on next month's data.",
@@ -60,11 +62,13 @@ def _positional(cls: type[T]) -> type[T]:
 
 @_positional
 class _Input:
-    instance: Study | Source
+    instance: Study | Source | None = None
 
 
 @_positional
 class _InputOrNone:
+    """For a function with a second argument that must be given."""
+
     instance: Study | Source | None
 
 
@@ -106,7 +110,7 @@ class CapacityCall(_Solving, _Input):
 
 
 @_positional
-class _Destination(_Input):
+class _Destination(_InputOrNone):
     path: FilePath
 
 
