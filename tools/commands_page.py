@@ -10,8 +10,8 @@ from fairpick._cli.main import EXIT_STATUSES, fairpick
 _INTRODUCTION = """# Commands
 
 This page is generated from the code. Standard output holds the answer alone, while progress, notes and errors go to
-standard error. Each command below also takes [the flags that are keys of a study](options.md),
-and `--help` lists them all.
+standard error. A command that reads data also takes [the flags that are keys of a study](options.md),
+and `--help` lists them all. To repeat a flag that takes one value is an error.
 """
 
 

@@ -14,6 +14,8 @@ _INTRODUCTION = """# Python API
 This page is generated from the code. In a signature, `**options` stands for [the keys of a study](options.md) that have
 a meaning for that function. They overrule the study's own, and None leaves one as it is. `help()` lists them in full.
 """
+_FIRST = ("solve", "read", "check", "Result", "Study")
+_ENTRY_NAMES = re.compile(r"(?m)^(\S.*)\n ")
 # Of these classes, the other members are for fairpick's own layers.
 _ONLY = {
     "Instance": "from_mapping from_pairs from_matrix with_columns with_burdens to_matrix",
@@ -23,7 +25,8 @@ _ONLY = {
 
 
 def text():
-    own = [getattr(fairpick, name) for name in fairpick.__all__ if name != "__version__"]
+    names = dict.fromkeys([*_FIRST, *fairpick.__all__])
+    own = [getattr(fairpick, name) for name in names if name != "__version__"]
     errors = [each for each in own if inspect.isclass(each) and issubclass(each, Exception)]
     parts = {
         "Functions": [each for each in own if not inspect.isclass(each)],
@@ -63,7 +66,8 @@ def _class_members(cls):
     else:
         fields = [name for name, each in members.items() if isinstance(each, Field)]
         fields += getattr(cls, "_fields", getattr(cls, "__dataclass_fields__", ()))
-        if rest := [name for name in fields if not re.search(rf"\b{name}\b", cls.__doc__)]:
+        described = re.findall(r"\w+", " ".join(_ENTRY_NAMES.findall(inspect.getdoc(cls))))
+        if rest := [name for name in fields if name not in described]:
             yield f"Its attributes also include {', '.join(f'`{name}`' for name in rest)}.\n"
     for name, member in members.items():
         if isinstance(member, property):

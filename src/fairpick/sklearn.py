@@ -112,7 +112,7 @@ class FairSelector(SelectorMixin, BaseEstimator):  # type: ignore[misc]
             How many rows each row stands for. One of weight 0 is dropped. For unequal weights,
             `score_func` must be `f_classif` or `chi2`, or have a ``sample_weight`` parameter.
             The cap and the worst row count however light a row is, so for ``rows`` weights only
-            break ties.
+            break ties. With metadata routing, ask for them by ``set_fit_request(sample_weight=True)``.
         """
         self._validate_params()
         if self.strategy == "rows":

@@ -27,6 +27,8 @@ class Description:
 
     Attributes
     ----------
+    agents, candidates, pairs
+        How many there are.
     agent_degrees, candidate_degrees, amounts
         Each has the ``least``, the ``median`` and the ``most``.
     burdens
@@ -58,6 +60,7 @@ class Description:
         return description_text.summary(self.to_dict())
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the attributes as the command's JSON has them."""
         texts = {"warnings": self.warnings, "notes": self.notes}
         return asdict(self) | {name: list(map(with_flags, each)) for name, each in texts.items()}
 

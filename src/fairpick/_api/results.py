@@ -94,10 +94,13 @@ class Result(RatedPlan):
         ``optimal`` if the bound meets the max load (or the score's bound the score) to a relative
         1e-6, else ``feasible``.
     stopped_by
-        ``proof``, ``gap``, ``time``, ``work``, ``interrupt`` or ``finished``.
+        What ended the run: a ``proof``, reaching the ``gap``, the ``time`` limit, the default budget
+        of ``work``, an ``interrupt``, or ``finished`` if the method had no more to try.
+    seconds
+        How long the solve took, without reading the input or compiling.
     score, score_bound
-        The goal as it was written, and for named objectives other than ``minmax`` and ``leximax``
-        their figure. No allowed selection beats the bound.
+        What the plan comes to by its goal, and a bound that no allowed selection beats. Under
+        ``minmax`` and ``leximax`` see `max_load` and `lower_bound` instead.
     then_score, then_bound
         The second goal, and a bound on it among the plans that are as good by the first.
     burdens

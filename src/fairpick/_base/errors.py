@@ -24,6 +24,8 @@ class FairpickError(Exception):
 class InputError(FairpickError, ValueError):
     """The data or an option cannot be used. The message says where, what and what to do.
 
+    It is also a `ValueError`.
+
     Attributes
     ----------
     option

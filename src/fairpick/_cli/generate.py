@@ -13,7 +13,7 @@ from fairpick._cli.flags import Command
 
 _KINDS = """\b
 KIND is one of:
-  gap       -k K: K*K candidates; the relaxation gives 1, the optimum is K
+  gap       -k K, up to 6: K*K candidates; the relaxation gives 1, the optimum is K
   matching  an agent for each candidate
   hardness  --graph FILE: max load 1 means an independent set
   cover     --sets FILE: a least load of 1 or more means a set cover
@@ -68,7 +68,10 @@ def _kinds_from(_context: click.Context, _flag: click.Parameter, start: str) -> 
     help="A .csv or .npz file.",
 )
 def generate(kind: Kind, output: Path, **flags: Any) -> None:
-    """Write one of the paper's constructions, or a seeded random instance."""
+    """Write one of the paper's constructions, or a seeded random instance.
+
+    It may have up to 100 million pairs.
+    """
     from fairpick._base import files
     from fairpick._output.files import instances
 

@@ -53,8 +53,10 @@ Examples:
   fairpick check pairs.csv plan.json
 
 \b
-`fairpick COMMAND --help` lists a command's flags. For completion in bash (or zsh, or fish):
+`fairpick COMMAND --help` lists a command's flags. For completion, put one of these in your shell's profile:
   eval "$(_FAIRPICK_COMPLETE=bash_source fairpick)"
+  eval "$(_FAIRPICK_COMPLETE=zsh_source fairpick)"
+  _FAIRPICK_COMPLETE=fish_source fairpick | source
 """
 
 

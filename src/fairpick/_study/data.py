@@ -93,7 +93,10 @@ class DataOptions(Section):
     tolerance: Expr = _agents(EXPRESSION, "What an agent can bear; 0 is a veto. Default: 1.")
     population: Expr = _agents(EXPRESSION, "How many people an agent stands for. Default: 1.")
     agent_group: str | None = _agents(EXPRESSION, "Show the loads of each such group of agents.")
-    agent_label: str | None = _agents(EXPRESSION, "What is shown beside an agent's id.")
+    agent_label: str | None = _agents(
+        EXPRESSION,
+        "What is shown beside an agent's id. The column of ids lets a report show those.",
+    )
     only_agents: Filter = _agents(FILTER, "Keep only the agents that this is true of.")
 
     candidates: TableOption = _candidates(
@@ -110,7 +113,8 @@ class DataOptions(Section):
     )
     group: str | None = _candidates(EXPRESSION, "Which quota a candidate counts toward.")
     label: str | None = _candidates(
-        EXPRESSION, "What is shown beside a candidate's id. Default: a column name."
+        EXPRESSION,
+        "What is shown beside a candidate's id. Default: the column called name. '' gives none.",
     )
     only_candidates: Filter = _candidates(
         FILTER, "Keep only the candidates that this is true of, and the existing sites."

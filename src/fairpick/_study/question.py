@@ -110,7 +110,9 @@ class QuestionOptions(Section):
     )
     include: Ids = _rules(IDS, "This candidate must be picked. It counts toward k.", default=())
     exclude: Ids = _rules(IDS, "This candidate must not be picked.", default=())
-    exempt: Ids = _rules(IDS, "Leave this agent out of the objective.", default=())
+    exempt: Ids = _rules(
+        IDS, "Leave this agent out of the goal, the rules and every figure.", default=()
+    )
     quota: Quotas = _rules(
         kinds.QUOTAS,
         "The least and the most picks of a group. Either end may be left open, and * stands for "

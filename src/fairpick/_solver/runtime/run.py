@@ -13,7 +13,17 @@ from fairpick._solver.runtime.incumbent import Incumbent, Ranking, RelaxedPoint
 
 
 class Progress(NamedTuple):
-    """The state of a run, as given to a `progress` callback. Until there is a plan, its max load is infinite."""
+    """The state of a run, as given to a `progress` callback.
+
+    Attributes
+    ----------
+    seconds
+        The time since the run began.
+    max_load, lower_bound, score, score_bound
+        As in a `Result`, for the best plan so far. Until there is one, the max load is infinite.
+    compiling
+        Whether the run is waiting for code to be compiled.
+    """
 
     seconds: float
     max_load: float
