@@ -23,7 +23,7 @@ demo: .venv/with-fairpick
 
 docs: .venv/with-docs
 	$(BIN)/mkdocs build --quiet --strict
-	@echo "The manual is in build/site/index.html."
+	@echo "The manual is in build/site/index.html. To search it too, run: $(BIN)/mkdocs serve"
 
 test: .venv/with-test
 	$(BIN)/pytest -q -n 3 -m 'not slow and not system'
