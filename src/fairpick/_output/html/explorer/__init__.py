@@ -20,7 +20,7 @@ from fairpick._output.plots import maps
 from fairpick._output.plots.geography import Geography, geography
 
 _SCRIPTS = (
-    "../matching text data burdens measures conditions rating state view coordinates shapes "
+    "../matching text data burdens measures conditions rating ranking state view coordinates shapes "
     "painting legend areas tiles map gestures sight search entries agent_card why_not site_card "
     "cards standing plan_files trial start"
 )

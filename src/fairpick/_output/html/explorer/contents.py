@@ -138,7 +138,8 @@ def _setting(result: Answer, places: Geography) -> dict[str, Any]:
         | {"digits": words.digits},
         "objective": objective.saved()
         | {"name": objective.name, "noun": noun, "sense": objective.sense}
-        | {"scale": _scale(result, goal)},
+        | {"scale": _scale(result, goal), "thenSense": question.then and question.then.sense}
+        | {"hasTies": objective.has_ties, "ranksEveryLevel": objective.ranks_every_level},
         "secondGoal": then and {"noun": then.text, "scale": _scale(result, then)},
         "burdens": burden_fields.descriptions(result),
         "bound": None if result.is_given or bound is None or math.isinf(bound) else bound,

@@ -11,7 +11,8 @@ function scoreText(score) {
 }
 
 // The bound is only for plans that meet every condition.
-function standingOf({ conditions, score }) {
+function standingOf(rating, reported) {
+  const { conditions, score } = rating;
   const broken = conditions.filter(({ isMet }) => !isMet).length;
   const hasBound = data.bound !== null && score !== null;
   if (broken) {
@@ -25,6 +26,13 @@ function standingOf({ conditions, score }) {
   const scale = scaleOf(data.objective);
   const gap = Math.abs(shownAs(scale, score) - shownAs(scale, data.bound));
   const bound = isSilence(scale, data.bound) ? "silence" : inUnit(scale, boundNumber(shownAs(scale, data.bound), rounding));
+  const tie = !data.chances && difference(rating, reported);
+  if (isAtBound(score) && tie && !tie.isScore) {
+    return (
+      `${meets}It is ${tie.isWorse ? "worse" : "better"} than the report’s plan in the ${tie.noun}: ${againstText(tie)}. ` +
+      `Both have a ${noun} of ${scoreText(score)}, and no allowed plan is ${beyond} that.`
+    );
+  }
   if (isAtBound(score)) {
     return `${meets}Its ${noun}, ${scoreText(score)}, is at the proved bound: no allowed plan is ${beyond} that.`;
   }
@@ -49,7 +57,7 @@ function burdenRows(burden) {
   const people = capital(data.words.person.many);
   const load = (key) => (rating) => loadText(burden, rating.burdens[place][key]);
   const plain = (key) => (rating) => number(rating.burdens[place][key]);
-  const isScore = place === 0 && ["maximin", "leximin"].includes(data.objective.name);
+  const isScore = place === 0 && raisesLeast();
   return [
     isBenefit && !isScore && [`Least ${name}`, load("leastLoad")],
     isBenefit && place === 0 && [`${people} at the least ${name}`, plain("peopleAtLeastLoad")],

@@ -35,7 +35,7 @@ function startTrial() {
     if (!reported) list();
     reported ??= rating;
     const isBroken = brokenIn(rating).length > 0;
-    const standing = standingOf(rating);
+    const standing = standingOf(rating, reported);
     Object.assign(part("standing"), { textContent: standing, className: isBroken ? "broken" : "", hidden: !standing });
     part("own-figures").tBodies[0].replaceChildren(...figureRows(reported, rating));
     part("own-rules").replaceChildren(...rating.conditions.map(conditionEntry));

@@ -19,20 +19,16 @@ function whyNot(site) {
   const now = state.rating?.score ?? null;
   const ways = now !== null && !state.changes && !data.chances && waysIn(site);
   if (!ways) return [];
-  const sign = data.objective.sense < 0 ? -1 : 1;
-  ways.sort((one, other) => brokenIn(one.rating).length - brokenIn(other.rating).length || sign * (one.rating.score - other.rating.score) || 0);
+  ways.sort((one, other) => brokenIn(one.rating).length - brokenIn(other.rating).length || byMerit(one.rating, other.rating));
   const [best] = ways;
   const limit = line("Larger changes are not tried here.", "small");
   if (brokenIn(best.rating).length) {
     const text = `It cannot be added, or replace any one pick, without breaking a condition. For example, ${wayText(best)} it breaks:`;
     return [heading, line(text), breachList(brokenIn(best.rating)), limit];
   }
-  const { noun } = data.objective;
-  const then = best.rating.score;
-  const [from, to] = [now, then].map((score) => amountText(scaleOf(data.objective), score, (now + then) / 2));
-  const isSame = then === now || Math.abs(then - now) <= data.tolerances.same * Math.min(Math.abs(now), Math.abs(then));
-  const effect = isSame
-    ? `leave the ${noun} at ${scoreText(now)}, so that figure alone does not rule it out`
-    : `make the ${noun} ${sign * (then - now) > 0 ? "worse" : "better"}: ${to} against ${from}`;
+  const found = difference(best.rating, state.rating);
+  const same = `leave the ${data.objective.noun} at ${scoreText(now)}`;
+  const change = found && `make the ${found.noun} ${found.isWorse ? "worse" : "better"}: ${againstText(found)}`;
+  const effect = !found ? `${same}, so that figure alone does not rule it out` : found.isScore ? change : `${same}, but ${change}`;
   return [heading, line(`The best way to bring it in by one change, within every condition, is to have it ${wayText(best)}. That would ${effect}.`), limit];
 }
