@@ -57,3 +57,18 @@ function sharingSpot(thing) {
   }
   return found;
 }
+
+const ALWAYS_NEAR = 1000; // metres
+const AGENTS_AROUND = 5;
+
+// Whether a point is farther from its nearest agent than that one is from its own neighbours.
+function isFarFrom({ thing, metres }) {
+  return metres > ALWAYS_NEAR && metres > nearestTo(pointOf("agent", thing.agent), "agent").slice(0, AGENTS_AROUND + 1).at(-1).metres;
+}
+
+// Whether all the agents lie to one side of a point: north, south, east or west.
+function isOutside([latitude, longitude]) {
+  const north = data.agentLatitudes.map((each) => each - latitude);
+  const east = data.agentLongitudes.map((each) => Math.sin(((each - longitude) * Math.PI) / 180));
+  return [north, east].some((offsets) => !offsets.some((each) => each >= 0) || !offsets.some((each) => each <= 0));
+}

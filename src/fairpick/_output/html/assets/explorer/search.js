@@ -24,6 +24,14 @@ function foundEntry({ thing, metres }) {
   return thingEntry(thing, metres >= 0 && `${lengthText(metres)} away`);
 }
 
+// What to say of a point that no agent is near, or nothing.
+function farText(point, [first]) {
+  if (!point || !(first.metres >= 0 && isAgent(first.thing) && isFarFrom(first))) return "";
+  const { agent } = data.words;
+  const where = isOutside(point) ? `outside the area that this page’s ${agent.many} cover` : `not near any ${agent.one} on this page`;
+  return `${pointText(point)} is ${where}. The nearest is ${lengthText(first.metres)} away.`;
+}
+
 function startSearch() {
   const input = part("find");
   let best;
@@ -31,12 +39,16 @@ function startSearch() {
     const isEmpty = !input.value.trim();
     const { found, point } = isEmpty ? { found: [] } : lookUp(input.value);
     const total = found.length ? counted(found.length, { one: "match", many: "matches" }) : "Nothing on this page matches";
-    part("found-count").textContent = isEmpty ? "" : point ? `On this page, the nearest to ${pointText(point)}.` : `${total}.`;
+    const far = farText(point, found);
+    part("found-count").textContent = isEmpty ? "" : far || (point ? `On this page, the nearest to ${pointText(point)}.` : `${total}.`);
     part("found").replaceChildren();
     appendSome(part("found"), found, foundEntry, 20);
-    best = found[0]?.thing;
+    best = far ? null : found[0]?.thing;
   }
-  input.addEventListener("input", list);
+  input.addEventListener("input", () => {
+    list();
+    if (input.value.trim() && !best && state.chosen) choose(null); // or its card would pass for the answer
+  });
   input.addEventListener("keydown", (event) => {
     if (event.key !== "Enter" || !best) return;
     goTo(best);
