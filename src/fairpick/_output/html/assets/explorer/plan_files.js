@@ -7,14 +7,36 @@ function savePlan() {
   element("a", { href: URL.createObjectURL(file), download: "mine.json" }).click();
 }
 
-// Shows the plan of a saved list of ids, or of a saved result, if all of it fits. Returns what to tell the reader.
+const CELL = /\s*(?:"((?:[^"]|"")*)"|([^,]*?))\s*(?:,|$)/gy;
+const ID_COLUMNS = ["candidate", "id"];
+
+// The ids of a text with one on each line, with all on one line, or with a column of them. As in `read_plan`, a known id is taken whole.
+function idsInText(text, known) {
+  const cellsOf = (row) => [...row.matchAll(CELL)].map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare);
+  const lines = text.split(/[\r\n]+/).map((each) => each.trim()).filter(Boolean);
+  const rows = lines.map((each) => (known.has(each) ? [each] : cellsOf(each)));
+  const header = (rows[0] ?? []).map((cell) => !known.has(cell) && cell.toLowerCase());
+  const column = ID_COLUMNS.map((name) => header.indexOf(name)).find((at) => at >= 0);
+  const cells = column === undefined ? rows.flat() : rows.slice(1).map((row) => row[column]);
+  const ids = cells.filter(Boolean).map((id) => (known.has(id) ? id : id.replace(/^'/, ""))); // an apostrophe guards against formulas
+  return ids.length ? ids : null;
+}
+
+async function idsIn(file, known) {
+  const text = await file.text();
+  if (!/\.json$/i.test(file.name)) return idsInText(text, known);
+  const saved = JSON.parse(text);
+  return saved.selected ?? saved;
+}
+
+// Shows the plan of a list of ids, or of a saved result, if all of it fits. Returns what to tell the reader.
 async function openPlan(file) {
-  const saved = await file.text().then(JSON.parse).catch(() => null);
-  const ids = saved?.selected ?? saved;
+  const known = new Set(data.siteIds.slice(0, data.picked.length));
+  const ids = await idsIn(file, known).catch(() => null);
   if (!Array.isArray(ids) || !ids.every((id) => ["string", "number"].includes(typeof id))) {
-    return `${file.name} was not opened: it is not a saved plan, which is a JSON list of ids.`;
+    return `${file.name} was not opened: it is not a saved plan, which is a list of ids, in JSON or one on each line.`;
   }
-  const [wanted, known] = [new Set(ids.map(String)), new Set(data.siteIds.slice(0, data.picked.length))];
+  const wanted = new Set(ids.map(String));
   const unknown = [...wanted].filter((id) => !known.has(id));
   const { candidate } = data.words;
   if (unknown.length) return `${file.name} was not opened: this report has no ${candidate.one} ${firstOf(unknown.slice(0, NAMED), unknown.length)}.`;

@@ -40,6 +40,9 @@ function startTrial() {
     part("own-figures").tBodies[0].replaceChildren(...figureRows(reported, rating));
     part("own-rules").replaceChildren(...rating.conditions.map(conditionEntry));
     switches.querySelectorAll("label").forEach(marked);
+    part("trial").classList.toggle("changed", changes > 0);
+    const picks = [...data.picked.keys()].filter((site) => state.plan[site]).map(fullSiteName);
+    part("own-picks").textContent = `It picks ${picks.join(", ") || "nothing"}. The rest of this report is not about it.`;
     part("opened").textContent = "";
     part("save-plan").disabled = !rating.count;
     part("own-banner").hidden = !changes;
