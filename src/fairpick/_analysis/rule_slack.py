@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fairpick._analysis.figure_text import count, score_subject
-from fairpick._analysis.vocabulary import Vocabulary, number, vocabulary
+from fairpick._analysis.vocabulary import Vocabulary, vocabulary
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, plain, reduce_rows
 from fairpick._model.caps import highest_load
@@ -15,7 +15,8 @@ from fairpick._model.tolerances import AGREEMENT
 from fairpick._rules.compiled import rules_as_caps
 
 _NEAR = 0.01  # the share of its limit within which a row is tight
-_LISTED, _NAMED, _ROOM_DIGITS = 10, 3, 4
+_ROOM_ERROR = 0.05  # the share of the room that rounding a measure may take or give
+_LISTED, _NAMED = 10, 3
 
 
 def usage(result: Answer, binds: Sequence[bool | None] = ()) -> list[dict[str, Any]]:
@@ -48,8 +49,10 @@ def cap_usage(result: Answer) -> list[dict[str, Any]]:
     for text, limit in rules_as_caps(result.study, result.instance):
         cap, top = float(main.held(min(limit, 1e3) if main.decibels else limit)), result.max_load
         most, is_broken = float(main.shown(top)), top > highest_load(cap)
-        state = "broken" if is_broken else _room(np.array([limit - most]), np.array([most]), words)
-        own = _telling_apart(words, np.array([most] * is_broken), np.array([limit]))
+        if is_broken:
+            own, state = _telling_apart(words, np.array([most]), np.array([limit])), "broken"
+        else:
+            own, state = _room(np.array([most]), np.array([-np.inf]), np.array([limit]), words)
         used = _span(np.array([most]), own)
         entries.append({"rule": text, "most": _figure(most), "text": f"at most {used}; {state}"})
     return entries
@@ -66,10 +69,6 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
     words = _telling_apart(words, measures[broken], np.r_[low[broken], high[broken]])
     known = measures[np.isfinite(measures) | (np.isneginf(measures) & rule.is_level)]
     tight = _is_tight(rule, selection, measures) & ~broken
-    if rule.is_pairwise:
-        used = count(len(tight), "pair") if rule.spacing is None else rule.spacing(selection)
-    else:
-        used = rule.phrase(_span(known, words)) if known.size else _span(known, words)
     rows = 1 if rule.ratio is None else len(measures) // rule.ratio.over.shape[0]  # for each label
     broken, tight = (each.reshape(-1, rows).max(axis=1) for each in (broken, tight))
     tight &= ~broken
@@ -93,10 +92,12 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
     elif tight.any() and len(tight) > 1 and rule.labels is not None:
         state = some("little or no room", tight)
     else:
-        with np.errstate(invalid="ignore"):
-            rooms = np.fmin(high - measures, measures - low)
-        state = _room(rooms, measures, words._replace(unit="dB") if rule.is_difference else words)
+        words, state = _room(measures, low, high, words, "dB" * rule.is_difference)
         state += " where it is closest" * (len(tight) > 1 and state != "met")
+    if rule.is_pairwise:
+        used = count(len(measures), "pair") if rule.spacing is None else rule.spacing(selection)
+    else:
+        used = rule.phrase(_span(known, words)) if known.size else _span(known, words)
     return {
         "rule": rule.text,
         "met": not broken.any(),
@@ -110,13 +111,27 @@ def _entry(rule: Rule, selection: Mask, broken: Mask, words: Vocabulary) -> dict
     }
 
 
-def _room(rooms: Floats, measures: Floats, words: Vocabulary) -> str:
-    """Say how far the nearest of the measures is from its limit, or "met" if none has a figure."""
+def _room(
+    measures: Floats, low: Floats, high: Floats, words: Vocabulary, unit: str = ""
+) -> tuple[Vocabulary, str]:
+    """Say how far the nearest of the measures is from its limit, or "met" if none has a figure.
+
+    In the words that are returned, that measure and the room add up to the limit.
+    """
+    with np.errstate(invalid="ignore"):
+        rooms = np.array([high - measures, measures - low])
     if not (known := np.isfinite(rooms)).any():
-        return "met"
-    if (rooms[known] <= AGREEMENT * abs(measures[known])).any():
-        return "no room to spare"
-    return f"{words.in_unit(number(rooms[known].min(), _ROOM_DIGITS))} to spare"
+        return words, "met"
+    if (known & (rooms <= AGREEMENT * abs(measures))).any():
+        return words, "no room to spare"
+    side, at = np.unravel_index(np.where(known, rooms, np.inf).argmin(), rooms.shape)
+    limit, room = np.broadcast_to((high, low)[side], measures.shape)[at], rooms[side, at]
+    for digits in range(words.digits, 18):
+        exact = words._replace(digits=digits)
+        left = abs(limit - float(exact.number(measures[at]).replace(",", "")))
+        if abs(left - room) <= _ROOM_ERROR * room:
+            break
+    return exact, f"{words._replace(unit=unit or words.unit).in_unit(words.number(left))} to spare"
 
 
 def _telling_apart(words: Vocabulary, measures: Floats, limits: Floats) -> Vocabulary:
