@@ -196,7 +196,7 @@ def rule_lines(entries: list[dict[str, Any]]) -> list[str]:
 
 def plan_name(plan: dict[str, Any]) -> str:
     """What a compared plan is called. One that is not proved the best at its aim says so."""
-    if plan.get("proved", True) or plan["plan"].startswith("aimed"):
+    if plan.get("proved", True):
         return str(plan["plan"])
     return f"{plan['plan']} found"
 

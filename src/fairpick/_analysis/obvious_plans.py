@@ -16,12 +16,14 @@ from fairpick._model.arrays import Floats, Mask
 from fairpick._model.constraints import Constraints, Origin
 from fairpick._model.measures import Total
 from fairpick._model.problem import Problem
+from fairpick._model.tolerances import is_closed
 from fairpick._solver.exact import enumeration
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.search.construction import construct
 from fairpick._solver.search.nearby import repaired
 
-_RANDOM_PLANS, _AIMS, _MOST_ENTRIES = 5, 8, 1e5
+_RANDOM_PLANS, _MOST_DRAWS, _AIMS, _MOST_ENTRIES = 5, 15, 8, 1e5
+_AT_THE_GOAL = "best at the goal"
 
 
 class Rival(NamedTuple):
@@ -33,31 +35,57 @@ class Rival(NamedTuple):
 def rivals_of(result: Answer, problem: Problem, totals: Floats) -> list[Rival]:
     """Return the obvious plans, and then a random one. `totals` has each candidate's total load.
 
-    Each obvious plan is at least as good at its aim as any other here that meets the rules, the
-    result's and the compared one among them. If none is known to, it ignores the rules.
+    All meet the rules. Each obvious plan is at least as good at its aim as any other here that does,
+    the result's and the compared one among them.
     """
     aims = dict(_aims(result, problem, totals))
-    draws = np.random.default_rng(result.seed).random((_RANDOM_PLANS, problem.size))
-    random = [_built(problem, cost) for cost in draws]
     given = [each for each in (result.selection, result.compared_plan) if each is not None]
-    known = [*(_built(problem, cost) for cost in aims.values()), *random]
+    random = _random(result, problem, given)
+    known = [*(_built(problem, cost) for cost in aims.values()), *map(problem.restrict, random)]
     known += [problem.restrict(each) for each in given if _is_in_domain(problem, each)]
     found = [_least(problem, cost, known) for cost in aims.values()]
     known = [chosen for chosen, _ in found]
-    return [
-        *(
-            Rival(name, [problem.lift(_best(problem, cost, [chosen, *known]))], proved)
-            for (name, cost), (chosen, proved) in zip(aims.items(), found, strict=True)
-        ),
-        Rival(f"random (the middle of {_RANDOM_PLANS})", list(map(problem.lift, random))),
+    rivals = [
+        Rival(name, [plan], proved)
+        for (name, cost), (chosen, proved) in zip(aims.items(), found, strict=True)
+        if result.question.meets_rules(plan := problem.lift(_best(problem, cost, [chosen, *known])))
+        and not (name == _AT_THE_GOAL and _only_repeats(result, plan))
     ]
+    name = "random" + f" (the middle of {len(random)})" * (len(random) > 1)
+    return rivals + [Rival(name, random)] * bool(random)
+
+
+def _only_repeats(result: Answer, plan: Mask) -> bool:
+    """Whether the result's own plan meets the rules, and does just as well at the goal."""
+    goal = goal_measure(result)
+    assert goal is not None
+    is_as_good = is_closed(goal.value(result.selection), goal.value(plan))
+    return is_as_good and result.question.meets_rules(result.selection)
+
+
+def _random(result: Answer, problem: Problem, given: list[Mask]) -> list[Mask]:
+    """Return a few different selections of the instance that meet the rules, and are not `given`."""
+    generator, seen = np.random.default_rng(result.seed), {each.tobytes() for each in given}
+    plans: list[Mask] = []
+    is_small = problem.constraints.matrix.nnz <= _MOST_ENTRIES
+    for _ in range(_MOST_DRAWS if is_small else _RANDOM_PLANS):
+        plan: Mask | None = problem.lift(chosen := _built(problem, generator.random(problem.size)))
+        if is_small and not problem.constraints.allows(chosen):
+            work = parameters.OBVIOUS_PLAN_WORK / _MOST_DRAWS
+            plan = repaired(problem, problem.lift(chosen), lambda _: True, work)
+        if plan is not None and plan.tobytes() not in seen and result.question.meets_rules(plan):
+            seen.add(plan.tobytes())
+            plans.append(plan)
+        if len(plans) == _RANDOM_PLANS:
+            break
+    return plans
 
 
 def _aims(result: Answer, problem: Problem, totals: Floats) -> Iterator[tuple[str, Floats]]:
     """Yield each plan's name, and the cost that it minimises."""
     words, goal, value = vocabulary(result), goal_measure(result), result.instance.side_data.value
     if isinstance(goal, Total) and np.ptp(goal.terms):  # else all plans of this size are alike
-        yield "aimed at the goal", result.objective_type.sense * goal.terms[problem.candidates]
+        yield _AT_THE_GOAL, result.objective_type.sense * goal.terms[problem.candidates]
     own = words.name if list(result.instance.burdens) != ["load"] else ""
     total = "mean" if words.is_level else "total"
     if words.is_benefit:

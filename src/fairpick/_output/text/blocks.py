@@ -249,5 +249,5 @@ def _other_plans(result: Answer) -> list[Block]:
     table, asked = display_tables.comparison(result), result.compared_plan is not None
     return [
         replace(_table("other_plans", table.header, table.rows), text=sentence, in_glance=asked),
-        Block("heuristic", text=verdicts.heuristic_note(result), in_glance=asked),
+        Block("obvious", text=verdicts.on_obvious_plans(result), in_glance=asked),
     ]

@@ -221,14 +221,19 @@ def _answer(result: Answer) -> str:
     return f"With {these}{worth * maximises_total(result.objective_type)}, {heaviest}"
 
 
-def heuristic_note(result: Answer) -> str:
-    """A caution that the baseline plans are not all proved the best at their aims."""
-    plans = explanation_of(result)["comparison"]
-    names = [f'"{plan_name(plan)}"' for plan in plans if not plan.get("proved", True)]
-    return (
-        f"Under these rules only a quick search was made for {joined(names)}, so another plan may "
-        "do better at the same aim."
-    ) * bool(names)
+def on_obvious_plans(result: Answer) -> str:
+    """What the obvious plans were held to, and which are not proved the best at their aims."""
+    plans = explanation_of(result)["comparison"][1 + (result.compared_plan is not None) :]
+    if not plans:
+        return ""
+    picks = vocabulary(result).candidate.count(result.k)
+    said = f"Like {'the drawn selection' if result.draws else 'this plan'}, each obvious plan has {picks}."
+    if names := [f'"{plan_name(plan)}"' for plan in plans if not plan.get("proved", True)]:
+        said += (
+            f" Under these rules only a quick search was made for {joined(names)}, so another plan "
+            "may do better at the same aim."
+        )
+    return said
 
 
 def guarantee(result: Answer) -> str:
