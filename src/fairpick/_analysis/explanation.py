@@ -51,7 +51,6 @@ def _explain(result: Answer) -> dict[str, Any]:
     )
     why, carriers = reason(result, problem)
     own = Rival("your plan" if result.is_given else "this plan", [result.selection])
-    facts = facts_of(result)
     warnings = [
         *(Caution(*each) for each in unknown_warning(result)),
         *at_the_top(result, problem),
@@ -59,10 +58,10 @@ def _explain(result: Answer) -> dict[str, Any]:
         *cut_off(result),
         *thin_evidence(result),
         *at_the_edge(result),
-        *uneven(result, facts, [alike] if problem is alike else [alike, problem]),
+        *uneven(result, [alike] if problem is alike else [alike, problem]),
     ]
     return {
-        **facts,
+        **facts_of(result),
         **({} if result.compared_plan is None else {"versus": versus(result)}),
         "why": why,
         "carriers": carriers,

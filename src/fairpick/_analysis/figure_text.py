@@ -130,7 +130,7 @@ def figures(result: "Answer") -> list[str]:
 
 
 def _main_loads(result: "Answer") -> list[str]:
-    """Sound has no total, and several burdens are all told by their mean and 99th percentile."""
+    """Sound has no total, and several burdens are all told by their `_spread`."""
     from fairpick._analysis.benefits import least_load, who_gets_least  # loads NumPy
 
     words = vocabulary.vocabulary(result)
@@ -163,7 +163,7 @@ def _spread(result: "Answer", name: str) -> str:
 
     words = vocabulary.vocabulary(result, name)
     found = burden_statistics(result, result.instance.burdens[name])
-    titles = {"mean": "Mean", "p99": "99th percentile"}
+    titles = {"mean": "Mean"} | ({} if words.is_benefit else {"p99": "99th percentile"})
     return "".join(
         f" {titles[key]}: {words.load(found[key])}." for key in titles if found[key] is not None
     )

@@ -3,18 +3,19 @@
 import contextlib
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from fairpick._analysis.caution import Caution
 from fairpick._analysis.command_line import flags_of
-from fairpick._analysis.groups import bearers
+from fairpick._analysis.groups import bearers, group_title, groups
 from fairpick._analysis.vocabulary import PAGE_DIGITS, vocabulary
 from fairpick._base.errors import InputError, quote
 from fairpick._model.answer import Answer
 from fairpick._model.arrays import Floats, Mask, mask_of
+from fairpick._model.burdens import Burden
 from fairpick._model.problem import Problem
 from fairpick._model.rating import rate
 from fairpick._rules.asking import scope_of
@@ -29,21 +30,26 @@ _KEYWORDS = r"(?i)\b(and|or|not|is|between|case)\b"
 _LOYALTIES = (0, 0.25, 0.5, 1, 2, 4)  # how strongly a search prefers the result's own picks
 
 
-def uneven(
-    result: Answer, facts: dict[str, Any], problems: list[Problem | None]
-) -> Iterator[Caution]:
-    """Yield a warning and its rule, if the worst-off group fares clearly worse than all others.
+def uneven(result: Answer, problems: list[Problem | None]) -> Iterator[Caution]:
+    """For each burden, yield a warning and its rule if one group fares clearly worse than all others.
 
     If that is only for its tolerances, the warning says so instead. A known selection meets the rule,
     unless the warning says that none was found in `problems`.
     """
-    whole, words = facts["everyone"], vocabulary(result)._replace(digits=PAGE_DIGITS)
+    if result.instance.side_data.agent_groups:
+        for burden in result.instance.burdens.values():
+            yield from _uneven_in(result, burden, problems)
+
+
+def _uneven_in(result: Answer, burden: Burden, problems: list[Problem | None]) -> Iterator[Caution]:
+    words = vocabulary(result, burden.name)._replace(digits=PAGE_DIGITS)
+    loads, people, present = bearers(result, burden)
     sign = -1 if words.is_benefit else 1
-    parts = [each for each in facts["groups"] if 0 < each["people"] < whole["people"] * (1 - 1e-9)]
+    whole = people[present].sum()
+    parts = [each for each in groups(result, burden) if 0 < each["people"] < whole * (1 - 1e-9)]
     if not parts:
         return
     group = max(parts, key=lambda each: sign * each["mean"])["group"]
-    loads, people, present = bearers(result)
     members = mask_of((result.instance.side_data.agent_groups or {})[group], len(people))
     shares = np.array([people * present * side for side in (members, ~members)])
     shares /= shares.sum(axis=1, keepdims=True)
@@ -51,18 +57,20 @@ def uneven(
     low, high = (rest, mean)[::sign]
     if high <= _CLEARLY * low:
         return
-    undivided = shares @ (loads * result.instance.load_matrix.tolerance)
+    undivided = shares @ (loads * burden.load_matrix.tolerance)
     text = result.instance.origin.options["agent_group"]
     what = "a mean load" if words.name == "load" else f"a mean {words.name}"
-    who = f"for whom {text} is" if re.fullmatch(r"[\w ]+", text) else "in the group"
+    title = group_title(result, group)
+    is_plain = title == group and re.fullmatch(r"[\w ]+", text)
+    who = f"{f'for whom {text} is' if is_plain else 'in the group'} {quote(title)}"
     finding = (
-        f"The people {who} {quote(group)} have {what} of {words.load(mean)}, against "
+        f"The people {who} have {what} of {words.load(mean)}, against "
         f"{words.bare_load(rest)} for all others."
     )
     if undivided[::-sign][1] <= _CLEARLY * undivided[::-sign][0]:
         own, others = map(words.bare_load, undivided)
         yield Caution(
-            f"The people {who} {quote(group)} fare worst only against their own limits: each "
+            f"The people {who} fare worst only against their own limits: each "
             f"{words.name} is divided by a tolerance, and theirs differ from the others'. Before that "
             f"division their mean is {own}, against {others} for all others.",
             "--tolerance",
@@ -77,7 +85,8 @@ def uneven(
         return
     factors = (1,) if words.is_level else _FACTORS[words.is_benefit]
     tries = product(factors, filter(None, problems))
-    met = next((f for f, problem in tries if _is_met(result, problem, shares, f, sign)), None)
+    excess = {each: sign * (shares[0] - each * shares[1]) for each in factors}
+    met = next((f for f, problem in tries if _is_met(result, burden, problem, excess[f])), None)
     factor = met or factors[0]
     near = (
         f"at most {100 * abs(factor - 1):.0f}% worse off than" if factor != 1 else "as well off as"
@@ -145,15 +154,15 @@ def _matching(result: Answer, condition: str) -> Mask:
     return scope_of(instance, result.study).matching("agent", measure.where)
 
 
-def _is_met(result: Answer, problem: Problem, shares: Floats, factor: float, sign: int) -> bool:
-    """Search for an allowed selection that holds the group's mean to `factor` times the others'.
+def _is_met(result: Answer, burden: Burden, problem: Problem, excess: Floats) -> bool:
+    """Search for an allowed selection under which the group's mean is within its limit.
 
-    `shares` is (2, agents): each one's weight in the two means. The excess of one over the other
-    is linear, and is the cost. Staying near the result helps to keep a cap, which `construct` ignores.
+    `excess` has each agent's weight in how far it is past that, which is linear, and is the cost.
+    Staying near the result helps to keep a cap, which `construct` ignores.
     """
-    question, load_matrix = result.question, problem.load_matrix
-    excess = sign * (shares[0] - factor * shares[1])
-    cost = (excess[problem.agents] / load_matrix.tolerance) @ load_matrix.amounts
+    question, tolerance = result.question, burden.load_matrix.tolerance
+    weights = np.divide(excess, tolerance, out=np.zeros(len(excess)), where=tolerance > 0)
+    cost = (weights @ burden.load_matrix.amounts)[problem.candidates]
     own = result.selection[problem.candidates] * (np.abs(cost).mean() if cost.size else 0)
     for loyalty in _LOYALTIES:
         if (chosen := construct(problem, cost - loyalty * own)) is None:
@@ -161,7 +170,8 @@ def _is_met(result: Answer, problem: Problem, shares: Floats, factor: float, sig
         if not (selection := problem.lift(chosen)).any():
             continue
         rating = rate(question, selection)
-        is_even = excess @ np.where(question.counted, rating.loads, 0) <= 0
+        loads, _, _ = bearers(replace(result, selection=selection, rating=rating), burden)
+        is_even = excess @ loads <= 0
         if is_even and not rating.unmet and question.within_cap(rating.max_load):
             return True
     return False

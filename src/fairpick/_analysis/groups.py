@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from fairpick._model.answer import Answer
-from fairpick._model.arrays import Floats, Mask, mask_of, plain
+from fairpick._model.arrays import Floats, Ints, Mask, mask_of, plain
 from fairpick._model.burdens import Burden
 from fairpick._model.protection import allowance_of, percentiles
 from fairpick._model.question import uninhabited
@@ -33,9 +33,9 @@ def burden_statistics(result: Answer, burden: Burden) -> dict[str, Any]:
     """As `everyone`, for any of the burdens."""
     if burden is result.instance.main_burden:
         return everyone(result)
-    _, people, present = bearers(result)
+    loads, people, present = bearers(result, burden)
     present &= ~uninhabited(result.instance, result.question.counts_empty)
-    return _figures(burden.load_matrix.loads(result.selection)[present], people[present])
+    return _figures(loads[present], people[present])
 
 
 def groups(result: Answer, burden: Burden | None = None) -> list[dict[str, Any]]:
@@ -46,16 +46,31 @@ def groups(result: Answer, burden: Burden | None = None) -> list[dict[str, Any]]
     named = result.instance.side_data.agent_groups
     if named is None:
         return []
-    loads, people, present = bearers(result)
-    if burden is not None and burden is not result.instance.main_burden:
-        loads = burden.load_matrix.loads(result.selection)
-        loads = np.where(uninhabited(result.instance, result.question.counts_empty), 0.0, loads)
+    loads, people, present = bearers(result, burden)
     members = {name: agents[present[agents]] for name, agents in named.items()}
     return [
         {"group": name, **_figures(loads[agents], people[agents])}
         for name, agents in members.items()
         if agents.size
     ]
+
+
+def low_ends(result: Answer, burden: Burden) -> dict[str | None, dict[str, Any]]:
+    """Return a benefit's `least` load and the people with `nothing`, by group, and under None for all.
+
+    A cluster does not know them.
+    """
+    loads, people, _ = bearers(result, burden)
+
+    def of(agents: Ints) -> dict[str, Any]:
+        agents = agents[result.question.counted[agents]]
+        if result.instance.global_stats or not agents.size:
+            return {"least": None, "nothing": None}
+        own = loads[agents]
+        return {"least": plain(own.min()), "nothing": plain(people[agents] @ (own == 0))}
+
+    named = result.instance.side_data.agent_groups or {}
+    return {None: of(np.arange(len(loads))), **{name: of(each) for name, each in named.items()}}
 
 
 def group_title(result: Answer, group: str) -> str:
@@ -88,12 +103,19 @@ def load_ranges(result: Answer, burden: Burden | None = None) -> list[dict[str, 
     ]
 
 
-def bearers(result: Answer) -> tuple[Floats, Floats, Mask]:
-    """As in `avg(load)`: the exempt are absent, and one with a veto is a person with no load."""
+def bearers(result: Answer, burden: Burden | None = None) -> tuple[Floats, Floats, Mask]:
+    """As in `avg(load)`: the exempt are absent, and one with a veto is a person with no load.
+
+    The loads are of the main burden, unless another is given.
+    """
     instance, question = result.instance, result.question
     population = instance.side_data.population
+    loads, counts = result.agent_loads, question.counted
+    if burden is not None and burden is not instance.main_burden:
+        loads = burden.load_matrix.loads(result.selection)
+        counts = ~uninhabited(instance, question.counts_empty)
     return (
-        np.where(question.counted, result.agent_loads, 0.0),
+        np.where(counts, loads, 0.0),
         np.ones(instance.num_agents) if population is None else population,
         ~mask_of(question.exempt, instance.num_agents),
     )

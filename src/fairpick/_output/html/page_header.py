@@ -67,7 +67,9 @@ def _other_burdens(result: Answer) -> list[dict[str, Any]]:
                 "words": words,
                 "amount": given.get("amount") if isinstance(given, Mapping) else given,
                 "mean": words.load(found["mean"]),
-                "p99": words.load(found["p99"]),
+                "end": f"the least {words.load(least_load(result, burden.name))}"
+                if words.is_benefit
+                else f"its 99th percentile {words.load(found['p99'])}",
             }
         )
     return entries

@@ -12,7 +12,7 @@ from fairpick._analysis.causes import causes_text
 from fairpick._analysis.deciding_columns import deciding_columns
 from fairpick._analysis.explanation import explanation_of, reach, worst_first
 from fairpick._analysis.figure_text import breach, goal_measure, plan_name, score_title, score_words
-from fairpick._analysis.groups import burden_statistics, group_title
+from fairpick._analysis.groups import burden_statistics, group_title, low_ends
 from fairpick._analysis.groups import groups as group_statistics
 from fairpick._analysis.vocabulary import capital, number, vocabulary
 from fairpick._model.answer import Answer
@@ -22,6 +22,7 @@ from fairpick._solver.row_generation.blocks import WORST
 
 _MOST_AGENTS, _MOST_ROWS, _LONGEST_NAME = 1_000, 10_000, 120
 _PRINTED_REJECTS = 200
+_WITH_NOTHING = "With nothing"
 _PHONE_LETTERS = 32  # that fit across the narrowest screen
 _MOST_TABLE_TEXT = 1_000_000  # bytes, which keeps the page small however long the ids are
 
@@ -213,38 +214,46 @@ def agents(result: Answer, printed: int = _MOST_ROWS) -> PageTable:
     )
 
 
-def group_rows(result: Answer, burden: Burden | None = None) -> tuple[list[str], list[list[Any]]]:
+def group_rows(result: Answer, burden: Burden) -> tuple[list[str], list[list[Any]]]:
     """Return a header, and rows for everyone and then each group, from the worst off.
 
-    They are of the main burden, unless another is given.
+    After the mean comes the high end of a burden, or the low end of a benefit.
     """
-    burden = burden or result.instance.main_burden
     words = vocabulary(result, burden.name)
     sign = 1 if words.is_benefit else -1
     ranked = sorted(group_statistics(result, burden), key=lambda each: sign * each["mean"])
+    found = [{"group": None, **burden_statistics(result, burden)}, *ranked]
+    titles = {"p99": "99th percentile", "max": "Max"}
+    if words.is_benefit:
+        ends, titles = low_ends(result, burden), {"least": "Least", "nothing": _WITH_NOTHING}
+        found = [each | ends[each["group"]] for each in found]
+    names = [group_title(result, each["group"]) for each in ranked]
+    are_bare = names == [each["group"] for each in ranked]
     header = [
-        short(result.instance.origin.options.get("agent_group", "Who")),
+        short(result.instance.origin.options.get("agent_group", "Who")) if are_bare else "Who",
         capital(words.person.many),
         words.heading(f"Mean {words.name}"),
-        "99th percentile",
-        "Max",
+        *titles.values(),
     ]
     return header, [
         [
-            short(each["group"]),
+            short(name),
             each["people"],
-            *(words.shown(each[key]) for key in ("mean", "p99", "max")),
+            *(
+                each[key] if key == "nothing" else words.shown(each[key])
+                for key in ("mean", *titles)
+            ),
         ]
-        for each in [{"group": "Everyone", **burden_statistics(result, burden)}, *ranked]
+        for name, each in zip(["Everyone", *names], found, strict=True)
     ]
 
 
 def groups(result: Answer, burden: Burden, name: str) -> PageTable:
-    """Each row names its group in full, since a phone shows it without the header."""
-    (_, *titles), (everyone, *rows) = group_rows(result, burden)
-    titles[-2:] = map(vocabulary(result, burden.name).heading, titles[-2:])
-    named = [[short(group_title(result, group)), *figures] for group, *figures in rows]
-    return table_of(name, ["Who", *titles], [everyone, *named], len(rows) + 1, marked=0)
+    """Each column of loads has its unit, since a phone shows it apart from the others."""
+    (_, people, mean, *ends), rows = group_rows(result, burden)
+    words = vocabulary(result, burden.name)
+    ends = [each if each == _WITH_NOTHING else words.heading(each) for each in ends]
+    return table_of(name, ["Who", people, mean, *ends], rows, len(rows), marked=0)
 
 
 def gains_by_group(result: Answer) -> PageTable:

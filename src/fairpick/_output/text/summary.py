@@ -94,7 +94,10 @@ def _rules(block: Block) -> list[str]:
 
 
 def _groups(block: Block) -> list[str]:
-    shown = [[row[0][:40], *row[1:]] for row in [block.header, *block.rows[: _SHOWN + 1]]]
+    shown = [
+        [name if len(name) <= 40 else f"{name[:27]}...{name[-10:]}", *figures]
+        for name, *figures in [block.header, *block.rows[: _SHOWN + 1]]
+    ]
     more = len(block.rows) - 1 - _SHOWN
     rest = f"And {count(more, 'more group')}, which --json shows."
     return _aligned(shown, 0) + [rest] * (more > 0)
