@@ -148,7 +148,7 @@ def curve_verdict(curve: Curve) -> str:
     )
     each = {"k": "number of picks", "max_load": "cap"}.get(curve.over, f"value of {curve.over}")
     lead = "Optimal" if any(map(_is_on_trust, curve.points)) else "Proved optimal"
-    lacking = f", and no plan at {len(curve.missing):,}" * bool(curve.missing)
+    lacking = f". No plan was found for {count(len(curve.missing), 'point')}" * bool(curve.missing)
     return (
         f"{lead}: {proved:,} of {total}{lacking}. Each {each} has a bound in the table: no selection "
         f"of {size}{conditions(first, cap)} has {better} that bound{aside(first)}."

@@ -160,13 +160,13 @@ def ties(result: Answer) -> str:
             else "Ties were broken level by level, without proof."
         )
     else:
+        spread = "mean" if words.is_level else "total"
         proof = [
             ", without proof",
-            ". The first is the best there is",
-            ". Both are the best there is",
+            ". No tied plan has fewer people at it, though one may have a better " + spread,
+            ". No tied plan does better by these",
         ]
-        line = f"Ties went to the fewest people at {load} {words.name}, then the {total} "
-        line += "mean" if words.is_level else "total"
+        line = f"Ties went to the fewest people at {load} {words.name}, then the {total} {spread}"
         line += f"{proof[result.levels_proved or 0]}."
     line += " That rests on trust: ties have no certificate." * bool(result.levels_proved)
     return line + " Population only breaks ties." * (
