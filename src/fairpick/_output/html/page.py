@@ -213,6 +213,7 @@ def _unbroken(text: str) -> str:
 
 def _curve(exact: Curve) -> dict[str, Any]:
     curve = exact.with_points(page_rules.with_named_measures)
+    common, apart = page_rules.of_curve(exact)
     return {
         "headline": curve_text.curve_headline(curve),
         "verdict": curve_text.curve_verdict(curve),
@@ -220,7 +221,8 @@ def _curve(exact: Curve) -> dict[str, Any]:
         "image": _image(functools.partial(charts.curve, curve), (5.6, 3.4)),
         "points": curve_text.curve_points(curve),
         "order": curve.order and curve_text.order(curve),
-        "asked": page_rules.of_curve(exact),
+        "asked": common,
+        "apart": apart,
         "formulas": {"The first point": question_lines(exact.points[0])},
         "interrupted": curve.interrupted,
         "warnings": list(map(blocks.warning, along_the_curve(exact))),

@@ -31,22 +31,31 @@ def of_result(result: Answer) -> Asked:
     return Asked(goals_in_words(result), [each.words for each in requirements_in_words(result)])
 
 
-def of_curve(curve: Curve) -> Asked:
-    """The count or the cap that the curve runs over is no rule of it."""
-    first = curve.points[0]
-    every = [{each.words for each in requirements_in_words(point)} for point in curve.points]
-    where = f" (where {curve.over} is {cap_figure(curve.xs[0])}, and likewise for its other values)"
-    rules = [
-        each.words + where * any(each.words not in others for others in every)
-        for each in requirements_in_words(first)
-        if each.axis != curve.over
-    ]
-    return Asked(goals_in_words(first), rules)
+def of_curve(curve: Curve) -> tuple[Asked, dict[str, list[str]]]:
+    """As `of_lineup`, by each point's place. The count or the cap that a curve runs over is no rule of it."""
+    is_lone = len(curve.points) == 1 and curve.missing and curve.is_over_a_parameter
+    common, apart = _split(
+        {
+            f"{curve.over} is {cap_figure(x)}": Asked(
+                goals_in_words(point),
+                [each.words for each in requirements_in_words(point) if each.axis != curve.over],
+            )
+            for x, point in zip(curve.xs, curve.points, strict=True)
+        }
+    )
+    if is_lone:  # so nothing shows which sentences depend on the parameter
+        return Asked([], []), {
+            f"{curve.over} is {cap_figure(curve.xs[0])}": common.goals + common.rules
+        }
+    return common, apart
 
 
 def of_lineup(lineup: Lineup) -> tuple[Asked, dict[str, list[str]]]:
     """Return what was asked of every plan, and by name what else was asked of each."""
-    own = {name: of_result(answer) for name, answer in lineup.answers.items()}
+    return _split({name: of_result(answer) for name, answer in lineup.answers.items()})
+
+
+def _split(own: dict[str, Asked]) -> tuple[Asked, dict[str, list[str]]]:
     every = [each.goals + each.rules for each in own.values()]
     shared = set(every[0]).intersection(*every)
     common = Asked(*([x for x in part if x in shared] for part in next(iter(own.values()))))
