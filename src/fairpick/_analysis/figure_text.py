@@ -28,6 +28,18 @@ def bound_figure(bound: float, side: int, digits: int = 7) -> str:
     return figure(shortened(bound, side, digits))
 
 
+def bound_cell(result: "Answer", own: float | None, bound: float | None, side: int) -> Any:
+    """A bound in a table, beside the result's `own` figure. Both are in the user's terms.
+
+    It is rounded towards its safe side. Where that would part it from an optimum, it is "the same".
+    """
+    if not bound:
+        return bound
+    safe = shortened(bound, side, result.digits)
+    shown = {vocabulary.number(each or 0, result.digits) for each in (own, safe)}
+    return "the same" if result.status == "optimal" and len(shown) > 1 else safe
+
+
 def cap_figure(cap: float) -> str:
     """Format a cap in full, since a rounded one could make a claim false."""
     return f"{cap:,.15g}"

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fairpick._analysis.figure_text import score_noun
+from fairpick._analysis.benefits import least_load, least_served
+from fairpick._analysis.figure_text import score_noun, score_words
 from fairpick._analysis.plan_diff import gains_and_losses
 from fairpick._analysis.rule_slack import cap_usage
 from fairpick._analysis.rule_words import rule_in_words
@@ -28,11 +29,14 @@ class Row(NamedTuple):
         Rows are listed by it: the goals, the count and the value, the burdens, and the rules.
     side
         Of a bound, the side that it may be rounded to.
+    is_level
+        Whether it is of sound, so that a plan with no figure may be silent.
     """
 
     section: int
     title: str
     side: int = 0
+    is_level: bool = False
 
 
 def measures(lineup: Lineup, in_words: bool = False) -> dict[Row, list[Any]]:
@@ -51,15 +55,28 @@ def measures(lineup: Lineup, in_words: bool = False) -> dict[Row, list[Any]]:
     return {row: [each.get(row) for each in own] for row in rows}
 
 
+def by_first_goal(lineup: Lineup) -> dict[str, Answer]:
+    """Return each plan under the first one's question where that can measure it, else under its own."""
+    return {name: _rated_under(lineup.first, each) or each for name, each in lineup.answers.items()}
+
+
 def _rated_under(other: Answer, plan: Answer) -> Answer | None:
     """Return a plan under another's question, if that can measure it."""
     instance = other.instance
     if other is plan or other.draws or instance.global_stats or plan.instance.global_stats:
         return None
-    if instance is not plan.instance and instance.checksum != plan.instance.checksum:
+    if not _has_same_input(other, plan):
         return None
     rating = rate(other.question, plan.selection)
     return Answer(question=other.question, selection=plan.selection, rating=rating)
+
+
+def is_on_one_input(lineup: Lineup) -> bool:
+    return all(_has_same_input(lineup.first, each) for each in lineup.answers.values())
+
+
+def _has_same_input(one: Answer, other: Answer) -> bool:
+    return one.instance is other.instance or one.instance.checksum == other.instance.checksum
 
 
 def shared(lineup: Lineup) -> list[Hashable]:
@@ -102,12 +119,18 @@ def _figures(answer: Answer, in_words: bool) -> Iterator[tuple[Row, Any]]:
     sense, then = answer.objective_type.sense, answer.question.then
     goal = score_noun(answer)
     figure, bound = ("score", "score_bound") if sense else ("max_load", "lower_bound")
-    yield Row(0, f"Goal: {_best(sense)} {goal}"), public_field(answer, figure)
+    yield (
+        Row(0, f"Goal: {_best(sense)} {goal}", is_level=score_words(answer).is_level),
+        public_field(answer, figure),
+    )
     if not answer.is_given:
         yield (
             Row(0, f"Bound on the {_best(sense)} {goal}", sense or LOWER),
             public_field(answer, bound),
         )
+    people = capital(vocabulary(answer).person.many)
+    if answer.objective_type.loads_are_benefits:
+        yield Row(0, f"{people} at the {goal}"), least_served(answer.question, answer.agent_loads)
     if then is not None and answer.then_score is not None:
         title = f"Then: {_best(then.sense)} {then.measure.text}"
         yield Row(1, title), public_field(answer, "then_score")
@@ -117,8 +140,14 @@ def _figures(answer: Answer, in_words: bool) -> Iterator[tuple[Row, Any]]:
     if answer.people_over_cap is not None:
         yield Row(2, "People over the cap"), answer.people_over_cap
     for name, figures in public_field(answer, "burdens").items():
-        for key in ("max", "mean", "p99"):
-            yield Row(3, vocabulary(answer, name).heading(f"{capital(key)} {name}")), figures[key]
+        words = vocabulary(answer, name)
+        titles = {"Max": figures["max"], "Mean": figures["mean"]}
+        if not words.is_benefit:
+            titles["99th percentile of"] = figures["p99"]
+        elif not answer.instance.global_stats:
+            titles = {"Least": words.shown(least_load(answer, name)), **titles}
+        for title, value in titles.items():
+            yield Row(3, words.heading(f"{title} {name}"), is_level=words.is_level), value
     for entry in cap_usage(answer):
         yield Row(4, titled(entry["rule"], "most")), entry["most"]
     broken = answer.question.broken_rows(answer.selection)
@@ -128,7 +157,7 @@ def _figures(answer: Answer, in_words: bool) -> Iterator[tuple[Row, Any]]:
         else:
             unit = " (difference in dB)" * rule.is_difference
             for end, value in _extremes(rule, answer):
-                yield Row(4, titled(rule.text, end) + unit), value
+                yield Row(4, titled(rule.text, end) + unit, is_level=rule.is_level), value
 
 
 def _extremes(rule: Rule, answer: Answer) -> Iterator[tuple[str, Any]]:

@@ -16,7 +16,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from fairpick._analysis import causes, plan_diff
+from fairpick._analysis import causes, plan_diff, side_by_side
 from fairpick._analysis.benefits import least_load, who_gets_least
 from fairpick._analysis.boundary_warning import along_the_curve
 from fairpick._analysis.command_line import command_of, comparison_command, curve_command
@@ -168,11 +168,18 @@ def _versus(result: Answer) -> dict[str, Any] | None:
     key, words = ("score", score_words(result)) if is_score else ("max_load", vocabulary(result))
     if (found := explanation_of(result).get("versus")) is None:
         return None
-    plans = [plan for plan in explanation_of(result)["comparison"] if plan["plan"] == "your plan"]
+    own, *others = explanation_of(result)["comparison"]
+    plans = [plan for plan in others if plan["plan"] == "your plan"]
+
+    def figure(plan: dict[str, Any]) -> str:
+        """A worst load comes with how many have it, which may be all that differs."""
+        people = plan.get("people_at_least_load" if is_score else "people_at_max_load")
+        return words.load(plan[key]) + (f" for {words.person.count(people)}" if people else "")
+
     shown = {
-        "rating": plans and words.load(plans[0][key]) + breach(plans[0], result.question),
+        "rating": plans and figure(plans[0]) + breach(plans[0], result.question),
         "figure": score_noun(result) if is_score else f"max {words.name}",
-        "own": words.load(getattr(result, key)),
+        "own": figure(own),
         "broken": [
             (rule_in_words(result, each["rule"]), each["text"])
             for each in plan_diff.broken_rules(result)
@@ -231,6 +238,7 @@ def _curve(exact: Curve) -> dict[str, Any]:
 
 
 def _comparison(lineup: Lineup) -> str:
+    is_on_one_input = side_by_side.is_on_one_input(lineup)
     lineup, versus = published(lineup)
     entries = [
         replace(each, answer=each.answer and page_rules.with_named_measures(each.answer))
@@ -250,6 +258,7 @@ def _comparison(lineup: Lineup) -> str:
         command=comparison_command(lineup),
         asked=common,
         apart=apart,
+        is_on_one_input=is_on_one_input,
         warnings=[],
         formulas={name: question_lines(each) for name, each in lineup.answers.items()},
     )

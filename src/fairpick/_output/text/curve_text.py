@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from fairpick._analysis.benefits import least_served
 from fairpick._analysis.conditions import aside, conditions
 from fairpick._analysis.figure_text import (
+    bound_cell,
     cap_figure,
     count,
     left_out,
@@ -21,7 +23,7 @@ from fairpick._model.shortening import LOWER, shortened
 from fairpick._output.files.outputs import curve_rows, rank_rows
 from fairpick._output.text.display_tables import PageTable, listed, table_of
 
-_SHOWN = 20
+_SHOWN, _AT_LEAST = 20, "people at it"
 _STATUSES = {"optimal": "proved optimal", "feasible": "best found", "not found": "none found"}
 
 
@@ -30,6 +32,23 @@ def points(curve: Curve) -> list[dict[str, Any]]:
     first, rows = curve.points[0], curve_rows(curve)
     key, side = list(rows[0])[2], first.objective_type.sense or LOWER
     return [row | {key: row[key] and shortened(row[key], side, first.digits)} for row in rows]
+
+
+def _shown(curve: Curve) -> list[dict[str, Any]]:
+    """The rows for a reader. A least load is followed by how many have it."""
+    answers, rows = dict(zip(curve.xs, curve.points, strict=True)), []
+    objective = curve.points[0].objective_type
+    for row in curve_rows(curve):
+        x, figure, bound, *rest = row
+        shown = {key: row[key] for key in (x, figure, bound)}
+        if point := answers.get(row[x]):
+            shown[bound] = bound_cell(point, row[figure], row[bound], objective.sense or LOWER)
+        elif row[bound]:
+            shown[bound] = shortened(row[bound], objective.sense or LOWER, curve.points[0].digits)
+        if objective.loads_are_benefits:
+            shown[_AT_LEAST] = point and least_served(point.question, point.agent_loads)
+        rows.append(shown | {key: row[key] for key in rest})
+    return rows
 
 
 def axis_title(curve: Curve) -> str:
@@ -68,6 +87,7 @@ def _titles(curve: Curve, columns: list[str]) -> list[str]:
     words, (main, *others) = vocabulary(first), first.instance.burdens
     titles = {f"max_{name}": vocabulary(first, name).heading(f"max {name}") for name in others} | {
         **dict.fromkeys(["max_load", f"max_{main}"], words.heading(f"max {main}")),
+        _AT_LEAST: f"{words.person.many} at the least",
         "lower_bound": words.heading("lower bound"),
         "then_score": f"then {first.question.then.measure.text}" if first.question.then else "",
         x: words.heading("cap") if curve.over == "max_load" else curve.over,
@@ -79,13 +99,13 @@ def _titles(curve: Curve, columns: list[str]) -> list[str]:
 
 def terminal_rows(curve: Curve) -> list[list[Any]]:
     """The table of the summary, with its header first. Only the last column is text."""
-    rows = points(curve)
+    rows = _shown(curve)
     return [_titles(curve, list(rows[0])), *(list(row.values()) for row in rows)]
 
 
 def curve_points(curve: Curve) -> PageTable:
     """Each point with its picks, or in a nested curve, those that it adds."""
-    first, rows = curve.points[0], points(curve)
+    first, rows = curve.points[0], _shown(curve)
     picks, before = {}, set[Any]()
     step = -1 if first.k > curve.points[-1].k else 1
     for x, point in list(zip(curve.xs, curve.points, strict=True))[::step]:
@@ -180,7 +200,13 @@ def curve_headline(curve: Curve) -> str:
     else:
         claim = f"the {goal_noun(curve)} is {_figure(first)}"
     more = f"; with {end}, {subject} is {_figure(last)}" * (last is not first)
-    costs = [point.question.cost(point.selection) for point in curve.points]
+    costs = [
+        (
+            point.question.cost(point.selection),
+            objective.loads_are_benefits and least_served(point.question, point.agent_loads),
+        )
+        for point in curve.points
+    ]
     at = costs.index(min(costs))
     best = curve.points[at]
     is_between = _figure(best) not in (_figure(first), _figure(last))
@@ -216,7 +242,11 @@ def _figure(point: Answer) -> str:
     figure = public_field(point, "max_load" if point.score is None else "score")
     if figure is None:
         return "silence"
-    return f"{vocabulary(point).number(figure)} {_goal_unit(point)}".rstrip()
+    words = vocabulary(point)
+    shown = f"{words.number(figure)} {_goal_unit(point)}".rstrip()
+    if not point.objective_type.loads_are_benefits:
+        return shown
+    return f"{shown} for {words.person.count(least_served(point.question, point.agent_loads))}"
 
 
 def _beyond(point: Answer) -> str:
