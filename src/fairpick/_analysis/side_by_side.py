@@ -76,7 +76,12 @@ def is_on_one_input(lineup: Lineup) -> bool:
 
 
 def _has_same_input(one: Answer, other: Answer) -> bool:
-    return one.instance is other.instance or one.instance.checksum == other.instance.checksum
+    """A page's copy of an input has a digest in place of its checksum."""
+    own, theirs = one.instance, other.instance
+    return own is theirs or (
+        (own.checksum or own.digest) == (theirs.checksum or theirs.digest)
+        and list(map(str, own.candidates)) == list(map(str, theirs.candidates))
+    )
 
 
 def shared(lineup: Lineup) -> list[Hashable]:
