@@ -34,7 +34,7 @@ def test_the_glance_leaves_the_reasons_to_verbose():
     ("options", "keys"),
     [
         ({"require": "count(*) >= 2"}, {"rules"}),
-        ({"compare": ["mill", "pit"]}, {"other_plans", "versus"}),
+        ({"compare": ["mill", "pit"]}, {"other_plans", "obvious", "versus"}),
         ({"objective": "leximax"}, {"ties"}),
         ({"title": "Mills"}, {"title"}),
     ],

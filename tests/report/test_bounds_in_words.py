@@ -59,7 +59,7 @@ def test_a_lower_bound_is_rounded_down(said, cli):
     assert "a load of at least 1.948." in page
     assert "has a max load under 1.948267." in cli("check", "pairs.csv", "plan.json").out
     out, page = said("tradeoff", "pairs.csv", "-k", "1,2")
-    assert "1 1.948268 1.948267 optimal" in out
+    assert "1 1.948268 the same optimal" in out
     assert "1 1.948 1.948 proved optimal" in page
     assert "(bound 1.948267)" in repr(fairpick.solve("pairs.csv", 1))
     refusal = cli("solve", "pairs.csv", "-k", 1, "--max-load", 1.9482668).err
@@ -78,7 +78,7 @@ def test_an_upper_bound_is_rounded_up(said, cli):
     cli("solve", *asked, 2.00000049, "-o", "plan.json")
     claim = "with loads of at most 2.00000049 has a total value over 7.123452."
     assert claim in cli("check", "pairs.csv", "plan.json").out
-    assert "2 7.123451 7.123452 " in said("tradeoff", *asked, "2,3")[0]
+    assert "2 7.123451 the same " in said("tradeoff", *asked, "2,3")[0]
 
 
 def test_a_vote_says_at_once_how_its_ties_stand(cli, write, tmp_path):

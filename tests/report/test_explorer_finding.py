@@ -77,6 +77,15 @@ def test_coordinates_find_what_is_nearest(read, town):
     assert found(reader, "95.5, 100.5") == found(reader, "40 83") == []
 
 
+def test_no_card_passes_for_a_place_that_was_not_found(read, town):
+    reader = read(town)
+    for sought, said in (("48.85, 2.35", "outside the area"), ("nowhere", "Nothing")):
+        reader.look_up("40.031, -83")
+        assert reader.chosen == "Mill"
+        reader.look_up(sought)
+        assert said in reader.text("#found-count") and not reader.chosen
+
+
 def test_an_area_is_found_and_zoomed_to(read, town):
     reader = read(town)
     drawn = """() => {

@@ -62,6 +62,10 @@ def test_a_saved_plan_opens_again_and_a_wrong_file_changes_nothing(read, pages, 
         (write('["a", "<b>z"]', "other.json"), "has no candidate <b>z", ["7", "b"]),
         (write("a\nb\n", "text.json"), "not a saved plan", ["7", "b"]),
         (write('[["a"]]', "nested.json"), "not a saved plan", ["7", "b"]),
+        (write("\n", "empty.txt"), "not a saved plan", ["7", "b"]),
+        (write("a\r\n b\r\n\r\n", "lines.txt"), "with 2 candidates", ["a", "b"]),
+        (write('7, "a"', "line.txt"), "with 2 candidates", ["7", "a"]),
+        (write('name,candidate\n"x, y",b\n,7\n', "picks.csv"), "with 2 candidates", ["7", "b"]),
     ]:
         with reader.page.expect_file_chooser() as chooser:
             reader.page.get_by_role("button", name="Open a saved plan").press("Enter")
@@ -137,3 +141,34 @@ def test_a_rejected_sites_card_says_why(read):
     assert "added to the plan. That would make the total value better: 10 against 5" in (
         reader.look_up("a")
     )
+
+
+@pytest.mark.parametrize("objective", ["maximin", "leximin"])
+def test_plans_with_the_same_least_load_are_told_apart(objective, read):
+    votes = {"a": [*"mnop"], "b": [*"qrs"], "c": [*"tu"], "d": [*"v"]}
+    reader = read(fairpick.solve(votes, objective=objective, require="count(*) <= 2"))
+    card = reader.look_up("c")
+    assert "in place of b." in card and "get nothing worse: 4 against 3." in card
+    reader.take([])
+    standing = reader.text("#standing")
+    assert "worse than the report" in standing and "10 against 3" in standing
+    assert "at the proved bound" not in standing
+
+
+def test_a_card_breaks_ties_by_the_second_goal(read):
+    instance = fairpick.read({each: [each.upper()] for each in "abc"}).with_columns(value=[9, 5, 2])
+    reader = read(fairpick.solve(instance, 2, objective="minmax", then="maximize sum(value)"))
+    reader.page.locator("#find").fill("c")
+    reader.page.locator("#found button").first.press("Enter")
+    assert "in place of b." in reader.text("#card") and "worse: 11 against 14." in reader.text(
+        "#card"
+    )
+
+
+def test_print_has_a_readers_plan_once_there_is_one(read, pages):
+    reader = read(pages[0])
+    reader.page.emulate_media(media="print")
+    assert not reader.page.locator("#trial").is_visible()
+    reader.take("7b")
+    assert "It picks b, 7." in reader.text("#trial") and "Broken" in reader.text("#trial")
+    assert not reader.page.locator("#trial :is(button, input):visible").count()

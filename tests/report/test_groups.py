@@ -61,7 +61,7 @@ def test_groups_change_no_hash_and_may_come_from_the_pairs():
 def test_the_warning_names_a_rule_that_answers_it():
     instance = town(agent_group="ward")
     (warning,) = fairpick.solve(instance, k=1).explanation["warnings"][-1:]
-    assert '"1" have a mean load of 2.01, against 0.5 for all others' in warning["text"]
+    assert '"ward: 1" have a mean load of 2.01, against 0.5 for all others' in warning["text"]
     rule = "avg(load) filter (where ward = 1) <= 1.05 * avg(load) filter (where not (ward = 1))"
     assert shlex.split(warning["flag"]) == ["--require", rule]
     even = fairpick.solve(instance, k=1, require=shlex.split(warning["flag"])[1])

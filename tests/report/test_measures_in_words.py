@@ -65,13 +65,14 @@ def test_no_energy_is_shown(asked):
         assert max(*axes.get_xlim(), *axes.get_ylim()) < 1000
 
 
-def test_a_goal_keeps_its_spelling_and_has_a_plan_aimed_at_it():
+def test_a_goal_keeps_its_spelling_and_the_best_at_it_is_shown_only_beside_a_worse_plan():
     result = fairpick.solve(WIND, 2, maximize="sum(mwh)")
     said = blocks_of(result)
     assert "sum(mwh)" in said["other_plans"].header
     assert numbers_in(said["figures"].items[0]) == [16]
-    aimed = result.explanation["comparison"][1]
-    assert (aimed["plan"], aimed["score"]) == ("aimed at the goal", 16)
+    assert "best at the goal" not in [each["plan"] for each in result.explanation["comparison"]]
+    best = fairpick.check(WIND, ["w", "x"], maximize="sum(mwh)").explanation["comparison"][1]
+    assert (best["plan"], best["score"]) == ("best at the goal", 16)
 
 
 def test_a_second_goal_takes_the_place_of_the_ties():
