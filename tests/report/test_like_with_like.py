@@ -97,8 +97,10 @@ def test_a_comparison_explains_only_the_blanks_that_it_has(page):
     assert "another input" in apart and "silence" not in apart
 
 
-def test_an_optimum_is_not_shown_beside_a_bound_that_was_rounded_away(page):
-    plans = [fairpick.solve(np.array([[top, 999]]), 1) for top in (450.76, 2)]
+@pytest.mark.parametrize(("best", "bound"), [(450.76, "450.76"), (450.7612, "450.7")])
+def test_a_bound_is_never_rounded_past_an_optimum_nor_shown_apart_from_it(best, bound, page):
+    plans = [fairpick.solve(np.array([[top, 999]]), 1) for top in (best, 2)]
+    assert f"a load of at least {bound}." in page(plans[0])
     assert "Bound on the lowest max load the same 2" in page(fairpick.compare(*plans))
 
 

@@ -35,9 +35,11 @@ def bound_cell(result: "Answer", own: float | None, bound: float | None, side: i
     """
     if not bound:
         return bound
-    safe = shortened(bound, side, result.digits)
-    shown = {vocabulary.number(each or 0, result.digits) for each in (own, safe)}
-    return "the same" if result.status == "optimal" and len(shown) > 1 else safe
+    words, safe = vocabulary.vocabulary(result), shortened(bound, side, result.digits)
+    text = words.bound(bound, side)
+    if result.status == "optimal" and text != words.number(own or 0):
+        return "the same"
+    return safe if text == words.number(safe) else text  # or the table would round it again
 
 
 def cap_figure(cap: float) -> str:

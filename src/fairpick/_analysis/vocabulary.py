@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from fairpick._model.shortening import shortened
+from fairpick._model.shortening import SHORT, shortened
 
 if TYPE_CHECKING:
     from fairpick._model.answer import Answer
@@ -81,8 +81,8 @@ class Vocabulary(NamedTuple):
         return self.in_unit(f"{self.shown(value) or 0:,.15g}")
 
     def bound(self, value: float, side: int) -> str:
-        """A `LOWER` or an `UPPER` bound, rounded towards its safe side."""
-        return self.number(shortened(value, side, _digits(value, self.digits)))
+        """A `LOWER` or an `UPPER` bound, rounded towards its safe side. A short decimal stays whole."""
+        return number(shortened(value, side, _digits(value, self.digits)), max(self.digits, SHORT))
 
     def load_bound(self, value: float, side: int) -> str:
         bare = self.bare_bound(value, side)
