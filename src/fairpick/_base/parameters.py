@@ -117,6 +117,13 @@ DENSE_MARGIN = 0.75  # how far under the room its penalty starts, in spreads of 
 DENSE_NEAR = 0.2  # an agent with less than this to spare counts in choosing those drops
 DENSE_RAISE, DENSE_FADE = 0.01, 0.003  # of a penalty, in each step
 
+# Balancing a few agents. These were set on market splits and on partitions of random vectors.
+BALANCING_AGENTS = 16  # with more, a k-d tree prunes too little
+BALANCING_DELAY = 2e8  # work that the other workers get first
+BALANCING_WINDOWS = 32, 40, 40, 40  # candidates, by turns; half of 40 has a million subsets
+BALANCING_SHARE = 4  # its claim on a thread
+BALANCING_REACH = 4  # gaps under the bound, within which an agent counts as binding
+
 # Knapsacks: a linear objective on few dense rows.
 KNAPSACK_ROWS = 150
 KNAPSACK_CORES = 64, 32, 64, 96  # by turns, how many candidates stay open

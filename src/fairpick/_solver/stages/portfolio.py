@@ -25,6 +25,7 @@ from fairpick._solver.runtime.incumbent import MethodUsed, solution_of
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Pause, Task, Worker, run_workers
 from fairpick._solver.search.ascent import ascend
+from fairpick._solver.search.balancing import balance
 from fairpick._solver.search.construction import construct
 from fairpick._solver.search.descent import descend
 from fairpick._solver.stages.first_selection import find_first
@@ -120,6 +121,7 @@ def _race(problem: Problem, compiled: Problem, run: Run, branch: bool) -> None:
     share = parameters.ASCENT_SHARE if run.threads > 1 else 1
     for stream in range(run.threads - 1, -1, -2):
         lanes[stream].append(Worker(ascend(current, run, stream), lambda: share))
+    lanes[0].append(Worker(balance(current, run), lambda: parameters.BALANCING_SHARE))
     lanes[-1].insert(0, Worker(proof.steps(branch), proof.share))
     lanes[-1][:0] = run.beside() if run.beside else proof.provers()
     run_workers(
