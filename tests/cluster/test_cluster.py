@@ -236,8 +236,9 @@ def read_on(client, case):
         | {f"the_{name}": np.asarray(column)[sides[name]] for name, column in case.columns.items()}
     )
     options = {name: f"the_{name}" for name in case.columns}
-    candidates = frame.select("candidate", "the_value").unique(maintain_order=True)
-    return fairpick.read(frame.drop("the_value"), **options, candidates=candidates, cluster=client)
+    value = pl.selectors.by_name("the_value", require_all=False)
+    candidates = frame.select("candidate", value).unique(maintain_order=True)
+    return fairpick.read(frame.drop(value), **options, candidates=candidates, cluster=client)
 
 
 @pytest.mark.parametrize("objective", ["minmax", "value", "capacity"])

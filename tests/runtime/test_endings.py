@@ -51,7 +51,7 @@ def test_a_signal_saves_what_there_is(command, cli, tmp_path):
     with started(f"{command} --time-limit 600 -o out.json", tmp_path) as solver:
         solver.stderr.readline()
         used = solver.cpu_times().user
-        wait_for(lambda: solver.cpu_times().user > used + 3)
+        wait_for(lambda: solver.cpu_times().user > used + 3 or solver.poll() is not None)
         solver.send_signal(signal.SIGTERM)
         err = solver.communicate(timeout=60)[1]
     assert solver.returncode == 130 and "Traceback" not in err, err
