@@ -9,6 +9,7 @@ from scipy import sparse
 
 import fairpick
 from fairpick import Instance
+from fairpick._model.loads import LoadMatrix, stacked
 
 CELLS = [[2, 0, 1, 0], [0, 3, 0, 4]]
 
@@ -43,3 +44,13 @@ def test_a_frame_keeps_its_labels():
     assert ids(pd.DataFrame(CELLS)) == ids(pl.DataFrame(np.array(CELLS))) == (range(2), range(4))
     with pytest.raises(fairpick.InputError, match=r"read\(frame, wide=True\)"):
         ids(frame.reset_index())
+
+
+def test_stacked_parts_keep_their_values_in_the_wholes_memory():
+    tables = [np.array([[1.0, 0, 2], [0, 3, 0]]), np.zeros((1, 3)), np.array([[4.0, 5, 0]])]
+    parts = [LoadMatrix.plain(sparse.csr_array(table)) for table in tables]
+    whole = stacked(parts).amounts
+    assert whole.toarray().tolist() == np.vstack(tables).tolist()
+    for part, table in zip(parts, tables, strict=True):
+        assert part.amounts.toarray().tolist() == table.tolist()
+        assert np.shares_memory(part.amounts.data, whole.data) == table.any()

@@ -22,6 +22,7 @@ STALL_WORK_A_PAIR = 100
 STALL_WORK_UNPROVED = 1e5  # for each pair, if that is less, where no proof is being sought
 STALL_FACTOR = 4  # on that, where the prover may be about to finish
 LEAST_GAIN = 1e-4  # in a figure or its bound, relatively, that counts as one
+RELEASE_ENTRIES = 2_000_000  # with more, freed memory goes back to the system between stages
 
 # Shares of a time limit, or of a command's work.
 MAX_LOAD_SHARE = 0.9  # for the max load, before its ties

@@ -217,11 +217,19 @@ class LoadMatrix:
 
 
 def stacked(parts: Sequence[LoadMatrix]) -> LoadMatrix:
-    """Return the agents of one or more matrices on the same candidates, in order."""
+    """Return the agents of one or more matrices on the same candidates, in order.
+
+    The parts keep their values, but hold them in the whole's arrays from then on, so no pair is stored twice.
+    """
     if len(parts) == 1:
         return parts[0]
+    whole, start = sparse.vstack([part.amounts for part in parts], format="csr"), 0
+    for amounts in (part.amounts for part in parts):
+        span = slice(start, start := start + amounts.nnz)
+        amounts.data = whole.data[span]
+        amounts.indices = whole.indices[span].astype(amounts.indices.dtype, copy=False)
     return LoadMatrix(
-        sparse.vstack([part.amounts for part in parts], format="csr"),
+        whole,
         np.concatenate([part.base for part in parts]),
         np.concatenate([part.tolerance for part in parts]),
     )

@@ -27,6 +27,7 @@ from fairpick._solver.goals.second_goal import with_second_goal
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.row_generation import loop
 from fairpick._solver.runtime.incumbent import MethodUsed
+from fairpick._solver.runtime.memory import release_freed
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.supervise import run_inline, supervise
 from fairpick._solver.stages.certify import certify
@@ -48,6 +49,7 @@ def work_on(run: Run) -> Problem:
 
 def _through_the_stages(run: Run) -> Problem:
     problem = compile_problem(run.question)
+    release_freed(problem.num_entries)
     _check_accepted(problem, run)
     name_the_method(run)
 

@@ -101,8 +101,10 @@ def priced_constraints(constraints: Constraints, prices: Floats) -> tuple[Floats
 
     The second is raised by more than rounding can have taken from either.
     """
-    if not prices.any():
+    if not (rows := np.flatnonzero(prices)).size:
         return 0.0, 0.0
+    if 2 * len(rows) < len(prices):
+        constraints, prices = constraints.with_rows(rows), prices[rows]
     sizes = np.abs(constraints.limit) + constraints.highest - constraints.lowest
     return prices @ constraints.matrix, float(np.sum(prices * (constraints.limit + SAME * sizes)))
 
