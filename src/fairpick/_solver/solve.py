@@ -78,6 +78,7 @@ def _through_the_stages(run: Run) -> Problem:
 
     is_instant = run.method == "auto" and enumeration.is_instant(problem)
     (run_inline if is_instant else supervise)(start, work, run)
+    release_freed(problem.num_entries)
     complete(problem, run)
     return problem
 

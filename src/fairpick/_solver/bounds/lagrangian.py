@@ -101,10 +101,8 @@ def priced_constraints(constraints: Constraints, prices: Floats) -> tuple[Floats
 
     The second is raised by more than rounding can have taken from either.
     """
-    if not (rows := np.flatnonzero(prices)).size:
+    if not prices.any():
         return 0.0, 0.0
-    if 2 * len(rows) < len(prices):
-        constraints, prices = constraints.with_rows(rows), prices[rows]
     sizes = np.abs(constraints.limit) + constraints.highest - constraints.lowest
     return prices @ constraints.matrix, float(np.sum(prices * (constraints.limit + SAME * sizes)))
 

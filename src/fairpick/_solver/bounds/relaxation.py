@@ -18,7 +18,6 @@ from fairpick._base import parameters
 from fairpick._model.arrays import (
     Floats,
     Ints,
-    Mask,
     Matrix,
     mask_of,
     per_entry,
@@ -56,8 +55,7 @@ class Relaxation:
         With `profit`, (candidates,), it maximises that over the domain in place of the count. If it
         `cuts_conflicts`, the rules' rows on pairs are left out, for clique cuts to take their place.
         """
-        self.problem, self._integral = problem, integral
-        load_matrix = problem.load_matrix
+        self._integral, load_matrix = integral, problem.load_matrix
         self.cuts = CutPool(load_matrix, problem.constraints)
         self.agents: Ints = np.arange(load_matrix.num_agents)
         self.lp: Packing | None = None
@@ -65,12 +63,9 @@ class Relaxation:
         self._prices = np.zeros(load_matrix.num_agents)  # for each unit, on the working agents
         self._scale = np.zeros(0)  # what each row of the program was divided by
         self._balance, self.allowed = 1.0, np.ones(load_matrix.num_candidates, np.bool_)
-        constraints = problem.constraints
-        is_pair = np.zeros(constraints.num_rows, np.bool_)
-        if cuts_conflicts:
-            is_pair = constraints.is_clique & (np.diff(constraints.matrix.indptr) == 2)
-        self.has_conflicts = bool(is_pair.any())
-        rows, limits = _side_rows(problem, is_pair)
+        self.problem = _without_pairs(problem) if cuts_conflicts else problem
+        self.has_conflicts, problem = self.problem is not problem, self.problem
+        rows, limits = _side_rows(problem)
         self._is_row = limits < rows.maximum(0).sum(axis=1)  # which of them the program has
         self._side_prices = np.zeros(len(limits))
         self._profit = np.zeros(problem.size) if profit is None else profit
@@ -282,16 +277,19 @@ class Relaxation:
         return lp
 
 
-def _side_rows(problem: Problem, left_out: Mask) -> tuple[Matrix, Floats]:
-    """Return the constraints, the domain's upper ends and its lower ends, as rows that are at most a limit.
+def _without_pairs(problem: Problem) -> Problem:
+    """Return it without the rows that keep two candidates apart, or itself if it has none."""
+    constraints = problem.constraints
+    is_pair = constraints.is_clique & (np.diff(constraints.matrix.indptr) == 2)
+    if not is_pair.any():
+        return problem
+    return replace(problem, constraints=constraints.with_rows(np.flatnonzero(~is_pair)))
 
-    The constraints that are `left_out` keep their places, but are empty.
-    """
+
+def _side_rows(problem: Problem) -> tuple[Matrix, Floats]:
+    """Return the constraints, the domain's upper ends and its lower ends, as rows that are at most a limit."""
     constraints, (rows, low, high) = problem.constraints, problem.domain.rows()
-    kept = constraints.matrix
-    if left_out.any():
-        kept = sparse.diags_array(1.0 * ~left_out, format="csr") @ kept
-    stacked = sparse.vstack([kept, rows, -rows], format="csr")
+    stacked = sparse.vstack([constraints.matrix, rows, -rows], format="csr")
     return stacked, np.r_[constraints.limit, high, -low]
 
 

@@ -97,10 +97,9 @@ class Ask(NamedTuple):
 def candidate_stats_of(block: Block) -> CandidateStats:
     """Return what each candidate does to the agents of a block."""
     load_matrix, amounts = block.load_matrix, block.load_matrix.amounts
-    heaviest = np.zeros(load_matrix.num_candidates)
+    heaviest, reached = np.zeros((2, load_matrix.num_candidates))
     np.maximum.at(heaviest, amounts.indices, amounts.data)
-    people = per_entry(_people(block), amounts)
-    reached = np.bincount(amounts.indices, people, len(heaviest)).astype(float)
+    np.add.at(reached, amounts.indices, per_entry(_people(block).astype(float), amounts))
     return CandidateStats(totals_of(block), reached, load_matrix.candidate_degrees, heaviest)
 
 

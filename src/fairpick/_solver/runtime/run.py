@@ -10,6 +10,7 @@ from fairpick._model.arrays import Mask
 from fairpick._model.question import Question
 from fairpick._solver.runtime.budget import Budget
 from fairpick._solver.runtime.incumbent import Incumbent, Ranking, RelaxedPoint
+from fairpick._solver.runtime.memory import release_freed
 
 
 class Progress(NamedTuple):
@@ -68,6 +69,7 @@ class Run:
 
     def stage(self, share: float) -> Self:
         """Return the run for one stage, with that share of the time left. It may stop by itself."""
+        release_freed(self.question.instance.num_pairs)
         return replace(self, budget=self.budget.share(share))
 
     def ranked(self, ranking: Ranking) -> Self:

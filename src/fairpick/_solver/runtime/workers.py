@@ -20,7 +20,6 @@ from fairpick._base import parameters
 from fairpick._base.compile_time import compile_clock
 from fairpick._solver.runtime.budget import Stopped
 from fairpick._solver.runtime.incumbent import Finding
-from fairpick._solver.runtime.memory import release_freed
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.thread_pool import side_by_side
 
@@ -55,7 +54,6 @@ def run_workers(
     `most_work` is the budget of each thread where there is no time limit, or, if `bounded`, always. Such a
     run also ends once it has gained nothing for `patience`, and for as long as it had run before.
     """
-    release_freed(run.question.instance.num_pairs)
     budget = run.budget
     most_work = most_work * budget.effort if bounded or budget.time_limit is None else math.inf
     crew = _Crew(lanes, run, min(most_work, budget.work_left()), patience)

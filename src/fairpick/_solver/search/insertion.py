@@ -15,6 +15,7 @@ from fairpick._model.arrays import Floats, Ints, Matrix, rows_of
 from fairpick._model.conflicts import clique_rows, graph_of
 from fairpick._model.problem import Feature, Problem
 from fairpick._solver.runtime.incumbent import Solution
+from fairpick._solver.runtime.memory import release_freed
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Task
 from fairpick._solver.search import insertion_kernel
@@ -59,6 +60,7 @@ def table_of(problem: Problem, target: float) -> Table | None:
         graph = graph.maximum(graph_of(load_matrix.units, is_clique))
     if 2 * np.count_nonzero(np.diff(graph.indptr)) < problem.size:
         return None
+    release_freed(problem.num_entries)
     others = [rows if kept.all() else rows[kept] for rows, _, kept in parts if kept.any()]
     columns = (others[0] if len(others) == 1 else sparse.vstack(others, format="csr")).tocsc()
     longest = lengths[np.count_nonzero(~is_clique) :].max(initial=0)
