@@ -1,6 +1,7 @@
 """Errors and notes are written once, with flags. In Python they name keywords instead."""
 
 import re
+from collections.abc import Container
 from typing import Any, Self
 
 SWITCHES = {"rate", "strict"}  # the keywords that take no value; declaring one adds it
@@ -13,7 +14,7 @@ _PLACEHOLDER = r"[A-Z]+"
 _WORD = (
     r"(?<=--objective )[a-z]+(?=[.,]|$)|(?<=--cluster )local|(?<=--format )sets|(?<=--value-rows )(?:sum|once)"
     r"|(?<=--decimal )[.,]|(?<=--missing )\d+|[A-Z]+\.[a-z]+"
-    r"""|(?<=-col )[^\s'"]+(?= --| \()"""
+    r"""|(?<=add: --agent-col )[^\s'"]+(?= --)|(?<=-col )[^\s'"]+(?= \()"""
     rf"|{_NUMBER}(?:%| ?(?:km|mi|m)\b)"
 )
 # Users' own text is quoted, and is passed over. A flag stands apart, unlike a piece of a path.
@@ -46,6 +47,16 @@ def subject_of(text: str) -> str | None:
 def with_keywords(text: str) -> str:
     """Return a message as Python words it: ``--max-load 2`` becomes ``max_load=2``."""
     return re.sub(_PARTS, _keyword, text)
+
+
+def split_at_keywords(text: str, keywords: Container[str]) -> list[str]:
+    """Return a message from `with_keywords` in pieces, of which every second is one of these keywords."""
+    pieces, start = [], 0
+    for match in re.finditer(rf"{_QUOTED}|`(\w+)`|(?<![^\s(])(\w+)(?==)", text):
+        if (name := match[1] or match[2]) in keywords:
+            pieces += [text[start : match.start()], name]
+            start = match.end()
+    return [*pieces, text[start:]]
 
 
 def _keyword(match: re.Match[str]) -> str:
