@@ -1,6 +1,8 @@
 import json
+import shutil
 import subprocess
 import sys
+import tomllib
 import urllib.error
 import urllib.request
 from contextlib import contextmanager
@@ -45,6 +47,10 @@ class Server:
     def text(self):
         return (self.folder / "study.toml").read_text()
 
+    @property
+    def study(self):
+        return tomllib.loads(self.text)
+
 
 @contextmanager
 def serving(folder):
@@ -60,3 +66,23 @@ def serving(folder):
 def server(tmp_path):
     with serving(tmp_path / "study") as running:
         yield running
+
+
+@pytest.fixture
+def page():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page, faults = browser.new_page(viewport={"width": 1366, "height": 860}), []
+        page.on("pageerror", faults.append)
+        page.on(
+            "request",
+            lambda asked: (
+                asked.url.startswith(("http://127.0.0.1", "data:", "blob:")) or faults.append(asked)
+            ),
+        )
+        page.set_default_timeout(60_000)
+        yield page
+        browser.close()
+    assert not faults

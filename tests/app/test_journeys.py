@@ -1,67 +1,18 @@
 """The workbench in a browser, with real keys."""
 
 import json
-import os
-import shutil
 import tomllib
-from pathlib import Path
 
 import numpy as np
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import fairpick
+from tests.app.browsing import downloaded, enter, press, settle
 from tests.app.conftest import serving
 from tests.report.exploring import type_into
 
 pytestmark = [pytest.mark.system, pytest.mark.xdist_group("workbench")]
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page, faults = browser.new_page(viewport={"width": 1366, "height": 860}), []
-        page.on("pageerror", faults.append)
-        page.on(
-            "request",
-            lambda asked: (
-                asked.url.startswith(("http://127.0.0.1", "data:", "blob:")) or faults.append(asked)
-            ),
-        )
-        page.set_default_timeout(60_000)
-        yield page
-        browser.close()
-    assert not faults
-
-
-def enter(page, selector, text):
-    type_into(page.locator(selector), text)
-    page.keyboard.press("Enter")
-
-
-def press(page, selector):
-    page.locator(selector).focus()
-    page.keyboard.press("Enter")
-
-
-def settle(page, name=None):
-    """Wait for the answer. With FAIRPICK_SHOTS, save how it looks at desktop and tablet width."""
-    page.wait_for_timeout(200)
-    expect(page.locator("#answer[aria-busy], #maps .loading")).to_have_count(0)
-    for width, height in ((820, 1180), (1366, 860)) if name else ():
-        page.set_viewport_size({"width": width, "height": height})
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-        if folder := os.environ.get("FAIRPICK_SHOTS"):
-            page.wait_for_timeout(300)
-            page.screenshot(path=Path(folder) / f"{name}-{width}.png", full_page=True)
-
-
-def downloaded(page, text):
-    with page.expect_download() as download:
-        page.locator("#details").get_by_role("button", name=text, exact=True).click()
-    return Path(download.value.path()).read_bytes()
 
 
 def test_from_two_files_to_a_report(page, server, tmp_path):
@@ -190,3 +141,6 @@ def test_stop_keeps_the_best_so_far(page, server):
     press(page, "#stop")
     expect(page.locator("#outcome")).to_contain_text("Interrupted")
     assert json.loads(downloaded(page, "Result"))["k"] == 150
+    press(page, "#tab-explore")
+    press(page, "#draw-curve")
+    expect(page.locator("#progress")).to_contain_text("The curve has taken")

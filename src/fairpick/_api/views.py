@@ -14,8 +14,10 @@ from fairpick._analysis.vocabulary import for_page, vocabulary
 from fairpick._api.comparison import Comparison
 from fairpick._api.reading import read
 from fairpick._api.results import Result, Tradeoff
+from fairpick._base.errors import InputError
 from fairpick._input.fork_safety import with_polars
 from fairpick._model.answer import Answer
+from fairpick._model.burdens import MAIN
 from fairpick._model.rating import rate
 from fairpick._output.html import framed
 from fairpick._output.html.page_rules import standings, with_named_measures
@@ -25,7 +27,7 @@ from fairpick._study.study import Study
 
 
 def of_result(result: Result) -> dict[str, Any]:
-    """Return its `blocks`, its `map` as HTML, its `picks` by id with their names, and its main `figure`."""
+    """Return its `blocks`, its `map` as HTML, its `picks` by id with their names, its main `figure` and its `sites`."""
     answer = _for_readers(result._answer)
     rules = [f"{rule}." + f" This plan: {used}." * bool(used) for rule, used in standings(answer)]
     said = [block for block in blocks.of_answer(answer) if block.key not in ("rules", "quotas")]
@@ -35,6 +37,8 @@ def of_result(result: Result) -> dict[str, Any]:
     return {
         "blocks": _plain([*said, blocks.Block("rules", "list", items=rules)]),
         "map": framed.render(answer),
+        "sites": _sites(answer, answer.study),
+        "objective": result.objective,
         "status": answer.status,
         "is_proved": answer.status == "optimal" and is_certified,
         "picks": {str(one): names.plain(one) for one in answer.selected},
@@ -47,7 +51,7 @@ def of_result(result: Result) -> dict[str, Any]:
 
 
 def of_data(study: Study) -> dict[str, Any]:
-    """Return the `map` of a study's data with nothing picked, what it `holds`, and the `notes` on reading it."""
+    """Return the `map` of a study's data with nothing picked, what it `holds`, its `sites` and its `notes`."""
     instance = read(study)
     question = question_of(instance, Study(names=study.names, count_empty=True))
     nothing = np.zeros(instance.num_candidates, np.bool_)
@@ -55,7 +59,34 @@ def of_data(study: Study) -> dict[str, Any]:
     words = vocabulary(answer)
     sizes = words.agent.count(instance.num_agents), words.candidate.count(instance.num_candidates)
     holds = f"The data has {' and '.join(sizes)}, in {instance.num_pairs:,} pairs with a burden."
-    return {"map": framed.render(answer), "holds": holds, "notes": list(instance.notes)}
+    return {
+        "map": framed.render(answer),
+        "holds": holds,
+        "sites": _sites(answer, study),
+        "notes": list(instance.notes),
+    }
+
+
+def faulty_burden(study: Study) -> str | None:
+    """Name the burden for which a study's data cannot be read, or none if the fault is elsewhere."""
+
+    def is_readable(**own: Any) -> bool:
+        try:
+            read(study.replace(amount=None, burdens=None, decibels=None).replace(**own))
+        except InputError:
+            return False
+        return True
+
+    alone: dict[str, dict[str, Any]]
+    alone = {name: {"burdens": {name: table}} for name, table in study.burdens.items()}
+    if study.amount is not None:
+        alone[MAIN] = alone.get(MAIN, {}) | {"amount": study.amount}
+    if not alone or not is_readable():
+        return None
+    for name, own in alone.items():
+        if not is_readable(**own, decibels=[name] if name in study.decibels else None):
+            return name
+    return None
 
 
 def of_curve(tradeoff: Tradeoff) -> dict[str, Any]:
@@ -86,11 +117,31 @@ def of_comparison(comparison: Comparison) -> dict[str, Any]:
     return {"blocks": _plain(said)}
 
 
-def of_table(path: Path, study: Study) -> dict[str, Any]:
+def of_table(folder: Path, name: str, study: Study) -> dict[str, Any]:
     """Return a table's `columns`, its first `rows` and its `size`, read with the study's layout options."""
     from fairpick._input.preview import preview  # loads Polars
 
-    return with_polars(preview, path, study)
+    return with_polars(preview, folder, name, study)
+
+
+def tables_in(path: Path) -> list[str]:
+    """Return a file's name, or if it has several sheets or layers, `name#part` for each."""
+    from fairpick._input.preview import parts_of  # loads Polars
+
+    parts = parts_of(path)
+    return [f"{path.name}#{part}" for part in parts] if len(parts) > 1 else [path.name]
+
+
+def _sites(answer: Answer, study: Study) -> dict[str, Any]:
+    """The candidates' `columns`, whether they `are_placed`, and the `labels` of those that are forced."""
+    from fairpick._input.preview import candidate_columns  # loads Polars
+
+    instance = answer.instance
+    return {
+        "columns": with_polars(candidate_columns, instance),
+        "are_placed": instance.side_data.candidate_points is not None,
+        "labels": {one: instance.site_names.label(one) for one in (*study.include, *study.exclude)},
+    }
 
 
 def _for_readers(answer: Answer) -> Answer:

@@ -1,6 +1,7 @@
 """The study's folder: its data files, and its study file, which is the workbench's only state."""
 
 import filecmp
+import functools
 import hashlib
 import os
 import shutil
@@ -10,8 +11,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from fairpick._api import views
 from fairpick._api.examples import example
 from fairpick._app.editing import Change, edited, keywords_of
+from fairpick._app.reach_unit import in_present_unit
 from fairpick._base.errors import InputError, quote
 from fairpick._base.files import write
 from fairpick._study.study import PATHS, Study
@@ -37,14 +40,15 @@ class Folder:
             raise InputError(
                 f"{place} is not a study or a folder. Give a .toml file, or its folder."
             )
-        self.study = (place if is_study else place / "study.toml").absolute()
+        study = place if is_study else place / "study.toml"
         try:
-            self.study.parent.mkdir(parents=True, exist_ok=True)
+            study.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(
                 f"{place} cannot be used: {error.strerror}. Name another folder."
             ) from None
-        self.path = self.study.parent.resolve()
+        self.path = study.parent.resolve()
+        self.study = self.path / study.name
         self._lock, self._steps, self._at = threading.Lock(), [self._text()], 0
 
     def state(self) -> dict[str, Any]:
@@ -62,7 +66,7 @@ class Folder:
                 "revision": _revision(text),
                 "study": keys,
                 "fault": fault,
-                "files": self.files(),
+                "files": [table for name in self.files() for table in _tables_in(self.path / name)],
                 "canUndo": self._at > 0,
                 "canRedo": self._at < len(self._steps) - 1,
             }
@@ -90,7 +94,8 @@ class Folder:
     def change(self, revision: str, changes: Iterable[Change]) -> None:
         """Edit the study file, and keep its comments. Nothing is written unless the outcome is a study."""
         with self._lock:
-            self._write(edited(self._unchanged(revision), changes))
+            keys = keywords_of(text := self._unchanged(revision))
+            self._write(edited(text, [in_present_unit(keys, each) for each in changes]))
 
     def open(self, revision: str, text: str) -> None:
         """Take this text as the study file."""
@@ -203,6 +208,16 @@ class Folder:
             write(self.study, text.encode())
             self._steps = [*self._steps[: self._at + 1], text][-_MOST_STEPS:]
             self._at = len(self._steps) - 1
+
+
+def _tables_in(path: Path) -> list[str]:
+    status = path.stat()
+    return _tables_in_version(path, status.st_mtime_ns, status.st_size)
+
+
+@functools.lru_cache(_MOST_FILES)
+def _tables_in_version(path: Path, *_: int) -> list[str]:
+    return views.tables_in(path)
 
 
 def _revision(text: str) -> str:

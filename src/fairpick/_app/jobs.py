@@ -1,6 +1,6 @@
 """What the solver's process does for the page. It runs in the study's folder, and keeps the last few answers."""
 
-import re
+import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,8 +9,9 @@ from fairpick._api import views
 from fairpick._api.comparing import compare
 from fairpick._api.curves import tradeoff
 from fairpick._api.solving import solve
-from fairpick._base.errors import FairpickError, ImpossibleError, InputError
-from fairpick._base.messages import with_flags, with_keywords
+from fairpick._app.wording import described, message
+from fairpick._base.errors import FairpickError, InputError
+from fairpick._output.text.progress_line import progress_text
 from fairpick._study.study import Study
 
 _KEPT = 8
@@ -19,11 +20,12 @@ _KEPT = 8
 class Jobs:
     """Each public method but `run` is a kind of job, and returns plain data.
 
-    An answer's `id` names it in later jobs.
+    An answer's `id` names it in later jobs. `tell` gets lines of progress, and stops a job by raising
+    `KeyboardInterrupt`.
     """
 
-    def __init__(self, progress: Callable[[Any], None]) -> None:
-        self._progress, self._count = progress, 0
+    def __init__(self, tell: Callable[[str], None]) -> None:
+        self._tell, self._count = tell, 0
         self._kept: dict[int, Any] = {}
 
     def run(self, kind: str, arguments: dict[str, Any]) -> dict[str, Any]:
@@ -40,30 +42,55 @@ class Jobs:
             }
 
     def data(self, study: str, scenario: str | None) -> dict[str, Any]:
-        return views.of_data(_loaded(study, scenario))
+        """An error in reading it names the `burden` at fault, if it is one."""
+        loaded = _loaded(study, scenario)
+        try:
+            view = views.of_data(loaded)
+        except InputError as error:
+            return {"error": described(error) | {"burden": views.faulty_burden(loaded)}}
+        return _with_messages(view)
 
     def solve(self, study: str, scenario: str | None) -> dict[str, Any]:
-        result = solve(study, scenario=scenario, progress=self._progress)
-        return views.of_result(result) | self._keep(result) | {"notes": list(result.notes)}
+        result = solve(study, scenario=scenario, progress=self._progress())
+        view = views.of_result(result) | {"notes": result.notes}
+        return _with_messages(view) | self._keep(result)
 
     def curve(
         self, study: str, scenario: str | None, over: str, values: str, nested: bool
     ) -> dict[str, Any]:
         axis: dict[str, Any] = {"k": values} if over == "k" else {"vary": f"{over}={values}"}
-        curve = tradeoff(study, scenario=scenario, nested=nested, progress=self._progress, **axis)
+        progress = self._progress("The curve")
+        curve = tradeoff(study, scenario=scenario, nested=nested, progress=progress, **axis)
         return views.of_curve(curve) | self._keep(curve)
 
     def point(self, answer: int, place: int) -> dict[str, Any]:
         result = self._held(answer).points[place]
-        return views.of_result(result) | self._keep(result)
+        return _with_messages(views.of_result(result)) | self._keep(result)
 
     def compare(self, study: str) -> dict[str, Any]:
-        comparison = compare(study, progress=self._progress)
-        return views.of_comparison(comparison) | self._keep(comparison)
+        comparison = compare(study, progress=self._progress("The comparison"))
+        return _with_messages(views.of_comparison(comparison)) | self._keep(comparison)
 
     def save(self, answer: int, path: str) -> dict[str, Any]:
-        self._held(answer).save(path)
+        try:
+            self._held(answer).save(path)
+        except FairpickError as error:
+            return {"error": described(error, Path(path).parent)}
         return {}
+
+    def _progress(self, series: str | None = None) -> Callable[[Any], None]:
+        """Return the callback of one solve, or of a `series`, where each solve has its own clock."""
+        started = time.monotonic()
+
+        def show(progress: Any) -> None:
+            text = progress_text(progress)
+            if progress.compiling:
+                text = "Compiling for this machine, which happens once…"
+            elif series:
+                text = f"{series} has taken {time.monotonic() - started:.0f} s. Now at {text}"
+            self._tell(text)
+
+        return show
 
     def _keep(self, answer: Any) -> dict[str, int]:
         self._count += 1
@@ -81,13 +108,15 @@ class Jobs:
         return self._kept[answer]
 
 
-def described(error: FairpickError) -> dict[str, Any]:
-    """Return an error's `text` without the study file's name, the `key` at fault, and any `clashing` rules."""
-    text = with_keywords(with_flags(error))
-    if file := getattr(error, "file", None):
-        text = re.sub(rf'^{re.escape(file)}(, key "\w+")?: ', "", text)
-    clashing = list(error.clashing) if isinstance(error, ImpossibleError) else None
-    return {"text": text, "key": getattr(error, "option", None), "clashing": clashing}
+def _with_messages(view: dict[str, Any]) -> dict[str, Any]:
+    """Return a view in which what is written with flags is a `message`. Other blocks have ids without quotes."""
+    for block in view.get("blocks", ()):
+        if block["kind"] == "warning" or block["key"] == "stopped":
+            block.update(
+                {part: block[part] and message(block[part]) for part in ("text", "advice")}
+            )
+            block["items"] = list(map(message, block["items"]))
+    return view | {"notes": list(map(message, view.get("notes", ())))}
 
 
 def _loaded(path: str, scenario: str | None) -> Study:

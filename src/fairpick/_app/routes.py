@@ -20,8 +20,8 @@ from fairpick._api.examples import example_titles
 from fairpick._app.answers import Answers
 from fairpick._app.folder import Conflict, Folder
 from fairpick._app.guard import Guard
-from fairpick._app.jobs import described
 from fairpick._app.solver_process import SolverProcess
+from fairpick._app.wording import described, options
 from fairpick._base.errors import InputError
 from fairpick._study.study import Study
 
@@ -39,7 +39,8 @@ def application(folder: Folder, solver: SolverProcess, token: str, port: int) ->
     answers = Answers(folder, solver)
 
     def state(_: Any) -> Any:
-        return folder.state() | {"examples": example_titles(), "mostUpload": MOST_UPLOAD}
+        fixed = {"examples": example_titles(), "mostUpload": MOST_UPLOAD, "options": options()}
+        return folder.state() | fixed
 
     def changing(change: Callable[[Any], None]) -> Callable[[Any], Any]:
         def call(given: Any) -> Any:
@@ -49,10 +50,12 @@ def application(folder: Folder, solver: SolverProcess, token: str, port: int) ->
         return call
 
     def table(given: Any) -> Any:
-        study = Study.load(folder.study) if folder.state()["study"] else Study()
+        study = Study(**folder.state()["study"])
+        if given.get("scenario") in study.scenarios:
+            study = study.scenario(given["scenario"])
         if given["name"] not in folder.named():
             folder.check_inside(given["name"], "source")
-        return views.of_table(folder.path / given["name"], study)
+        return views.of_table(folder.path, given["name"], study)
 
     async def upload(request: Request) -> Response:
         name = request.path_params["name"]
@@ -74,6 +77,11 @@ def application(folder: Folder, solver: SolverProcess, token: str, port: int) ->
     def page(_: Request) -> Response:
         text = (_STATIC / "index.html").read_text("utf-8")
         return HTMLResponse(text, headers={"Content-Security-Policy": _POLICY})
+
+    def refusal(_: Request, error: Any) -> Response:
+        status = 409 if isinstance(error, Conflict) else 413 if isinstance(error, TooLarge) else 422
+        body = json.dumps({"error": described(error, folder.path)})
+        return Response(body, status, media_type="application/json")
 
     calls: dict[str, Callable[[Any], Any]] = {
         "state": state,
@@ -99,7 +107,7 @@ def application(folder: Folder, solver: SolverProcess, token: str, port: int) ->
         Mount("/static", StaticFiles(directory=_STATIC)),
     ]
     app = Starlette(
-        routes=[Mount(f"/{token}", routes=routes)], exception_handlers={InputError: _refusal}
+        routes=[Mount(f"/{token}", routes=routes)], exception_handlers={InputError: refusal}
     )
     return Guard(app, token, port)
 
@@ -132,8 +140,3 @@ async def _receive(request: Request, most: int, take: Callable[[bytes], object])
         if (most := most - len(part)) < 0:
             raise refusal
         take(part)
-
-
-def _refusal(_: Request, error: Any) -> Response:
-    status = 409 if isinstance(error, Conflict) else 413 if isinstance(error, TooLarge) else 422
-    return Response(json.dumps({"error": described(error)}), status, media_type="application/json")

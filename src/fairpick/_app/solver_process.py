@@ -88,14 +88,13 @@ def _serve(pipe: Connection, stopping: Any, folder: Path) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     os.chdir(folder)
     from fairpick._app.jobs import Jobs
-    from fairpick._output.text.progress_line import progress_text
 
-    def show(progress: Any) -> None:
-        pipe.send(progress_text(progress))
+    def tell(progress: str) -> None:
+        pipe.send(progress)
         if stopping.value:
             raise KeyboardInterrupt
 
-    jobs = Jobs(show)
+    jobs = Jobs(tell)
     while True:
         try:
             job = pipe.recv()

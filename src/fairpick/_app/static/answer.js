@@ -3,6 +3,7 @@
 import { blockOf } from "./blocks.js";
 import { chart } from "./curve.js";
 import { button, byId, element, line, number, redraw, row, table } from "./dom.js";
+import { messageLine } from "./fields.js";
 import { map, showMap } from "./map.js";
 import { call, download } from "./server.js";
 import { change, hasData, listOf, listeners, send, set, state, valueOf } from "./study.js";
@@ -18,6 +19,7 @@ const shown = {
   point: null,
 };
 let latest = 0;
+const lacksReach = () => hasData() && !valueOf("source") && !valueOf("within");
 
 // Returns a job's outcome, or null if a later one has taken its place.
 async function job(kind, given = {}) {
@@ -26,16 +28,23 @@ async function job(kind, given = {}) {
   byId("progress").textContent = kind === "data" ? "Reading the data…" : "Solving…";
   byId("answer").setAttribute("aria-busy", "true");
   const watch = setInterval(async () => {
+    if (ticket !== latest) return;
     byId("working").hidden = false;
     const { text } = await call("progress");
-    if (text && ticket === latest) byId("progress").textContent = text.startsWith("compiling") ? "Compiling for this machine, which happens once…" : text;
+    if (text && ticket === latest) byId("progress").textContent = text;
   }, 300);
   const outcome = await call("job", { kind, scenario: state.scenario, ...given });
   clearInterval(watch);
   if (ticket !== latest) return null;
+  dropJob();
+  return outcome.displaced ? { error: { text: "Another window of the workbench took over the solver. Reload this one to go on here." } } : outcome;
+}
+
+// Waits for no job any more.
+function dropJob() {
+  latest += 1;
   byId("working").hidden = true;
   byId("answer").removeAttribute("aria-busy");
-  return outcome.displaced ? { error: { text: "Another window of the workbench took over the solver. Reload this one to go on here." } } : outcome;
 }
 
 function stop() {
@@ -48,14 +57,17 @@ function stop() {
 export async function solve(again = false) {
   Object.assign(shown, { series: null, point: null });
   drawSeries();
-  const outcome = hasData() && !state.saved.fault ? await job("solve", { again }) : {};
+  if (!hasData() || lacksReach()) dropJob();
+  const outcome = hasData() && !lacksReach() && !state.saved.fault ? await job("solve", { again }) : {};
   if (!outcome) return;
   const isAtFault = outcome.error?.key !== undefined;
   const data = isAtFault ? await job("data") : null;
   if (isAtFault && !data) return;
   const wasThere = shown.plan && !shown.plan.isPoint ? shown.plan : shown.before;
   Object.assign(shown, { before: wasThere, plan: outcome.blocks ? outcome : null, data: data?.holds ? data : null });
-  state.error = outcome.error ?? null;
+  const burden = data?.error?.text === outcome.error?.text && data?.error?.burden;
+  state.error = burden ? { ...outcome.error, key: "burdens", burden } : (outcome.error ?? null);
+  Object.assign(state, { sites: (shown.plan ?? shown.data)?.sites ?? null, objective: shown.plan?.objective ?? null });
   showMap((shown.plan ?? shown.data)?.number);
   drawAnswer();
   listeners.draw();
@@ -107,7 +119,7 @@ function drawSeries() {
   const close = () => (shown.plan?.isPoint ? solve() : ((shown.series = null), drawSeries()));
   redraw("series", () => series && element("div", { class: "card" },
     button("close-series", "Close", close, { class: "quiet corner" }),
-    series.error ? line(series.error.text, "error") : [
+    series.error ? messageLine(series.error, "series-error", "error") : [
       series.points ? curveParts(series) : series.blocks.filter(({ key }) => key !== "title").map(blockOf),
       downloads(series.number, { "report.html": "Report", "table.csv": "Table", "result.json": "Results" }),
     ]));
@@ -135,14 +147,15 @@ function pointNote() {
 function withoutAPlan() {
   const { error, saved } = state;
   if (saved.fault) return [element("h2", {}, "The study file needs mending"), line(saved.fault, "error")];
-  if (!error) return [element("h2", {}, "No data yet"), line("Add two tables of places, or one of pairs, in the step Data.")];
+  if (lacksReach()) return [element("h2", {}, "How far does a burden reach?"), messageLine({ pieces: ["Give the distance ", "within", " which it is felt. Its unit is that of distance in the formulas."] }, "lacking")];
+  if (!error) return [element("h2", {}, "No data yet"), line("In the step Data, choose two tables of places, or one of pairs.")];
   const isUnasked = error.text.startsWith("Picking nothing is allowed");
   const title = isUnasked ? "The data is read" : error.clashing ? "The requirements cannot all hold" : "There is no plan";
   const advice = "Next, in the step Question, say how many to pick, or add a rule that needs some, such as a total to reach.";
   return [
     element("h2", {}, title),
     line(shown.data?.holds),
-    isUnasked ? line(advice) : line(error.text, "error"),
+    isUnasked ? line(advice) : messageLine(error, "fault", "error"),
     !isUnasked && row(saved.canUndo && button("undo-error", "Undo the last change", () => send("undo")), !error.key && !error.clashing && button("retry", "Try again", () => solve(true))),
   ];
 }
@@ -155,11 +168,11 @@ function drawAnswer() {
   const badge = () => element("p", { class: `badge ${plan.status}` }, plan.is_proved ? "Proved optimal" : plan.status === "optimal" ? "Optimal, without a certificate" : "The best found, not proved optimal");
   redraw("outcome", () => (plan ? [shown.point && pointNote(), badge(), said.filter(isFirst).map(blockOf), isCut && !plan.isPoint && button("again", "Solve again", () => solve(true)), difference()] : withoutAPlan()));
   const notes = (plan ?? data)?.notes ?? [];
-  const files = { "report.html": "Report", "result.json": "Result", "picks.csv": "Picks", "picks.geojson": "GeoJSON", "layers.gpkg": "GeoPackage" };
+  const files = { "report.html": "Report", "result.json": "Result", "picks.csv": "Picks", ...(plan?.sites.are_placed && { "picks.geojson": "GeoJSON", "layers.gpkg": "GeoPackage" }) };
   redraw("details", () => [
     plan && downloads(plan.number, files),
     said.filter((block) => block.in_glance && !isFirst(block)).map(blockOf),
-    notes.map((note) => line(note, "hint")),
+    notes.map((note, at) => messageLine(note, `note-${at}`, "hint")),
     plan && element("details", { id: "more" }, element("summary", { id: "more-summary" }, "More about this plan"), said.filter(({ in_glance }) => !in_glance).map(blockOf)),
   ]);
   drawForcing();
@@ -169,7 +182,7 @@ export function drawForcing() {
   redraw("forcing", () => {
     if (!shown.plan && !shown.data) return null;
     const site = map.chosen;
-    if (!site) return line("Choose a site on the map, or find one by name, to force it in or out.", "hint");
+    if (!site) return line(state.sites?.are_placed ? "Choose a site on the map, or find one by name, to force it in or out." : "Find a candidate by name below, to force it in or out.", "hint");
     const isIn = (key) => listOf(valueOf(key)).map(String).includes(site.id);
     const changesFor = (wanted) => ["include", "exclude"].filter((key) => isIn(key) !== (key === wanted)).map((key) => {
       const ids = [...listOf(valueOf(key)).filter((id) => String(id) !== site.id), ...(key === wanted ? [site.id] : [])];

@@ -31,6 +31,10 @@ export function table(name, header, rows) {
   return element("div", { class: "scroll", tabindex: 0, role: "region", "aria-label": name }, element("table", {}, head, body));
 }
 
+export function unfoldTo(node) {
+  for (let part = node.closest("details"); part; part = part.parentElement.closest("details")) part.open = true;
+}
+
 export const drawing = { isUnderWay: false };
 const waiting = new Map();
 let isPressed = false;
@@ -49,12 +53,11 @@ export function redraw(id, build) {
   for (const each of open) byId(each)?.setAttribute("open", "");
   if (!hadFocus) return;
   const again = byId(active.id);
-  if (!again || again.disabled) return holder.querySelector("button:enabled, input, select")?.focus({ preventScroll: true });
+  if (again && again.tagName !== "SUMMARY") unfoldTo(again);
+  if (!again || again.disabled) return (holder.querySelector("button:enabled, input, select") ?? holder.closest("[tabindex]"))?.focus({ preventScroll: true });
   again.focus({ preventScroll: true });
-  if (active.dataset.isTyped) {
-    Object.assign(again, { value }).dataset.isTyped = "yes";
-    if (selectionStart != null) again.setSelectionRange(selectionStart, selectionEnd);
-  }
+  if (active.dataset.isTyped) Object.assign(again, { value }).dataset.isTyped = "yes";
+  if (selectionStart != null && again.value === value) again.setSelectionRange(selectionStart, selectionEnd);
 }
 
 addEventListener("pointerdown", ({ target }) => (isPressed = target.tagName !== "SELECT"), true);

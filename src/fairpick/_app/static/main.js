@@ -1,27 +1,50 @@
 // Starts the workbench, and draws its bar and its steps.
 
 import { drawForcing, solve } from "./answer.js";
-import { burdensPanel } from "./burdens.js";
+import { BURDEN_KEYS, burdensPanel } from "./burdens.js";
 import { addFiles, dataPanel, welcomePanel } from "./data.js";
-import { button, byId, element, line, redraw } from "./dom.js";
+import { button, byId, element, line, redraw, unfoldTo } from "./dom.js";
 import { listField } from "./fields.js";
 import { questionPanel } from "./question.js";
 import { explorePanel, showScenario } from "./scenarios.js";
+import { otherSettings } from "./settings.js";
 import { base, listeners, remember, scenarios, send, state } from "./study.js";
 
-const QUESTION = ["minimize", "maximize", "objective", "then", "slack", "k", "require", "apart", "parameters", "include", "exclude", "max_load", "time_limit"];
 const STEPS = {
   data: { title: "Data", panel: dataPanel },
   burdens: { title: "Burdens", panel: burdensPanel },
   question: { title: "Question", panel: questionPanel },
   explore: { title: "Explore", panel: explorePanel },
 };
-let hasStarted = false;
+const ALSO_IN_DATA = ["source", "title", "names"];
 
-function stepAtFault() {
-  const { key, clashing } = state.error ?? {};
-  if (clashing || QUESTION.includes(key)) return "question";
-  return ["amount", "burdens", "decibels", "unit"].includes(key) ? "burdens" : key ? "data" : null;
+// The step that has a key's field.
+function stepOf(key) {
+  if ([...BURDEN_KEYS, "unit"].includes(key)) return "burdens";
+  const option = state.saved.options[key];
+  return ALSO_IN_DATA.includes(key) || (option?.isData && key !== "parameters") ? "data" : option && "question";
+}
+
+const stepAtFault = () => (state.error?.clashing ? "question" : stepOf(state.error?.key));
+
+function showKey(key) {
+  state.asked.add(key);
+  showStep(stepOf(key));
+  setTimeout(() => { // a redraw waits for the end of a click
+    const places = [...byId("panel").querySelectorAll(`[data-keys~="${key}"]`)];
+    const place = places.find((each) => each.querySelector("[aria-invalid]")) ?? places[0];
+    unfoldTo(place);
+    (place.querySelector("[aria-invalid]") ?? place.querySelector("input, select, textarea, button")).focus();
+  });
+}
+
+// A step's own forms, and a field for each other key of that step.
+function panel() {
+  const forms = element("div", {}, STEPS[state.tab].panel());
+  const isLeft = (key) => stepOf(key) === state.tab && !forms.querySelector(`[data-keys~="${key}"]`);
+  forms.append(otherSettings(state.tab, Object.keys(state.saved.options).filter(isLeft)));
+  forms.querySelectorAll("[aria-invalid]").forEach(unfoldTo);
+  return [...forms.childNodes];
 }
 
 function showStep(tab) {
@@ -58,20 +81,25 @@ function bar() {
 function draw() {
   Object.assign(byId("alert"), { textContent: state.alert, hidden: !state.alert });
   if (!state.saved) return;
-  const isEmpty = !Object.keys(base()).length && !state.saved.fault && !hasStarted;
+  const isEmpty = !Object.keys(base()).length && !state.saved.fault && !state.hasStarted;
+  const isLeaving = byId(isEmpty ? "bench" : "welcome").contains(document.activeElement);
   [byId("welcome").hidden, byId("bench").hidden] = [!isEmpty, isEmpty];
   document.title = `${base().title ?? state.saved.folder} – fairpick`;
   redraw("bar", bar);
-  if (isEmpty) return redraw("welcome", () => welcomePanel(() => ((hasStarted = true), draw())));
+  if (isEmpty) {
+    redraw("welcome", welcomePanel);
+    return isLeaving && byId("first-files")?.focus();
+  }
   if (!Object.hasOwn(STEPS, state.tab)) remember({ tab: ["minimize", "maximize", "objective", "k", "require"].some((key) => key in base()) ? "question" : "data" });
   byId("panel").setAttribute("aria-labelledby", `tab-${state.tab}`);
   const note = state.scenario !== null && state.tab !== "explore" && line(`Changes go to the scenario “${state.scenario}” alone.`, "note");
   redraw("tabs", tabs);
-  redraw("panel", () => (state.saved.fault ? line("Mend the study file in an editor. This page follows it.") : [note, STEPS[state.tab].panel()]));
+  redraw("panel", () => (state.saved.fault ? line("Mend the study file in an editor. This page follows it.") : [note, panel()]));
   drawForcing();
+  if (isLeaving) byId(`tab-${state.tab}`)?.focus();
 }
 
-Object.assign(listeners, { draw, change: () => solve() });
+Object.assign(listeners, { draw, showKey, change: () => solve() });
 
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {

@@ -8,7 +8,7 @@ const frames = () => [...byId("maps").children];
 export function showMap(answer) {
   const address = answer && `maps/${answer}`;
   frames().filter((frame) => !answer || frame.classList.contains("loading")).forEach((frame) => frame.remove());
-  if (answer && frames()[0]?.getAttribute("src") !== address) byId("maps").append(element("iframe", { src: address, class: "loading", title: "The map, and a search" }));
+  if (answer && frames()[0]?.getAttribute("src") !== address) byId("maps").append(element("iframe", { src: address, class: "loading", title: "The plan in detail, with a search" }));
   if (!answer) map.chosen = null;
 }
 

@@ -2,7 +2,7 @@
 
 import { compareScenarios, drawCurve } from "./answer.js";
 import { button, element, group, line, row } from "./dom.js";
-import { draftField, draftList, drafts, textField, tickField } from "./fields.js";
+import { draftField, draftList, drafts, entry, isComplete, refuse, textField, tickField } from "./fields.js";
 import { change, listeners, merged, own, remember, scenarios, state, valueOf } from "./study.js";
 
 export function showScenario(name) {
@@ -13,8 +13,7 @@ export function showScenario(name) {
 
 function isFree(name, id) {
   const text = !name ? "Give it a name first." : name === "base" || Object.hasOwn(scenarios(), name) ? "That name is taken. Choose another." : null;
-  if (text) state.refusal = { id, text };
-  listeners.draw();
+  if (text) refuse(id, text);
   return !text;
 }
 
@@ -57,13 +56,19 @@ function curveForm() {
   const choice = draftList("curve-over", "Against", [...Object.keys(merged("parameters")), ["k", "The number picked"]]);
   const over = drafts["curve-over"];
   const id = (name) => `curve-${name}-${over}-${presentOf(over)}`;
-  const draw = () => drawCurve({ over, values: ["from", "to", "step"].map((name) => drafts[id(name)].trim()).join(":"), nested: Boolean(drafts.nested) });
+  function draw() {
+    if (!isComplete("draw-curve")) return;
+    state.refusal = null;
+    listeners.draw();
+    drawCurve({ over, values: ["from", "to", "step"].map((name) => entry(id(name))).join(":"), nested: Boolean(drafts.nested) });
+  }
   const field = ([name, label]) => draftField(id(name), label, usualRange(over)[name], { inputmode: "decimal", onenter: draw });
   return [
     choice,
+    line("For a curve against a number in a rule, make it a parameter in the step Question.", "hint"),
     row(Object.entries({ from: "From", to: "To", step: "In steps of" }).map(field)),
     tickField("nested", "As phases: each plan contains the one before", drafts.nested, (isOn) => (drafts.nested = isOn)),
-    element("p", {}, button("draw-curve", "Draw the curve", draw, { class: "primary" })),
+    button("draw-curve", "Draw the curve", draw, { class: "primary" }),
   ];
 }
 
@@ -74,7 +79,7 @@ export function explorePanel() {
       "Scenarios",
       line("A scenario is the study with some changes, kept under a name. While one is on show, your changes go to it alone.", "hint"),
       names.map(scenarioRow),
-      row(draftField("scenario-name", state.scenario === null ? "New scenario" : "New scenario, copied from the one on show", "", { wide: true, placeholder: "Its name", onenter: addScenario }), button("add-scenario", "Add", addScenario, { class: "level" })),
+      row(draftField("scenario-name", "New scenario", "", { wide: true, hint: state.scenario !== null && "It starts as a copy of the one on show.", placeholder: "Its name", onenter: addScenario }), button("add-scenario", "Add", addScenario, { class: "level" })),
       names.length > 0 && element("p", {}, button("compare", "Compare them with the study", compareScenarios, { class: "primary" })),
     ),
     group("A curve of the goal", curveForm()),

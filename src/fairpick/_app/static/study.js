@@ -10,12 +10,16 @@ export const state = {
   scenario: remembered.get("scenario"), // the one on show, which changes go to
   tab: remembered.get("tab"),
   tables: {}, // a first look at each file, by its name
-  refusal: null, // { id, text } of a field whose change was not saved
+  sites: null, // what the server last said of the candidates, if it could read them
+  objective: null, // the name of the one that the last plan answered
+  asked: new Set(), // the keys that have a field though they have no value
+  refusal: null, // a message, with the `id` of the field whose change was not saved
   error: null, // why the study has no answer
+  hasStarted: false, // whether the steps are on show, though the study is empty
   alert: "",
   saving: 0,
 };
-export const listeners = { draw: () => {}, change: () => {} };
+export const listeners = { draw: () => {}, change: () => {}, showKey: () => {} };
 
 export function remember(changes) {
   Object.assign(state, changes);
@@ -69,7 +73,7 @@ export function send(name, given = () => ({}), id = null) {
     state.saving -= 1;
     if (name !== "state" || error) {
       const isBeside = error && id && http === 422;
-      Object.assign(state, { refusal: isBeside ? { id, text: error.text } : null, alert: error && !isBeside ? error.text : "" });
+      Object.assign(state, { refusal: isBeside ? { id, ...error } : null, alert: error && !isBeside ? error.text : "" });
     }
     const saved = http === 409 ? await call("state") : outcome;
     if (saved.error) listeners.draw();
@@ -81,22 +85,35 @@ export function send(name, given = () => ({}), id = null) {
 
 export const change = (changes, id) => send("change", () => ({ changes: changes() }), id);
 
-const asked = new Set();
+const asked = new Map();
+const layout = () => JSON.stringify(["encoding", "decimal", "missing", "lat", "lon", "crs"].map(valueOf));
 
-// The first look at a file, or undefined until the server has given it.
+// The first look at a file, or undefined until the server has given it. It follows the keys that say how files are read.
 export function tableOf(name) {
-  if (typeof name === "string" && !asked.has(name)) look(name).then(listeners.draw);
+  if (typeof name === "string" && asked.get(name) !== layout()) look(name).then(listeners.draw);
   return state.tables[name];
 }
 
 export async function look(name) {
-  asked.add(name);
-  return (state.tables[name] = await call("table", { name }));
+  const asOf = layout();
+  asked.set(name, asOf);
+  const table = await call("table", { name, scenario: state.scenario });
+  if (asked.get(name) === asOf) state.tables[name] = table;
+  return table;
 }
+
+export const dataFiles = () => state.saved.files.filter((name) => !/\.(shx|dbf|prj|cpg)$/i.test(name));
 
 // The names of a file's columns, by the study's key for that file.
 export const columnsOf = (key, isWanted = () => true) => (tableOf(valueOf(key))?.columns ?? []).filter(isWanted).map(({ name }) => name);
-export const isPlace = (name) => /^(lat|latitude|lon|lng|long|longitude|x|y)$/i.test(name);
-export const isFigure = ({ name, is_number }) => is_number && !isPlace(name) && !/^id$/i.test(name);
+// Those that a goal or a rule can have of the candidates, from whichever file.
+export const siteColumns = (isWanted) => (state.sites ? state.sites.columns.filter(isWanted).map(({ name }) => name) : columnsOf("candidates", isWanted));
+export const isPlace = (name) => /^(lat|latitude|lon|lng|long|longitude|x|y|eastings?|northings?)$/i.test(name) || ["lat", "lon"].some((key) => valueOf(key) === name);
+export const looksLikeId = (name) => /(^|[\W_])(f|g|geo|object)?(id|no|nr|code|key|ref)$/i.test(name) || /[a-z](Id|ID)$/.test(name);
+const isId = (name) => looksLikeId(name) || ["agent_col", "candidate_col", "agent_id", "candidate_id"].some((key) => (valueOf(key) ?? key.replace(/_.*/, "")) === name);
+export const isFigure = ({ name, is_number }) => is_number && !isPlace(name) && !isId(name);
+export const isGrouping = ({ name, is_unique }) => !is_unique && !isPlace(name);
+export const usesDistance = () => /\bdistance\b/i.test(JSON.stringify([base(), ...Object.values(scenarios())].map(({ amount, burdens, service, where }) => [amount, burdens, service, where])));
 // A column's name as an expression has it.
 export const quoted = (name) => (/^[a-z_]\w*$/i.test(name) && !/^(group|order|from|to|in|on|end|case|select|default)$/i.test(name) ? name : `"${name.replaceAll('"', '""')}"`);
+export const asOptions = (names) => names.map((name) => [quoted(name), name]);
