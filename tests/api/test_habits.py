@@ -177,8 +177,8 @@ def test_mypy_rejects_the_wrong_calls_alone(tmp_path):
 @pytest.mark.parametrize(
     "name, keywords", [("describe", {}), ("solve", {"k": 2}), ("tradeoff", {"k": [2]})]
 )
-def test_places_need_no_first_argument(name, keywords):
-    folder, function = fairpick.example("plants").parent, getattr(fairpick, name)
+def test_places_need_no_first_argument(name, keywords, tmp_path):
+    folder, function = fairpick.example("plants", tmp_path).parent, getattr(fairpick, name)
     keywords |= {
         "agents": folder / "homes.csv",
         "candidates": folder / "sites.csv",
