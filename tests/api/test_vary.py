@@ -168,3 +168,9 @@ def test_standard_input_cannot_be_read_again(study, cli, monkeypatch):
     ran = cli("tradeoff", "-", "-k", 2, "--amount", "hours * :w", "--vary", "w=1,2")
     assert ran.status == 2
     assert "--vary" in ran.err
+
+
+def test_progress_counts_the_points():
+    seen = []
+    fairpick.tradeoff({"a": ["x"], "b": ["x"], "c": ["y"]}, k=[1, 2, 3], progress=seen.append)
+    assert list(dict.fromkeys(each.point for each in seen)) == [(1, 3), (2, 3), (3, 3)]

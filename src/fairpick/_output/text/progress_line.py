@@ -67,6 +67,8 @@ def progress_text(progress: "Progress") -> str:
     )
     side = UPPER if bound > best else LOWER
     doing = "compiling" if progress.compiling else f"{progress.seconds:.1f} s"
+    if progress.point:
+        doing = "point {} of {}, {}".format(*progress.point, doing)
     shown = "silence" if best == -math.inf else figure(best)
     return f"{doing}: {name} {shown}" + f", bound {bound_figure(bound, side)}" * math.isfinite(
         bound

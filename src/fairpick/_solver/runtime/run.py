@@ -24,6 +24,8 @@ class Progress(NamedTuple):
         As in a `Result`, for the best plan so far. Until there is one, the max load is infinite.
     compiling
         Whether the run is waiting for code to be compiled.
+    point
+        On a curve: which of its solves this is, from 1, and of how many.
     """
 
     seconds: float
@@ -32,6 +34,7 @@ class Progress(NamedTuple):
     compiling: bool
     score: float | None = None
     score_bound: float | None = None
+    point: tuple[int, int] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ known, so selections are passed back as well.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from fairpick._base.errors import ImpossibleError, NotFoundError
@@ -84,8 +85,9 @@ def _solved(
                 break
             try:
                 start = best_start(question, [carried(*each, question) for each in earlier])
+                like = _at_point(run, (at + 1, len(questions)))
                 own, problem, refutation = series.solve(
-                    question, len(questions) * (1 + nests) - at, start
+                    question, len(questions) * (1 + nests) - at, start, like=like
                 )
                 if refutation:
                     raise refutation
@@ -100,6 +102,13 @@ def _solved(
     if len(failures) < len(questions):
         raise KeyboardInterrupt
     raise max(reversed(failures.values()), key=lambda each: isinstance(each, NotFoundError))
+
+
+def _at_point(run: Run, point: tuple[int, int]) -> Run:
+    """Return the run with a callback that says which point it is at."""
+    if (show := run.progress) is None:
+        return run
+    return replace(run, progress=lambda now: show(now._replace(point=point)))
 
 
 def _pass_selections_back(points: dict[float, _Point]) -> None:
