@@ -242,6 +242,18 @@ def test_errors_have_fields(folder):
     assert "sum(cost) >= 10" in caught.value.clashing
 
 
+@pytest.mark.parametrize(
+    "key, text",
+    [("amount", "-distance"), ("burdens", {"x": "-distance"}), ("population", "-people")],
+)
+def test_a_bad_number_is_blamed_on_the_key_that_gave_it(key, text, tmp_path):
+    path = fairpick.example("plants", tmp_path)
+    Study.load(path).replace(**{key: text}).save(path)
+    with pytest.raises(InputError) as caught:
+        fairpick.read(path)
+    assert (caught.value.option, caught.value.file) == (key, str(path))
+
+
 def test_the_library_logs_and_prints_nothing(folder, caplog, capsys):
     with caplog.at_level(logging.INFO, "fairpick"):
         fairpick.solve(folder / "study.toml")

@@ -117,7 +117,9 @@ class Request:
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         self._cleanup.close()
         if isinstance(error, InputError) and (file := self.study.loaded_from) and not error.file:
-            is_key = error.option == "source" or error.option in self.study.given()
+            is_key = error.option in self.study.given() or (
+                error.option == "source" and self.study.source is not None
+            )
             if is_key and error.option not in self.keywords:
                 raise in_study(error, file) from None
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from fairpick._base.errors import InputError, listing, quote
+from fairpick._base.errors import InputError, blaming, listing, quote
 from fairpick._base.messages import flag
 from fairpick._input import joins
 from fairpick._input.burdens import Declared, declared_burdens
@@ -49,6 +49,7 @@ from fairpick._study.data import DataOptions
 
 def instance_of(raw: Raw, options: DataOptions) -> Instance:
     main, *others = declared_burdens(options)
+    main_key = "amount" if options.amount else "burdens" if main.amount else "source"
     options = replace(options, amount=main.amount, base=None if main.burden.decibels else main.base)
     join_and_filter_rows(raw, options)
     # A row that --only-agents or --missing drops still says what its candidate is.
@@ -59,8 +60,10 @@ def instance_of(raw: Raw, options: DataOptions) -> Instance:
     raw.keep_candidates_of(all_rows)
     early = columns_of(raw, ON_AGENTS, options) | columns_of(all_rows, ["weight"], options)
     groups = None if options.agent_group is None else agent_groups(raw, options.agent_group)
-    more = tuple(_other_burden(raw, options, each, existing) for each in others)
-    amounts, burden_rows = amounts_of(raw, options, main, not others)
+    with blaming("burdens"):
+        more = tuple(_other_burden(raw, options, each, existing) for each in others)
+    with blaming(main_key):
+        amounts, burden_rows = amounts_of(raw, options, main, not others)
     if main.burden.decibels and main.base:
         early["base"] = levels_of_agents(raw, main.base, "--base")
     edge = amount_at_edge(raw, options, main, early.get("weight")) if options.within else 0
@@ -151,7 +154,11 @@ def choose_candidates(raw: Raw, options: DataOptions, row_counts: Ints) -> tuple
 def columns_of(raw: Raw, names: Iterable[str], options: DataOptions) -> dict[str, Any]:
     """Evaluate those of these options that are given, or have a default. An empty text turns one off."""
     given = raw.defaults | options.given()
-    return {name: column_of(raw, name, given[name]) for name in names if given.get(name)}
+    columns = {}
+    for name in filter(given.get, names):
+        with blaming(name if name in options.given() else "source"):
+            columns[name] = column_of(raw, name, given[name])
+    return columns
 
 
 def label_by_name(raw: Raw, options: DataOptions) -> None:
