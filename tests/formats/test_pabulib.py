@@ -124,3 +124,11 @@ def test_a_project_that_a_vote_leaves_out_has_the_default_score(write):
 def test_a_default_score_must_be_a_number(write):
     with pytest.raises(fairpick.InputError, match=r"line 8.*expected a number"):
         fairpick.read(write(TOWN.replace("cumulative", "scoring\ndefault_score;low"), "town.pb"))
+
+
+@pytest.mark.parametrize("command", ["check", "explain"])
+def test_the_budget_is_noted_only_until_a_result_states_it(command, cli, write):
+    town = write(TOWN, "town.pb")
+    for rules in ([], ["--require", "sum(cost) <= 100"]):
+        cli("solve", town, "-k", 1, *rules, "-o", "plan.json")
+        assert ("sum(cost) <= 100'" in cli(command, town, "plan.json").err) == (not rules)

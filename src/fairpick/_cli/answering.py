@@ -59,7 +59,7 @@ def answer(
                 "--loads cannot be used on a cluster. The result has the distribution of the loads."
             )
         instance = request.instance
-        terminal.say_what_was_read(instance, request.study)
+        terminal.say_what_was_read(instance, request.study, request.saved)
         for path in studies:  # first, so that a question with no answer is kept too
             request.study.replace(**{"objective": command} if command == "capacity" else {}).save(
                 path

@@ -16,6 +16,7 @@ from fairpick._output.text.terminal_text import printable
 
 if TYPE_CHECKING:
     from fairpick import Instance, Progress, Study
+    from fairpick._input.readers.saved import Saved
 
 
 def tell(message: str) -> None:
@@ -45,7 +46,8 @@ def sides(instance: "Instance") -> str:
     )
 
 
-def say_what_was_read(instance: "Instance", study: "Study") -> None:
+def say_what_was_read(instance: "Instance", study: "Study", saved: "Saved | None" = None) -> None:
+    """`saved` is the result that is checked or explained, whose rules are then the question's."""
     origin = instance.origin
     if origin.rows is None:
         tell(f"Read {origin.name}: {sides(instance)}, with {count(instance.num_pairs, 'pair')}.")
@@ -62,7 +64,8 @@ def say_what_was_read(instance: "Instance", study: "Study") -> None:
         tell(
             f"{what}, {burdens:,} of them {'a benefit' if are_benefits else 'a burden'}; {sides(instance)}."
         )
-    notes(unanswered(instance.notes, study.require))
+    saved_rules = [] if saved is None else saved["options"].get("require") or []
+    notes(unanswered(instance.notes, [*study.require, *saved_rules]))
 
 
 @contextlib.contextmanager
