@@ -92,7 +92,7 @@ PACE = (
     35,
     2,
 )  # penalties raised in 100 steps, and the least steps that a dropped candidate stays out
-GROWTH_PACES = (100, 1), (35, 2), (100, 1), (35, 1), (200, 1)  # by turns, where a total is to grow
+GROWTH_PACES = (100, 1), (35, 2), (100, 1), (35, 1), (400, 1)  # by turns, where a total is to grow
 GENTLE_PACE = 3, 1  # with which each turn begins
 GENTLE_WORK = 25  # for this many times the work of starting it
 GROWTH_FADE = 0.8  # of how much more is asked for, in each slice; every gain is added to that

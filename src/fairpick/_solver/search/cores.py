@@ -12,7 +12,7 @@ import numpy as np
 from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.problem import Feature, Problem
-from fairpick._model.tolerances import ROUNDING, is_closed
+from fairpick._model.tolerances import ROUNDING
 from fairpick._solver.runtime.incumbent import Solution
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Task
@@ -50,7 +50,7 @@ def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> T
             extra = parameters.CORE_EXTRAS[(turn + stream) % len(parameters.CORE_EXTRAS)]
             part, is_open = problem, np.ones(problem.size, np.bool_)
             most = work / 4 if extra is None and reduced is not None else work
-            if is_wide := not is_closed(found.score, found.score_bound, parameters.CORE_GAP):
+            if is_wide := _has_a_wide_gap(run):
                 most = work * (1 if reduced is None else parameters.WHOLE_PATIENCE)
             elif reduced is not None and extra is not None:
                 part, is_open = _core(
@@ -69,6 +69,18 @@ def search_on_cores(problem: Problem, target: float, run: Run, stream: int) -> T
         latest = yield from _for_a_while(steps, most)
         if latest is not None:
             best = _best_of(problem, target, value, [problem.restrict(latest), best])
+
+
+def _has_a_wide_gap(run: Run) -> bool:
+    """Whether the relaxation says too little to choose a core by.
+
+    The gap is set against the score's distance from the nearer end of its range. So it is the same
+    for a cover as for the packing of what that leaves out.
+    """
+    found, value = run.incumbent.findings, run.question.coefficients
+    ends = value[value < 0].sum(), value[value > 0].sum()
+    distance = min(abs(found.score - end) for end in ends)
+    return not found.score_bound - found.score <= parameters.CORE_GAP * distance
 
 
 def _for_a_while(steps: Task, work: float) -> Generator[float | Solution, None, Mask | None]:
