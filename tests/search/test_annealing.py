@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fairpick._model.objectives.convex import LOG, POWER, STEPS
-from fairpick._solver.search import annealing, annealing_kernel, dense_tables
+from fairpick._solver.search import annealing, annealing_kernel, kernel_tables
 from fairpick._solver.search.state import COUNT, LEAST, MOST, VIOLATED, new_state
 from tests.bank import problem_of, random_matrix
 
@@ -41,7 +41,7 @@ def test_scores_and_energy_equal_a_recomputation(kind, shape, spread):
     first, second, power = lines[shape]
     people = rng.integers(3, size=AGENTS) * 1.0
     aim = annealing.Aim(top * ones, 10 * rng.random(SIZE), shape, power, people, first, second)
-    table = dense_tables.sparse_table(problem)
+    table = kernel_tables.sparse_table(problem)
     state, walk = new_state(table, rng), annealing_kernel.new_walk(table)
     energy = annealing._energy(problem, aim, table)
     state.selected[:SIZE], state.penalty[:] = start, energy.least_penalty

@@ -23,7 +23,7 @@ class CutPool:
         self.agent: Ints = np.zeros(0, np.int64)  # -1 for a clique
         self.prices = np.zeros(0)
         self.work = 0.0  # of the last separation
-        self._burdens, self._constraints = load_matrix, constraints
+        self._load_matrix, self._constraints = load_matrix, constraints
         self._conflicts: Matrix | None = None
 
     @property
@@ -40,11 +40,11 @@ class CutPool:
                 rows_of(self._conflict_graph()), rows_of(self.counts), self.agent < 0, x
             )
             self.counts.eliminate_zeros()
-        self.limit = knapsack_cuts.limits(self._burdens.units, room, self.counts, self.agent)
+        self.limit = knapsack_cuts.limits(self._load_matrix.units, room, self.counts, self.agent)
 
     def separate(self, x: Floats, only_cliques: bool = False) -> int:
         """Drop idle cuts, add some that x violates, and return how many were added."""
-        units, room = self._burdens.units, self._room
+        units, room = self._load_matrix.units, self._room
         if only_cliques:
             units, room = units[:0], room[:0]
         counts, agents, limits, work = knapsack_cuts.violated(units, room, self._allowed, x)
@@ -65,7 +65,7 @@ class CutPool:
 
     def _conflict_graph(self) -> Matrix:
         if self._conflicts is None:
-            load_matrix, constraints = self._burdens, self._constraints
+            load_matrix, constraints = self._load_matrix, self._constraints
             stated = constraints.conflicts if constraints.is_clique.any() else None
             if stated is not None and load_matrix.num_pairs > parameters.CONFLICT_PAIRS:
                 self._conflicts = stated

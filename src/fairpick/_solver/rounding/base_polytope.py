@@ -108,7 +108,7 @@ class _Master:
     """
 
     def __init__(self, load_matrix: LoadMatrix, unit: float) -> None:
-        self._burdens, self._unit = load_matrix, unit
+        self._load_matrix, self._unit = load_matrix, unit
         self._bases: dict[bytes, Ints] = {}
         self._highs, agents = highspy.Highs(), load_matrix.num_agents
         self._highs.setOptionValue("output_flag", False)
@@ -122,7 +122,7 @@ class _Master:
         if base.tobytes() in self._bases:
             return False
         self._bases[base.tobytes()] = base
-        loads = self._burdens.loads(mask_of(base, self._burdens.num_candidates))
+        loads = self._load_matrix.loads(mask_of(base, self._load_matrix.num_candidates))
         self._add_column(0, np.r_[loads / self._unit, 1])
         return True
 

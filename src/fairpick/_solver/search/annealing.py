@@ -12,7 +12,7 @@ from fairpick._model.problem import Feature, Problem
 from fairpick._solver.runtime.incumbent import Solution
 from fairpick._solver.runtime.run import Run
 from fairpick._solver.runtime.workers import Task
-from fairpick._solver.search import annealing_kernel, crossover, dense_tables
+from fairpick._solver.search import annealing_kernel, crossover, kernel_tables
 from fairpick._solver.search.annealing_kernel import BEST, HARM, PRICE
 from fairpick._solver.search.state import LEAST, MOST, STEP, SparseTable, new_state
 
@@ -34,7 +34,7 @@ class Annealer:
     """Rounds of annealing towards one aim, on a problem that leaves something to choose."""
 
     def __init__(self, problem: Problem, aim: Aim, generator: np.random.Generator) -> None:
-        table = self._table = dense_tables.shared(problem, dense_tables.sparse_table)
+        table = self._table = kernel_tables.shared(problem, kernel_tables.sparse_table)
         self._problem, self._energy = problem, _energy(problem, aim, table)
         self._state, self._walk = new_state(table, generator), annealing_kernel.new_walk(table)
         self._state.counters[LEAST], self._state.counters[MOST] = (
@@ -69,7 +69,7 @@ class Annealer:
         )
         annealing_kernel.restart(self._table, state, self._energy, walk)
         yield 6.0 * problem.num_entries + 1e5, False
-        slowness, stall = dense_tables.slowness(problem), 2 * int(start.sum()) + 50
+        slowness, stall = kernel_tables.slowness(problem), 2 * int(start.sum()) + 50
         spent, gained_at, crosses_at = 0.0, state.counters[STEP], 0.0
         while spent < length if length else state.counters[STEP] - gained_at < stall:
             cooled = (parameters.COLD / parameters.HOT) ** (spent / length) if length else 0.0

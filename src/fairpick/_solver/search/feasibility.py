@@ -7,7 +7,7 @@ import numpy as np
 from fairpick._base import parameters
 from fairpick._model.arrays import Floats, Mask
 from fairpick._model.problem import Feature, Problem
-from fairpick._solver.search import crossover, dense, dense_tables, state, weighting
+from fairpick._solver.search import crossover, dense, kernel_tables, state, weighting
 from fairpick._solver.search.totals import split_total
 
 
@@ -22,10 +22,10 @@ class FeasibilitySearch:
         self, problem: Problem, generator: np.random.Generator, sizes: Floats | None = None
     ) -> None:
         """With `sizes`, for a problem with no covering rows, the count is free and `ask_for` sets their total."""
-        load_matrix = self._burdens = problem.load_matrix
+        load_matrix = self._load_matrix = problem.load_matrix
         self._room, self._slowness = (
             np.zeros(load_matrix.num_agents),
-            dense_tables.slowness(problem),
+            kernel_tables.slowness(problem),
         )
         self._domain = problem.domain
         self._keeps_count = sizes is None and Feature.COVERING_ROWS not in problem.features
@@ -39,10 +39,10 @@ class FeasibilitySearch:
         self.table: Any
         self.state: Any
         if self._is_dense:
-            self.table = dense_tables.shared(problem, dense.new_table)
+            self.table = kernel_tables.shared(problem, dense.new_table)
             self.state, self._slot = dense.new_state(self.table, generator), np.arange(problem.size)
         else:
-            self.table = dense_tables.shared(problem, dense_tables.sparse_table)
+            self.table = kernel_tables.shared(problem, kernel_tables.sparse_table)
             self.state, self._slot = state.new_state(self.table, generator), self.table.layout.slot
         self._total = weighting.Total(np.zeros(len(self.state.selected)), np.zeros(1))
         if self._sizes.any():
@@ -64,15 +64,15 @@ class FeasibilitySearch:
 
     @property
     def max_load(self) -> float:
-        if self._burdens.step is None:
-            return self._burdens.max_load(self.selected)
+        if self._load_matrix.step is None:
+            return self._load_matrix.max_load(self.selected)
         borne = self._room - self.state.slack[: len(self._room)]
-        return float(self._burdens.loads_of(borne).max(initial=0))
+        return float(self._load_matrix.loads_of(borne).max(initial=0))
 
     def start_from(self, selection: Mask) -> None:
         """Replace the selection, by any member of the domain."""
         self.state.selected[self._slot], self._room = selection, 0 * self._room
-        self.state.slack[: len(self._room)] = -(self._burdens.units @ selection.astype(float))
+        self.state.slack[: len(self._room)] = -(self._load_matrix.units @ selection.astype(float))
         count = int(selection.sum())
         least, most = (
             (count, count) if self._keeps_count else (self._domain.least, self._domain.most)
@@ -84,7 +84,7 @@ class FeasibilitySearch:
     def aim(self, room: Floats) -> None:
         """Go on from the present selection, towards a new room in units, none of it negative."""
         selected = self.selected
-        if self._burdens.step is None:  # off a grid, slacks drift
+        if self._load_matrix.step is None:  # off a grid, slacks drift
             self.start_from(selected)
         self.state.slack[: len(room)] += room - self._room
         self.state.slack[len(room) :] = self._constraints.slack(selected)
