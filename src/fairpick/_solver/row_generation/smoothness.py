@@ -22,7 +22,8 @@ def is_smooth(load_matrix: LoadMatrix) -> bool:
     )
     sums = rows.sum(axis=1)
     used = rows[:, np.unique(rows.indices)].toarray()
-    covariance = used @ used.T - np.outer(sums, sums) / size
+    # `@` would wake the threads of BLAS, which then spin for longer than a small solve takes.
+    covariance = np.einsum("ik,jk->ij", used, used) - np.outer(sums, sums) / size
     spread = np.sqrt(np.maximum(covariance.diagonal(), 0))
     np.fill_diagonal(covariance, 0)
     has_twin = covariance > parameters.SMOOTH_CORRELATION * np.outer(spread, spread)
