@@ -149,3 +149,13 @@ def test_describe_has_each_burden():
 def test_an_instance_is_not_saved_without_its_burdens(tmp_path):
     with pytest.raises(fairpick.InputError, match="flicker"):
         save_instance(fairpick.read(WIND), tmp_path / "pairs.csv")
+
+
+def test_an_agent_in_silence_is_not_near_its_limit():
+    pairs = pl.DataFrame({"agent": ["near", "far"], "candidate": ["a", "b"]})
+    asked = {"amount": "1", "burdens": {"noise": "40"}, "decibels": "noise", "include": ["a"]}
+    for limit, tight in ((90, []), (40.01, ["near"])):
+        (rule,) = fairpick.solve(pairs, 1, require=f"noise <= {limit}", **asked).explanation[
+            "rules"
+        ]
+        assert rule["tight_for"] == tight

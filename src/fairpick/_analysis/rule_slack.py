@@ -149,12 +149,9 @@ def _is_tight(rule: Rule, selection: Mask, measures: Floats) -> Mask:
     figures = rule.figures(selection)
     room = np.minimum(rule.high - figures, figures - rule.low)
     is_full = room < reduce_rows(np.minimum, abs(rule.terms))
-    held = (
-        10 ** (np.array([measures, *rule.ends()]) / 10)
-        if rule.is_level or rule.is_difference
-        else [measures, *rule.ends()]
-    )
-    is_near = np.any([np.isclose(held[0], end, _NEAR, 0) for end in held[1:]], axis=0)
+    shown = np.array([measures, *rule.ends()])
+    held = 10 ** (shown / 10) if rule.is_level or rule.is_difference else shown
+    is_near = (np.isclose(held[0], held[1:], _NEAR, 0) & np.isfinite(shown[1:])).any(axis=0)
     return np.asarray((is_full | is_near) & ~np.isnan(measures))
 
 
