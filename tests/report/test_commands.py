@@ -112,3 +112,11 @@ def test_data_in_memory_gets_advice_that_works(run):
     Path("mine.json").write_text('["b"]')
     assert 'fairpick.compare(result, "mine.json")' in html.unescape(Path("page.html").read_text())
     assert fairpick.compare(result, "mine.json").plans[1]["result"].max_load == 1
+
+
+def test_a_curves_command_keeps_its_impossible_points(run):
+    study = fairpick.Study(source="pairs.csv", require="sum(mw) >= :need")
+    curve = fairpick.tradeoff(study, vary={"need": [10, 40, 900]})
+    curve.save("page.html")
+    assert steady(run(*commands_in(), "--json").json["missing"]) == curve.to_dict()["missing"] != []
+    assert "is possible at 1 point" in curve.summary() and "was found" not in curve.summary()

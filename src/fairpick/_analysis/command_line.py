@@ -14,7 +14,7 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._rules.saved_question import saved_options
 from fairpick._study.call import Call
 from fairpick._study.parameters import names_in
-from fairpick._study.saved_form import WORDING, saved_given
+from fairpick._study.saved_form import WORDING, saved_given, x_of
 from fairpick._study.study import OPTIONS, parameters_used
 
 HIDDEN = "HIDDEN"  # a bare word, so that a command with it fails, and does not ask something else
@@ -82,7 +82,8 @@ def check_command(result: Answer, plan: str) -> Command:
 
 
 def curve_command(curve: Curve) -> Command:
-    first, xs = curve.points[0], list(curve.xs)
+    first = curve.points[0]
+    xs = sorted([*curve.xs, *(x_of(each, curve.over) for each in curve.missing)])
     call, study = first.instance.origin.call, first.study
     if not _has_files(first):
         return _in_python("tradeoff")

@@ -168,11 +168,18 @@ def curve_verdict(curve: Curve) -> str:
     )
     each = {"k": "number of picks", "max_load": "cap"}.get(curve.over, f"value of {curve.over}")
     lead = "Optimal" if any(map(_is_on_trust, curve.points)) else "Proved optimal"
-    lacking = f". No plan was found for {count(len(curve.missing), 'point')}" * bool(curve.missing)
+    which = " with a plan" * bool(curve.missing)
     return (
-        f"{lead}: {proved:,} of {total}{lacking}. Each {each} has a bound in the table: no selection "
+        f"{lead}: {proved:,} of {total}.{_lacking(curve)} Each {each}{which} has a bound in the table: no selection "
         f"of {size}{conditions(first, cap)} has {better} that bound{aside(first)}."
     )
+
+
+def _lacking(curve: Curve) -> str:
+    """The sentences on the points that have no plan, each after a space."""
+    impossible = sum(each["status"] == "impossible" for each in curve.missing)
+    counts = {"is possible at": impossible, "was found for": len(curve.missing) - impossible}
+    return "".join(f" No plan {what} {count(n, 'point')}." for what, n in counts.items() if n)
 
 
 def _is_on_trust(point: Answer) -> bool:
