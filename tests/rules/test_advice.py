@@ -146,3 +146,14 @@ def test_values_that_look_like_lists_are_noted():
 def test_a_guessed_flag_for_a_budget_points_to_the_rule(cli, tmp_path):
     ran = cli("solve", *files(tmp_path), "--budget", 5)
     assert ran.status == 2 and "--require 'sum(cost) <=" in ran.err
+
+
+@pytest.mark.parametrize(
+    "key, forced, rule",
+    [("include", ["light", "heavy"], "load <= 3"), ("exclude", ["light", "heavy"], "load >= 6")],
+)
+def test_a_clash_names_the_forced_candidates_that_take_part(key, forced, rule):
+    amounts = {"light": {"ann": 1}, "heavy": {"ann": 5}, "other": {"ann": 2}}
+    with pytest.raises(fairpick.ImpossibleError) as caught:
+        fairpick.solve(amounts, require=[rule, "count(*) >= 1"], **{key: forced})
+    assert '"heavy"' in str(caught.value) and '"light"' not in str(caught.value)

@@ -7,7 +7,7 @@ possible, so the set that is named always clashes, though it may not be the smal
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from fairpick._solver.runtime.run import Run
 Item = TypeVar("Item")
 
 _NAMED_ROWS = 12
+_FORCING = {"--include": "include", "--exclude": "exclude"}  # with their fields of a `Question`
 
 
 class _Requirement(NamedTuple):
@@ -50,7 +51,7 @@ def clash_of(asked: Question, run: Run, more: str = "") -> ImpossibleError:
         return narrowed
 
     clashing = _irreducible([], stated, lambda kept: judge.is_impossible(keeping(kept)))
-    texts = [each.text + _rows_named(keeping(clashing), each.rule, judge) for each in clashing]
+    texts = [each.text + _cases_named(keeping(clashing), each, judge) for each in clashing]
     rules = [each.rule for each in clashing if each.rule is not None]
     shown = texts[:_NAMED_ROWS] + [f"{len(texts) - _NAMED_ROWS:,} more"] * (
         len(texts) > _NAMED_ROWS
@@ -58,6 +59,8 @@ def clash_of(asked: Question, run: Run, more: str = "") -> ImpossibleError:
     clash = f"No selection meets {'all of these together: ' * (len(texts) > 1)}{'; '.join(shown)}."
     ways = remedies(question, rules, run)
     advice = _advice(ways) or f"Relax or drop {'one of them' if len(texts) > 1 else 'it'}."
+    if ways and (question.include.size or question.exclude.size):
+        advice = f"With the same candidates forced in or out, {advice[0].lower()}{advice[1:]}"
     return ImpossibleError(
         " ".join(filter(None, [clash, more, *(rule.advice for rule in rules), advice])),
         clashing=[each.text for each in clashing],
@@ -118,9 +121,27 @@ def _irreducible(
     return _irreducible(fixed + second, first, is_impossible) + second
 
 
-def _rows_named(question: Question, rule: Rule | None, judge: Judge) -> str:
+def _cases_named(question: Question, requirement: _Requirement, judge: Judge) -> str:
+    """Return words on which agents or candidates of a requirement take part in the clash, if any."""
+    if requirement.rule is not None:
+        return _rows_named(question, requirement.rule, judge)
+    if (key := _FORCING.get(requirement.text)) is None:
+        return ""
+
+    def is_impossible(kept: list[int]) -> bool:
+        fewer: dict[str, Any] = {key: np.sort(kept)}
+        return judge.has_tries and judge.is_impossible(replace(question, **fewer))
+
+    places, instance = (
+        _irreducible([], getattr(question, key).tolist(), is_impossible),
+        question.instance,
+    )
+    return f", for {instance.site_names.listing((instance.candidates[at] for at in places), _NAMED_ROWS)}"
+
+
+def _rows_named(question: Question, rule: Rule, judge: Judge) -> str:
     """Return words on which of a rule's rows take part in the clash, if they have labels and are few."""
-    if rule is None or rule.labels is None or rule.limit is not None:
+    if rule.labels is None or rule.limit is not None:
         return ""
     place, labels = question.rules.index(rule), rule.labels
     constraints = compile_problem(question).constraints
