@@ -16,6 +16,7 @@ from fairpick._base import literals
 from fairpick._base.messages import Message, with_flags
 from fairpick._model import objectives
 from fairpick._model.pairs import REPEATS
+from fairpick._output.text.progress_line import progress_text
 from fairpick._solver.stages.methods import METHODS
 from tests.conftest import ROOT
 from tests.schema import SCHEMA
@@ -95,6 +96,10 @@ def test_progress_shows_in_a_notebook(name, monkeypatch):
         assert ("\r1.0 s: max load 3, bound 2." in cell.getvalue()) == progress
     with pytest.raises(fairpick.InputError, match="progress takes"):
         getattr(fairpick, name)(BURDENS, second, progress="yes")
+
+
+def test_progress_has_no_figure_before_there_is_a_plan():
+    assert "inf" not in progress_text(fairpick.Progress(1, float("inf"), 2, False))
 
 
 def test_a_curve_has_a_frame_and_views_have_labels():

@@ -69,6 +69,8 @@ def progress_text(progress: "Progress") -> str:
     doing = "compiling" if progress.compiling else f"{progress.seconds:.1f} s"
     if progress.point:
         doing = "point {} of {}, {}".format(*progress.point, doing)
+    if progress.max_load == math.inf:
+        return f"{doing}: no plan yet"
     shown = "silence" if best == -math.inf else figure(best)
     return f"{doing}: {name} {shown}" + f", bound {bound_figure(bound, side)}" * math.isfinite(
         bound
