@@ -144,3 +144,4 @@ def test_stop_keeps_the_best_so_far(page, server):
     press(page, "#tab-explore")
     press(page, "#draw-curve")
     expect(page.locator("#progress")).to_contain_text("The curve has taken")
+    expect(page.locator("#details .downloads")).to_be_hidden()
