@@ -287,3 +287,21 @@ def test_a_column_name_labels_the_candidates(options, labels, write):
     instance = fairpick.read(write(PAIRS), candidates=sites, **options)
     picks = fairpick.solve(instance, 1, include="kiln").picks_frame().to_dict(as_series=False)
     assert picks.get("label") == labels
+
+
+@pytest.mark.parametrize(
+    "asked, picks",
+    [
+        ({}, ["small"]),
+        ({"min_load": 0.1}, ["small"]),
+        ({"require": "avg(load) >= 0.1"}, ["small"]),
+        ({"then": "maximize avg(load)"}, ["small"]),
+        ({"burdens": {"load": {"benefit": True}}}, ["large", "small"]),
+        ({"maximize": "avg(load)"}, ["large", "small"]),
+    ],
+)
+def test_no_rule_or_second_goal_lifts_the_tolerance_where_nobody_lives(asked, picks):
+    agents = pl.DataFrame({"agent": ["home", "school"], "people": [5, 0], "most": [2, 2]})
+    amounts = {"large": {"home": 2, "school": 30}, "small": {"home": 1, "school": 1}}
+    data = {"agents": agents, "population": "people", "tolerance": "most"}
+    assert fairpick.solve(amounts, **data, **{"maximize": "count(*)"} | asked).selected == picks

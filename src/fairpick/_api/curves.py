@@ -25,7 +25,7 @@ from fairpick._model.objectives.max_load import MinMax
 from fairpick._model.question import Question
 from fairpick._rules.asking import cap_of, check_some_picks, question_of, scope_of
 from fairpick._rules.compiled import rules_of
-from fairpick._rules.goals import benefits_of, objective_of
+from fairpick._rules.goals import are_needs, objective_of
 from fairpick._solver.final_answer import answer_of
 from fairpick._solver.presolve.compile import compile_problem
 from fairpick._solver.runtime.run import Run
@@ -112,8 +112,7 @@ def _over_an_option(request: Request, study: Study, progress: OnProgress) -> _As
     data = request.instance
     over, point = _axis(study, data)
     objective = _objective(data, point)
-    are_benefits = data.main_burden.name in benefits_of(data, point, objective)
-    rules = rules_of(scope_of(data, study), study, are_benefits)
+    rules = rules_of(scope_of(data, study), study, are_needs(data, point, objective))
 
     def question_at(x: float | None, asked: Study = point) -> Question:
         return question_of(data, asked.replace(**{over: x}), rules)

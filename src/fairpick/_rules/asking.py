@@ -24,7 +24,7 @@ from fairpick._model.objectives.goal import OfMeasure, objective_for
 from fairpick._model.protection import Protection
 from fairpick._model.question import Question, uninhabited
 from fairpick._rules.compiled import CompiledRules, cap_in, rules_of, statements_of
-from fairpick._rules.goals import benefits_of, objective_of, second_goal
+from fairpick._rules.goals import are_needs, benefits_of, objective_of, second_goal
 from fairpick._rules.scope import Scope
 from fairpick._study.study import Study
 
@@ -57,7 +57,7 @@ def question_of(
     include = places_of("include", study.include, instance)
     exclude = places_of("exclude", study.exclude, instance)
     quotas, benefits = _quotas(instance, study.quota), benefits_of(instance, study, objective)
-    rules = rules or rules_of(scope, study, main.name in benefits)
+    rules = rules or rules_of(scope, study, are_needs(instance, study, objective))
     protection = _protection(scope, study.protect, cap, objective)
     if (then := second_goal(scope, study, objective, cap is not None)) is None:
         study.refuse(["slack"], "there is no --then")

@@ -61,12 +61,12 @@ def rules_as_caps(study: Study, instance: Instance) -> list[tuple[str, float]]:
     return caps
 
 
-def rules_of(scope: Scope, study: Study, are_benefits: bool) -> CompiledRules:
+def rules_of(scope: Scope, study: Study, are_needs: bool) -> CompiledRules:
     """Return the rules, or raise `InputError`.
 
     Their order never changes, since certificates go by it: each of `require` that is not the cap, then
     `apart`, `conflicts` if it has any pair, the instance's service, `min_load`, `max_changes`, and the
-    tolerances of agents with population 0. With benefits, a tolerance is a need and no limit.
+    tolerances of agents with population 0, unless those `are_needs`.
     """
     instance, allowance = scope.instance, scope.allowance
     main, rules = instance.main_burden.name, list[Rule]()
@@ -97,7 +97,7 @@ def rules_of(scope: Scope, study: Study, are_benefits: bool) -> CompiledRules:
         start = np.fromiter(map(set(study.start).__contains__, map(str, instance.candidates)), bool)
         rules.append(_changes(study.max_changes, start, allowance))
     limited = scope.empty & ~scope.exempt & (instance.load_matrix.tolerance > 0)
-    if instance.side_data.has_tolerances and limited.any() and not are_benefits:
+    if instance.side_data.has_tolerances and limited.any() and not are_needs:
         rules.append(per_agent.tolerances(limited, scope))
     return CompiledRules(tuple(rules), tuple(notes))
 

@@ -82,6 +82,17 @@ def benefits_of(instance: Instance, study: Study, objective: Objective) -> froze
     )
 
 
+def are_needs(instance: Instance, study: Study, objective: Objective) -> bool:
+    """Whether tolerances are needs and no limits: the main burden is declared a benefit, or the goal raises it.
+
+    Rules and a second goal have no say, or to add one could lift a limit.
+    """
+    if not instance.side_data.has_tolerances:
+        return False
+    bare = study.replace(require=None, min_load=None, then=None, slack=None)
+    return instance.main_burden.name in benefits_of(instance, bare, objective)
+
+
 def _pushed_by_rules(instance: Instance, study: Study) -> Iterator[tuple[str, int]]:
     """Yield (burden, 1) for each that rules push up, and after those (burden, -1) for each that they hold down."""
     main, pushes = instance.main_burden.name, list[tuple[str, int]]()
