@@ -56,8 +56,9 @@ class Burden(NamedTuple):
 
 
 def levels_of(energies: Any) -> Any:
+    """An energy of 0 is silence, and so is a bound under that."""
     with np.errstate(divide="ignore"):
-        return 10 * np.log10(energies)
+        return 10 * np.log10(np.maximum(energies, 0))
 
 
 def energies_of(levels: Floats, where: Callable[[int], str]) -> Floats:
