@@ -303,3 +303,16 @@ def test_no_layer_reads_anothers_underscore_attributes():
     assert len(uses) > 100
     del homes["_replace"]  # a named tuple's own method
     assert {(name, layer) for name, layer in uses if layer not in homes.get(name, [layer])} == set()
+
+
+def test_a_scenario_removes_a_burden(tmp_path):
+    pairs = pl.DataFrame({"agent": ["a", "b"], "candidate": ["x", "y"], "z": [3, 4]})
+    burdens, clean = {"dust": "z", "smell": "2 * z"}, {"burdens": {"dust": None}}
+    study = Study(k=1, burdens=burdens, decibels="dust", scenarios={"clean": clean})
+    study.save(tmp_path / "study.toml")
+    for each in (study, Study.load(tmp_path / "study.toml")):
+        assert list(fairpick.solve(each.replace(source=pairs), scenario="clean").burdens) == [
+            "smell"
+        ]
+    with pytest.raises(InputError, match="dirt"):
+        study.replace(burdens={"dirt": None})

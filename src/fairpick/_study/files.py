@@ -142,7 +142,10 @@ def _table(keywords: Mapping[str, Any], paths: Collection[str], folder: Path) ->
 def _scenario(keywords: Mapping[str, Any], paths: Collection[str], folder: Path) -> dict[str, Any]:
     """TOML has no null, so `false` takes away a key of the study."""
     cleared = {key: False for key, value in keywords.items() if value is None}
-    return _table(keywords, paths, folder) | cleared
+    table: dict[str, Any] = _table(keywords, paths, folder) | cleared
+    for name in keywords.get("burdens") or ():
+        table["burdens"].setdefault(name, False)
+    return table
 
 
 def _plain(value: Any, key: str) -> Any:

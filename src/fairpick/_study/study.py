@@ -130,13 +130,14 @@ class Study(Wording, RunOptions, QuestionOptions, DataOptions):
                 **Study(parameters=keywords["parameters"]).parameters,
             }
         if given := keywords.get("burdens"):
-            gone = []
-            if isinstance(given, Mapping):
-                gone = [name for name in given if given[name] is None and name in self.burdens]
-                given = {name: given[name] for name in given if name not in gone}
+            given, gone = _without_removed(given)
+            for name in (name for name in gone if name not in self.burdens):
+                raise InputError(
+                    f"--burden: there is no burden {quote(name)} to remove.{suggestion(name, self.burdens)}"
+                )
             levels = [name for name in self.decibels if name not in gone]
             keywords = {"decibels": levels or None} | keywords
-            new = Study(burdens=given or None).burdens
+            new = Study(burdens=given).burdens
             kept = {name: table for name, table in self.burdens.items() if name not in gone}
             keywords["burdens"] = kept | {
                 name: {**self.burdens.get(name, {}), **new[name]} for name in new
@@ -223,6 +224,14 @@ def check_used(parameters: Iterable[str], used: Collection[str]) -> None:
         )
 
 
+def _without_removed(burdens: Any) -> tuple[Any, list[str]]:
+    """Return the burdens that are given, and the names that None or `false` removes."""
+    if not isinstance(burdens, Mapping):
+        return burdens, []
+    gone = [name for name, table in burdens.items() if table is None or table is False]
+    return {name: burdens[name] for name in burdens if name not in gone} or None, gone
+
+
 def _checked_scenarios(scenarios: Any, parameters: Collection[str]) -> FrozenDict:
     """Return them with their values in canonical form. A scenario's `false` restores a default."""
     if not scenarios:
@@ -242,10 +251,13 @@ def _checked_scenarios(scenarios: Any, parameters: Collection[str]) -> FrozenDic
                 key: None if value is False and key != "tie_break" else value
                 for key, value in keywords.items()
             }
+            burdens, gone = _without_removed(own.get("burdens"))
+            own |= {"burdens": burdens} if gone else {}
             alone = Study(value="value").replace(**own)  # with which `value_rows` may stand alone
         except InputError as error:
             raise in_scenario(error, str(name)) from None
-        checked[str(name)] = FrozenDict({key: getattr(alone, key) for key in keywords})
+        removing = {"burdens": FrozenDict({**alone.burdens, **dict.fromkeys(gone)})} if gone else {}
+        checked[str(name)] = FrozenDict({key: getattr(alone, key) for key in keywords} | removing)
     return FrozenDict(checked)
 
 

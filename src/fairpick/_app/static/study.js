@@ -39,7 +39,7 @@ export function valueOf(key) {
   return value === false ? undefined : value;
 }
 
-export const merged = (key) => ({ ...base()[key], ...own()[key] });
+export const merged = (key) => Object.fromEntries(Object.entries({ ...base()[key], ...own()[key] }).filter(([, value]) => value !== false));
 export const hasData = () => Boolean(valueOf("source") || (valueOf("agents") && valueOf("candidates")));
 export const burdenNames = () => {
   const named = Object.keys(merged("burdens"));
