@@ -29,8 +29,9 @@ def reading(name: str) -> Iterator[None]:
     try:
         yield
     except FileNotFoundError:
-        folder = Path(name).parent
-        hint = suggestion(name, folder.glob("*") if folder.is_dir() else ()) or " Check the path."
+        path = Path(name)
+        beside = (each.name for each in path.parent.glob("*")) if path.parent.is_dir() else ()
+        hint = suggestion(path.name, beside) or " Check the path."
         raise InputError(f"{name}: there is no such file.{hint}") from None
     except OSError as error:
         raise InputError(
