@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fairpick._app.editing import Change
-from fairpick._input.sphere import reach_of
+from fairpick._input.sphere import reach_of, unit_of
 from fairpick._study.study import Study
 
 
@@ -24,10 +24,10 @@ def in_present_unit(keys: Mapping[str, Any], change: Change) -> Change:
         case _:
             return change
     size, radius = reach_of(str(value), "--within")
-    if not (unit := re.search(r"(?<![a-z])(km|m|mi|ft)\s*$", (present or "").lower())):
+    if not (unit := unit_of(present or "")):
         return change
-    scale = reach_of(f"1{unit[1]}", "--within")[1] / radius
-    return change if scale == 1 else (change[0], f"{size * scale:.12g}{unit[1]}")
+    scale = reach_of(f"1{unit}", "--within")[1] / radius
+    return change if scale == 1 else (change[0], f"{size * scale:.12g}{unit}")
 
 
 def _depends_on_unit(study: Study) -> bool:

@@ -24,6 +24,12 @@ def reach_of(text: str, flag: str) -> tuple[float, float]:
     return float(parsed[1]), EARTH_METRES / _METRES[parsed[2]]
 
 
+def unit_of(text: str) -> str | None:
+    """Return the unit that a distance such as 25km ends in, or None if it ends in no known one."""
+    unit = re.split("[^a-z]", text.strip().lower())[-1]
+    return unit if unit in _METRES else None
+
+
 def chord_of(reach: float, radius: float) -> float:
     """Return the straight line on the unit sphere that spans a great-circle distance."""
     return float(2 * np.sin(min(reach / radius, np.pi) / 2))

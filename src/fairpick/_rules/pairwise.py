@@ -3,7 +3,6 @@
 Both speak of sites: the instance's candidates, and after them those that exist already.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -99,7 +98,7 @@ def _gaps(
 
 def _spacing(points: Floats, shapes: Shapes, distance: str, selection: Mask) -> str:
     """Say how near a pick comes to another or to an existing site, in the unit of `distance`."""
-    from fairpick._input.sphere import arc_of, reach_of, tree_of  # loads scipy.spatial
+    from fairpick._input.sphere import arc_of, reach_of, tree_of, unit_of  # loads scipy.spatial
 
     picks, existing = tree_of(points[: len(selection)][selection]), points[len(selection) :]
     to_pick = picks.query(picks.data, [2])[0].min(initial=np.inf)
@@ -113,7 +112,7 @@ def _spacing(points: Floats, shapes: Shapes, distance: str, selection: Mask) -> 
         to_existing = chords[other >= picks.n].min(initial=to_existing)
     arc = arc_of(min(to_pick, to_existing), reach_of(distance, "--apart")[1])
     gap = np.format_float_positional(arc, 4, fractional=False, trim="-")
-    gap += re.split("[^a-z]", distance.strip().lower())[-1]
+    gap = f"{gap}{unit_of(distance)}"
     if to_existing < to_pick:
         return f"the nearest pick is {gap} from an existing site"
     return f"the nearest two picks are {gap} apart"
