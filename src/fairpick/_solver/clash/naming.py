@@ -24,13 +24,13 @@ from fairpick._solver.runtime.run import Run
 Item = TypeVar("Item")
 
 _NAMED_ROWS = 12
-_FORCING = {"--include": "include", "--exclude": "exclude"}  # with their fields of a `Question`
 
 
 class _Requirement(NamedTuple):
     text: str
     without: Callable[[Question], Question]
     rule: Rule | None = None
+    forces: str | None = None  # the field of a `Question` that lists its candidates
 
 
 def clashes(question: Question, run: Run) -> bool:
@@ -91,8 +91,14 @@ def _requirements(question: Question) -> list[_Requirement]:
         return lambda each: replace(each, rules=tuple(one for one in each.rules if one is not rule))
 
     others = [
-        (question.include.size, _Requirement("--include", lambda q: replace(q, include=nobody))),
-        (question.exclude.size, _Requirement("--exclude", lambda q: replace(q, exclude=nobody))),
+        (
+            question.include.size,
+            _Requirement("--include", lambda q: replace(q, include=nobody), forces="include"),
+        ),
+        (
+            question.exclude.size,
+            _Requirement("--exclude", lambda q: replace(q, exclude=nobody), forces="exclude"),
+        ),
         (
             question.vetoing.any(),
             _Requirement(
@@ -125,18 +131,16 @@ def _cases_named(question: Question, requirement: _Requirement, judge: Judge) ->
     """Return words on which agents or candidates of a requirement take part in the clash, if any."""
     if requirement.rule is not None:
         return _rows_named(question, requirement.rule, judge)
-    if (key := _FORCING.get(requirement.text)) is None:
+    if (key := requirement.forces) is None:
         return ""
 
     def is_impossible(kept: list[int]) -> bool:
         fewer: dict[str, Any] = {key: np.sort(kept)}
         return judge.has_tries and judge.is_impossible(replace(question, **fewer))
 
-    places, instance = (
-        _irreducible([], getattr(question, key).tolist(), is_impossible),
-        question.instance,
-    )
-    return f", for {instance.site_names.listing((instance.candidates[at] for at in places), _NAMED_ROWS)}"
+    places = _irreducible([], getattr(question, key).tolist(), is_impossible)
+    ids = [question.instance.candidates[at] for at in places]
+    return f", for {question.instance.site_names.listing(ids, _NAMED_ROWS)}"
 
 
 def _rows_named(question: Question, rule: Rule, judge: Judge) -> str:
