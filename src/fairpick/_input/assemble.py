@@ -153,10 +153,10 @@ def choose_candidates(raw: Raw, options: DataOptions, row_counts: Ints) -> tuple
 
 def columns_of(raw: Raw, names: Iterable[str], options: DataOptions) -> dict[str, Any]:
     """Evaluate those of these options that are given, or have a default. An empty text turns one off."""
-    given = raw.defaults | options.given()
-    columns = {}
+    stated = options.given()
+    given, columns = raw.defaults | stated, {}
     for name in filter(given.get, names):
-        with blaming(name if name in options.given() else "source"):
+        with blaming(name if name in stated else "source"):
             columns[name] = column_of(raw, name, given[name])
     return columns
 
