@@ -43,8 +43,6 @@ def _shown(curve: Curve) -> list[dict[str, Any]]:
         shown = {key: row[key] for key in (x, figure, bound)}
         if point := answers.get(row[x]):
             shown[bound] = bound_cell(point, row[figure], row[bound], objective.sense or LOWER)
-        elif row[bound]:
-            shown[bound] = shortened(row[bound], objective.sense or LOWER, curve.points[0].digits)
         if objective.loads_are_benefits:
             shown[_AT_LEAST] = point and least_served(point.question, point.agent_loads)
         rows.append(shown | {key: row[key] for key in rest})
